@@ -1,0 +1,65 @@
+"""Berlin time and the kinds of day."""
+
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+BERLIN = ZoneInfo("Europe/Berlin")
+DAY = timedelta(days=1)
+HOURS = 24
+MINUTES = 1440
+FIRST_PRICE_DAY = date(2014, 6, 8)
+FIRST_STATION_DAY = date(2019, 1, 24)
+
+DayKind = Literal["weekdays", "weekends", "all"]
+
+
+def berlin_now() -> datetime:
+    return datetime.now(BERLIN)
+
+
+def midnight(day: date) -> int:
+    """The Unix time at which a Berlin day begins."""
+    return int(datetime.combine(day, time(), BERLIN).timestamp())
+
+
+def seconds_in(day: date) -> int:
+    return midnight(day + DAY) - midnight(day)
+
+
+def days_between(first: date, last: date) -> list[date]:
+    """Both ends included."""
+    return [first + offset * DAY for offset in range((last - first).days + 1)]
+
+
+def runs_of(days: list[date]) -> list[tuple[date, date]]:
+    """Sorted days as (first, last) stretches without a hole."""
+    runs: list[tuple[date, date]] = []
+    for day in days:
+        if runs and runs[-1][1] + DAY == day:
+            runs[-1] = (runs[-1][0], day)
+        else:
+            runs.append((day, day))
+    return runs
+
+
+def is_kind(day: date, kind: DayKind) -> bool:
+    if kind == "all":
+        return True
+    if kind == "weekends":
+        return day.weekday() >= 5
+    return day.weekday() < 5 and day not in _nationwide_holidays(day.year)
+
+
+def week_of(day: date) -> str:
+    """The ISO week, as in 2026-W08."""
+    year, week, _ = day.isocalendar()
+    return f"{year}-W{week:02}"
+
+
+@cache
+def _nationwide_holidays(year: int) -> frozenset[date]:
+    import holidays
+
+    return frozenset(holidays.country_holidays("DE", years=year))

@@ -1,0 +1,47 @@
+"""Expected failures. Each message names the cause and, where there is one, the remedy."""
+
+import errno
+import sqlite3
+
+
+class MonitorError(Exception):
+    exit_code = 1
+
+
+class ConfigError(MonitorError):
+    exit_code = 2
+
+
+class InputError(MonitorError):
+    """A file that cannot be read as what it should be."""
+
+    def __init__(self, source: object, cause: str, line: int | None = None) -> None:
+        self.cause = f"line {line}: {cause}" if line else cause
+        super().__init__(f"{source}: {self.cause}")
+
+
+class BusyError(MonitorError):
+    """Another process is writing to the state folder."""
+
+
+class ModelError(MonitorError, ValueError):
+    """The model has no result for these prices, weights and cost."""
+
+
+EXPECTED = (MonitorError, OSError, sqlite3.Error)
+
+
+def describe(error: Exception) -> str:
+    """One line for a person, whatever went wrong."""
+    if isinstance(error, MonitorError):
+        return str(error)
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return f"{place}{error.strerror or error}" + (". Free some space." if full else "")
+    if isinstance(error, sqlite3.Error):
+        return (
+            f"The database failed: {error}. Check the free space and the permissions of the state "
+            "folder; if monitor.db is damaged, restore it from a backup."
+        )
+    return f"Unexpected {type(error).__name__}: {error}"

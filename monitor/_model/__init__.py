@@ -1,0 +1,1 @@
+"""The economics, as pure NumPy: arrays in, results out."""

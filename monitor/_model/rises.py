@@ -1,0 +1,60 @@
+"""Price rises by time of day, and what they say about the regime."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor._arrays import Ints
+from monitor._calendar import HOURS
+from monitor._model.regimes import Regime
+
+SHOWN_TOLERANCES = (5, 15, 60)
+# Fewer rises than this say too little to question the configuration.
+_LEAST_RISES = 10
+
+
+@dataclass(frozen=True)
+class Rises:
+    """`inside` maps a tolerance in minutes to the rises within that time after `hour`."""
+
+    hour: int
+    tolerance_minutes: int
+    total: int
+    inside: dict[int, int]
+    mean_jump_ct: float | None
+    by_hour: tuple[int, ...]
+
+    @property
+    def outside(self) -> int:
+        return self.total - self.inside[self.tolerance_minutes]
+
+    def share_inside(self, minutes: int | None = None) -> float | None:
+        return self.inside[minutes or self.tolerance_minutes] / self.total if self.total else None
+
+    @property
+    def busiest_hour(self) -> int:
+        return self.by_hour.index(max(self.by_hour))
+
+    def contradict(self, regime: Regime) -> bool:
+        """Under a rule most rises fall in its hour. Under free pricing no hour has nearly all."""
+        if self.total < _LEAST_RISES or regime == "mixed":
+            return False
+        if regime == "rule":
+            return self.by_hour[self.hour] < 0.5 * self.total
+        return max(self.by_hour) > 0.8 * self.total
+
+
+def summarise_rises(counts: Ints, sizes: Ints, hour: int, tolerance_minutes: int) -> Rises:
+    """From counts and summed sizes (in tenths of a cent) for each minute of the day."""
+    counts_from_hour, sizes_from_hour = np.roll(counts, -60 * hour), np.roll(sizes, -60 * hour)
+    tolerances = sorted({*SHOWN_TOLERANCES, tolerance_minutes})
+    inside = {minutes: int(counts_from_hour[:minutes].sum()) for minutes in tolerances}
+    jumps = inside[tolerance_minutes]
+    return Rises(
+        hour=hour,
+        tolerance_minutes=tolerance_minutes,
+        total=int(counts.sum()),
+        inside=inside,
+        mean_jump_ct=int(sizes_from_hour[:tolerance_minutes].sum()) / jumps / 10 if jumps else None,
+        by_hour=tuple(counts.reshape(HOURS, 60).sum(axis=1).tolist()),
+    )
