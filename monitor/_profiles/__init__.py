@@ -1,0 +1,1 @@
+"""Price rows to hourly sums, as pure NumPy."""

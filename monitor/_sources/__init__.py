@@ -1,0 +1,1 @@
+"""Bytes to tables: the archive's clients and the file readers."""

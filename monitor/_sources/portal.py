@@ -1,0 +1,188 @@
+"""The client for Tankerkönig's portal."""
+
+import time
+import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+import requests
+
+from monitor import __version__
+from monitor._calendar import FIRST_PRICE_DAY
+from monitor._progress import Progress
+from monitor._sources.archive import (
+    Fetched,
+    FileKind,
+    FileTroubleError,
+    LoginError,
+    NotPublishedError,
+    SourceDownError,
+    Version,
+    archive_path,
+)
+from monitor._sources.transfer import Answer, Limits, Transfer, TransferError
+
+USER_AGENT = f"reset-hour-monitor/{__version__}"
+_BACKOFF_SECONDS = (1.0, 2.0)
+# No further try starts later than this after the first; the next cycle tries again.
+_RETRY_BUDGET_SECONDS = 25
+_REDIRECTS = (301, 302, 303, 307, 308)
+_MAX_REDIRECTS = 3
+_LOGIN_REMEDY = "Check source.url, source.user and the key in source.password_file."
+
+
+class Portal:
+    """Lives for one cycle. `known_days` are files that the portal should have."""
+
+    def __init__(
+        self,
+        url: str,
+        login: tuple[str, str] | None,
+        *,
+        scratch: Path,
+        limits: Limits,
+        pause_seconds: float,
+        known_days: Sequence[date],
+        progress: Progress,
+    ) -> None:
+        self._base, self._scratch, self._limits = url.rstrip("/"), scratch, limits
+        self._pause_seconds, self._progress = pause_seconds, progress
+        self._known_days = list(dict.fromkeys([FIRST_PRICE_DAY, *known_days]))
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = USER_AGENT
+        if login:
+            self._session.auth = (login[0].encode(), login[1].encode())  # type: ignore[assignment]
+        self._login_works = False
+        self._next_request_at = 0.0
+
+    def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+        target = self._scratch / f"{uuid.uuid4().hex}.csv.gz"
+        headers = {"If-None-Match": known.validator} if known.validator else {}
+        try:
+            answer = self._get_with_retries(archive_path(kind, day), headers, target)
+        except TransferError as error:
+            self.check()  # One bad file, or the whole portal?
+            raise FileTroubleError(f"the portal failed on this file: {error}") from None
+        if answer.status == 304:
+            self._login_works = True
+            return None
+        if answer.status == 200:
+            self._login_works |= not _is_page(answer)
+            if not self._login_works:
+                self.check()
+            version = Version(answer.headers.get("ETag"), answer.sha256)
+            return Fetched(target, version, is_download=True)
+        # Without a valid login the portal may answer anything, 404 included.
+        if answer.status != 404 or not self._login_works:
+            self.check()
+        if answer.status == 404:
+            raise NotPublishedError("not published")
+        raise FileTroubleError(f"the portal answered {_describe(answer)}")
+
+    def check(self) -> None:
+        """Ask for a file that is known to exist. A mirror may lack the archive's first day."""
+        for day in self._known_days:
+            try:
+                answer = self._get(archive_path("prices", day), {}, None)
+            except TransferError as error:
+                cause = f"The portal cannot be reached: {error}. The next cycle tries again."
+                raise SourceDownError(cause) from None
+            if answer.status == 200 and not _is_page(answer):
+                self._login_works = True
+                return
+            if answer.status != 404:
+                break
+        if _is_passing_fault(answer):
+            cause = f"The portal has trouble: {_describe(answer)}. The next cycle tries again."
+            raise SourceDownError(cause)
+        if answer.status == 200:
+            cause = (
+                "The portal sends a web page in place of prices: a failed login, or maintenance."
+            )
+            raise LoginError(f"{cause} {_LOGIN_REMEDY}")
+        if answer.status != 404 or not self._login_works:
+            raise LoginError(
+                f"The portal refused the login: {_describe(answer)} for a file known to exist. "
+                + _LOGIN_REMEDY
+            )
+
+    def _get_with_retries(self, path: str, headers: Mapping[str, str], target: Path) -> Answer:
+        last_start = time.monotonic() + _RETRY_BUDGET_SECONDS
+        backoffs = iter(_BACKOFF_SECONDS)
+        while True:
+            asked_wait = 0.0
+            try:
+                # A file of its own for each try: an abandoned one may still be writing.
+                attempt = target.with_name(f"{uuid.uuid4().hex}.part")
+                answer = self._get(path, headers, attempt)
+                if answer.status == 200:
+                    attempt.replace(target)
+                if not _is_passing_fault(answer):
+                    return answer
+                error, asked_wait = TransferError(_describe(answer)), _retry_after(answer)
+            except TransferError as failure:
+                error = failure
+            if asked_wait > _RETRY_BUDGET_SECONDS:
+                # Going on with other days would be the opposite of what the server asks for.
+                raise SourceDownError(
+                    f"The portal asks for a pause of {asked_wait:.0f} s ({error}). "
+                    "The next cycle tries again."
+                )
+            backoff = next(backoffs, None)
+            self._next_request_at = time.monotonic() + max(backoff or 0, asked_wait)
+            if backoff is None or not error.worth_retrying or self._next_request_at > last_start:
+                raise error
+
+    def _get(self, path: str, headers: Mapping[str, str], target: Path | None) -> Answer:
+        url = f"{self._base}/{path}"
+        for _ in range(_MAX_REDIRECTS + 1):
+            self._progress.sleep(self._next_request_at - time.monotonic())
+            try:
+                answer = Transfer(self._session, url, headers, target, self._limits).run(
+                    self._progress
+                )
+            finally:
+                self._next_request_at = time.monotonic() + self._pause_seconds
+            moved_to = _same_file_elsewhere(url, answer)
+            if moved_to is None:
+                break
+            url = moved_to
+        return answer
+
+
+def _same_file_elsewhere(url: str, answer: Answer) -> str | None:
+    """Follow a redirect only to the same file on the same host, which may have the login."""
+    if answer.status in _REDIRECTS:
+        with suppress(ValueError):
+            location = urljoin(url, answer.headers.get("Location", "/"))
+            old, new = urlsplit(url), urlsplit(location)
+            if old[:2] == new[:2] and Path(old.path).name == Path(new.path).name:
+                return location
+    return None
+
+
+def _is_page(answer: Answer) -> bool:
+    return answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"{"))
+
+
+def _is_passing_fault(answer: Answer) -> bool:
+    return answer.status in (408, 429) or answer.status >= 500
+
+
+def _describe(answer: Answer) -> str:
+    redirect = " (a redirect, as to a sign-in page)" if answer.status in _REDIRECTS else ""
+    return f"HTTP {answer.status}{redirect}"
+
+
+def _retry_after(answer: Answer) -> float:
+    value = answer.headers.get("Retry-After", "").strip()
+    if value.isdecimal():
+        return float(value)
+    try:
+        return (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
+    except (TypeError, ValueError):
+        return 0.0

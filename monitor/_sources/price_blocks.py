@@ -1,0 +1,27 @@
+"""A stretch of a price file, parsed but not yet judged: what both price readers produce."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor._arrays import Ints
+from monitor._fuels import FUELS
+
+FLAG_COLUMNS = tuple(f"{fuel}change" for fuel in FUELS)
+COLUMNS = ("date", "station_uuid", *FUELS, *FLAG_COLUMNS)
+FLAGS = range(4)
+REMOVED = 2
+
+
+@dataclass(frozen=True)
+class PriceBlock:
+    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`."""
+
+    moment: Ints
+    moments: list[int]
+    station: Ints
+    names: list[str]
+    euros: list[NDArray[np.floating[Any]]]
+    flags: list[Ints]

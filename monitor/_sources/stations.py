@@ -1,0 +1,70 @@
+"""The archive's station lists."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from monitor._errors import InputError
+from monitor._sources.tables import open_table
+from monitor._sources.values import located, shown
+
+_COLUMNS = {
+    "uuid": ("station_uuid",),
+    "post_code": ("postal code", "zip", "plz", "postleitzahl"),
+    "brand": ("marke",),
+}
+_STATION_NAME = re.compile(r"[\w.:-]{1,64}")
+
+
+class Listing(NamedTuple):
+    post_code: str
+    brand: str
+
+
+def station_name(text: str) -> str:
+    if not _STATION_NAME.fullmatch(text):
+        raise ValueError(f"{shown(text)} is not a station's id")
+    return text.lower()
+
+
+def brand_key(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def is_station_list(path: Path) -> bool:
+    try:
+        with open_table(path, "station list", {"uuid": ()}):
+            return True
+    except InputError:
+        pass
+    try:
+        with open_table(path, "station list", _COLUMNS, {"date": ()}) as table:
+            return "date" not in table.columns
+    except InputError:
+        return False
+
+
+def read_stations(path: Path) -> dict[str, Listing]:
+    listings = {}
+    with open_table(path, "station list", _COLUMNS) as table:
+        for line, (name, post_code, brand) in table.rows():
+            with located(path, line, "uuid"):
+                listings[station_name(name)] = Listing(_post_code(post_code), brand_key(brand))
+    if not listings:
+        raise InputError(path, "has a header but no rows")
+    return listings
+
+
+def day_in_name(path: Path) -> date | None:
+    match = re.search(r"\d{4}-\d\d-\d\d", path.name)
+    try:
+        return date.fromisoformat(match[0]) if match else None
+    except ValueError:
+        return None
+
+
+def _post_code(text: str) -> str:
+    # Spreadsheets turn 01067 into the number 1067, or even 1.067 and 1067.0.
+    match = re.fullmatch(r"'?(\d{1,2})[.,]?(\d{3})(?:[.,]0{1,2})?", text)
+    return (match[1] + match[2]).zfill(5) if match else text
