@@ -1,0 +1,123 @@
+"""Watches as the analysis needs them: weights read, defaults filled in."""
+
+import hashlib
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor._calendar import HOURS
+from monitor._config import schema
+from monitor._errors import ConfigError, InputError
+from monitor._fuels import FUEL_NAMES, Fuel
+from monitor._model.paper import PAPER_WEIGHTS
+from monitor._model.regimes import RulePeriod
+from monitor._model.settings import Settings
+from monitor._model.shifts import Thresholds
+from monitor._sources.hourly_tables import read_weights
+from monitor._sources.stations import Listing, brand_key
+
+PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
+# Raise this when a release computes windows differently, so that stored ones are redone.
+_METHOD_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A set of stations. Watches with the same scope share its sums."""
+
+    post_codes: tuple[str, ...] = ()
+    brands: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str:
+        """Stored in the database."""
+        parts = [f"post codes {', '.join(self.post_codes)}"] if self.post_codes else []
+        parts += [f"brands {', '.join(map(repr, self.brands))}"] if self.brands else []
+        return "; ".join(parts) or "nationwide"
+
+    def includes(self, listing: Listing) -> bool:
+        return listing.post_code.startswith(self.post_codes or "") and (
+            not self.brands or listing.brand in self.brands
+        )
+
+
+NATIONWIDE = Scope()
+
+
+@dataclass(frozen=True)
+class Watch:
+    name: str
+    fuel: Fuel
+    scope: Scope
+    weights_name: str
+    window_days: int
+    settings: Settings
+    thresholds: Thresholds
+
+    @property
+    def description(self) -> str:
+        days = "all days" if self.settings.days == "all" else self.settings.days
+        return f"{FUEL_NAMES[self.fuel]}, {days}, {self.scope.key}"
+
+    @property
+    def slug(self) -> str:
+        """For file names. Only a plain name stands alone, so that no two watches collide."""
+        if re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", self.name):
+            return self.name
+        letters = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
+        words = re.findall("[a-z0-9]+", letters.lower())
+        return f"{'-'.join(words)[:40] or 'watch'}_{_digest(self.name)[:6]}"
+
+    @property
+    def settings_key(self) -> str:
+        inputs = (self.fuel, self.scope, self.window_days, self.settings, self.thresholds)
+        return _digest(repr((_METHOD_VERSION, inputs)))
+
+
+def resolve_watches(config: schema.Config) -> list[Watch]:
+    analysis, shifts = config.analysis, config.shifts
+    thresholds = Thresholds(
+        shifts.probability, shifts.confirmations, shifts.least_loss_ct, shifts.every_change
+    )
+    watches = []
+    for watch in config.watch:
+        weights, weights_name = _weights(watch)
+        settings = Settings(
+            days=watch.days,
+            weights=weights,
+            cost=analysis.cost,
+            margin=analysis.margin,
+            rules=tuple(RulePeriod(rule.first, rule.last, rule.hour) for rule in config.rule),
+            tolerance_minutes=analysis.tolerance_minutes,
+            tax_changes=tuple(sorted(shifts.tax_changes)),
+        )
+        brands = set(map(brand_key, watch.brands))
+        scope = Scope(tuple(sorted(set(watch.post_codes))), tuple(sorted(brands)))
+        watches.append(
+            Watch(
+                watch.name,
+                watch.fuel,
+                scope,
+                weights_name,
+                analysis.window_days,
+                settings,
+                thresholds,
+            )
+        )
+    return watches
+
+
+def _weights(watch: schema.Watch) -> tuple[tuple[float, ...], str]:
+    if isinstance(watch.weights, Path):
+        try:
+            return read_weights(watch.weights), f"the table {watch.weights.name}"
+        except InputError as error:
+            raise ConfigError(f"The weights of watch {watch.name!r}: {error}") from None
+    if watch.weights == "equal":
+        return (1.0,) * HOURS, "equal for every hour"
+    return PAPER_WEIGHTS, PAPER_WEIGHTS_NAME
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
