@@ -1,6 +1,7 @@
 """Hourly traffic weights from BASt's counts, by the paper's recipe."""
 
 import io
+import lzma
 import re
 import shutil
 import tempfile
@@ -26,7 +27,11 @@ _MAX_NESTING = 3
 # The paper's test: the regular share differs by under one point between hours.
 _EVEN_SPREAD = 0.01
 _COUNT_FILE = re.compile(r"\.(zip|gz|csv|txt|\d\d[1-9a-c])$", re.IGNORECASE)
-_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+# zipfile lets through whatever its seeks and decompressors raise.
+_DAMAGED_ZIP = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, OverflowError, RuntimeError, ValueError),
+)
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ _WEIGHT = {
     "weight": (
         *("weights", "share", "percent", "sales", "litres", "liters", "volume", "quantity"),
         *("count", "counts", "traffic", "cars", "gewicht", "anteil", "absatz", "menge", "anzahl"),
+        *("weight percent", "weight pct", "gewichtung", "prozent", "liter", "verkehr", "pkw"),
     )
 }
-_TOTAL_ROW = re.compile(r"(total|sum|summe|gesamt|mean|average|mittel(wert)?):?", re.IGNORECASE)
 _DEAREST_PLAUSIBLE_PRICE = 20
 
 # A cell and its line number.
@@ -51,8 +51,6 @@ def read_weights(path: Path) -> tuple[float, ...]:
 def _in_clock_order(table: Table) -> dict[str, list[_Cell]]:
     rows: dict[int, tuple[int, list[str]]] = {}
     for line, cells in table.rows():
-        if _TOTAL_ROW.fullmatch(cells[0]):
-            continue
         with located(table.name, line, "hour"):
             hour = parse_hour(cells[0])
             if hour in rows:
@@ -81,9 +79,10 @@ def _weights(table: Table, cells: list[_Cell]) -> tuple[float, ...]:
                 raise ValueError(f"{shown(text)} is negative")
     if not any(weights):
         raise InputError(table.name, "all weights are zero")
-    if len({"%" in text for (_, text), weight in zip(cells, weights, strict=True) if weight}) > 1:
-        line = next(line for line, text in cells if "%" not in text)
-        raise InputError(table.name, "weight: only some rows have a percent sign", line)
+    above_zero = [cell for cell, weight in zip(cells, weights, strict=True) if weight]
+    unsigned = [line for line, text in above_zero if "%" not in text]
+    if 0 < len(unsigned) < len(above_zero):
+        raise InputError(table.name, "weight: only some rows have a percent sign", unsigned[0])
     return tuple(weights)
 
 
@@ -93,12 +92,12 @@ def _thousands_mark(table: Table, cells: list[_Cell]) -> str:
     for mark, other in (".,", ",."):
         marked = [text for text in texts if mark in text]
         grouped = rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d+)?"
-        if not marked or not all(re.fullmatch(grouped, text) for text in marked):
+        if not marked or not all(re.fullmatch(grouped, text, re.ASCII) for text in marked):
             continue
         if any(other in text for text in texts) or any(text.count(mark) > 1 for text in marked):
             return mark
         plain = [text for text in texts if mark not in text]
-        if not all(re.fullmatch(r"\d{1,3}", text) for text in plain) or not any(map(int, plain)):
+        if not all(re.fullmatch(r"[0-9]{1,3}", text) for text in plain) or not any(map(int, plain)):
             continue  # Either it cannot be a grouping, or all rows scale alike.
         if abs(sum(map(parse_number, texts)) - 100) < 0.1:
             continue  # Percentages.

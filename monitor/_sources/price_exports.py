@@ -12,7 +12,7 @@ from monitor._errors import InputError
 from monitor._fuels import FUELS
 from monitor._sources.price_blocks import COLUMNS, FLAG_COLUMNS, FLAGS, PriceBlock
 from monitor._sources.stations import station_name
-from monitor._sources.tables import open_table
+from monitor._sources.tables import Table, open_table
 from monitor._sources.values import parse_distinct, parse_number, parse_timestamp, shown
 
 _NO_VALUE = frozenset(("", "null", "\\n", "na", "n/a", "#n/a", "nan", "none"))
@@ -23,10 +23,10 @@ def read_blocks(path: Path) -> Iterator[PriceBlock]:
     chronological, latest = True, 0.0
     with open_table(path, "price file", dict.fromkeys(COLUMNS, ())) as table:
         for frame in table.frames():
+            _refuse_cut_cell(table, frame)
             codes, moments = parse_distinct(path, frame["date"], parse_timestamp)
-            unix = np.array([each.timestamp() if each.tzinfo else np.nan for each in moments])[
-                codes
-            ]
+            distinct = [each.timestamp() if each.tzinfo else np.nan for each in moments]
+            unix = np.array(distinct)[codes]
             is_clear = ~np.isnan(unix)
             if not is_clear.all():
                 in_repeated_hour.append(frame[~is_clear])
@@ -37,6 +37,18 @@ def read_blocks(path: Path) -> Iterator[PriceBlock]:
     if in_repeated_hour:
         frame = pd.concat(in_repeated_hour)
         yield _block(path, frame, _by_order_of_lines(path, frame["date"], chronological))
+
+
+def _refuse_cut_cell(table: Table, frame: pd.DataFrame) -> None:
+    """With the columns in another order, a cut can leave a valid cell: 1.7 of 1.799."""
+    if column := table.unfinished_column:
+        cells = frame[column]
+        if len(cells.iloc[-1]) < cells.str.len().median():
+            cause = (
+                f"{column}: {shown(cells.iloc[-1])} looks cut off. "
+                "If the row is whole, end it with a line break"
+            )
+            raise InputError(table.name, cause, int(cells.index[-1]))
 
 
 def _block(path: Path, frame: pd.DataFrame, unix_times: list[float]) -> PriceBlock:
@@ -57,7 +69,7 @@ def _block(path: Path, frame: pd.DataFrame, unix_times: list[float]) -> PriceBlo
 def _by_order_of_lines(path: Path, cells: "pd.Series[str]", chronological: bool) -> list[float]:
     """02:30 comes twice in autumn. Only a sorted file whose clock steps back once tells which."""
     moments = pd.Series([parse_timestamp(text) for text in cells], cells.index)
-    unix_times = pd.Series(0.0, cells.index)
+    unix_times = {}
     for _, night in moments.groupby(moments.dt.date):
         steps_back = (night.diff() < pd.Timedelta(0)).cumsum()
         if not chronological or steps_back.iloc[-1] != 1:
@@ -67,11 +79,10 @@ def _by_order_of_lines(path: Path, cells: "pd.Series[str]", chronological: bool)
                 "Add the offset: +02 for the first time, +01 for the second"
             )
             raise InputError(path, cause, line)
-        unix_times.loc[night.index] = [
-            datetime.combine(moment.date(), moment.time(), BERLIN).replace(fold=fold).timestamp()
-            for moment, fold in zip(night, steps_back, strict=True)
-        ]
-    return unix_times.tolist()
+        for line, moment, fold in zip(night.index, night, steps_back, strict=True):
+            local = datetime.combine(moment.date(), moment.time(), BERLIN)
+            unix_times[line] = local.replace(fold=fold).timestamp()
+    return [unix_times[line] for line in cells.index]
 
 
 def _euros(text: str) -> float:

@@ -59,21 +59,24 @@ class PriceFile:
     def _gather(self, blocks: Iterator[PriceBlock]) -> None:
         self._spool = DaySpool(self._scratch)
         numbers: dict[str, int] = {}
-        valid = in_cents = 0
+        valid, in_cents = np.zeros((2, len(FUELS)), dtype=np.int64)
         for block in blocks:
             self._on_block()
             number = [numbers.setdefault(name, len(numbers)) for name in block.names]
             price = self._valid_prices(block)
-            valid += int(np.count_nonzero(price))
-            in_cents += sum(int(np.count_nonzero(each > _FAR_TOO_DEAR)) for each in block.euros)
+            valid += [np.count_nonzero(each) for each in price]
+            in_cents += [np.count_nonzero(each > _FAR_TOO_DEAR) for each in block.euros]
             self._add_by_day(block, np.array(number, dtype=np.int32)[block.station], price)
             if len(numbers) > MAX_STATIONS:
                 raise InputError(self._path, f"has more than {MAX_STATIONS:,} stations, the limit")
             if max(self._spool.row_counts.values()) > MAX_ROWS_PER_DAY:
                 cause = f"has more than {MAX_ROWS_PER_DAY:,} rows for one day, the limit"
                 raise InputError(self._path, cause)
-        if in_cents > valid:
-            cause = "its prices are not euros per litre, such as 1.799. Was the decimal mark lost?"
+        if (in_cents > valid).any():
+            cause = (
+                f"its {FUELS[(in_cents > valid).argmax()]} prices are not euros per litre, "
+                "such as 1.799. Was the decimal mark lost?"
+            )
             raise InputError(self._path, cause)
         self._names = list(numbers)
 

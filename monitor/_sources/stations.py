@@ -33,16 +33,14 @@ def brand_key(text: str) -> str:
 
 
 def is_station_list(path: Path) -> bool:
+    """Prices joined to their stations' details are a price file."""
+    others = {**_COLUMNS, "date": (), "diesel": ()}
     try:
-        with open_table(path, "station list", {"uuid": ()}):
-            return True
-    except InputError:
-        pass
-    try:
-        with open_table(path, "station list", _COLUMNS, {"date": ()}) as table:
-            return "date" not in table.columns
+        with open_table(path, "station list", {"uuid": _COLUMNS["uuid"]}, others) as table:
+            columns = set(table.columns)
     except InputError:
         return False
+    return bool(columns & {"post_code", "brand"}) and not columns >= {"date", "diesel"}
 
 
 def read_stations(path: Path) -> dict[str, Listing]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MAX_FILE_BYTES = 16 << 30
 MAX_LINE_LENGTH = 1 << 16
+MAX_TEXT_LENGTH = 1 << 20
 # Price files pack about sixfold. Far beyond that, a file is damaged or made to do harm.
 MAX_PACKING_RATIO = 100
 ALWAYS_ALLOWED_BYTES = 64 << 20
@@ -103,8 +104,14 @@ def lines_of(stream: io.BufferedReader, name: object) -> Iterator[str]:
 
 
 def read_text(path: Path) -> str:
+    """A small file whole, such as the configuration."""
+    text = io.StringIO(newline="")
     with open_bytes(path) as stream:
-        return "".join(lines_of(stream, path))
+        for line in lines_of(stream, path):
+            text.write(line)
+            if text.tell() > MAX_TEXT_LENGTH:
+                raise InputError(path, f"is longer than {MAX_TEXT_LENGTH:,} characters, the limit")
+    return text.getvalue()
 
 
 def files_below(path: Path, suffixes: tuple[str, ...]) -> list[Path]:

@@ -20,6 +20,9 @@ Columns = Mapping[str, Sequence[str]]
 
 _DELIMITERS = ",;\t|"
 _HEADER_SEARCH_LINES = 50
+_TOTAL_ROW = re.compile(
+    r"(grand)?total|sum(me)?|gesamt(summe|ergebnis)?|mean|average|mittel(wert)?"
+)
 _FOREIGN_STARTS = (
     ("<", "is an HTML or XML page"),
     ("{", "is a JSON document"),
@@ -56,7 +59,7 @@ class Table:
                 if not missing:
                     self.delimiter, self._headings, self._places = delimiter, headings, places
                     self._header_line = len(seen)
-                    self._refuse_doubles()
+                    self._refuse_doubles(wanted)
                     return
                 fewest_missing = min(fewest_missing, missing, key=len)
         raise InputError(name, _why_no_header("".join(seen), kind, fewest_missing))
@@ -66,8 +69,14 @@ class Table:
         """The wanted columns that the file has, in the order of each row's cells."""
         return list(self._places)
 
+    @property
+    def unfinished_column(self) -> str | None:
+        """The wanted column, if any, in which the file has just ended without a line break."""
+        last = [name for name, place in self._places.items() if place == len(self._headings) - 1]
+        return last[0] if last and not self._ends_with_newline else None
+
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line number and trimmed cells. Empty rows and comments are passed over."""
+        """Each row's line number and trimmed cells. Passes over empty rows, comments and totals."""
         reader = csv.reader(
             self._tracked_lines(), delimiter=self.delimiter, skipinitialspace=True, strict=True
         )
@@ -81,8 +90,7 @@ class Table:
                 if len(cells) != width:
                     self._check_width(cells, line)
                 picked = [cells[place].strip() for place in places]
-                # Files joined end to end repeat their header.
-                if picked[0][:1].isdigit() or _heading(picked[0]) != first_heading:
+                if picked[0][:1].isdigit() or not _is_label(picked[0], first_heading):
                     yield line, picked
         except csv.Error as error:
             line = self._header_line + reader.line_num
@@ -103,7 +111,7 @@ class Table:
 
     def _check_width(self, cells: list[str], line: int) -> None:
         width = len(self._headings)
-        counts = f"has {len(cells)} cells where the header has {width}"
+        counts = f"the header has {width} cells, but this row has {len(cells)}"
         if "".join(cells[width:]).strip():
             hint = " (are there unquoted decimal commas?)" if self.delimiter == "," else ""
             raise InputError(self.name, counts + hint, line)
@@ -113,10 +121,14 @@ class Table:
         ):
             raise InputError(self.name, f"{counts}; the row is cut off", line)
 
-    def _refuse_doubles(self) -> None:
+    def _refuse_doubles(self, wanted: Columns) -> None:
         for column, place in self._places.items():
             if self._headings.count(self._headings[place]) > 1:
                 raise InputError(self.name, f"has two columns named {column}", self._header_line)
+            rivals = [alias for alias in wanted[column] if _heading(alias) in self._headings]
+            if len(rivals) > 1 and _heading(column) not in self._headings:
+                cause = f"{column} could be the column {' or '.join(rivals)}. Name one {column}"
+                raise InputError(self.name, cause, self._header_line)
 
 
 @contextmanager
@@ -135,8 +147,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _heading(cell: str) -> str:
-    """Without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"[(\[].*?[)\]]|[\W_]", "", cell.casefold())
+    """Without case, spacing, punctuation or a unit, as in "Price (EUR)" and "Anteil in %"."""
+    return re.sub(r"[(\[][^()\[\]]*[)\]]| in \S+\s*$|[\W_]", "", cell.casefold())
 
 
 def _places(headings: list[str], wanted: Columns) -> dict[str, int]:
@@ -146,6 +158,13 @@ def _places(headings: list[str], wanted: Columns) -> dict[str, int]:
         if known:
             places[column] = headings.index(known[0])
     return places
+
+
+def _is_label(key: str, heading: str) -> bool:
+    """A row of totals, or the header again, as in files joined end to end."""
+    # Only the key column tells: Total is also a brand.
+    label = _heading(key)
+    return label == heading or bool(_TOTAL_ROW.fullmatch(label))
 
 
 def _is_comment(cells: list[str], width: int) -> bool:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 _T = TypeVar("_T")
 
-_DECORATION = re.compile(r"[\s'’€%]|eur(?:o)?|/l$", re.IGNORECASE)
+_UNIT = re.compile(r"^(?:'|€|euro?)|(?:%|(?:€|euro?)(?: ?/ ?l)?)$", re.IGNORECASE)
+_GROUP_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_ZONES = {"UTC": "Z", "CET": "+01", "MEZ": "+01", "CEST": "+02", "MESZ": "+02"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _HOUR = re.compile(
     r"(\d{1,2})(?:[:.,]0+){0,2}\s*(am|pm)?\s*(?:(?:-|–|bis|to)\s*(\d{1,2})(?:[:.](00|59))?)?"
@@ -29,7 +31,7 @@ _HOUR = re.compile(
 )
 _TIMESTAMP = re.compile(
     r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})(?:T|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
-    r"\s*(am|pm|uhr)?\s*(z|utc|[+-]\d\d(?::?\d\d)?)?",
+    r"\s*(am|pm|uhr)?\s*(z|utc|ces?t|mes?z|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
 
@@ -63,7 +65,7 @@ def parse_distinct(
 
 def bare_number(text: str) -> str:
     """Without units, spacing and typographic signs."""
-    return _DECORATION.sub("", text).replace("−", "-")
+    return _GROUP_GAP.sub("", _UNIT.sub("", _single_spaced(text)).strip()).replace("−", "-")
 
 
 def parse_number(text: str, thousands: str = "") -> float:
@@ -82,25 +84,28 @@ def parse_number(text: str, thousands: str = "") -> float:
 
 def parse_hour(text: str) -> int:
     """0 to 24. A span such as 07:00-08:00 gives its start."""
-    match = _HOUR.fullmatch(text)
+    if _NUMBER.fullmatch(number := text.replace(",", ".")) and float(number) in range(25):
+        return int(float(number))
+    match = _HOUR.fullmatch(_single_spaced(text))
     if not match or int(match[1]) > 24:
         raise ValueError(f"{shown(text)} is not a full hour such as 7 or 07:00")
     hour = _on_24_hour_clock(int(match[1]), match[2])
     if match[3] and (int(match[3]) + (match[4] == "59") - hour) % 24 != 1:
         raise ValueError(f"{shown(text)} does not span one hour")
-    return hour
+    return hour % 24 if match[3] else hour
 
 
 def parse_timestamp(text: str) -> datetime:
     """Berlin time if there is no offset. Naive only within the hour that autumn repeats."""
-    match = _TIMESTAMP.fullmatch(text)
+    match = _TIMESTAMP.fullmatch(_single_spaced(text))
     if not match:
         raise ValueError(f"{shown(text)} is not a date with a time, such as 2026-02-02 06:54:26+01")
     year, month, day = _year_month_day(match[1], match[2], match[3], match[4])
     if not 2000 <= year < 2100:
         raise ValueError(f"{shown(text)} is not in this century")
     hour = _on_24_hour_clock(int(match[5]), match[8])
-    offset = (match[9] or "").upper().replace("UTC", "Z")
+    zone = (match[9] or "").upper()
+    offset = _ZONES.get(zone, zone)
     try:
         moment = datetime.fromisoformat(
             f"{year}-{month:02}-{day:02} {hour:02}:{match[6]}:{match[7] or '00'}{offset}"
@@ -113,6 +118,11 @@ def parse_timestamp(text: str) -> datetime:
     if local.astimezone(UTC).astimezone(BERLIN).replace(tzinfo=None) != moment:
         raise ValueError(f"{shown(text)} does not exist in Berlin time. Add the UTC offset")
     return local if local.utcoffset() == local.replace(fold=1).utcoffset() else moment
+
+
+def _single_spaced(text: str) -> str:
+    # Covers no-break spaces, and keeps the patterns from backtracking over long gaps.
+    return " ".join(text.split())
 
 
 def _year_month_day(first: str, mark: str, middle: str, last: str) -> tuple[int, int, int]:

@@ -1,0 +1,173 @@
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import naive
+import pytest
+
+from monitor._errors import InputError
+from monitor._sources import archive_format, prices, spool
+from monitor._sources.prices import PriceFile
+
+DAY, AUTUMN = date(2026, 2, 2), date(2025, 10, 26)
+LIMITS = (0.5, 4.0)
+
+
+def row(stamp="2026-02-02 06:00:00+01", station="a", cells="1.659,1.799,1.739,1,1,1"):
+    return f"{stamp},{station},{cells}\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_read(*rows, name="export.csv", header=naive.HEADER, **options):
+        (tmp_path / name).write_text(f"{header}\n{''.join(rows)}", encoding="utf-8")
+        return PriceFile(tmp_path / name, LIMITS, **options)
+
+    return write_and_read
+
+
+def contents(file):
+    return [
+        (rows.day, [rows.names[i] for i in rows.station], rows.second.tolist(), rows.price.tolist())
+        for rows in map(file.take, file.days)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("2019-06-25-prices.csv", "is empty"), ("2020-02-14-prices.csv", "has a header but no rows")],
+)
+def test_the_archives_failed_exports_are_refused_by_name_and_cause(shared, name, cause):
+    with pytest.raises(InputError, match=f"{name}: {cause}"):
+        PriceFile(shared / "failed-exports" / name, LIMITS)
+
+
+@pytest.mark.parametrize("kept", range(1, len(row()) - 1))
+def test_a_day_file_cut_anywhere_within_a_row_is_refused(load, kept):
+    with pytest.raises(InputError, match=r"2026-02-02-prices.csv: line 3: .*cut off"):
+        load(row(), row()[:kept], name="2026-02-02-prices.csv")
+
+
+@pytest.mark.parametrize("cut", [1, 2, 4])
+def test_a_cut_in_a_price_that_stands_last_is_refused(load, cut):
+    header = "date,station_uuid,dieselchange,e5change,e10change,diesel,e5,e10"
+    whole = row(cells="1,1,1,1.659,1.799,1.739")
+    with pytest.raises(InputError, match=r"line 3: e10: .*cut off"):
+        load(whole, whole.rstrip()[:-cut], header=header)
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "2026-07-14 18:05:00+02",
+        "2026-07-14T18:05:00+02:00",
+        "2026-07-14T16:05:00.000Z",
+        "2026-07-14 16:05:00 UTC",
+        "2026-07-14 18:05:00",
+        "14.07.2026 18:05",
+        "14.7.26 18:05 Uhr",
+        "14.07.2026 18:05:00 CEST",
+        "14/07/2026 18:05",
+        "7/14/2026 6:05\u202fPM",
+    ],
+)
+def test_a_timestamp_is_berlin_time_unless_it_says_otherwise(load, stamp):
+    assert load(row(stamp)).take(date(2026, 7, 14)).second.tolist() == [18 * 3600 + 300]
+
+
+def test_the_order_of_lines_tells_the_repeated_hour_apart(load):
+    clocks = ("01:30", "02:10", "02:50", "02:20", "03:00")
+    rows = load(*(row(f"26.10.2025 {clock}") for clock in clocks)).take(AUTUMN)
+    assert sorted(rows.second // 60) == [90, 130, 170, 200, 240]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (row("26.10.2025 02:30"), "comes twice"),
+        (row("29.03.2026 02:30"), "does not exist"),
+        (row("02/03/2026 10:00"), "day or month first"),
+        (row("2026-02-30 10:00:00+01"), "not a valid date"),
+        (row("1026-02-02 10:00:00+01"), "not in this century"),
+        (row("2026-02-02"), "not a date with a time"),
+        (row(station=""), "not a station's id"),
+        (row(cells="1.659,#DIV/0!,1.739,1,1,1"), "e5: .*not a number"),
+        (row(cells="1.659,1.799,1.739,1,4,1"), "e5change: .*flags"),
+    ],
+)
+def test_an_unclear_cell_is_refused_with_line_and_cause(load, line, cause):
+    with pytest.raises(InputError, match=rf"export\.csv: line 3: .*{cause}"):
+        load(row(), line, row())
+
+
+@pytest.mark.parametrize("missing", ["", "NULL", "\\N", "nan", "0", "4.000"])
+def test_a_missing_price_is_no_price(load, missing):
+    rows = load(row(cells=f"1.659,{missing},1.739,1,1,1")).take(DAY)
+    assert rows.price.ravel().tolist() == [1659, 0, 1739]
+
+
+@pytest.mark.parametrize(("cells", "fuel"), [("1659,1799,1739", "diesel"), ("1.6,179.9,1.7", "e5")])
+def test_prices_without_their_decimal_mark_are_refused(load, cells, fuel):
+    with pytest.raises(InputError, match=f"{fuel} prices are not euros"):
+        load(row(cells=f"{cells},1,1,1"))
+
+
+def test_an_export_covers_the_days_between_its_rows(load):
+    file = load(row("2026-02-04 00:00:00+01"), row("2026-02-02 23:59:59+01"))
+    assert [(day.day, seconds) for day, _, seconds, _ in contents(file)] == [
+        (2, [86399]),
+        (3, []),
+        (4, [0]),
+    ]
+
+
+def test_a_day_files_stray_row_does_not_replace_the_next_day(load, caplog):
+    file = load(*[row()] * 20, row("2026-02-03 00:00:01+01"), name="2026-02-02-prices.csv")
+    assert file.days == [DAY]
+    assert "other days" in caplog.text
+
+
+def test_a_download_of_the_wrong_day_is_refused(load):
+    with pytest.raises(InputError, match="should hold 2026-02-03"):
+        load(row(), only_day=date(2026, 2, 3))
+
+
+def test_a_mistyped_year_is_refused(load):
+    with pytest.raises(InputError, match="no row between 2026-02-02 and 2062-02-02"):
+        load(row(), row("2062-02-02 06:00:00+01"))
+
+
+@pytest.mark.parametrize("limit", ["MAX_STATIONS", "MAX_ROWS_PER_DAY"])
+def test_too_many_stations_or_rows_are_refused(load, monkeypatch, limit):
+    monkeypatch.setattr(prices, limit, 2)
+    assert load(row(station="a"), row(station="b")).days == [DAY]
+    with pytest.raises(InputError, match="more than 2 "):
+        load(row(station="a"), row(station="b"), row(station="c"))
+
+
+def test_small_blocks_and_spilling_to_disk_change_nothing(load, monkeypatch, tmp_path):
+    rows = [row(f"2026-02-{1 + n % 20:02} 06:00:{n % 7:02}+01", f"s{n % 9}") for n in range(300)]
+    expected = contents(load(*rows))
+    monkeypatch.setattr(archive_format, "_BLOCK_BYTES", 1000)
+    monkeypatch.setattr(spool, "_ROWS_IN_MEMORY", 40)
+    assert contents(load(*rows, scratch=tmp_path)) == expected
+    # The general reader takes over at the last line, and starts afresh.
+    assert contents(load(*rows, "# end\n")) == expected
+
+
+def test_both_readers_agree_on_a_real_day(shared, tmp_path):
+    original = shared / "national/prices/2014/06/2014-06-08-prices.csv"
+    (tmp_path / "de.csv").write_text(original.read_text().replace(",", ";").replace(".", ","))
+    assert contents(PriceFile(tmp_path / "de.csv", LIMITS)) == contents(PriceFile(original, LIMITS))
+
+
+def test_the_archives_format_is_read_without_pandas(tmp_path):
+    (tmp_path / "a.csv").write_text(f"{naive.HEADER}\n{row()}")
+    code = (
+        "import pathlib, sys; from monitor._sources import prices, stations;"
+        "path = pathlib.Path(sys.argv[1]); stations.is_station_list(path);"
+        "prices.PriceFile(path, (0.5, 4)); sys.exit('pandas' in sys.modules)"
+    )
+    command = [sys.executable, "-c", code, tmp_path / "a.csv"]
+    assert subprocess.run(command, cwd=Path(__file__).parents[2]).returncode == 0
