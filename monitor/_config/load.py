@@ -21,13 +21,15 @@ def load_config(path: Path | None) -> Config:
         return Config()
     try:
         text = re.sub(r"\r+\n?", "\n", read_text(path)).rstrip("\x1a")
-        return Config.model_validate(
-            tomllib.loads(text), context={"folder": path.absolute().parent}
-        )
+        settings = tomllib.loads(text)
     except InputError as error:
         raise ConfigError(f"{error}. `reset-monitor init` writes a configuration file.") from None
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path}: is not valid TOML: {error}.{_toml_hint(text, error)}") from None
+    except (RecursionError, ValueError):
+        raise ConfigError(f"{path}: is not valid TOML: a value is too long or too deep.") from None
+    try:
+        return Config.model_validate(settings, context={"folder": path.absolute().parent})
     except ValidationError as error:
         # An unknown key first: it is often why a required one is missing.
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
@@ -36,11 +38,13 @@ def load_config(path: Path | None) -> Config:
 
 def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
     """Never the line itself, which might hold a secret."""
-    number = re.search(r"line (\d+)", str(error))
+    number = re.search(r"at line (\d+), column \d+\)$", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     key = re.match(r"\s*([a-z_]+)\s*=", line)
     hint = f" The key is {key[1]}." if key else ""
-    if re.search("[“”„]", line):
+    if "\xa0" in line:
+        return f"{hint} Replace the line's no-break spaces with plain ones."
+    if re.search("[“”„’]", line):
         return f'{hint} Use straight quotes (").'
     if "\\" in line:
         return f"{hint} Write paths with forward slashes, or in 'single quotes'."
@@ -60,8 +64,11 @@ def _explain(fault: ErrorDetails) -> str:
     if fault["type"] == "list_type" and len(place) == 1:
         return f"{key}: write each as [[{key}]], in double brackets."
     if fault["type"] == "model_type":
-        return f"{key}: must be a section, such as [{place[0]}]."
+        heading = f"[{place[0]}]" if len(place) == 1 else f"[[{place[0]}]]"
+        return f"{key}: must be a section, such as {heading}."
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if fault["type"] in ("int_type", "float_type", "bool_type") and isinstance(fault["input"], str):
+        cause += ", without quotes"
     return f"{key}: {cause.replace('a valid string', 'text in quotes')}."
 
 
