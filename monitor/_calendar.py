@@ -44,6 +44,13 @@ def runs_of(days: list[date]) -> list[tuple[date, date]]:
     return runs
 
 
+def spans(days: list[date], most: int = 6) -> str:
+    """Sorted days for people: "2026-02-01 to 2026-02-03, 2026-02-07"."""
+    runs = runs_of(days)
+    named = [str(first) if first == last else f"{first} to {last}" for first, last in runs[-most:]]
+    return ", ".join(named) + (f" and {len(runs) - most} earlier" if len(runs) > most else "")
+
+
 def is_kind(day: date, kind: DayKind) -> bool:
     if kind == "all":
         return True

@@ -37,8 +37,10 @@ TAX_CHANGES = (
 
 
 def _path(value: object, info: ValidationInfo) -> Path:
-    if not isinstance(value, str) or not value or "\0" in value:
+    if not isinstance(value, str) or not value:
         raise ValueError("must be a path in quotes")
+    if any(char < " " for char in value):
+        raise ValueError("holds a control character. Write paths with forward slashes")
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / (Path.home() / value[2:] if value.startswith("~/") else value)
 

@@ -1,11 +1,14 @@
 """The archive's layout, and a local clone of it as a source."""
 
+from bisect import bisect_right
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Literal, Protocol
 
 from monitor._errors import MonitorError
+from monitor._sources.stations import day_in_name
 
 FileKind = Literal["prices", "stations"]
 
@@ -48,6 +51,9 @@ class Source(Protocol):
     def check(self) -> None:
         """Raise unless the source can be used."""
 
+    def station_list_days(self, price_days: Collection[date]) -> set[date]:
+        """The days of the station lists that go with these days' prices."""
+
 
 def archive_path(kind: FileKind, day: date) -> str:
     return f"{kind}/{day:%Y/%m}/{day}-{kind}.csv"
@@ -62,6 +68,13 @@ class Folder:
     def check(self) -> None:
         if not self._root.is_dir():
             raise SourceDownError(f"The source folder {self._root} is missing. Check source.url.")
+
+    def station_list_days(self, price_days: Collection[date]) -> set[date]:
+        """A folder need not have a list for every day."""
+        files = [*self._root.glob("*-stations.csv*"), *self._root.glob("*/*/*/*-stations.csv*")]
+        files += self._root.glob("*/*/*-stations.csv*")
+        listed = sorted({day for file in files if (day := day_in_name(file))})
+        return {listed[max(bisect_right(listed, day) - 1, 0)] for day in price_days if listed}
 
     def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         relative = archive_path(kind, day)

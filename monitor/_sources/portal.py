@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from email.utils import parsedate_to_datetime
@@ -12,7 +12,7 @@ from urllib.parse import urljoin, urlsplit
 import requests
 
 from monitor import __version__
-from monitor._calendar import FIRST_PRICE_DAY
+from monitor._calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._progress import Progress
 from monitor._sources.archive import (
     Fetched,
@@ -82,6 +82,9 @@ class Portal:
         if answer.status == 404:
             raise NotPublishedError("not published")
         raise FileTroubleError(f"the portal answered {_describe(answer)}")
+
+    def station_list_days(self, price_days: Collection[date]) -> set[date]:
+        return {max(day, FIRST_STATION_DAY) for day in price_days}
 
     def check(self) -> None:
         """Ask for a file that is known to exist. A mirror may lack the archive's first day."""

@@ -1,0 +1,3 @@
+from monitor._cli import main
+
+main()

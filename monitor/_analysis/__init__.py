@@ -1,0 +1,1 @@
+"""From stored profiles to windows, results, events and the state of health."""

@@ -1,0 +1,54 @@
+"""The command line. Each command imports what it needs, so that `--help` answers at once."""
+
+import io
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from monitor import __version__
+from monitor._cli import calculating, operating, reading, reporting, writing
+from monitor._cli.common import Group, Options, start_logging
+
+
+@click.group(
+    cls=Group,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="\b\nExample:\n  reset-monitor demo\n\nEvery command has its own --help.",
+)
+@click.option(
+    "--config",
+    type=click.Path(path_type=Path),
+    envvar="RESET_MONITOR_CONFIG",
+    metavar="FILE",
+    help="The configuration. Default: $RESET_MONITOR_CONFIG, else ./reset-monitor.toml if it exists.",
+)
+@click.option(
+    "--state",
+    type=click.Path(path_type=Path, file_okay=False),
+    envvar="RESET_MONITOR_STATE",
+    default="state",
+    metavar="DIR",
+    help="The folder for the database, site and mail. Default: $RESET_MONITOR_STATE, else ./state.",
+)
+@click.option("-v", "--verbose", is_flag=True, help="Log every file.")
+@click.version_option(__version__, prog_name="reset-monitor")
+@click.pass_context
+def cli(context: click.Context, config: Path | None, state: Path, verbose: bool) -> None:
+    """Track the best hour for Germany's once-a-day fuel price rise, after Siemroth (2026)."""
+    start_logging(verbose=verbose)
+    context.obj = Options(config, state, verbose)
+
+
+for _module in (calculating, operating, reading, reporting, writing):
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
+
+
+def main() -> None:
+    # The matrices are tiny: BLAS threads would only spin, and take cores from the file readers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    cli(prog_name="reset-monitor")

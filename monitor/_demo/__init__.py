@@ -1,0 +1,1 @@
+"""A simulated market, served through the real download path."""

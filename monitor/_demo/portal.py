@@ -1,0 +1,55 @@
+"""A stand-in for the portal, on loopback, that serves the simulated market."""
+
+import base64
+import hashlib
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+from monitor._calendar import FIRST_PRICE_DAY
+from monitor._demo import market
+from monitor._sources.stations import day_in_name
+
+USER, PASSWORD = "demo", "simulated"
+_LOGIN = "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self) -> None:
+        day = day_in_name(Path(self.path))
+        if self.headers["Authorization"] != _LOGIN:
+            self.send_error(401)
+        elif day is None or not FIRST_PRICE_DAY <= day <= market.LAST_DAY:
+            self.send_error(404)
+        elif "/stations/" in self.path:
+            self._send(market.station_file())
+        elif day == market.MISSING_DAY:
+            self.send_error(404)
+        else:
+            self._send(market.price_file(day))
+
+    def log_message(self, format: str, *args: object) -> None:
+        """Silent."""
+
+    def _send(self, content: bytes) -> None:
+        tag = f'"{hashlib.sha256(content).hexdigest()}"'
+        is_known = self.headers["If-None-Match"] == tag
+        self.send_response(304 if is_known else 200)
+        self.send_header("ETag", tag)
+        self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        with suppress(ConnectionError):  # A login check reads only the start.
+            self.wfile.write(b"" if is_known else content)
+
+
+@contextmanager
+def simulated_portal() -> Iterator[str]:
+    """Yields its address."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

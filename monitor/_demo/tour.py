@@ -1,0 +1,96 @@
+"""The demo: real cycles against the simulated portal, in a state folder of their own."""
+
+import logging
+import os
+import shlex
+import shutil
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from pathlib import Path
+
+from monitor import _workspace
+from monitor._analysis.results import load_history
+from monitor._calendar import BERLIN, DAY
+from monitor._config.load import load_config
+from monitor._demo import market
+from monitor._demo.portal import PASSWORD, USER, simulated_portal
+from monitor._errors import MonitorError
+from monitor._pipeline.cycle import run_cycle
+from monitor._progress import Progress
+from monitor._reports.sentences import SIMULATED, summarise
+from monitor._state import State, make_folder
+from monitor._store import notes
+
+_MARKER = "SIMULATED.txt"
+_CYCLES = {
+    date(2026, 2, 21): "Prices follow the paper's Table 1",
+    date(2026, 3, 23): f"The daily pattern has moved {market.SHIFT_HOURS} hours later",
+    market.LAST_DAY + DAY: "The noon rule is in force",
+}
+_CONFIG = """\
+# The demo's configuration. Its portal ran on loopback, and has stopped.
+[source]
+url = "{url}"
+user = "{user}"
+password_file = "demo.key"
+start = {start}
+pause_seconds = 0
+
+[reports]
+site = {site}
+
+[[watch]]
+name = "e5"
+
+[[watch]]
+name = "diesel"
+
+[[watch]]
+name = "cologne"
+post_codes = ["50", "51"]
+"""
+
+
+def run_demo(folder: Path) -> Iterator[str]:
+    """Yields what to tell the user, as it happens."""
+    state, config_path = State(folder), folder / "demo.toml"
+    _clear(state)
+    (folder / "demo.key").write_text(PASSWORD)
+    # Neither a proxy nor a service's own credentials have any business here.
+    os.environ["no_proxy"] = "127.0.0.1"
+    os.environ.pop("CREDENTIALS_DIRECTORY", None)
+    logging.getLogger("monitor").setLevel(logging.WARNING)
+    yield SIMULATED
+
+    with simulated_portal() as url:
+        for day, story in _CYCLES.items():
+            site = "true" if day > market.LAST_DAY else "false"  # Drawing it once is enough.
+            text = _CONFIG.format(url=url, user=USER, start=market.FIRST_DAY, site=site)
+            config_path.write_text(text)
+            config, now = load_config(config_path), datetime.combine(day, time(8), BERLIN)
+            with _workspace.writing(state, config, now) as space:
+                notes.put(space.db, "simulated", "yes")
+            yield f"\n{day}: {story}."
+            if run_cycle(state, config, now, Progress()):
+                raise MonitorError("A cycle of the demo failed, for the reason above.")
+            with _workspace.reading(state, config, now) as space:
+                if result := load_history(space, space.watches[0]).latest:
+                    summary = summarise(result)
+                    yield from (f"  {summary.headline}.", f"  {summary.saving}")
+
+    yield f"\nSite:    {(folder / 'site' / 'index.html').absolute().as_uri()}"
+    for path in sorted((folder / "mail").glob("*.eml")):
+        yield f"Mail:    {path}"
+    options = shlex.join(["--config", str(config_path), "--state", str(folder)])
+    yield f"Explore: reset-monitor {options} result"
+
+
+def _clear(state: State) -> None:
+    folder = state.root
+    if folder.exists() and any(folder.iterdir()) and not (folder / _MARKER).exists():
+        raise MonitorError(f"{folder} was not made by the demo. Move it, or use another --state.")
+    if folder.exists():
+        with state.writing():
+            shutil.rmtree(folder)
+    make_folder(folder, public=True)
+    (folder / _MARKER).write_text(f"{SIMULATED} Each demo replaces this folder.\n")

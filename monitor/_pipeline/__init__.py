@@ -1,0 +1,1 @@
+"""The steps that move data from the sources into stored results."""

@@ -1,0 +1,69 @@
+"""Which days to ask the source for, in a cycle and in a backfill."""
+
+from collections.abc import Collection
+from datetime import date
+from pathlib import Path
+
+from monitor._analysis.health import RECHECKED_DAYS
+from monitor._calendar import DAY, FIRST_PRICE_DAY, days_between
+from monitor._config.watches import NATIONWIDE
+from monitor._pipeline import recipes
+from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.refill import at_hand
+from monitor._store import days, fetches, notes, stations
+from monitor._workspace import Workspace
+
+_MONTH = 31
+
+
+def catch_up(space: Workspace, fetcher: Fetcher) -> None:
+    yesterday = space.now.date() - DAY
+    stored = set(days.stored(space.db))
+    failed = {day for day, each in fetches.load(space.db, "prices").items() if each.problem}
+    asked = {*days_between(_start(space, yesterday), yesterday), *failed}
+    missing = {day for day in asked - stored if day <= yesterday}
+    recent = stored.intersection(days_between(yesterday - (RECHECKED_DAYS - 1) * DAY, yesterday))
+    # Looking at a folder costs nothing, so corrections there need not wait for the next day.
+    is_folder = isinstance(space.config.source.url, Path)
+    rechecked = {day for day in recent if is_folder or not fetcher.was_checked_today(day)}
+
+    _station_lists(space, fetcher, missing | recent, stored)
+    fetcher.prices(missing, rechecked)
+    _awaited_days(space, fetcher)
+
+
+def backfill(space: Workspace, fetcher: Fetcher, first: date, last: date) -> None:
+    wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, space.now.date() - DAY)))
+    _station_lists(space, fetcher, wanted, ())
+    again = wanted & recipes.to_read_again(space)
+    missing = wanted - set(days.stored(space.db))
+    fetcher.prices(missing | (again - set(at_hand(space, again))))
+    _awaited_days(space, fetcher)
+
+
+def _start(space: Workspace, yesterday: date) -> date:
+    """The default is fixed at the first cycle, so that no downtime, however long, leaves a hole."""
+    start = space.config.source.start
+    if start is None:
+        start = yesterday - (space.config.analysis.window_days + _MONTH) * DAY
+        start = min(start, date.fromisoformat(notes.get(space.db, "default_start") or str(start)))
+        notes.put(space.db, "default_start", str(start))
+    return max(start, FIRST_PRICE_DAY)
+
+
+def _station_lists(
+    space: Workspace, fetcher: Fetcher, coming: set[date], stored: Collection[date]
+) -> None:
+    """For the days about to be read, and for those that a new watch can be filled from."""
+    subsets = [scope for scope in space.scopes if scope != NATIONWIDE]
+    if not subsets:
+        return
+    if stations.lists(space.db):
+        stored = {day for scope in subsets for day in recipes.outdated(space, scope)}
+    failed = {day for day, each in fetches.load(space.db, "stations").items() if each.problem}
+    fetcher.station_lists(coming | set(at_hand(space, {*stored, *failed})))
+
+
+def _awaited_days(space: Workspace, fetcher: Fetcher) -> None:
+    awaited = recipes.awaited(space, NATIONWIDE)
+    fetcher.prices(awaited - set(at_hand(space, awaited)))

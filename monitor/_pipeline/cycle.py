@@ -1,0 +1,122 @@
+"""The one cycle. It does whatever is due, and is safe to repeat or to kill at any moment."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from monitor import _workspace
+from monitor._analysis.refresh import refresh
+from monitor._calendar import spans
+from monitor._config.schema import Config
+from monitor._errors import EXPECTED, BusyError, describe
+from monitor._pipeline import heartbeat, raw_files
+from monitor._pipeline.catch_up import catch_up
+from monitor._pipeline.digest_schedule import queue_digest_if_due
+from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.refill import refill
+from monitor._pipeline.self_watch import watch_freshness
+from monitor._pipeline.source import portal_login
+from monitor._progress import Progress
+from monitor._reports.mail.delivery import deliver
+from monitor._reports.site.publishing import publish_site
+from monitor._sources.archive import LoginError, SourceDownError
+from monitor._state import State
+from monitor._store import days, notes
+from monitor._workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+_PROBLEMS_KEPT = 3
+
+
+def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -> list[str]:
+    """Returns what failed, which has been logged. A step that fails does not stop the others."""
+    portal_login(config)
+    url = config.daemon.heartbeat_url
+    try:
+        with _workspace.writing(state, config, now, progress) as space:
+            heartbeat.ping(url, "/start")
+            problems = _steps(space)
+    except Exception as error:
+        if not isinstance(error, BusyError):
+            heartbeat.ping(url, "/fail")
+        raise
+    heartbeat.ping(url, "/fail" if problems else "")
+    return problems
+
+
+def _steps(space: Workspace) -> list[str]:
+    db = space.db
+    problems: list[str] = []
+    has_caught_up = bool(notes.get(db, "has_caught_up"))
+    is_brand_new = not notes.get(db, "has_run") and not days.revision(db)
+
+    source_answered = False
+    with _step(problems):
+        raw_files.prune(space)
+        _fetch(space, problems)
+        source_answered = True
+    with _step(problems):
+        refill(space)
+    with _step(problems):
+        refresh(space, may_alert=has_caught_up)
+        if source_answered:
+            notes.put(db, "has_caught_up", "yes")
+    with _step(problems):
+        watch_freshness(space, may_alert=not is_brand_new)
+        notes.put(db, "has_run", "yes")
+    with _step(problems):
+        queue_digest_if_due(space)
+    # The site comes before the mail that links to it.
+    with _step(problems):
+        if space.config.reports.site and (written := publish_site(space)):
+            log.info("Updated %d files of the site.", written)
+    with _step(problems):
+        problems += deliver(space)
+    with _step(problems):
+        _remember(space, problems)
+    return problems
+
+
+def _fetch(space: Workspace, problems: list[str]) -> None:
+    fetcher = Fetcher(space)
+    try:
+        catch_up(space, fetcher)
+    except (LoginError, SourceDownError) as error:
+        is_login = isinstance(error, LoginError)
+        notes.put(space.db, "login_problem" if is_login else "source_problem", str(error))
+        raise
+    else:
+        notes.put(space.db, "login_problem", None)
+        notes.put(space.db, "source_problem", None)
+    finally:
+        problems += fetcher.problems
+        if fetcher.stored:
+            log.info("Stored the prices of %s.", spans(fetcher.stored))
+        if fetcher.unpublished:
+            log.info("Not published yet: %s.", spans(fetcher.unpublished))
+
+
+@contextmanager
+def _step(problems: list[str]) -> Iterator[None]:
+    known = len(problems)
+    try:
+        yield
+    except Exception as error:
+        problems.append(describe(error))
+        if not isinstance(error, EXPECTED):
+            log.exception("This is a fault in reset-hour-monitor. Please report it.")
+    for problem in problems[known:]:
+        log.error("%s", problem)
+
+
+def _remember(space: Workspace, problems: list[str]) -> None:
+    db = space.db
+    more = len(problems) - _PROBLEMS_KEPT
+    text = " | ".join(problems[:_PROBLEMS_KEPT]) + (f" | and {more} more" if more > 0 else "")
+    with db.atomic():
+        notes.put(db, "is_failing", "yes" if problems else None)
+        if problems:
+            notes.put(db, "last_error", text)
+            notes.put(db, "last_error_at", space.now.isoformat(timespec="seconds"))

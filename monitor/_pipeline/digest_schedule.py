@@ -1,0 +1,28 @@
+"""When the weekly digest is due. The database remembers, so no scheduler has to."""
+
+from datetime import datetime, time
+
+from monitor._calendar import BERLIN, DAY, week_of
+from monitor._config.schema import DEFAULT_DIGEST, WEEKDAYS
+from monitor._store import notes, outbox
+from monitor._workspace import Workspace
+
+
+def queue_digest_if_due(space: Workspace) -> None:
+    mail = space.config.mail
+    slot = _latest_slot(mail.digest if mail else DEFAULT_DIGEST, space.now)
+    week, last_week = week_of(slot.date()), notes.get(space.db, "last_digest_week")
+    if last_week and last_week >= week:
+        return
+    with space.db.atomic():
+        notes.put(space.db, "last_digest_week", week)
+        # A new installation owes no digest for a time that passed days before it was made.
+        if last_week or space.now - slot < DAY:
+            outbox.queue(space.db, "digest", space.now)
+
+
+def _latest_slot(schedule: str, now: datetime) -> datetime:
+    weekday, clock = schedule.split()
+    day = now.date() - (now.weekday() - WEEKDAYS.index(weekday)) % 7 * DAY
+    slot = datetime.combine(day, time.fromisoformat(clock), BERLIN)
+    return slot if slot <= now else slot - 7 * DAY

@@ -1,0 +1,77 @@
+"""Reading stored days again from the files at hand, and saying how to get the rest."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from monitor._calendar import runs_of
+from monitor._config.watches import NATIONWIDE
+from monitor._pipeline import recipes
+from monitor._pipeline.loading import Job, parse_ahead
+from monitor._store import days, stations
+from monitor._store.days import Origin
+from monitor._workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+_RANGES_NAMED = 3
+
+
+def at_hand(space: Workspace, wanted: Collection[date]) -> dict[date, Origin]:
+    """The days whose file is still where it was, at the size it had."""
+    origins = days.origins(space.db) if wanted else {}
+    return {
+        day: origins[day]
+        for day in sorted(wanted)
+        if day in origins and _exists(space, origins[day])
+    }
+
+
+def refill(space: Workspace) -> None:
+    """Reading one day again can show that the days before it are needed too."""
+    tried: set[date] = set()
+    while found := at_hand(space, recipes.to_read_again(space) - tried):
+        tried |= set(found)
+        by_file: defaultdict[Origin, list[date]] = defaultdict(list)
+        for day, origin in found.items():
+            by_file[origin].append(day)
+        log.info("Reading %d stored days again from their files.", len(found))
+        jobs = [Job(space.state.root / o.path, None, frozenset(d)) for o, d in by_file.items()]
+        files = space.progress.track(parse_ahead(space, jobs), "Reading again", len(jobs))
+        for parsed, origin in zip(files, by_file, strict=True):
+            if parsed.error:
+                log.warning("%s", parsed.error)
+            else:
+                parsed.store(space, origin)
+    for notice in what_is_lacking(space):
+        log.warning("%s", notice)
+
+
+def what_is_lacking(space: Workspace) -> list[str]:
+    """For each scope that lacks something, a sentence with the remedy."""
+    notices = []
+    for scope in space.scopes:
+        names = ", ".join(watch.name for watch in space.watches if watch.scope == scope)
+        if scope != NATIONWIDE and not stations.lists(space.db):
+            notices.append(
+                f"Watch {names} needs a station list. `run` and `backfill` fetch one from the "
+                "source; `reset-monitor ingest STATIONS.csv` takes one from a file."
+            )
+        elif lacking := recipes.outdated(space, scope) | recipes.awaited(space, scope):
+            ranges = runs_of(sorted(lacking))
+            if len(ranges) > _RANGES_NAMED:
+                ranges = [(ranges[0][0], ranges[-1][1])]
+            commands = [f"`reset-monitor backfill --from {a} --to {b}`" for a, b in ranges]
+            notices.append(
+                f"{len(lacking)} stored days must be read again for {names or scope.key}, and "
+                f"their files are not at hand. Run {' and '.join(commands)}, or ingest them."
+            )
+    return notices
+
+
+def _exists(space: Workspace, origin: Origin) -> bool:
+    try:
+        return (space.state.root / origin.path).stat().st_size == origin.size
+    except OSError:
+        return False

@@ -1,0 +1,71 @@
+"""Opening the database, for the one writer and for any number of readers."""
+
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from monitor._errors import MonitorError
+from monitor._store.schema import MIGRATIONS
+
+# sqlite-utils imports pandas and NumPy if it can, only to learn their column types. We never hand
+# it those, and the half second would double the time of `status`.
+_HIDDEN = [name for name in ("pandas", "numpy") if name not in sys.modules]
+sys.modules.update(dict.fromkeys(_HIDDEN))  # type: ignore[arg-type]
+try:
+    from sqlite_utils import Database, Migrations
+finally:
+    for _name in _HIDDEN:
+        del sys.modules[_name]
+
+__all__ = ["Database", "open_for_reading", "open_for_writing"]
+
+_BUSY_SECONDS = 20
+
+
+@contextmanager
+def open_for_writing(path: Path) -> Iterator[Database]:
+    """The caller holds the writer's lock."""
+    if not path.exists():
+        path.touch(mode=0o600)  # SQLite gives its -wal and -shm files the same mode.
+    with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+        db = Database(connection, execute_plugins=False)
+        migrations = _migrations(db, path)
+        db.enable_wal()
+        # After a power cut, mail that was marked as sent must still be marked.
+        db.execute("PRAGMA synchronous = FULL")
+        db.execute("PRAGMA foreign_keys = ON")
+        if migrations.pending(db):
+            migrations.apply(db)
+        yield db
+
+
+@contextmanager
+def open_for_reading(path: Path) -> Iterator[Database]:
+    """One unchanging snapshot. A missing or older file is migrated in memory, never on disk."""
+    location = path if path.exists() else ":memory:"
+    with (
+        closing(sqlite3.connect(location, timeout=_BUSY_SECONDS)) as connection,
+        closing(sqlite3.connect(":memory:")) as copy,
+    ):
+        db = Database(connection, execute_plugins=False)
+        migrations = _migrations(db, path)
+        if migrations.pending(db):
+            connection.backup(copy)
+            db = Database(copy, execute_plugins=False)
+            migrations.apply(db)
+        db.execute("PRAGMA query_only = ON")
+        db.begin()
+        yield db
+
+
+def _migrations(db: Database, path: Path) -> Migrations:
+    migrations = Migrations("reset-hour-monitor")
+    for name, script in MIGRATIONS.items():
+        migrations(name=name)(lambda db, script=script: db.executescript(script))
+    if any(applied.name not in MIGRATIONS for applied in migrations.applied(db)):
+        raise MonitorError(
+            f"{path} was written by a newer release of reset-hour-monitor. Upgrade to open it."
+        )
+    return migrations

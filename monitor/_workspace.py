@@ -1,0 +1,59 @@
+"""What every step works with: the state folder, the settings and the open database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from monitor._config.schema import Config
+from monitor._config.watches import NATIONWIDE, Scope, Watch, resolve_watches
+from monitor._progress import Progress
+from monitor._state import State
+from monitor._store import notes
+from monitor._store.database import Database, open_for_reading, open_for_writing
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """`now` is Berlin time, fixed when the work began."""
+
+    state: State
+    config: Config
+    watches: list[Watch]
+    db: Database
+    now: datetime
+    progress: Progress
+
+    @property
+    def scopes(self) -> list[Scope]:
+        """Nationwide is always kept, so that a watch on another fuel needs no file again."""
+        return list(dict.fromkeys([NATIONWIDE, *(watch.scope for watch in self.watches)]))
+
+    @property
+    def site_folder(self) -> Path:
+        return self.config.reports.site_folder or self.state.root / "site"
+
+    @property
+    def mail_folder(self) -> Path:
+        return self.config.reports.mail_folder or self.state.root / "mail"
+
+    @property
+    def is_simulated(self) -> bool:
+        return notes.get(self.db, "simulated") is not None
+
+
+@contextmanager
+def reading(state: State, config: Config, now: datetime) -> Iterator[Workspace]:
+    watches = resolve_watches(config)
+    with open_for_reading(state.database) as db:
+        yield Workspace(state, config, watches, db, now, Progress())
+
+
+@contextmanager
+def writing(
+    state: State, config: Config, now: datetime, progress: Progress | None = None
+) -> Iterator[Workspace]:
+    watches = resolve_watches(config)
+    with state.writing(), open_for_writing(state.database) as db:
+        yield Workspace(state, config, watches, db, now, progress or Progress())
