@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from rig import Monitor
 
 settings.register_profile(
     "seeded",
@@ -26,3 +27,8 @@ def need(is_present, what):
 def shared():
     need(SHARED_DATA.is_dir(), "../shared/data")
     return SHARED_DATA
+
+
+@pytest.fixture
+def monitor(tmp_path):
+    return Monitor(tmp_path)

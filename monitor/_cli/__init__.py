@@ -22,7 +22,7 @@ from monitor._cli.common import Group, Options, start_logging
     type=click.Path(path_type=Path),
     envvar="RESET_MONITOR_CONFIG",
     metavar="FILE",
-    help="The configuration. Default: $RESET_MONITOR_CONFIG, else ./reset-monitor.toml if it exists.",
+    help="The configuration. Default: $RESET_MONITOR_CONFIG, else ./reset-monitor.toml, if any.",
 )
 @click.option(
     "--state",

@@ -182,10 +182,10 @@ def _show_history(found: "History", with_empty: bool) -> None:
     for step in found.steps:
         window, each = step.window, found.result_of(step)
         if each or with_empty:
-            best = each and each.finding.optimal_hour
+            best = each.finding.optimal_hour if each else None
             numbers = (
-                percent(each and each.probability(best)),
-                ct(each and each.finding.saving_ct),
+                percent(each.probability(best) if each else None),
+                ct(each.finding.saving_ct if each else None),
             )
             standing = (hour(step.announced_hour), step.decision.reason)
             rows.append(

@@ -57,7 +57,7 @@ def station_file() -> bytes:
 
 def _profile(day: date, random: np.random.Generator) -> Floats:
     if day < RULE_DAY:
-        shape = np.roll(PAPER_PRICES, SHIFT_HOURS if day >= SHIFT_DAY else 0)
+        shape: Floats = np.roll(PAPER_PRICES, SHIFT_HOURS if day >= SHIFT_DAY else 0)
         return shape + random.normal(0, 0.002, HOURS)
     # Only the noon jump varies, so that prices never rise at another hour.
     jump = 1 + 0.1 * random.normal() + 0.003 * (day - RULE_DAY).days

@@ -93,7 +93,9 @@ def legal_hour_sentence(baseline: Baseline, legal_hour: int) -> str:
 
 def check_sentence(result: Result) -> str | None:
     check = result.check
-    return check and (
+    if check is None:
+        return None
+    return (
         f"For a rise at {hour(result.window.legal_hour)} the model predicts a daily price range of "
         f"{check.predicted_range_ct:.2f} ct/l. The observed range is {check.observed_range_ct:.2f} "
         f"ct/l, and the weighted RMS gap between the two paths is {check.rms_gap_ct:.2f} ct/l."
@@ -197,5 +199,6 @@ def _standing(result: Result) -> str:
             f"{result.watch.thresholds.confirmations} confirmations)."
         )
     if result.finding.optimal_hour not in (None, standing.hour) and result.window.regime != "mixed":
-        text += f" In this window it loses {ct(result.finding.loss_ct[standing.hour])} ct/l to the best."
+        loss = ct(result.finding.loss_ct[standing.hour])
+        text += f" In this window it loses {loss} ct/l to the best."
     return text

@@ -76,7 +76,7 @@ class HistoryCharts:
 
         def bound(end: int) -> Values:
             return self._each(
-                lambda r: r.finding.uncertainty and r.finding.uncertainty.saving_interval_ct[end]
+                lambda r: u.saving_interval_ct[end] if (u := r.finding.uncertainty) else None
             )
 
         series = [
@@ -85,7 +85,7 @@ class HistoryCharts:
         ]
         return Chart(
             f"{self._under(basis)}, the computed saving lay {extent}",
-            f"Line chart of the saving at each window's best hour, with its interval, {self._when}.",
+            f"Line chart of each window's saving, with its interval, {self._when}.",
             self._plot("Saving at the best hour, ct/l", series),
         )
 
@@ -105,8 +105,8 @@ class HistoryCharts:
             return None
         (first, first_check), (_, last_check) = checked[0], checked[-1]
         skip = (first.window.last - self._days.first).days
-        gaps = self._each(lambda result: result.check and result.check.rms_gap_ct)
-        ranges = self._each(lambda result: result.check and result.check.observed_range_ct)
+        gaps = self._each(lambda r: r.check.rms_gap_ct if r.check else None)
+        ranges = self._each(lambda r: r.check.observed_range_ct if r.check else None)
         series = [
             Series("RMS gap to the model", gaps[skip:]),
             Series("Observed range", ranges[skip:], "dashed", "accent"),
@@ -148,7 +148,7 @@ class HistoryCharts:
         at = hour(self._results[-1].finding.rises.hour)
         return Chart(
             f"A rise at {at} last averaged {known[-1]:.1f} ct/l",
-            f"Line chart of the mean rise at {at}, between {min(known):.1f} and {max(known):.1f} ct/l.",
+            f"Line chart of the mean rise at {at}: {min(known):.1f} to {max(known):.1f} ct/l.",
             Plot("Mean jump, ct/l", [Series("Jump", values)], self._days, y_axis="from zero"),
         )
 

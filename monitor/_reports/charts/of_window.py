@@ -77,7 +77,9 @@ def paths(result: Result) -> Chart:
 
 def rule_check(result: Result) -> Chart | None:
     check = result.check
-    return check and _chart(
+    if check is None:
+        return None
+    return _chart(
         result,
         f"The model predicts a daily range of {check.predicted_range_ct:.1f} ct/l under the rule; "
         f"the observed one is {check.observed_range_ct:.1f}",

@@ -42,7 +42,7 @@ def add_downloads(site: Builder, histories: list[History], stories: list[Story])
 
 
 def _by_hour(history: History, simulated: bool) -> str:
-    rows = []
+    rows: list[records.Record] = []
     for result in history.results:
         finding, window = result.finding, result.window
         values = (window.last, window.regime, *finding.prices, *finding.lambdas, *finding.loss_ct)

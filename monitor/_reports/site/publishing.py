@@ -1,6 +1,5 @@
 """Bringing the site up to date. If nothing has changed, this loads neither Jinja nor a result."""
 
-
 from monitor import __version__
 from monitor._analysis.health import check_health
 from monitor._reports.site.files import digest, is_current, write_site

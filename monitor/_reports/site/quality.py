@@ -7,7 +7,7 @@ from datetime import date
 from monitor._analysis.health import Health
 from monitor._calendar import runs_of
 from monitor._config.watches import Scope
-from monitor._fuels import FUEL_NAMES, FUELS
+from monitor._fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._reports.charts.of_history import station_counts
 from monitor._reports.records import Record, as_csv
 from monitor._reports.site.builder import Builder
@@ -34,7 +34,8 @@ def add_quality(site: Builder, space: Workspace, health: Health) -> None:
     for scope in space.scopes:
         quality = days.quality(space.db, scope.key)
         counts = {fuel: sums.station_counts(space.db, scope.key, fuel) for fuel in FUELS}
-        fuel = next((watch.fuel for watch in space.watches if watch.scope == scope), "e5")
+        watched = [watch.fuel for watch in space.watches if watch.scope == scope]
+        fuel: Fuel = watched[0] if watched else "e5"
         sections.append(
             {
                 "name": scope.key,
