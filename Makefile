@@ -1,0 +1,36 @@
+# Needs Python 3.11 or newer. Name another interpreter like this: make demo PYTHON=python3.12
+PYTHON ?= python3
+DEMO := .venv/demo
+DEV := .venv/dev
+
+.PHONY: demo test lint benchmarks pins
+
+demo: $(DEMO)/installed
+	$(DEMO)/bin/reset-monitor demo
+
+test: $(DEV)/installed
+	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(DEV)/installed
+	$(DEV)/bin/ruff check
+	$(DEV)/bin/ruff format --check
+	$(DEV)/bin/mypy
+
+benchmarks: .venv/bench/installed
+	.venv/bench/bin/python benchmarks/ingest.py
+	.venv/bench/bin/python benchmarks/scaling.py
+	.venv/bench/bin/python benchmarks/twelve_years.py
+
+# Needs uv.
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
+		--no-header --no-annotate --no-emit-package pip --quiet --output-file constraints.txt
+
+$(DEV)/installed: EXTRAS := [dev]
+.venv/bench/installed: EXTRAS := [bench]
+
+.venv/%/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed.")'
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(EXTRAS)'
+	@touch $@
