@@ -16,6 +16,7 @@ from monitor._reports.formats import as_json as to_json
 
 if TYPE_CHECKING:
     from monitor._analysis.results import History, Result
+    from monitor._config.watches import Watch
     from monitor._workspace import Workspace
 
 _DAY_NOTES = {
@@ -96,7 +97,7 @@ def result(
 
     common.require_order(first, last)
     with options.reading() as space:
-        found = chosen_result(space, common.chosen_watch(space, watch), first, last, cost)
+        found = chosen_result(space, _checked_watch(space, watch), first, last, cost)
         if as_json:
             click.echo(to_json(result_record(found, simulated=space.is_simulated)))
         else:
@@ -119,7 +120,7 @@ def history(
 
     common.require_one_of(json=as_json, csv=as_csv)
     with options.reading() as space:
-        found = load_history(space, common.chosen_watch(space, watch))
+        found = load_history(space, _checked_watch(space, watch))
         if as_json or as_csv:
             rows = history_records(found, simulated=space.is_simulated, with_empty=with_empty)
             click.echo(history_csv(found.watch, rows) if as_csv else to_json(rows), nl=as_json)
@@ -149,6 +150,14 @@ def events(options: Options, as_json: bool) -> None:
             click.echo()
         if not stories:
             say("No events yet.")
+
+
+def _checked_watch(space: "Workspace", name: str | None) -> "Watch":
+    from monitor._pipeline.refill import warn_of_lack
+
+    watch = common.chosen_watch(space, name)
+    warn_of_lack(space, watch.scope)
+    return watch
 
 
 def _say_if_simulated(space: "Workspace") -> None:

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from monitor._calendar import runs_of
-from monitor._config.watches import NATIONWIDE
+from monitor._calendar import runs_of, spans
+from monitor._config.watches import NATIONWIDE, Scope
 from monitor._pipeline import recipes
 from monitor._pipeline.loading import Job, parse_ahead
 from monitor._store import days, stations
@@ -36,7 +36,7 @@ def refill(space: Workspace) -> None:
         by_file: defaultdict[Origin, list[date]] = defaultdict(list)
         for day, origin in found.items():
             by_file[origin].append(day)
-        log.info("Reading %d stored days again from their files.", len(found))
+        log.info("Reading stored days again from their files: %s.", spans(list(found)))
         jobs = [Job(space.state.root / o.path, None, frozenset(d)) for o, d in by_file.items()]
         files = space.progress.track(parse_ahead(space, jobs), "Reading again", len(jobs))
         for parsed, origin in zip(files, by_file, strict=True):
@@ -44,30 +44,30 @@ def refill(space: Workspace) -> None:
                 log.warning("%s", parsed.error)
             else:
                 parsed.store(space, origin)
-    for notice in what_is_lacking(space):
-        log.warning("%s", notice)
-
-
-def what_is_lacking(space: Workspace) -> list[str]:
-    """For each scope that lacks something, a sentence with the remedy."""
-    notices = []
     for scope in space.scopes:
-        names = ", ".join(watch.name for watch in space.watches if watch.scope == scope)
-        if scope != NATIONWIDE and not stations.lists(space.db):
-            notices.append(
-                f"Watch {names} needs a station list. `run` and `backfill` fetch one from the "
-                "source; `reset-monitor ingest STATIONS.csv` takes one from a file."
-            )
-        elif lacking := recipes.outdated(space, scope) | recipes.awaited(space, scope):
-            ranges = runs_of(sorted(lacking))
-            if len(ranges) > _RANGES_NAMED:
-                ranges = [(ranges[0][0], ranges[-1][1])]
-            commands = [f"`reset-monitor backfill --from {a} --to {b}`" for a, b in ranges]
-            notices.append(
-                f"{len(lacking)} stored days must be read again for {names or scope.key}, and "
-                f"their files are not at hand. Run {' and '.join(commands)}, or ingest them."
-            )
-    return notices
+        warn_of_lack(space, scope)
+
+
+def warn_of_lack(space: Workspace, scope: Scope) -> None:
+    """If the scope lacks something, say what, and how to get it."""
+    names = ", ".join(watch.name for watch in space.watches if watch.scope == scope)
+    if scope != NATIONWIDE and not stations.lists(space.db):
+        log.warning(
+            "Watch %s needs a station list. `run` and `backfill` fetch one from the source; "
+            "`reset-monitor ingest STATIONS.csv` takes one from a file.",
+            names,
+        )
+    elif scope != NATIONWIDE and not recipes.Recipes(space).members(scope, date.max):
+        log.warning("Watch %s (%s) matches no station in the newest list.", names, scope.key)
+    elif lacking := recipes.outdated(space, scope) | recipes.awaited(space, scope):
+        ranges = runs_of(sorted(lacking))
+        if len(ranges) > _RANGES_NAMED:
+            ranges = [(ranges[0][0], ranges[-1][1])]
+        log.warning(
+            "Some stored days must be read again for %s. Run %s, or ingest their files.",
+            names or scope.key,
+            " and ".join(f"`reset-monitor backfill --from {a} --to {b}`" for a, b in ranges),
+        )
 
 
 def _exists(space: Workspace, origin: Origin) -> bool:

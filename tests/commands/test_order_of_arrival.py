@@ -1,0 +1,154 @@
+"""Stored results depend on the set of files, never on how and when they arrived."""
+
+import random
+import shutil
+from datetime import date, timedelta
+
+import naive
+import pytest
+from naive import Row, as_csv, start_of
+from rig import Monitor
+
+from monitor._store import carry
+
+SETTINGS = """
+[analysis]
+window_days = 6
+[[watch]]
+name = "e5"
+days = "all"
+weights = "equal"
+[[watch]]
+name = "west"
+fuel = "diesel"
+post_codes = ["5"]
+"""
+STATIONS = "uuid,post_code,brand\na,50667,x\nb,01067,x\nc,{},y\n"
+
+
+def random_day(day, seed):
+    """Station c is often silent for over a week, so prices carry far and lapse."""
+    draw = random.Random(f"{day} {seed}")
+    start, end = start_of(day), start_of(day + timedelta(days=1))
+    counts = {"a": 6, "b": draw.choice([0, 0, 3]), "c": draw.choice([0] * 6 + [2])}
+    return [
+        Row(
+            draw.randrange(start, end),
+            station,
+            tuple(draw.choice([0, *range(1700, 1900, 10)]) for _ in range(3)),
+            tuple(draw.choice([0, 2, 3] + [1] * 12) for _ in range(3)),
+        )
+        for station, count in counts.items()
+        for _ in range(count)
+    ]
+
+
+def write_day(folder, day, seed):
+    folder.mkdir(exist_ok=True)
+    path = folder / f"{day}-prices.csv"
+    path.write_text(as_csv(random_day(day, seed)))
+    return path
+
+
+def installation(folder):
+    monitor = Monitor(folder)
+    monitor.configure(SETTINGS)
+    return monitor
+
+
+def span(first, count):
+    return [first + timedelta(days=offset) for offset in range(count)]
+
+
+@pytest.fixture
+def tiny_cache(monkeypatch):
+    """As in an archive of many years, where most days have left the cache."""
+    monkeypatch.setattr(carry, "BUDGET_BYTES", 0)
+    monkeypatch.setattr(carry, "_RECENT_DAYS", 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed, request):
+    if seed % 2:
+        request.getfixturevalue("tiny_cache")
+    draw = random.Random(seed)
+    days = span(draw.choice([date(2026, 3, 14), date(2025, 10, 12)]), 30)
+    if seed % 4 < 2:
+        days.remove(draw.choice(days))
+    final = tmp_path / "final"
+    arrivals = [write_day(final, day, seed) for day in days]
+    for day, post_code in ((days[4], "50823"), (days[15], "80331")):
+        arrivals.append(final / f"{day}-stations.csv")
+        arrivals[-1].write_text(STATIONS.format(post_code))
+    draw.shuffle(arrivals)
+    for day in draw.sample(days, 4):
+        place = arrivals.index(final / f"{day}-prices.csv")
+        arrivals.insert(draw.randint(0, place), write_day(tmp_path / "wrong", day, "wrong"))
+        arrivals.append(arrivals.pop(place + 1))
+
+    at_once, bit_by_bit = installation(tmp_path / "1"), installation(tmp_path / "2")
+    at_once("ingest", final)
+    while arrivals:
+        size = draw.randint(1, 5)
+        bit_by_bit("ingest", *arrivals[:size])
+        del arrivals[:size]
+
+    assert bit_by_bit.results() == at_once.results()
+    assert len(at_once.json("history", "--watch", "west")) > 10
+
+
+def test_stored_profiles_equal_the_naive_ones_over_a_clock_change(monitor):
+    days = span(date(2025, 10, 15), 14)
+    rows = [row for day in days for row in random_day(day, 0)]
+    (monitor.folder / "export.csv").write_text(as_csv(rows))
+    monitor("ingest", monitor.folder / "export.csv")
+    for day in days:
+        totals, seconds = naive.hourly_sums(rows, day, 1)
+        found = monitor.json("profile", day)
+        assert found["stations"] == [each / 3600 for each in seconds]
+        assert found["prices"] == [
+            total / each / 1000 if each else None
+            for total, each in zip(totals, seconds, strict=True)
+        ]
+
+
+def test_nothing_is_carried_over_a_missing_day(monitor):
+    days = span(date(2026, 2, 1), 5)
+    for day in days[:2] + days[3:]:
+        write_day(monitor.archive, day, 0)
+    monitor("ingest", monitor.archive)
+    statuses = [monitor.json("profile", day)["status"] for day in days[:2] + days[3:]]
+    assert statuses == ["warm-up", "usable", "warm-up", "usable"]
+    _, seconds = naive.hourly_sums(random_day(days[3], 0), days[3], 1)
+    assert monitor.json("profile", days[3])["stations"] == [each / 3600 for each in seconds]
+
+
+def test_a_correction_whose_neighbours_files_are_gone_waits_and_says_so(tmp_path, tiny_cache):
+    days = span(date(2026, 1, 1), 40)
+    monitor, clean = installation(tmp_path / "1"), installation(tmp_path / "2")
+    for each in (monitor, clean):
+        each.configure(SETTINGS.partition('[[watch]]\nname = "west"')[0])
+        for day in days:
+            write_day(each.archive, day, 0)
+    monitor("ingest", monitor.archive)
+    shutil.rmtree(monitor.archive)
+    write_day(clean.archive, days[20], "corrected")
+    clean("ingest", clean.archive)
+
+    errors = monitor("ingest", write_day(monitor.archive, days[20], "corrected")).stderr
+    assert "`reset-monitor backfill --from 2026-01-14 --to 2026-01-28`" in errors
+    assert monitor.json("profile", days[21])["status"] == "waiting"
+
+    monitor("ingest", clean.archive)
+    assert monitor.results() == clean.results()
+
+
+def test_other_price_limits_apply_to_the_stored_days_too(tmp_path):
+    changed, fresh = Monitor(tmp_path / "1"), Monitor(tmp_path / "2")
+    files = [write_day(tmp_path / "files", day, 0) for day in span(date(2026, 2, 1), 12)]
+    changed("ingest", *files)
+    before = changed.results()
+    for monitor, paths in ((changed, files[:1]), (fresh, files)):
+        monitor.configure("[analysis]\nmax_price = 1.85")
+        monitor("ingest", *paths)
+    assert changed.results() == fresh.results() != before
