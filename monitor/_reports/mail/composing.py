@@ -1,6 +1,7 @@
 """From templates and charts to a MIME message, still without sender and recipient."""
 
 from collections.abc import Mapping
+from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
@@ -39,9 +40,7 @@ def compose(space: Workspace, queued: Queued, own: Path | None) -> EmailMessage:
     }
     subject, text, html = _render(queued.kind, common | draft.values, own)
     message = EmailMessage(_POLICY)
-    # "=?" would start an encoded word, in which a watch's name could smuggle a line break.
-    subject = " ".join(subject.split()).replace("=?", "= ?")
-    message["Subject"] = f"[Simulated] {subject}" if simulated else subject
+    message.set_raw("Subject", _folded(f"[Simulated] {subject}" if simulated else subject))
     message["Date"] = format_datetime(queued.queued_at)
     message["Message-ID"] = queued.message_id
     message["Auto-Submitted"] = "auto-generated"
@@ -58,6 +57,13 @@ def compose(space: Workspace, queued: Queued, own: Path | None) -> EmailMessage:
                 image, "image", "png", cid=f"<{cid}>", filename=f"{name}.png", disposition="inline"
             )
     return message
+
+
+def _folded(subject: str) -> str:
+    """EmailMessage's own folding starts a subject of 70 to 77 characters with a space."""
+    # "=?" would start an encoded word, in which a watch's name could smuggle a line break.
+    line = " ".join(subject.split()).replace("=?", "= ?")
+    return Header(line, header_name="Subject").encode(maxlinelen=76)
 
 
 def _render(kind: str, values: Mapping[str, object], own: Path | None) -> list[str]:
