@@ -25,7 +25,8 @@ class State:
 
     @property
     def scratch(self) -> Path:
-        return self.root / "tmp"
+        """Emptied without asking, so it has a name that no folder of the user's has."""
+        return self.root / "monitor.tmp"
 
     @contextmanager
     def writing(self) -> Iterator[None]:

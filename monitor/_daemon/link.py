@@ -4,21 +4,31 @@ import os
 import signal
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from monitor._errors import BusyError
 from monitor._progress import Progress, Stopped
 
 LINK_VARIABLE = "_RESET_MONITOR_LINK"
 EXIT_BUSY = os.EX_TEMPFAIL
+_EXIT_STOPPED = 128 + signal.SIGTERM
 
 
 @contextmanager
 def cycle_progress() -> Iterator[Progress]:
-    """Outside the daemon, plain progress."""
-    if LINK_VARIABLE not in os.environ:
-        yield Progress()
-        return
+    """SIGTERM stops the cycle between two pieces of work, so no accepted mail goes unmarked."""
+    with _daemon_link() if LINK_VARIABLE in os.environ else nullcontext(Progress()) as progress:
+        previous = signal.signal(signal.SIGTERM, lambda *_: progress.stop())
+        try:
+            yield progress
+        except Stopped:
+            raise SystemExit(_EXIT_STOPPED) from None
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+
+@contextmanager
+def _daemon_link() -> Iterator[Progress]:
     with socket.socket(fileno=int(os.environ[LINK_VARIABLE])) as link:
         link.setblocking(False)
 
@@ -30,12 +40,7 @@ def cycle_progress() -> Iterator[Progress]:
             except OSError:
                 raise Stopped from None  # The daemon is gone.
 
-        progress = Progress(beat)
-        # Stopping between two pieces of work means that no accepted mail goes unmarked.
-        signal.signal(signal.SIGTERM, lambda *_: progress.stop())
         try:
-            yield progress
-        except Stopped:
-            raise SystemExit(0) from None
+            yield Progress(beat)
         except BusyError:
             raise SystemExit(EXIT_BUSY) from None

@@ -19,6 +19,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
 from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
+from monitor._errors import describe
 from monitor._state import State
 
 log = logging.getLogger(__name__)
@@ -91,8 +92,8 @@ class _Service:
         notify("STATUS=A cycle is running")
         try:
             code = self._run_child()
-        except OSError as error:
-            log.error("The cycle could not be started: %s.", error.strerror)
+        except Exception as error:  # APScheduler would hand it to a log that nobody reads.
+            log.error("The cycle could not be run. %s", describe(error))
             code = 1
         finally:
             self._is_running, self._progress_at = False, time.monotonic()
@@ -117,14 +118,21 @@ class _Service:
                     pass_fds=[theirs.fileno()],
                     process_group=0,  # Ctrl-C reaches it through us, as an orderly stop.
                 )
-            while not self._is_stopping and time.monotonic() - self._progress_at < _HANG_SECONDS:
-                if select.select([ours], [], [], _TICK_SECONDS)[0]:
-                    if not ours.recv(1 << 16):
-                        break
-                    self._progress_at = time.monotonic()
-            if self._is_stopping:
-                child.terminate()
+            self._follow(child, ours)
+            child.terminate()  # Does nothing to one that has ended.
             with suppress(subprocess.TimeoutExpired):
-                return child.wait(_GRACE_SECONDS if self._is_stopping else 3 * _GRACE_SECONDS)
+                return child.wait(_GRACE_SECONDS)
             child.kill()
             return child.wait()
+
+    def _follow(self, child: subprocess.Popen[bytes], link: socket.socket) -> None:
+        """Until the cycle ends or hangs, or the daemon is told to stop."""
+        while child.poll() is None and not self._is_stopping:
+            if time.monotonic() - self._progress_at > _HANG_SECONDS:
+                log.error("The cycle has made no progress for %d s. Ending it.", _HANG_SECONDS)
+                return
+            if select.select([link], [], [], _TICK_SECONDS)[0]:
+                if link.recv(1 << 16):
+                    self._progress_at = time.monotonic()
+                else:
+                    time.sleep(_TICK_SECONDS)  # It has closed the link, and is about to exit.

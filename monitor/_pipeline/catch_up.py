@@ -19,10 +19,17 @@ _MONTH = 31
 def catch_up(space: Workspace, fetcher: Fetcher) -> None:
     yesterday = space.now.date() - DAY
     stored = set(days.stored(space.db))
-    failed = {day for day, each in fetches.load(space.db, "prices").items() if each.problem}
+    records = fetches.load(space.db, "prices")
+    failed = {day for day, each in records.items() if each.problem}
     asked = {*days_between(_start(space, yesterday), yesterday), *failed}
     missing = {day for day in asked - stored if day <= yesterday}
     recent = stored.intersection(days_between(yesterday - (RECHECKED_DAYS - 1) * DAY, yesterday))
+    # After downtime, older days have not had their last look for corrections either.
+    recent |= {
+        day
+        for day, each in records.items()
+        if day in stored and day <= yesterday and each.checked_on < day + RECHECKED_DAYS * DAY
+    }
     # Looking at a folder costs nothing, so corrections there need not wait for the next day.
     is_folder = isinstance(space.config.source.url, Path)
     rechecked = {day for day in recent if is_folder or not fetcher.was_checked_today(day)}
@@ -46,8 +53,11 @@ def _start(space: Workspace, yesterday: date) -> date:
     start = space.config.source.start
     if start is None:
         start = yesterday - (space.config.analysis.window_days + _MONTH) * DAY
-        start = min(start, date.fromisoformat(notes.get(space.db, "default_start") or str(start)))
-        notes.put(space.db, "default_start", str(start))
+        # Noted only once: one boot with a clock that is years behind must not move it for good.
+        if noted := notes.get(space.db, "default_start"):
+            start = min(start, date.fromisoformat(noted))
+        elif start >= FIRST_PRICE_DAY:
+            notes.put(space.db, "default_start", str(start))
     return max(start, FIRST_PRICE_DAY)
 
 

@@ -32,17 +32,17 @@ _PROBLEMS_KEPT = 3
 
 def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -> list[str]:
     """Returns what failed, which has been logged. A step that fails does not stop the others."""
-    portal_login(config)
     url = config.daemon.heartbeat_url
     try:
+        portal_login(config)
         with _workspace.writing(state, config, now, progress) as space:
-            heartbeat.ping(url, "/start")
+            heartbeat.ping(url, "/start", progress)
             problems = _steps(space)
     except Exception as error:
         if not isinstance(error, BusyError):
-            heartbeat.ping(url, "/fail")
+            heartbeat.ping(url, "/fail", progress)
         raise
-    heartbeat.ping(url, "/fail" if problems else "")
+    heartbeat.ping(url, "/fail" if problems else "", progress)
     return problems
 
 
@@ -55,6 +55,7 @@ def _steps(space: Workspace) -> list[str]:
     source_answered = False
     with _step(problems):
         raw_files.prune(space)
+    with _step(problems):
         _fetch(space, problems)
         source_answered = True
     with _step(problems):
@@ -83,10 +84,12 @@ def _fetch(space: Workspace, problems: list[str]) -> None:
     fetcher = Fetcher(space)
     try:
         catch_up(space, fetcher)
-    except (LoginError, SourceDownError) as error:
-        is_login = isinstance(error, LoginError)
-        notes.put(space.db, "login_problem" if is_login else "source_problem", str(error))
+    except LoginError as error:
+        notes.put(space.db, "login_problem", str(error))
         raise
+    except SourceDownError as error:
+        notes.put(space.db, "source_problem", str(error))
+        raise SourceDownError(f"{error} The next cycle tries again.") from None
     else:
         notes.put(space.db, "login_problem", None)
         notes.put(space.db, "source_problem", None)

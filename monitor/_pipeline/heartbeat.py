@@ -4,29 +4,27 @@ import logging
 from typing import Literal
 from urllib.parse import urlsplit, urlunsplit
 
+from monitor._progress import Progress
+
 log = logging.getLogger(__name__)
 
-_WAIT_SECONDS = 5
+_DEADLINE_SECONDS = 10
 
 
-def ping(url: str | None, signal: Literal["/start", "", "/fail"]) -> None:
+def ping(url: str | None, signal: Literal["/start", "", "/fail"], progress: Progress) -> None:
     """Only warns on failure, and never with the address, which is itself the secret."""
     if url is None:
         return
-    import requests
-
-    from monitor._sources.portal import USER_AGENT
+    from monitor._sources.transfer import Limits, Session, Transfer, TransferError
 
     parts = urlsplit(url)
+    address = urlunsplit(parts._replace(path=parts.path.rstrip("/") + signal))
     try:
-        with requests.get(
-            urlunsplit(parts._replace(path=parts.path + signal)),
-            headers={"User-Agent": USER_AGENT},
-            timeout=_WAIT_SECONDS,
-            stream=True,
-            allow_redirects=False,
-        ) as response:
-            if response.status_code >= 300:
-                log.warning("The heartbeat address answered HTTP %d.", response.status_code)
-    except requests.RequestException as error:
-        log.warning("The heartbeat address cannot be reached (%s).", type(error).__name__)
+        with Session() as session:
+            transfer = Transfer(session, address, {}, None, Limits(_DEADLINE_SECONDS, max_bytes=0))
+            answer = transfer.run(progress)
+    except TransferError as error:
+        log.warning("The heartbeat address cannot be reached: %s.", error)
+    else:
+        if answer.status >= 300:
+            log.warning("The heartbeat address answered HTTP %d.", answer.status)

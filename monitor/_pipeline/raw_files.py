@@ -1,5 +1,6 @@
 """Downloads, kept compressed for a while so that a new watch needs no second download."""
 
+import os
 from datetime import date
 from pathlib import Path
 
@@ -15,6 +16,8 @@ def keep(space: Workspace, day: date, download: Path) -> Origin | None:
         download.unlink()
         return None
     make_folder(space.state.raw, public=False)
+    with download.open("rb") as file:
+        os.fsync(file.fileno())  # The database is about to count on this file.
     path = download.replace(space.state.raw / f"{day}-prices.csv.gz")
     return Origin(str(path.relative_to(space.state.root)), path.stat().st_size)
 

@@ -9,9 +9,6 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
-import requests
-
-from monitor import __version__
 from monitor._calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._progress import Progress
 from monitor._sources.archive import (
@@ -24,11 +21,10 @@ from monitor._sources.archive import (
     Version,
     archive_path,
 )
-from monitor._sources.transfer import Answer, Limits, Transfer, TransferError
+from monitor._sources.transfer import Answer, Limits, Session, Transfer, TransferError
 
-USER_AGENT = f"reset-hour-monitor/{__version__}"
 _BACKOFF_SECONDS = (1.0, 2.0)
-# No further try starts later than this after the first; the next cycle tries again.
+# No further try starts later than this after the first, and no Retry-After counts for longer.
 _RETRY_BUDGET_SECONDS = 25
 _REDIRECTS = (301, 302, 303, 307, 308)
 _MAX_REDIRECTS = 3
@@ -52,8 +48,7 @@ class Portal:
         self._base, self._scratch, self._limits = url.rstrip("/"), scratch, limits
         self._pause_seconds, self._progress = pause_seconds, progress
         self._known_days = list(dict.fromkeys([FIRST_PRICE_DAY, *known_days]))
-        self._session = requests.Session()
-        self._session.headers["User-Agent"] = USER_AGENT
+        self._session = Session()
         if login:
             self._session.auth = (login[0].encode(), login[1].encode())  # type: ignore[assignment]
         self._login_works = False
@@ -63,19 +58,19 @@ class Portal:
         target = self._scratch / f"{uuid.uuid4().hex}.csv.gz"
         headers = {"If-None-Match": known.validator} if known.validator else {}
         try:
-            answer = self._get_with_retries(archive_path(kind, day), headers, target)
+            answer = self._get_with_retries(
+                archive_path(kind, day), headers, target, _BACKOFF_SECONDS
+            )
         except TransferError as error:
-            self.check()  # One bad file, or the whole portal?
+            self._probe(backoffs=())  # One bad file, or the whole portal?
             raise FileTroubleError(f"the portal failed on this file: {error}") from None
-        if answer.status == 304:
+        if answer.status == 304 and headers:
             self._login_works = True
             return None
-        if answer.status == 200:
-            self._login_works |= not _is_page(answer)
-            if not self._login_works:
-                self.check()
-            version = Version(answer.headers.get("ETag"), answer.sha256)
-            return Fetched(target, version, is_download=True)
+        if _is_table(answer):
+            self._login_works = True
+            return Fetched(target, Version(_validator(answer), answer.sha256), is_download=True)
+        target.unlink(missing_ok=True)
         # Without a valid login the portal may answer anything, 404 included.
         if answer.status != 404 or not self._login_works:
             self.check()
@@ -87,56 +82,53 @@ class Portal:
         return {max(day, FIRST_STATION_DAY) for day in price_days}
 
     def check(self) -> None:
+        self._probe(_BACKOFF_SECONDS)
+
+    def _probe(self, backoffs: Sequence[float]) -> None:
         """Ask for a file that is known to exist. A mirror may lack the archive's first day."""
         for day in self._known_days:
             try:
-                answer = self._get(archive_path("prices", day), {}, None)
+                answer = self._get_with_retries(archive_path("prices", day), {}, None, backoffs)
             except TransferError as error:
-                cause = f"The portal cannot be reached: {error}. The next cycle tries again."
-                raise SourceDownError(cause) from None
-            if answer.status == 200 and not _is_page(answer):
+                raise SourceDownError(f"The portal is not available: {error}.") from None
+            if _is_table(answer):
                 self._login_works = True
                 return
             if answer.status != 404:
                 break
-        if _is_passing_fault(answer):
-            cause = f"The portal has trouble: {_describe(answer)}. The next cycle tries again."
-            raise SourceDownError(cause)
         if answer.status == 200:
-            cause = (
-                "The portal sends a web page in place of prices: a failed login, or maintenance."
+            raise LoginError(
+                f"The portal answers {_describe(answer)}: a failed login, or maintenance. "
+                + _LOGIN_REMEDY
             )
-            raise LoginError(f"{cause} {_LOGIN_REMEDY}")
         if answer.status != 404 or not self._login_works:
             raise LoginError(
                 f"The portal refused the login: {_describe(answer)} for a file known to exist. "
                 + _LOGIN_REMEDY
             )
 
-    def _get_with_retries(self, path: str, headers: Mapping[str, str], target: Path) -> Answer:
+    def _get_with_retries(
+        self, path: str, headers: Mapping[str, str], target: Path | None, backoffs: Sequence[float]
+    ) -> Answer:
         last_start = time.monotonic() + _RETRY_BUDGET_SECONDS
-        backoffs = iter(_BACKOFF_SECONDS)
+        remaining = iter(backoffs)
         while True:
             asked_wait = 0.0
             try:
                 # A file of its own for each try: an abandoned one may still be writing.
-                attempt = target.with_name(f"{uuid.uuid4().hex}.part")
+                attempt = target and target.with_name(f"{uuid.uuid4().hex}.part")
                 answer = self._get(path, headers, attempt)
-                if answer.status == 200:
+                if answer.status == 200 and attempt and target:
                     attempt.replace(target)
                 if not _is_passing_fault(answer):
                     return answer
-                error, asked_wait = TransferError(_describe(answer)), _retry_after(answer)
+                error = TransferError(_describe(answer))
+                asked_wait = min(_retry_after(answer), _RETRY_BUDGET_SECONDS)
             except TransferError as failure:
                 error = failure
-            if asked_wait > _RETRY_BUDGET_SECONDS:
-                # Going on with other days would be the opposite of what the server asks for.
-                raise SourceDownError(
-                    f"The portal asks for a pause of {asked_wait:.0f} s ({error}). "
-                    "The next cycle tries again."
-                )
-            backoff = next(backoffs, None)
-            self._next_request_at = time.monotonic() + max(backoff or 0, asked_wait)
+            backoff = next(remaining, None)
+            wait = max(backoff or 0, asked_wait, self._pause_seconds)
+            self._next_request_at = time.monotonic() + wait
             if backoff is None or not error.worth_retrying or self._next_request_at > last_start:
                 raise error
 
@@ -168,8 +160,16 @@ def _same_file_elsewhere(url: str, answer: Answer) -> str | None:
     return None
 
 
-def _is_page(answer: Answer) -> bool:
-    return answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"{"))
+def _is_table(answer: Answer) -> bool:
+    """Both kinds of file name a uuid column in line 1. Pages, JSON and LFS pointers do not."""
+    header = answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").partition(b"\n")[0]
+    return answer.status == 200 and b"uuid" in header and not header.startswith((b"<", b"{"))
+
+
+def _validator(answer: Answer) -> str | None:
+    """None for a body that may have been cut, so that the next re-check fetches it whole."""
+    tag = answer.headers.get("ETag", "")
+    return tag if tag and tag.isprintable() and answer.has_marked_end else None
 
 
 def _is_passing_fault(answer: Answer) -> bool:
@@ -177,6 +177,9 @@ def _is_passing_fault(answer: Answer) -> bool:
 
 
 def _describe(answer: Answer) -> str:
+    """Never with the server's own words, which may repeat the login."""
+    if answer.status == 200:
+        return "with a page that is no CSV file" if answer.start else "with an empty file"
     redirect = " (a redirect, as to a sign-in page)" if answer.status in _REDIRECTS else ""
     return f"HTTP {answer.status}{redirect}"
 
@@ -187,5 +190,5 @@ def _retry_after(answer: Answer) -> float:
         return float(value)
     try:
         return (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return 0.0

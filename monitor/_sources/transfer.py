@@ -12,6 +12,7 @@ from pathlib import Path
 import requests
 import urllib3
 
+from monitor import __version__
 from monitor._progress import Progress
 
 _WAIT_SECONDS = 15
@@ -40,6 +41,22 @@ class Answer:
     start: bytes = b""
     sha256: str = ""
 
+    @property
+    def has_marked_end(self) -> bool:
+        """Otherwise the body ends when the connection does, and a cut cannot be noticed."""
+        return "Content-Length" in self.headers or "Transfer-Encoding" in self.headers
+
+
+class Session(requests.Session):
+    """Says who it is, and leaves redirects to the caller."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers["User-Agent"] = f"reset-hour-monitor/{__version__}"
+
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """Even with allow_redirects off, requests would read a redirect's body without limit."""
+
 
 class Transfer:
     """Streams a 200 into `target` as gzip. Without a target it reads only the start.
@@ -50,7 +67,7 @@ class Transfer:
 
     def __init__(
         self,
-        session: requests.Session,
+        session: Session,
         url: str,
         headers: Mapping[str, str],
         target: Path | None,
@@ -82,10 +99,10 @@ class Transfer:
         try:
             outcome.set_result(self._request())
         except requests.exceptions.SSLError:
-            outcome.set_exception(TransferError("its TLS certificate was not accepted"))
+            outcome.set_exception(TransferError("TLS failed, as with a bad certificate"))
         except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
             outcome.set_exception(TransferError(f"no answer within {_WAIT_SECONDS} s"))
-        except requests.RequestException:
+        except (requests.RequestException, urllib3.exceptions.LocationValueError):
             outcome.set_exception(TransferError("no connection"))
         except urllib3.exceptions.HTTPError:
             outcome.set_exception(TransferError("the download broke off"))
@@ -96,11 +113,7 @@ class Transfer:
 
     def _request(self) -> Answer:
         with self._session.get(
-            self._url,
-            headers=self._headers,
-            stream=True,
-            timeout=_WAIT_SECONDS,
-            allow_redirects=False,
+            self._url, headers=self._headers, stream=True, timeout=_WAIT_SECONDS
         ) as response:
             if response.status_code != 200:
                 return Answer(response.status_code, response.headers)
@@ -116,7 +129,7 @@ class Transfer:
                 ):
                     self._received += len(chunk)
                     self._check_size(self._received)
-                    start = start or chunk[:_SNIFFED_BYTES]
+                    start += chunk[: _SNIFFED_BYTES - len(start)]
                     digest.update(chunk)
                     file.write(chunk)
             return Answer(200, response.headers, start, digest.hexdigest())
