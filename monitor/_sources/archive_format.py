@@ -12,6 +12,7 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from monitor._fuels import FUELS
+from monitor._sources.fixed_columns import cut_lines
 from monitor._sources.price_blocks import COLUMNS, FLAG_COLUMNS, FLAGS, PriceBlock
 from monitor._sources.stations import station_name
 from monitor._sources.streams import MAX_LINE_LENGTH, open_bytes
@@ -43,7 +44,7 @@ def read_blocks(path: Path) -> Iterator[PriceBlock]:
                 raise OtherFormatError
             buffer[size : size + len(rest_of_line)] = rest_of_line
             try:
-                yield _parse(buffer[: size + len(rest_of_line)])
+                yield cut_lines(buffer[: size + len(rest_of_line)], _parse)
             except ValueError:  # Arrow's errors are ValueErrors too.
                 raise OtherFormatError from None
 

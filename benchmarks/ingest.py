@@ -1,0 +1,55 @@
+"""`ingest` against DuckDB, Polars and parsing alone, on 20 simulated national days."""
+
+import json
+import sqlite3
+import sys
+import tempfile
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from measuring import MONITOR, Run, measure, work_folder
+from national_days import write_days
+from peers import FUELS
+
+ROUNDS = 7
+PEERS = {"DuckDB": "duckdb", "Polars": "polars", "Parsing alone": "parse"}
+
+
+def stored_means(state: Path) -> np.ndarray:
+    query = "SELECT price_eur FROM hourly_prices WHERE fuel = ? ORDER BY day, hour"
+    with closing(sqlite3.connect(state / "monitor.db")) as db:
+        return np.hstack([np.array(db.execute(query, [fuel]).fetchall()) for fuel in FUELS])
+
+
+def main() -> None:
+    folder = work_folder(__doc__)
+    files = write_days(folder / "days", 20)
+    runs: dict[str, list[Run]] = defaultdict(list)
+    for _ in range(1 + ROUNDS):
+        with tempfile.TemporaryDirectory(dir=folder) as state:
+            runs["ingest"].append(measure(*MONITOR, "--state", state, "ingest", *files))
+            means = stored_means(Path(state))
+        for name, tool in PEERS.items():
+            script = Path(__file__).with_name("peers.py")
+            runs[name].append(measure(sys.executable, script, tool, *files))
+
+    for name in ("DuckDB", "Polars"):
+        theirs = np.array(json.loads(runs[name][-1].stdout))[:, 1:]
+        np.testing.assert_allclose(theirs, means, rtol=0, atol=1e-9, err_msg=name)
+        print(f"{name}'s {theirs.size} hourly means agree to {np.abs(theirs - means).max():.0e}.")
+
+    # The first round only warms the file cache.
+    seconds = {name: [run.seconds for run in each[1:]] for name, each in runs.items()}
+    print(f"\n{'':14}{'Median':>9}{'Range':>14}{'To ingest':>11}{'Peak':>10}")
+    for name, times in seconds.items():
+        ratio = median(times) / median(seconds["ingest"])
+        peak = max(run.peak_mb for run in runs[name])
+        extent = f"{min(times):.2f}–{max(times):.2f}"
+        print(f"{name:14}{median(times):7.2f} s{extent:>12} s{ratio:10.2f}×{peak:7.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

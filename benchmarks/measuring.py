@@ -1,0 +1,48 @@
+"""Timing whole processes, as a user would meet them."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+MONITOR = (sys.executable, "-m", "monitor")
+# Linux counts a parent's memory towards the peak of its child, so a small process starts each one.
+_STARTER = """
+import os, subprocess, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)
+print("", time.perf_counter() - started, usage.ru_maxrss, status, file=sys.stderr)
+"""
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_mb: float
+    stdout: str
+    stderr: str
+
+
+def measure(*command: object, fails: bool = False) -> Run:
+    starter = [sys.executable, "-S", "-c", _STARTER, *map(str, command)]
+    done = subprocess.run(starter, capture_output=True, text=True, check=True)
+    stderr, seconds, peak, status = done.stderr.rsplit(" ", 3)
+    if bool(int(status)) != fails:
+        sys.exit(f"{command[:8]} ended unexpectedly:\n{done.stdout}{stderr}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Run(float(seconds), int(peak) * unit / 1e6, done.stdout, stderr)
+
+
+def work_folder(description: str | None) -> Path:
+    parser = argparse.ArgumentParser(description=description)
+    default = Path(tempfile.gettempdir(), "reset-monitor-benchmarks")
+    parser.add_argument(
+        "--folder", type=Path, default=default, help="Keeps the simulated files for the next run."
+    )
+    folder: Path = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    print(f"Simulated data in {folder}. {os.cpu_count()} cores, Python {sys.version.split()[0]}.")
+    return folder

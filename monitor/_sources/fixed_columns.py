@@ -1,0 +1,103 @@
+"""Cutting the archive's lines at fixed columns, which takes half the time of parsing them as CSV.
+
+Nearly every line looks like the one below. Every byte is checked, and whatever looks different is
+left to the CSV parser, so this changes the speed and never the result.
+
+    2026-02-02 06:54:26+01,0e18d0d3-ed38-4e7f-a18e-507a78ad901d,1.689,1.799,1.739,1,1,1
+"""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from monitor._arrays import Bools, Ints
+from monitor._sources.price_blocks import PriceBlock
+
+Bytes = NDArray[np.uint8]
+
+_STAMP = re.compile(rb"20\d\d-\d\d-\d\d \d\d:\d\d:\d\d\+\d\d,")
+_IDS = re.compile(rb"[0-9a-f-]*")
+_ID_START, _ID_WIDTH = 23, 36
+_LOWEST_TAIL = np.frombuffer(b",0.000,0.000,0.000,0,0,0", np.uint8)[:, None]
+_HIGHEST_TAIL = np.frombuffer(b",9.999,9.999,9.999,3,3,3", np.uint8)[:, None]
+_PRICE_COLUMNS, _FLAG_COLUMNS = (1, 7, 13), (19, 21, 23)
+_LINE_WIDTH = _ID_START + _ID_WIDTH + len(_LOWEST_TAIL)
+# Pieces of this many bytes stay in the processor's cache from one step to the next.
+_PIECE = 1 << 21
+
+
+def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) -> PriceBlock:
+    """The same as `parse_csv(lines)`."""
+    data = np.frombuffer(lines, np.uint8)
+    pieces = range(0, len(data), _PIECE)
+    ends = np.concatenate([at + np.flatnonzero(data[at : at + _PIECE] == 10) for at in pieces])
+    widths = np.diff(ends, prepend=-1) - 1
+    starts, is_usual = ends - widths, widths == _LINE_WIDTH
+    if data[-1] != 10 or widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
+        return parse_csv(lines)
+    stamps, ids = _stamps(data, starts), _ids(data, starts)
+    if stamps is None or ids is None or (data[starts + _ID_START + _ID_WIDTH] != ord(",")).any():
+        return parse_csv(lines)
+
+    euros, flags, has_usual_tail = _tails(data, ends)
+    # Such as lines with the placeholder -0.001.
+    others = np.flatnonzero(~(is_usual & has_usual_tail))
+    if others.size:
+        spans = zip(starts[others].tolist(), ends[others].tolist(), strict=True)
+        parsed = parse_csv(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
+        euros[:, others], flags[:, others] = parsed.euros, parsed.flags
+    return PriceBlock(*stamps, *ids, list(euros), list(flags))
+
+
+def _stamps(data: Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:
+    """Rows come in batches with one timestamp, so only each batch's first is parsed."""
+    first, second, third = _cut(data, starts, 24).view("<u8").T
+    third = third << 8  # Drops the 24th byte, which belongs to the station.
+    changes = (first[1:] != first[:-1]) | (second[1:] != second[:-1]) | (third[1:] != third[:-1])
+    batches = np.append(0, np.flatnonzero(changes) + 1)
+    if 4 * len(batches) > len(starts):
+        return None
+    texts = [data[at : at + _ID_START].tobytes() for at in starts[batches].tolist()]
+    if not all(map(_STAMP.fullmatch, texts)):
+        return None
+    moments = [int(datetime.fromisoformat(text[:-1].decode()).timestamp()) for text in texts]
+    return np.repeat(np.arange(len(batches)), np.diff(batches, append=len(starts))), moments
+
+
+def _ids(data: Bytes, starts: Ints) -> tuple[Ints, list[str]] | None:
+    buffers = [None, pa.py_buffer(_cut(data, starts + _ID_START, _ID_WIDTH))]
+    encoded = pa.Array.from_buffers(pa.binary(_ID_WIDTH), len(starts), buffers).dictionary_encode()
+    distinct = encoded.dictionary.buffers()[1].to_pybytes()[: _ID_WIDTH * len(encoded.dictionary)]
+    if not _IDS.fullmatch(distinct):
+        return None
+    text = distinct.decode()
+    names = [text[at : at + _ID_WIDTH] for at in range(0, len(text), _ID_WIDTH)]
+    return np.from_dlpack(encoded.indices).view(np.int32), names
+
+
+def _tails(data: Bytes, ends: Ints) -> tuple[NDArray[np.float32], Bytes, Bools]:
+    """Prices and flags for each fuel, and which lines they hold for."""
+    euros, flags = np.empty((3, len(ends)), np.float32), np.empty((3, len(ends)), np.uint8)
+    is_usual = np.empty(len(ends), dtype=bool)
+    width, step = len(_LOWEST_TAIL), _PIECE // _LINE_WIDTH
+    for rows in (slice(at, at + step) for at in range(0, len(ends), step)):
+        digits = np.ascontiguousarray(_cut(data, ends[rows] - width, width).T)
+        digits -= _LOWEST_TAIL  # A byte below its range wraps round to above it.
+        is_usual[rows] = (digits <= _HIGHEST_TAIL - _LOWEST_TAIL).all(axis=0)
+        flags[:, rows] = digits[_FLAG_COLUMNS, :]
+        whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
+        tenths = whole.astype(np.int16)
+        for digit in decimals:
+            tenths = 10 * tenths + digit
+        euros[:, rows] = tenths / np.float32(1000)
+    return euros, flags, is_usual
+
+
+def _cut(data: Bytes, starts: Ints, width: int) -> Bytes:
+    """One row of `width` bytes from each start."""
+    at_every_byte = np.ndarray(len(data) - width + 1, f"V{width}", data, strides=1)
+    return at_every_byte[starts].view(np.uint8).reshape(-1, width)
