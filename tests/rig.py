@@ -67,3 +67,8 @@ class Monitor:
 
     def _arguments(self, arguments) -> list[str]:
         return ["--config", str(self.config), "--state", str(self.state), *map(str, arguments)]
+
+
+def text_of(mail, part: str = "plain") -> str:
+    """Without the line breaks that wrapping adds."""
+    return " ".join(mail.get_body((part,)).get_content().split())

@@ -35,7 +35,7 @@ def site(options: Options, now: datetime | None) -> None:
     metavar="FILE.eml",
     help="Write the whole message to a file.",
 )
-@click.option("--send", is_flag=True, help="Send it now, besides the weekly one.")
+@click.option("--send", is_flag=True, help="Send it now, to every recipient.")
 @common.now_option
 @click.pass_obj
 def digest(options: Options, output: Path | None, send: bool, now: datetime | None) -> None:
@@ -47,8 +47,9 @@ def digest(options: Options, output: Path | None, send: bool, now: datetime | No
     common.require_one_of(output=output, send=send)
     if send:
         with options.writing(now) as space:
-            # Asking again after a failure must not send two.
-            if all(queued.kind != "digest" for queued in outbox.unsent(space.db)):
+            # Asking again after nobody got it must not send two.
+            waiting = [queued for queued in outbox.unsent(space.db) if queued.kind == "digest"]
+            if all(outbox.accepted_by(space.db, queued.id) for queued in waiting):
                 outbox.queue(space.db, "digest", space.now)
             problems = deliver(space)
         for problem in problems:

@@ -12,12 +12,14 @@ def queue_digest_if_due(space: Workspace) -> None:
     mail = space.config.mail
     slot = _latest_slot(mail.digest if mail else DEFAULT_DIGEST, space.now)
     week, last_week = week_of(slot.date()), notes.get(space.db, "last_digest_week")
-    if last_week and last_week >= week:
+    if week == last_week:
         return
+    # A new installation owes no digest for a time that passed days before it was made.
+    is_owed = week > last_week if last_week else space.now - slot < DAY
     with space.db.atomic():
+        # The note also follows a clock that is set back, or one wrong date would end all digests.
         notes.put(space.db, "last_digest_week", week)
-        # A new installation owes no digest for a time that passed days before it was made.
-        if last_week or space.now - slot < DAY:
+        if is_owed and not any(slot <= at < slot + 7 * DAY for at in outbox.digest_times(space.db)):
             outbox.queue(space.db, "digest", space.now)
 
 

@@ -43,6 +43,11 @@ def unsent(db: Database) -> list[Queued]:
     return [Queued(id, kind, name, datetime.fromisoformat(at)) for id, kind, name, at in rows]
 
 
+def digest_times(db: Database) -> list[datetime]:
+    rows = db.execute("SELECT queued_at FROM messages WHERE kind = 'digest'")
+    return [datetime.fromisoformat(at) for (at,) in rows]
+
+
 def content(db: Database, message: int) -> bytes | None:
     stored: bytes | None = db.table("messages").get(message)["content"]
     return stored

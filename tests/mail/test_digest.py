@@ -1,0 +1,168 @@
+"""When the digest goes out, what it says, and how the message is built."""
+
+import re
+from datetime import datetime
+from email import message_from_bytes, policy
+
+import pytest
+from mail_server import MailServer
+from market import later, paper, switching, write_days
+from naive import BERLIN
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
+
+SOURCE = FROM_FOLDER.format(start="2026-01-05")
+MONDAY = "2026-02-02T07:00"
+
+
+@pytest.fixture
+def stocked(monitor):
+    monitor.configure(SOURCE, ONE_WATCH, NO_SITE)
+    write_days(monitor.archive, "2026-01-05", "2026-03-31", switching(paper, "2026-02-02", later))
+    return monitor
+
+
+def preview(monitor, now=MONDAY):
+    path = monitor.folder / "digest.eml"
+    monitor("digest", "--now", now, "--output", path)
+    return message_from_bytes(path.read_bytes(), policy=policy.default)
+
+
+def own_template(monitor, name, text):
+    (monitor.folder / "own").mkdir(exist_ok=True)
+    (monitor.folder / "own" / name).write_text(text, encoding="utf-8-sig")
+    monitor.configure(SOURCE, ONE_WATCH, NO_SITE + 'templates = "own"\n')
+
+
+@pytest.mark.parametrize("monday", ["2026-02-02", "2026-03-30"], ids=["winter", "summer"])
+def test_the_digest_goes_out_once_from_monday_at_seven_berlin_time(stocked, monday):
+    counts = []
+    for clock in ("06:59", "07:00", "08:00", "23:59"):
+        stocked("run", "--now", f"{monday}T{clock}")
+        counts.append(len(stocked.mails("digest")))
+    assert counts == [0, 1, 1, 1]
+    sent_at = stocked.mails("digest")[0]["Date"].datetime
+    assert sent_at == datetime.fromisoformat(f"{monday}T07:00").replace(tzinfo=BERLIN)
+
+
+def test_the_time_is_configurable(stocked):
+    with MailServer(stocked.folder).running() as server:
+        stocked.configure(SOURCE, ONE_WATCH, NO_SITE, server.section() + 'digest = "fri 16:30"\n')
+        for now in ("2026-01-29T08:00", "2026-01-30T16:29"):
+            stocked("run", "--now", now)
+        assert server.inbox() == []
+        stocked("run", "--now", "2026-01-30T16:30")
+    assert len(server.inbox(kind="digest")) == 1
+
+
+def test_weeks_of_downtime_end_in_one_digest_with_the_newest_prices(stocked):
+    for now in ("2026-01-28T08:00", "2026-03-05T08:00", "2026-03-06T08:00"):
+        stocked("run", "--now", now)
+    (digest,) = stocked.mails("digest")
+    assert "prices to 4 Mar 2026" in text_of(digest)
+
+
+def test_a_clock_that_was_once_years_ahead_does_not_end_the_digests(stocked):
+    stocked("run", "--now", "2026-01-28T08:00")
+    stocked("run", "--now", "2028-01-05T08:00")
+    before = len(stocked.mails("digest"))
+    for now in ("2026-01-29T08:00", MONDAY, "2026-02-09T07:00"):
+        stocked("run", "--now", now)
+    assert len(stocked.mails("digest")) == before + 2
+
+
+def test_one_cycle_with_a_past_date_repeats_no_digest(stocked):
+    for now in (MONDAY, "2026-01-14T08:00", "2026-02-03T08:00"):
+        stocked("run", "--now", now)
+    assert len(stocked.mails("digest")) == 1
+
+
+def test_the_digest_states_the_result_last_week_the_best_five_gaps_and_the_site(stocked):
+    (stocked.archive / "2026-01-24-prices.csv").unlink()
+    stocked.configure(SOURCE, NO_SITE + 'site_url = "https://example.org/reset/"\n')
+    stocked("run", "--now", MONDAY)
+    (digest,), result = stocked.mails("digest"), stocked.json("result")
+    saving = f"{result['saving_ct']:.3f} ct/l"
+    assert digest["Subject"] == f"e5: The optimal reset-hour is 11:00 (saving {saving})"
+    for part in ("plain", "html"):
+        text = text_of(digest, part)
+        assert text.count(f"a week earlier: 11:00, {saving}") == 3
+        best_five = re.findall(r"(\d\d):00", text[text.lower().index("best five hours") :])[:5]
+        assert list(map(int, best_five)) == [entry["hour"] for entry in result["ranking"][:5]]
+        assert "2026-01-24" in text
+        assert "https://example.org/reset/index.html" in text
+        assert "Tankerkönig" in text
+
+
+def test_the_digest_tells_of_a_pending_shift_and_then_of_the_confirmed_one(stocked):
+    for day in range(9, 28):
+        now = f"2026-02-{day:02}T06:00"
+        stocked("run", "--now", now)
+        if stocked.json("result")["pending_since"]:
+            break
+    assert "A shift is pending since" in text_of(preview(stocked, now), "html")
+    now = f"2026-02-{day + 5}T06:00"
+    stocked("run", "--now", now)
+    assert "shifted from 11:00 to 14:00" in text_of(preview(stocked, now), "html")
+
+
+def test_the_message_is_well_formed_and_small(stocked):
+    stocked.configure(SOURCE, NO_SITE, *(f'[[watch]]\nname = "w{n}"\n' for n in range(12)))
+    stocked("run", "--now", MONDAY)
+    (digest,) = stocked.mails("digest")
+    html = digest.get_body(("html",)).get_content()
+    images = {
+        part["Content-ID"].strip("<>"): part.get_content()
+        for part in digest.walk()
+        if part.get_content_type() == "image/png"
+    }
+    assert re.findall(r'<img src="cid:([^"]+)" alt="[^"]{20,}"', html) == list(images)
+    assert len(images) == 2
+    assert all(image.startswith(b"\x89PNG") for image in images.values())
+    assert len(html.encode()) < 80_000
+    assert digest["Auto-Submitted"] == "auto-generated"
+    assert re.fullmatch(r"<\w+@[\w.-]+>", digest["Message-ID"])
+    assert not any(part.defects for part in digest.walk())
+    (path,) = (stocked.state / "mail").iterdir()
+    assert path.read_bytes().isascii()
+    assert max(map(len, path.read_bytes().splitlines())) <= 78
+
+
+@pytest.mark.parametrize("word", ["word", "Köln"])
+def test_a_subject_of_any_length_arrives_as_written(monitor, word):
+    for length in range(60, 100, 3):
+        subject = (f"{word} " * 30)[:length].strip()
+        own_template(monitor, "digest.subject.j2", subject)
+        assert preview(monitor)["Subject"] == subject
+
+
+def test_a_watchs_name_stays_text_in_headers_and_html(stocked):
+    name = "<b>x</b> =?utf-8?q?=0D=0ABcc:_spy@example.org?="
+    stocked.configure(SOURCE, NO_SITE, f'[[watch]]\nname = "{name}"\n')
+    stocked("run", "--now", MONDAY)
+    (digest,) = stocked.mails("digest")
+    assert "Bcc" not in digest
+    assert digest["Subject"].startswith("<b>x</b> = ?utf-8")
+    assert "&lt;b&gt;x&lt;/b&gt;" in text_of(digest, "html")
+    assert "<b>x</b>" not in text_of(digest, "html")
+
+
+def test_an_own_template_replaces_only_its_namesake(stocked):
+    own_template(stocked, "digest.subject.j2", "Stunde: {{ watches[0].result.optimal_hour|hour }}")
+    stocked("run", "--now", MONDAY)
+    (digest,) = stocked.mails("digest")
+    assert digest["Subject"] == "Stunde: 11:00"
+    assert "The optimal reset-hour is 11:00" in text_of(digest)
+
+
+def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
+    own_template(stocked, "digest.txt.j2", "{{ mistyped }}")
+    assert "'mistyped' is undefined" in stocked("check", code=1).stderr
+    assert "digest.txt.j2" in stocked("run", "--now", MONDAY, code=1).stderr
+    (digest,) = stocked.mails("digest")
+    assert "The optimal reset-hour is 11:00" in text_of(digest)
+
+
+def test_a_preview_sends_and_stores_nothing(stocked):
+    stocked("run", "--now", "2026-01-30T08:00")
+    assert stocked("digest").stdout.startswith("Subject: ")
+    assert (stocked.mails(), stocked.query("SELECT * FROM messages")) == ([], [])

@@ -1,0 +1,107 @@
+"""A portal on loopback that can misbehave in every way the real one is known to."""
+
+import base64
+import hashlib
+import threading
+import time
+from contextlib import contextmanager, suppress
+from datetime import date
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+from market import day_file, paper
+
+KEY = "s3cret-portal-key"
+TOKEN = base64.b64encode(f"analyst:{KEY}".encode()).decode()
+
+
+class Portal(ThreadingHTTPServer):
+    """`faults` maps a day, or "*" for all, to a function that answers in the portal's place."""
+
+    def __init__(self, folder: Path, profile=paper, last_day="2099-01-01"):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.profile, self.last_day = profile, last_day
+        self.faults, self.asked, self.statuses, self.pings = {}, [], [], []
+        self._key_file = folder / "portal.key"
+        self._key_file.write_text(KEY + "\n")
+
+    def section(self, start: str | None, more="pause_seconds = 0") -> str:
+        return (
+            f'[source]\nurl = "{self.url}"\nuser = "analyst"\n'
+            f'password_file = "{self._key_file}"\n{more}\n' + f"start = {start}\n" * bool(start)
+        )
+
+    @contextmanager
+    def running(self):
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+        with self:
+            try:
+                yield self
+            finally:
+                self.shutdown()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        portal, day = self.server, Path(self.path).name[:10]
+        if self.path.startswith("/ping/"):
+            portal.pings.append(self.path)
+            return self.answer(200)
+        portal.asked.append(day)
+        portal.user_agent = self.headers["User-Agent"]
+        content = day_file(date.fromisoformat(day), portal.profile)
+        if fault := portal.faults.get(day) or portal.faults.get("*"):
+            with suppress(ConnectionError):
+                fault(self, content)
+        elif self.headers["Authorization"] != f"Basic {TOKEN}":
+            self.answer(401)
+        elif day > portal.last_day:
+            self.answer(404)
+        else:
+            self.serve(content)
+        return None
+
+    def serve(self, content):
+        tag = f'"{hashlib.sha256(content).hexdigest()}"'
+        is_known = self.headers["If-None-Match"] == tag
+        self.answer(304 if is_known else 200, b"" if is_known else content, {"ETag": tag})
+
+    def answer(self, status, body=b"", headers=None):
+        self.server.statuses.append(status)
+        # Careless servers repeat the login.
+        self.send_response(status, f"for {KEY}")
+        for name, value in ({"Content-Length": len(body)} | (headers or {})).items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        with suppress(ConnectionError):
+            self.wfile.write(body)
+
+    def log_message(self, *_):
+        """Silent."""
+
+
+def status(code, **headers):
+    named = {name.replace("_", "-"): value for name, value in headers.items()}
+    return lambda request, _: request.answer(code, f"{KEY} {TOKEN}".encode(), named)
+
+
+def body(content):
+    return lambda request, _: request.serve(content)
+
+
+def short_body(request, content):
+    """Cut between two rows, so that only the length gives it away."""
+    half = content[: content.index(b"\n", len(content) // 2) + 1]
+    request.answer(200, half, {"Content-Length": len(content)})
+
+
+def trickle(request, content):
+    request.answer(200, b"", {"Content-Length": len(content)})
+    for byte in content:
+        request.wfile.write(bytes([byte]))
+        time.sleep(0.05)
+
+
+def hang_up(request, content):
+    request.connection.close()

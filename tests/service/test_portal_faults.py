@@ -1,0 +1,206 @@
+"""Whatever the portal does, the results are those of a clean run once it has recovered."""
+
+import gzip
+from datetime import date
+
+import pytest
+from market import day_file, later
+from naive import HEADER
+from portal_server import KEY, TOKEN, Portal, body, hang_up, short_body, status, trickle
+from rig import NO_SITE, ONE_WATCH, Monitor
+
+from monitor._progress import Progress
+from monitor._sources import portal as client
+
+START, BAD_DAY = "2026-02-01", "2026-02-12"
+NOW, NEXT_HOUR, NEXT_DAY = "2026-02-21T08:00", "2026-02-21T09:00", "2026-02-22T01:00"
+PAGE = f"<!doctype html><title>Sign in</title>{KEY}".encode()
+SIGN_IN = status(302, Location="/user/login")
+QUICK = "pause_seconds = 0\ndeadline_seconds = 2\nmax_megabytes = 1"
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    monitor = Monitor(tmp_path_factory.mktemp("clean"))
+    with Portal(monitor.folder).running() as portal:
+        monitor.configure(portal.section(START), ONE_WATCH, NO_SITE)
+        monitor("run", "--now", NOW)
+    assert monitor.json("result")["days_used"] == 15
+    return monitor.results()
+
+
+@pytest.fixture
+def portal(monitor, monkeypatch):
+    monkeypatch.setattr(client, "_BACKOFF_SECONDS", (0.0,))
+    with Portal(monitor.folder, last_day="2026-02-20").running() as portal:
+        monitor.configure(portal.section(START, QUICK), ONE_WATCH, NO_SITE)
+        yield portal
+
+
+def assert_no_secret(monitor, *outputs):
+    files = [path.read_bytes() for path in monitor.state.rglob("*") if path.is_file()]
+    for content in [*files, *(output.encode() for output in outputs)]:
+        assert KEY.encode() not in content
+        assert TOKEN.encode() not in content
+
+
+@pytest.mark.parametrize(
+    ("fault", "told"),
+    [
+        (status(401), "refused the login: HTTP 401"),
+        (status(403), "refused the login: HTTP 403"),
+        (status(404), "refused the login: HTTP 404"),
+        (SIGN_IN, "as to a sign-in page"),
+        (body(PAGE), "a failed login, or maintenance"),
+        (status(429, Retry_After=0), "not available: HTTP 429"),
+        (status(503), "not available: HTTP 503"),
+        (hang_up, "not available: no connection"),
+    ],
+)
+def test_a_fault_of_the_whole_portal_is_named_once(monitor, portal, clean, fault, told):
+    portal.faults["*"] = fault
+    failed = monitor("--verbose", "run", "--now", NOW, code=1)
+    assert failed.stderr.count(told) == 1
+    assert len(portal.asked) <= 4
+    state = monitor("status", "--now", NOW, code=1)
+    assert told in state.stdout
+    assert_no_secret(monitor, failed.output, state.output, monitor("check", code=1).output)
+    portal.faults.clear()
+    monitor("run", "--now", NEXT_HOUR)
+    assert monitor.results() == clean
+    monitor("status", "--now", NEXT_HOUR)
+
+
+@pytest.mark.parametrize(
+    ("fault", "told"),
+    [
+        (status(429, Retry_After="soon"), "HTTP 429"),
+        (status(503), "HTTP 503"),
+        (SIGN_IN, "HTTP 302"),
+        (short_body, "broke off"),
+        (trickle, "too slow"),
+        (body(PAGE), "no CSV file"),
+        (body(b'{"message": "uuid"}'), "no CSV file"),
+        (body(b"version https://git-lfs.github.com/spec/v1\n"), "no CSV file"),
+        (body(b""), "an empty file"),
+        (body(f"{HEADER}\n".encode()), "a header but no rows"),
+        (body(day_file(date(2026, 2, 3), later)), f"should hold {BAD_DAY}"),
+        (body(b"uuid" * 300_000), "over the limit of 1 MB"),
+        (
+            lambda request, _: request.answer(
+                200, gzip.compress(b"uuid" * 300_000), {"Content-Encoding": "gzip"}
+            ),
+            "over the limit of 1 MB",
+        ),
+    ],
+)
+def test_one_bad_day_blocks_no_other_and_is_filled_later(monitor, portal, clean, fault, told):
+    portal.faults[BAD_DAY] = fault
+    failed = monitor("--verbose", "run", "--now", NOW, code=1)
+    assert f"{BAD_DAY}-prices.csv: " in failed.stderr
+    assert told in failed.stderr
+    state = monitor.json("status", "--now", NOW, code=1)
+    assert (state["gaps"], state["last_day"]) == ([BAD_DAY], "2026-02-20")
+    assert_no_secret(monitor, failed.output)
+    portal.faults.clear()
+    monitor("run", "--now", NEXT_HOUR)
+    assert monitor.results() == clean
+
+
+def test_a_day_that_is_not_published_yet_is_normal(monitor, portal, clean):
+    portal.last_day = "2026-02-19"
+    assert "Not published yet: 2026-02-20" in monitor("run", "--now", NOW).stderr
+    monitor("status", "--now", NOW)
+    portal.last_day = "2026-02-20"
+    monitor("run", "--now", NEXT_HOUR)
+    assert monitor.results() == clean
+
+
+def test_a_corrected_file_is_found_by_the_next_days_conditional_check(monitor, portal, clean):
+    portal.faults[BAD_DAY] = body(day_file(date.fromisoformat(BAD_DAY), later))
+    monitor("run", "--now", NOW)
+    assert monitor.results() != clean
+    portal.faults, portal.asked, portal.statuses = {}, [], []
+    monitor("run", "--now", NEXT_HOUR)
+    assert portal.asked == []
+    monitor("run", "--now", NEXT_DAY)
+    assert monitor.results() == clean
+    assert sorted(portal.statuses) == [200, *[304] * 12, 404]
+    assert min(portal.asked) >= "2026-02-08"
+
+
+def test_a_stored_day_survives_a_bad_rewrite(monitor, portal, clean):
+    monitor("run", "--now", NOW)
+    portal.faults[BAD_DAY] = body(f"{HEADER}\n".encode())
+    monitor("run", "--now", NEXT_DAY, code=1)
+    assert monitor.results() == clean
+
+
+def test_a_passing_fault_is_retried_within_the_cycle(monitor, portal, clean):
+    def once(request, content):
+        portal.faults.clear()
+        request.answer(503)
+
+    portal.faults[BAD_DAY] = once
+    monitor("run", "--now", NOW)
+    assert monitor.results() == clean
+
+
+@pytest.mark.parametrize(("asked", "waited"), [(7, 7), (86400, 25)])
+def test_retry_after_is_honoured_up_to_a_cap(monitor, portal, monkeypatch, asked, waited):
+    waits = []
+    monkeypatch.setattr(Progress, "sleep", lambda _, seconds: waits.append(seconds))
+    portal.faults[BAD_DAY] = status(429, Retry_After=asked)
+    monitor("run", "--now", NOW, code=1)
+    assert waited / 2 < max(waits) <= waited
+
+
+def test_requests_are_paced_and_say_who_asks(monitor, portal, monkeypatch):
+    waits = []
+    monkeypatch.setattr(Progress, "sleep", lambda _, seconds: waits.append(seconds))
+    monitor.configure(portal.section(START, "pause_seconds = 60"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NOW)
+    assert sum(wait > 30 for wait in waits) == len(portal.asked) - 1
+    assert portal.user_agent.startswith("reset-hour-monitor/")
+
+
+def test_a_redirect_never_takes_the_login_to_another_server(monitor, portal):
+    with Portal(monitor.folder).running() as other:
+        portal.faults["*"] = lambda request, _: request.answer(
+            302, headers={"Location": other.url + request.path}
+        )
+        monitor("run", "--now", NOW, code=1)
+    assert other.asked == []
+
+
+def test_a_day_that_stays_bad_stops_failing_the_cycle_but_is_still_tried(monitor, portal, clean):
+    portal.faults[BAD_DAY] = status(500)
+    monitor("run", "--now", NOW, code=1)
+    assert "since 2026-02-21" in monitor("run", "--now", "2026-02-28T08:00").stderr
+    portal.faults.clear()
+    monitor("run", "--now", "2026-03-01T08:00")
+    assert monitor.results() == clean
+
+
+def test_backfill_goes_on_where_it_stopped(monitor, portal, clean):
+    def go_down(request, content):
+        portal.faults["*"] = status(503)
+        request.answer(503)
+
+    portal.faults[BAD_DAY] = go_down
+    command = ("backfill", "--from", START, "--to", "2026-02-20")
+    assert "Run the same command" in monitor(*command, code=1).stderr
+    portal.faults, portal.asked = {}, []
+    monitor(*command)
+    assert min(portal.asked) == BAD_DAY
+    assert (monitor.results(), monitor.mails()) == (clean, [])
+
+
+def test_raw_files_are_kept_gzipped_for_the_configured_time(monitor, portal, clean):
+    monitor("run", "--now", NOW)
+    old, new = sorted((monitor.state / "raw").iterdir())[::19]
+    assert gzip.decompress(new.read_bytes()) == day_file(date(2026, 2, 20))
+    monitor.configure(portal.section(START, QUICK + "\nkeep_raw_days = 5"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NEXT_HOUR)
+    assert (old.exists(), new.exists()) == (False, True)
+    assert monitor.results() == clean
