@@ -20,6 +20,7 @@ benchmarks: .venv/bench/installed
 	.venv/bench/bin/python benchmarks/ingest.py
 	.venv/bench/bin/python benchmarks/scaling.py
 	.venv/bench/bin/python benchmarks/twelve_years.py
+	.venv/bench/bin/python benchmarks/year.py
 
 # Needs uv.
 pins:

@@ -36,6 +36,12 @@ def measure(*command: object, fails: bool = False) -> Run:
     return Run(float(seconds), int(peak) * unit / 1e6, done.stdout, stderr)
 
 
+def resident_mb(process: int | str) -> float:
+    """Linux only."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(status.partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
+
+
 def work_folder(description: str | None) -> Path:
     parser = argparse.ArgumentParser(description=description)
     default = Path(tempfile.gettempdir(), "reset-monitor-benchmarks")

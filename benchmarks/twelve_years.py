@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import MONITOR, Run, measure, work_folder
+from measuring import MONITOR, Run, measure, resident_mb, work_folder
 from national_days import HEADER, day_rows, write_days
 
 from monitor import _workspace
@@ -61,9 +61,9 @@ def idle_daemon_mb(command: list[object]) -> float:
         time.sleep(5)
         while any(path.read_text() for path in tasks.glob("*/children")):
             time.sleep(1)
-        status = Path(f"/proc/{daemon.pid}/status").read_text()
+        idle = resident_mb(daemon.pid)
         daemon.terminate()
-    return int(status.partition("VmRSS:")[2].split()[0]) * 1024 / 1e6
+    return idle
 
 
 def main() -> None:

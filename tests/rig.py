@@ -72,3 +72,8 @@ class Monitor:
 def text_of(mail, part: str = "plain") -> str:
     """Without the line breaks that wrapping adds."""
     return " ".join(mail.get_body((part,)).get_content().split())
+
+
+def site_files(site: Path) -> dict[str, bytes]:
+    paths = (path for path in site.rglob("*") if path.is_file() and path.name != ".manifest.json")
+    return {str(path.relative_to(site)): path.read_bytes() for path in paths}

@@ -1,5 +1,7 @@
 """Text for people at a terminal."""
 
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -16,8 +18,10 @@ _WIDTH = 100
 
 
 def say(*paragraphs: str | None) -> None:
+    """In a pipe each paragraph stays one line, so that grep finds whole phrases."""
+    width = min(shutil.get_terminal_size().columns, _WIDTH) if sys.stdout.isatty() else sys.maxsize
     for paragraph in filter(None, paragraphs):
-        lines = textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False, break_long_words=False)
+        lines = textwrap.wrap(paragraph, width, break_on_hyphens=False, break_long_words=False)
         click.echo("\n".join(lines))
 
 

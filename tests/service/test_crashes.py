@@ -1,0 +1,95 @@
+"""Kills and full disks lose nothing, and never leave a half-written site."""
+
+import random
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+from market import later, paper, switching
+from portal_server import Portal
+from rig import ONE_WATCH, Monitor, site_files
+
+BEFORE, AFTER = "2026-01-30T08:00", "2026-02-21T08:00"
+
+
+@pytest.fixture(scope="module")
+def story(tmp_path_factory):
+    """The portal, an installation before a catch-up with a shift in it, and one after it."""
+    before, after = (Monitor(tmp_path_factory.mktemp(name)) for name in ("before", "after"))
+    with Portal(before.folder, switching(paper, "2026-02-02", later)).running() as portal:
+        before.configure(portal.section("2026-01-12"), ONE_WATCH)
+        before("run", "--now", BEFORE)
+        copy(before, after)("run", "--now", AFTER)
+        yield portal, before, after
+
+
+def copy(source, target):
+    shutil.copytree(source.folder, target.folder, dirs_exist_ok=True)
+    return target
+
+
+def assert_site_is_whole(monitor):
+    for path in monitor.site.rglob("*.html"):
+        page = path.read_text(encoding="utf-8")
+        assert page.endswith("</html>\n")
+        for target in re.findall(r'(?:href|src|srcset)="([^"#:]+)["#]', page):
+            assert (path.parent / target).stat().st_size
+
+
+def assert_ends_like(monitor, clean):
+    monitor("run", "--now", AFTER)
+    assert monitor.query("PRAGMA integrity_check") == [("ok",)]
+    assert monitor.results() == clean.results()
+    assert site_files(monitor.site) == site_files(clean.site)
+    assert sorted(mail["X-Reset-Monitor"] for mail in monitor.mails()) == ["alert", "digest"]
+
+
+def test_kills_at_random_moments_of_a_catch_up(monitor, story):
+    portal, before, clean = story
+    copy(before, monitor)
+    chance = random.Random(4)
+    staging = monitor.site / ".staging"
+
+    def kill_after(is_reached, seconds):
+        with subprocess.Popen(monitor.command("run", "--now", AFTER)) as cycle:
+            while cycle.poll() is None and not is_reached():
+                time.sleep(0.001)
+            time.sleep(chance.uniform(0, seconds))
+            cycle.kill()
+        assert_site_is_whole(monitor)
+        return cycle.returncode
+
+    codes = []
+    for _ in range(6):
+        requests = len(portal.asked) + chance.randint(2, 7)
+        codes.append(kill_after(lambda: len(portal.asked) >= requests, 0.02))  # noqa: B023
+    shutil.rmtree(staging, ignore_errors=True)
+    codes.append(kill_after(staging.exists, 1))
+    # The manifest loses its key just before the files are moved into place.
+    codes.append(
+        kill_after(lambda: '"key": ""' in (staging.parent / ".manifest.json").read_text(), 0)
+    )
+    assert codes.count(-signal.SIGKILL) >= 6
+    assert_ends_like(monitor, clean)
+
+
+def test_a_disk_that_takes_no_more(monitor, story):
+    """A limit on file size fails writes as a full disk does, and needs no privileges."""
+    _, before, clean = story
+    copy(before, monitor)
+    for limit in (0, 300, 40_000, 150_000):
+        done = subprocess.run(
+            monitor.command("run", "--now", AFTER),
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),  # noqa: B023
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        assert done.returncode == 1
+        assert "Traceback" not in done.stderr
+        assert_site_is_whole(monitor)
+    assert_ends_like(monitor, clean)
