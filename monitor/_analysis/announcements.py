@@ -62,9 +62,9 @@ def _facts(watch: Watch, held: Sequence[Step], step: Step) -> Facts:
     assert window.finding and window.finding.evidence and earlier.finding
     assert old is not None and new is not None
     evidence = window.finding.evidence
-    probability = evidence.probability
+    probability, stations = evidence.probability, round(window.finding.mean_stations)
     return Facts(
-        description=watch.description,
+        description=f"{watch.description}, {stations:,} station{'s' * (stations != 1)}",
         regime=window.regime,
         legal_hour=window.legal_hour,
         since=(step.decision.reason == "shift" and step.before.doubted_since) or window.last,

@@ -172,7 +172,7 @@ def _show_result(found: "Result") -> None:
     summary, uncertainty = sentences.summarise(found), found.finding.uncertainty
     say(f"{found.watch.name}: {found.watch.description}", summary.window)
     click.secho(f"\n{summary.headline}.", bold=True)
-    say(summary.saving, summary.certainty, summary.standing)
+    say(summary.saving, summary.certainty, summary.runner_up, summary.standing, summary.coverage)
     say(*(f"Warning: {warning}" for warning in summary.warnings))
     click.echo()
     say(f"Regime: {found.window.regime}. {summary.regime}", summary.baseline)

@@ -30,6 +30,7 @@ class UsableDay:
 @dataclass(frozen=True)
 class Finding:
     prices: tuple[float, ...]
+    mean_stations: float
     cost: float
     optimal_hour: int | None
     saving_ct: float
@@ -108,6 +109,7 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
     sizes = np.sum([sums.rise_sizes for sums in used.values()], axis=0)
     return Finding(
         prices=solution.prices,
+        mean_stations=float(np.mean([sums.station_seconds for sums in used.values()]) / 3600),
         cost=solution.cost,
         optimal_hour=solution.optimal_hour,
         saving_ct=solution.saving_ct,

@@ -16,7 +16,7 @@ Record = dict[str, object]
 
 _FINDING_COLUMNS = (
     *("optimal_hour", "saving_ct", "saving_low_ct", "saving_high_ct", "optimal_probability"),
-    *("cost", "cheapest_hour", "dearest_hour", "rises_total", "rises_outside"),
+    *("cost", "mean_stations", "cheapest_hour", "dearest_hour", "rises_total", "rises_outside"),
     *(f"rises_within_{minutes}_minutes" for minutes in SHOWN_TOLERANCES),
     *("mean_jump_ct", "baseline_optimal_hour", "baseline_saving_ct", "baseline_source"),
     *("predicted_range_ct", "observed_range_ct", "rms_gap_ct"),
@@ -71,6 +71,7 @@ def result_record(result: Result, *, simulated: bool) -> Record:
         "from": window.first,
         "to": window.last,
         "days_used": window.days_used,
+        "mean_stations": result.finding.mean_stations,
         "regime": window.regime,
         "legal_hour": window.legal_hour,
         "note": sentences.regime_sentence(window.regime, window.legal_hour),
@@ -178,7 +179,7 @@ def _finding_values(result: Result) -> tuple[object, ...]:
         finding.saving_ct,
         *(finding.uncertainty.saving_interval_ct if finding.uncertainty else (None, None)),
         result.probability(finding.optimal_hour),
-        *(finding.cost, finding.cheapest_hour, finding.dearest_hour),
+        *(finding.cost, finding.mean_stations, finding.cheapest_hour, finding.dearest_hour),
         *(finding.rises.total, finding.rises.outside),
         *(finding.rises.inside[minutes] for minutes in SHOWN_TOLERANCES),
         finding.rises.mean_jump_ct,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from monitor._analysis.results import Baseline, Result
+from monitor._config.watches import NATIONWIDE, Watch
 from monitor._model.regimes import Regime
 from monitor._reports.formats import counted, ct, day, hour, percent, span
 
@@ -13,6 +14,7 @@ CREDIT = (
 )
 SIMULATED = "Simulated data: these prices are made up. Do not quote any figure."
 _FILL_LITRES = 50
+_STATIONS_IN_GERMANY = 15_000
 
 
 @dataclass(frozen=True)
@@ -22,27 +24,51 @@ class Summary:
     headline: str
     saving: str
     certainty: str
+    runner_up: str | None
     standing: str
     regime: str
     baseline: str | None
     warnings: tuple[str, ...]
     window: str
+    coverage: str | None
 
 
 def summarise(result: Result) -> Summary:
-    window = result.window
+    window, stations = result.window, counted(round(result.finding.mean_stations), "station")
+    is_thin = result.finding.mean_stations < _STATIONS_IN_GERMANY / 2
     return Summary(
         headline=_headline(result),
         saving=_saving(result),
         certainty=_certainty(result),
+        runner_up=_runner_up(result),
         standing=_standing(result),
         regime=regime_sentence(window.regime, window.legal_hour),
         baseline=None if window.regime == "free" else baseline_sentence(result.baseline),
         warnings=warnings(result),
         window=(
             f"{span(window.first, window.last)}, {window.days_used} of {window.days_possible} "
-            f"days used. Weights: {result.watch.weights_name}."
+            f"days used, {stations}. Weights: {result.watch.weights_name}."
         ),
+        coverage=(
+            f"These prices come from {stations} of about {_STATIONS_IN_GERMANY:,}, so this is no "
+            "result for Germany as a whole."
+            if is_thin and result.watch.scope == NATIONWIDE
+            else None
+        ),
+    )
+
+
+def law_sentence(watch: Watch) -> str | None:
+    periods = [
+        f"at {hour(rule.hour)} "
+        + (f"from {span(rule.first, rule.last)}" if rule.last else f"since {day(rule.first)}")
+        for rule in watch.settings.rules
+    ]
+    if not periods:
+        return None
+    return (
+        f"The law has allowed price rises only {' and '.join(periods)}. The model reads demand "
+        "from freely set prices, so results from that time largely echo the rule."
     )
 
 
@@ -176,6 +202,14 @@ def _certainty(result: Result) -> str:
         f"{hour(best)} is best in {percent(uncertainty.probability[best])} of resamples of the "
         f"window's days. The saving's 95% interval is {ct(low)} to {ct(high)} ct/l."
     )
+
+
+def _runner_up(result: Result) -> str | None:
+    """An hour can be surely best and still lead by next to nothing."""
+    if result.finding.optimal_hour is None:
+        return None
+    second = result.solution.ranking[1]
+    return f"The next best hour, {hour(second.hour)}, is {ct(second.loss_ct)} ct/l behind."
 
 
 def _standing(result: Result) -> str:

@@ -128,6 +128,10 @@ def _draw_series(axes: Axes, x: Floats, series: Series, *, is_dense: bool) -> No
         axes.fill_between(x[::stride], low, high, color=colour, alpha=0.25, lw=0, label=label)
     elif series.style == "bars":
         axes.bar(x, y, width=0.8, color=colour, label=label)
+    elif series.style == "ribbon":  # Wide enough to show behind the dots that lie on it.
+        axes.step(
+            x, y, where="mid", color=colour, lw=6, alpha=0.5, solid_capstyle="butt", label=label
+        )
     elif series.style in ("dots", "crosses"):
         if is_dense:  # One stroke for each run of days, in place of thousands of markers.
             ends = np.column_stack([x - 0.5, x + 0.5, x]).ravel()

@@ -44,7 +44,7 @@ class HistoryCharts:
         changed = f"changed {_times(flips)}" if flips else "has not changed"
         resets = " apart from a change of regime" if len(changes) > len(shifts) + 1 else ""
         series = [
-            Series("Announced", self._each(lambda result: result.announced_hour), "steps"),
+            Series("Announced", self._each(lambda result: result.announced_hour), "ribbon"),
             Series(
                 "Window optimum", self._each(lambda r: r.finding.optimal_hour), "dots", "accent"
             ),

@@ -15,7 +15,7 @@ class Series:
 
     label: str
     values: Values
-    style: Literal["line", "dashed", "steps", "dots", "crosses", "bars", "band"] = "line"
+    style: Literal["line", "dashed", "steps", "ribbon", "dots", "crosses", "bars", "band"] = "line"
     colour: Literal["main", "accent", "muted"] = "main"
     upper: Values = ()
 

@@ -56,6 +56,7 @@ def _digest(space: Workspace) -> Draft:
         "data_through": health.last_day,
         "staleness": health.staleness,
         "is_stale": health.is_stale,
+        "law": sentences.law_sentence(space.watches[0]),
         "gaps": spans([gap for gap in health.gaps if gap > newest - reach]),
         "watches": [_watch(space, history) for history in histories],
         "events": [_event(space, story) for story in tell(space, recent[-_MOST_EVENTS:])],

@@ -1,0 +1,162 @@
+"""The site and the mail in headless Chromium."""
+
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+import sites
+from axe_playwright_python.sync_playwright import Axe
+from conftest import need
+from playwright.sync_api import sync_playwright
+from rig import Monitor
+
+STATES = (
+    *(sites.crossing_the_rule, sites.three_noisy_weeks, sites.constant_prices),
+    *(sites.too_few_days, sites.nothing_stored),
+)
+PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 720}
+OFFLINE = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
+TARGETS = """() => [...document.querySelectorAll('[href], [src], [srcset]')]
+    .map(each => new URL(each.href || each.src || each.srcset, location).href)"""
+IS_TOO_WIDE = "document.documentElement.scrollWidth > document.documentElement.clientWidth"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    need(path, "Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", *OFFLINE])
+
+
+@pytest.fixture(scope="module")
+def built(browser, tmp_path_factory):
+    return {state: state(Monitor(tmp_path_factory.mktemp(state.__name__))) for state in STATES}
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on any console error, dialog or failed request."""
+    complaints = []
+    with browser.new_context(viewport=PHONE) as context:
+        page = context.new_page()
+        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
+        for event in ("pageerror", "dialog", "requestfailed"):
+            page.on(event, lambda what: complaints.append(what))
+        yield page
+    assert complaints == []
+
+
+def one_of_each_kind(site):
+    weeks = sorted(site.glob("weeks/*-W*.html"))
+    return sorted(set(site.rglob("*.html")) - set(weeks[1:-1]))
+
+
+@pytest.mark.parametrize("state", STATES)
+def test_every_link_resolves_and_no_page_scrolls_sideways_on_a_phone(page, built, state):
+    site, anchors, targets = built[state].site, {}, set()
+    for path in site.rglob("*.html"):
+        page.goto(path.as_uri())
+        assert not page.evaluate(IS_TOO_WIDE), path
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), path
+        assert page.locator("script").count() == 0
+        assert "Tankerkönig" in page.inner_text("footer")
+        anchors[path] = page.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)")
+        targets |= set(page.evaluate(TARGETS)) - {"data:,"}
+    linked = set()
+    for target in map(urlsplit, targets):
+        path = Path(url2pathname(target.path))
+        assert target.scheme == "file", target
+        assert not target.fragment or target.fragment in anchors[path], target
+        linked.add(path)
+    assert linked == {path for path in site.rglob("[!.]*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    ("state", "scheme", "viewport"),
+    [
+        (sites.crossing_the_rule, "light", PHONE),
+        (sites.crossing_the_rule, "dark", DESKTOP),
+        (sites.too_few_days, "light", DESKTOP),
+    ],
+)
+def test_axe_finds_nothing_serious(page, built, state, scheme, viewport):
+    page.emulate_media(color_scheme=scheme)
+    page.set_viewport_size(viewport)
+    for path in one_of_each_kind(built[state].site):
+        page.goto(path.as_uri())
+        findings = Axe().run(page).response["violations"]
+        assert [each for each in findings if each["impact"] in ("serious", "critical")] == [], path
+
+
+@pytest.mark.parametrize("state", [sites.crossing_the_rule, sites.three_noisy_weeks])
+def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, state):
+    site, result = built[state].site, built[state].json("result")
+    low, high = result["saving_interval_ct"]
+    share = result["probability"][result["optimal_hour"]]
+    expected = {
+        "optimal_hour": f"{result['optimal_hour']:02}:00",
+        "announced_hour": f"{result['announced_hour']:02}:00",
+        "saving_ct": f"{result['saving_ct']:.3f}",
+        "saving_interval_ct": f"{low:.3f} to {high:.3f}",
+        "probability": "over 99%" if share > 0.99 else f"{share:.0%}",
+        "regime": {"free": "Free pricing", "rule": "12:00 rule"}[result["regime"]],
+    }
+    for path in (site / "index.html", max(site.glob("weeks/*-W*.html")), site / "watch/e5.html"):
+        page.goto(path.as_uri())
+        assert {key: page.inner_text(f"[data-field={key}]") for key in expected} == expected
+
+    def rows(table):
+        return [row.split("\t") for row in page.locator(f"#{table} tbody tr").all_inner_texts()]
+
+    assert [row[:4] for row in rows("ranking")] == [
+        [f"{e['hour']:02}:00", f"{e['price_ct']:.3f}", f"{e['saving_ct']:z.3f}", str(e["blocks"])]
+        for e in result["ranking"]
+    ]
+    assert [row[1:3] for row in rows("hourly")] == [
+        [f"{price:.4f}", f"{share:.3f}"]
+        for price, share in zip(result["prices"], result["lambda"], strict=True)
+    ]
+
+
+@pytest.mark.parametrize("viewport", [PHONE, DESKTOP])
+def test_the_answer_and_its_caveat_are_on_the_first_screen(page, built, viewport):
+    page.set_viewport_size(viewport)
+    page.goto((built[sites.crossing_the_rule].site / "index.html").as_uri())
+    caveat = page.locator(".caution").first
+    assert "largely echo that rule" in caveat.inner_text()
+    for box in (page.locator(".facts").bounding_box(), caveat.bounding_box()):
+        assert box["y"] + box["height"] <= viewport["height"]
+
+
+def test_markup_in_a_watchs_name_stays_text(page, built):
+    site = built[sites.crossing_the_rule].site
+    for name in ("index.html", "events.html", "method.html", "downloads.html"):
+        page.goto((site / name).as_uri())
+        assert sites.MARKUP in page.inner_text("main")
+        assert page.locator("img[src=x]").count() == 0
+
+
+def test_the_site_works_by_keyboard_under_a_sub_path(page, built):
+    folder = built[sites.three_noisy_weeks].folder
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        base, asked = f"http://127.0.0.1:{server.server_port}/state/site/", []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(base + "watch/e5.html")
+        reached = []
+        for _ in range(4):
+            page.keyboard.press("Tab")
+            reached.append(page.evaluate("document.activeElement.textContent"))
+        with page.expect_navigation():
+            page.keyboard.press("Enter")
+        server.shutdown()
+    assert reached == ["Skip to the content", "Reset-hour monitor", "Now", "Weeks"]
+    assert page.url == base + "weeks/index.html"
+    assert all(url.startswith(base) for url in asked)
