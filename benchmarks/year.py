@@ -36,7 +36,7 @@ def run_year(folder: Path) -> None:
         now = (START + timedelta(hours=hour)).astimezone(BERLIN)
         file = archive / f"{now.date() - DAY}-prices.csv"
         if not file.exists():
-            file.write_bytes(HEADER + day_rows(now.date() - DAY, 2000))
+            file.write_bytes(HEADER + day_rows(now.date() - DAY, 60_000))
         # Drawing the site once a week keeps the run to minutes.
         problems = run_cycle(state, configs[hour % HOURS_A_WEEK == 0], now, Progress())
         assert not problems, problems

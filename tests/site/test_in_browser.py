@@ -1,4 +1,4 @@
-"""The site and the mail in headless Chromium."""
+"""The site in headless Chromium."""
 
 import shutil
 import threading
@@ -90,7 +90,8 @@ def test_axe_finds_nothing_serious(page, built, state, scheme, viewport):
     page.set_viewport_size(viewport)
     for path in one_of_each_kind(built[state].site):
         page.goto(path.as_uri())
-        findings = Axe().run(page).response["violations"]
+        # Preloading makes axe itself request the style sheet, which file:// forbids.
+        findings = Axe().run(page, options={"preload": False}).response["violations"]
         assert [each for each in findings if each["impact"] in ("serious", "critical")] == [], path
 
 
