@@ -49,6 +49,8 @@ def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) 
     if others.size:
         spans = zip(starts[others].tolist(), ends[others].tolist(), strict=True)
         parsed = parse_csv(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
+        if len(parsed.station) != others.size:  # A lone carriage return ends a row too.
+            return parse_csv(lines)
         euros[:, others], flags[:, others] = parsed.euros, parsed.flags
     return PriceBlock(*stamps, *ids, list(euros), list(flags))
 

@@ -61,6 +61,10 @@ def open_for_reading(path: Path) -> Iterator[Database]:
 
 
 def _migrations(db: Database, path: Path) -> Migrations:
+    if sqlite3.sqlite_version_info < (3, 37):  # For STRICT tables.
+        raise MonitorError(
+            f"This Python has SQLite {sqlite3.sqlite_version}. Use one with 3.37 or newer."
+        )
     migrations = Migrations("reset-hour-monitor")
     for name, script in MIGRATIONS.items():
         migrations(name=name)(lambda db, script=script: db.executescript(script))

@@ -1,0 +1,70 @@
+"""What a release stored opens, whole, in every later one."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from mail_server import READERS, MailServer
+from market import later, write_days
+from rig import FROM_FOLDER, NO_SITE
+
+from monitor._store.schema import MIGRATIONS
+
+FORMATS = Path(__file__).parents[1] / "formats"
+WATCH = '[[watch]]\nname = "cologne"\npost_codes = ["50"]\n'
+
+
+@pytest.fixture(params=MIGRATIONS)
+def stored(request, monitor):
+    """Returns the answers of the release that wrote the database."""
+    monitor.state.mkdir()
+    monitor.configure(WATCH)
+    with closing(sqlite3.connect(monitor.state / "monitor.db")) as db:
+        db.executescript(
+            gzip.decompress((FORMATS / f"{request.param}.sql.gz").read_bytes()).decode()
+        )
+    return json.loads((FORMATS / f"{request.param}.json").read_text())
+
+
+def assert_holds(actual, expected):
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(actual[key], value)
+    elif isinstance(expected, list):
+        for pair in zip(actual, expected, strict=True):
+            assert_holds(*pair)
+    else:
+        assert actual == pytest.approx(expected, abs=1e-9)
+
+
+def test_it_gives_the_same_answers(monitor, stored):
+    for command, answer in stored.items():
+        assert_holds(monitor.json(*command.split()), answer)
+
+
+def test_the_next_cycle_carries_prices_over_and_sends_only_what_was_owed(monitor, stored):
+    write_days(monitor.archive, "2026-02-21", "2026-02-21", later)
+    with MailServer(monitor.folder).running() as server:
+        monitor.configure(FROM_FOLDER.format(start="2026-01-19"), WATCH, NO_SITE, server.section())
+        monitor("run", "--now", "2026-02-22T08:00")
+    assert monitor.json("profile", "2026-02-21", "--watch", "cologne")["status"] == "usable"
+    assert [recipient for recipient, _ in server.accepted] == [READERS[1]] * 2
+    assert_holds(monitor.json("events"), stored["events"])
+
+
+def test_a_later_migration_runs_on_disk_only_for_a_writer(monitor, stored, monkeypatch):
+    monkeypatch.setitem(MIGRATIONS, "next", "CREATE TABLE added (id INTEGER) STRICT;")
+    added = "SELECT name FROM sqlite_schema WHERE name = 'added'"
+    assert_holds(monitor.json("result"), stored["result"])
+    assert monitor.query(added) == []
+    monitor("ingest", write_days(monitor.archive, "2026-02-21", "2026-02-21", later))
+    assert monitor.query(added) == [("added",)]
+
+    monkeypatch.delitem(MIGRATIONS, "next")
+    before = (monitor.state / "monitor.db").read_bytes()
+    for command in ("result", "site"):
+        assert "written by a newer release" in monitor(command, code=1).stderr
+    assert (monitor.state / "monitor.db").read_bytes() == before
