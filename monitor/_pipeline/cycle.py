@@ -110,6 +110,7 @@ def _step(problems: list[str]) -> Iterator[None]:
         problems.append(describe(error))
         if not isinstance(error, EXPECTED):
             log.exception("This is a fault in reset-hour-monitor. Please report it.")
+    problems[:] = dict.fromkeys(problems)  # A full disk fails every step with the same words.
     for problem in problems[known:]:
         log.error("%s", problem)
 

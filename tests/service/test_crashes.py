@@ -91,5 +91,6 @@ def test_a_disk_that_takes_no_more(monitor, story):
         )
         assert done.returncode == 1
         assert "Traceback" not in done.stderr
+        assert done.stderr.count("Error: The database failed") <= 1
         assert_site_is_whole(monitor)
     assert_ends_like(monitor, clean)
