@@ -50,5 +50,7 @@ def work_folder(description: str | None) -> Path:
     )
     folder: Path = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
+    # As pip does for an installed package, and has done for the peers.
+    compileall.compile_dir(Path(__file__).parents[1] / "monitor", quiet=1)
     print(f"Simulated data in {folder}. {os.cpu_count()} cores, Python {sys.version.split()[0]}.")
     return folder

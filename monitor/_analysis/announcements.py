@@ -64,7 +64,7 @@ def _facts(watch: Watch, held: Sequence[Step], step: Step) -> Facts:
     evidence = window.finding.evidence
     probability, stations = evidence.probability, round(window.finding.mean_stations)
     return Facts(
-        description=f"{watch.description}, {stations:,} station{'s' * (stations != 1)}",
+        description=f"{watch.description} ({stations:,} station{'s' * (stations != 1)})",
         regime=window.regime,
         legal_hour=window.legal_hour,
         since=(step.decision.reason == "shift" and step.before.doubted_since) or window.last,
