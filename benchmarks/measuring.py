@@ -1,6 +1,7 @@
 """Timing whole processes, as a user would meet them."""
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
