@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -49,6 +51,9 @@ for _module in (calculating, operating, reading, reporting, writing):
 def main() -> None:
     # The matrices are tiny: BLAS threads would only spin, and take cores from the file readers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default the collector walks every imported module many times, and once more at the end.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     cli(prog_name="reset-monitor")

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import date
+from itertools import repeat
 
 import numpy as np
 
@@ -108,8 +109,10 @@ class DayWriter:
             del self._edges[next(iter(self._edges))]
 
     def _numbered(self, names: list[str]) -> Ints:
-        if unknown := [name for name in names if name not in self._numbers]:
-            new = {name: len(self._numbers) + place for place, name in enumerate(unknown)}
+        numbers = np.fromiter(map(self._numbers.get, names, repeat(-1)), np.int64, len(names))
+        if (unknown := np.flatnonzero(numbers < 0)).size:
+            numbers[unknown] = len(self._numbers) + np.arange(unknown.size)
+            new = {names[place]: int(numbers[place]) for place in unknown}
             stations.add_numbers(self._db, new)
             self._numbers |= new
-        return np.array([self._numbers[name] for name in names], dtype=np.int64)
+        return numbers

@@ -35,14 +35,14 @@ def integrate(day: date, second: Ints, before: Ints, after: Ints) -> Sums:
     """The hourly sums of prices that step from `before` to `after` and stay until midnight."""
     clock_hours = _clock_hours(seconds_in(day))
     hour = (second // 3600).astype(np.intp)
-    seconds_gone = second - 3600.0 * hour
+    since = second.astype(np.float64)
     sums = _no_sums(len(after))
     for fuel, (old, new) in enumerate(zip(before, after, strict=True)):
-        sums.price_seconds[fuel] = _by_clock_hour(new - old, hour, seconds_gone, clock_hours)
-        count_step = np.sign(new) - np.sign(old)
-        moves = np.flatnonzero(count_step)
+        sums.price_seconds[fuel] = _by_clock_hour(new - old, hour, since, clock_hours)
+        moves = np.flatnonzero((new == NO_PRICE) != (old == NO_PRICE))
+        count_step = np.sign(new[moves] - old[moves])
         sums.station_seconds[fuel] = _by_clock_hour(
-            count_step[moves], hour[moves], seconds_gone[moves], clock_hours
+            count_step, hour[moves], since[moves], clock_hours
         )
     return sums
 
@@ -76,12 +76,14 @@ def _by_station_and_time(rows: DayRows) -> tuple[Ints, Ints, Ints]:
     return station, second, rows.price.take(order, axis=1)
 
 
-def _by_clock_hour(step: Ints, hour: Ints, seconds_gone: Floats, clock_hours: Ints) -> Ints:
+def _by_clock_hour(step: Ints, hour: Ints, since: Floats, clock_hours: Ints) -> Ints:
     """Each hour at its closing level, less the time for which its own steps had not yet come."""
     # Whole numbers far below 2**53, so the floats are exact.
-    closing_level = np.cumsum(np.bincount(hour, step, len(clock_hours)))
-    not_yet = np.bincount(hour, step * seconds_gone, len(clock_hours))
-    return np.bincount(clock_hours, 3600 * closing_level - not_yet, HOURS).astype(np.int64)
+    weights, hours = step.astype(np.float64), len(clock_hours)
+    net_step = np.bincount(hour, weights, hours)
+    weights *= since
+    not_yet = np.bincount(hour, weights, hours) - 3600 * np.arange(hours) * net_step
+    return np.bincount(clock_hours, 3600 * np.cumsum(net_step) - not_yet, HOURS).astype(np.int64)
 
 
 def _clock_hours(length: int) -> Ints:

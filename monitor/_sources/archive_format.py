@@ -1,7 +1,6 @@
 """The fast reader, for price files exactly as the archive writes them."""
 
 from collections.abc import Iterator
-from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from monitor._fuels import FUELS
 from monitor._sources.fixed_columns import cut_lines
-from monitor._sources.price_blocks import COLUMNS, FLAG_COLUMNS, FLAGS, PriceBlock
+from monitor._sources.price_blocks import COLUMNS, FLAG_COLUMNS, FLAGS, PriceBlock, unix_time
 from monitor._sources.stations import station_name
 from monitor._sources.streams import MAX_LINE_LENGTH, open_bytes
 
@@ -65,7 +64,7 @@ def _parse(lines: memoryview) -> PriceBlock:
         raise OtherFormatError
     return PriceBlock(
         moment=_to_numpy(stamps.indices),
-        moments=[_unix_time(text) for text in stamps.dictionary.to_pylist()],
+        moments=list(map(unix_time, stamps.dictionary.to_pylist())),
         station=_to_numpy(stations.indices),
         names=list(map(_name, stations.dictionary.to_pylist())),
         euros=euros,
@@ -81,10 +80,3 @@ def _to_numpy(column: object) -> NDArray[Any]:
 @lru_cache(maxsize=1 << 16)
 def _name(text: bytes) -> str:
     return station_name(text.decode())
-
-
-def _unix_time(text: bytes) -> int:
-    moment = datetime.fromisoformat(text.decode())
-    if moment.tzinfo is None or not 2000 <= moment.year < 2100:
-        raise OtherFormatError
-    return int(moment.timestamp())

@@ -8,20 +8,19 @@ left to the CSV parser, so this changes the speed and never the result.
 
 import re
 from collections.abc import Callable
-from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from monitor._arrays import Bools, Ints
-from monitor._sources.price_blocks import PriceBlock
+from monitor._sources.price_blocks import PriceBlock, unix_time
 
 Bytes = NDArray[np.uint8]
 
 _STAMP = re.compile(rb"20\d\d-\d\d-\d\d \d\d:\d\d:\d\d\+\d\d,")
-_IDS = re.compile(rb"[0-9a-f-]*")
 _ID_START, _ID_WIDTH = 23, 36
+_ID_CHARACTERS = b"0123456789abcdef-"
 _LOWEST_TAIL = np.frombuffer(b",0.000,0.000,0.000,0,0,0", np.uint8)[:, None]
 _HIGHEST_TAIL = np.frombuffer(b",9.999,9.999,9.999,3,3,3", np.uint8)[:, None]
 _PRICE_COLUMNS, _FLAG_COLUMNS = (1, 7, 13), (19, 21, 23)
@@ -40,7 +39,7 @@ def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) 
     if data[-1] != 10 or widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
         return parse_csv(lines)
     stamps, ids = _stamps(data, starts), _ids(data, starts)
-    if stamps is None or ids is None or (data[starts + _ID_START + _ID_WIDTH] != ord(",")).any():
+    if stamps is None or ids is None:
         return parse_csv(lines)
 
     euros, flags, has_usual_tail = _tails(data, ends)
@@ -57,28 +56,30 @@ def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) 
 
 def _stamps(data: Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:
     """Rows come in batches with one timestamp, so only each batch's first is parsed."""
-    first, second, third = _cut(data, starts, 24).view("<u8").T
-    third = third << 8  # Drops the 24th byte, which belongs to the station.
-    changes = (first[1:] != first[:-1]) | (second[1:] != second[:-1]) | (third[1:] != third[:-1])
-    batches = np.append(0, np.flatnonzero(changes) + 1)
+    cells = _cut(data, starts, 24)
+    cells[:, _ID_START:] = 0  # The byte that fills three words belongs to the station.
+    words = cells.view(np.uint64)
+    first, second, third = (words[1:] != words[:-1]).T
+    batches = np.append(0, np.flatnonzero(first | second | third) + 1)
     if 4 * len(batches) > len(starts):
         return None
-    texts = [data[at : at + _ID_START].tobytes() for at in starts[batches].tolist()]
+    texts = cells[batches].view("S24").ravel().tolist()
     if not all(map(_STAMP.fullmatch, texts)):
         return None
-    moments = [int(datetime.fromisoformat(text[:-1].decode()).timestamp()) for text in texts]
-    return np.repeat(np.arange(len(batches)), np.diff(batches, append=len(starts))), moments
+    batch = np.repeat(np.arange(len(batches), dtype=np.int32), np.diff(batches, append=len(starts)))
+    return batch, [unix_time(text[:-1]) for text in texts]
 
 
 def _ids(data: Bytes, starts: Ints) -> tuple[Ints, list[str]] | None:
-    buffers = [None, pa.py_buffer(_cut(data, starts + _ID_START, _ID_WIDTH))]
-    encoded = pa.Array.from_buffers(pa.binary(_ID_WIDTH), len(starts), buffers).dictionary_encode()
-    distinct = encoded.dictionary.buffers()[1].to_pybytes()[: _ID_WIDTH * len(encoded.dictionary)]
-    if not _IDS.fullmatch(distinct):
+    """Each id is cut with the comma after it."""
+    width = _ID_WIDTH + 1
+    buffers = [None, pa.py_buffer(_cut(data, starts + _ID_START, width))]
+    encoded = pa.Array.from_buffers(pa.binary(width), len(starts), buffers).dictionary_encode()
+    commas = b"," * len(encoded.dictionary)
+    distinct = encoded.dictionary.buffers()[1].to_pybytes()[: width * len(commas)]
+    if not distinct[_ID_WIDTH::width] == distinct.translate(None, _ID_CHARACTERS) == commas:
         return None
-    text = distinct.decode()
-    names = [text[at : at + _ID_WIDTH] for at in range(0, len(text), _ID_WIDTH)]
-    return np.from_dlpack(encoded.indices).view(np.int32), names
+    return np.from_dlpack(encoded.indices).view(np.int32), distinct[:-1].decode().split(",")
 
 
 def _tails(data: Bytes, ends: Ints) -> tuple[NDArray[np.float32], Bytes, Bools]:

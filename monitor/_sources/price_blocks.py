@@ -1,6 +1,8 @@
 """A stretch of a price file, parsed but not yet judged: what both price readers produce."""
 
 from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,3 +27,12 @@ class PriceBlock:
     names: list[str]
     euros: list[NDArray[np.floating[Any]]]
     flags: list[Ints]
+
+
+@lru_cache(maxsize=1 << 13)
+def unix_time(text: bytes) -> int:
+    """For a timestamp as the archive writes it. Raises ValueError for any other."""
+    moment = datetime.fromisoformat(text.decode())
+    if moment.tzinfo is None or not 2000 <= moment.year < 2100:
+        raise ValueError(text)
+    return int(moment.timestamp())
