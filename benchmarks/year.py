@@ -38,8 +38,8 @@ def run_year(folder: Path) -> None:
         if not file.exists():
             file.write_bytes(HEADER + day_rows(now.date() - DAY, 60_000))
         # Drawing the site once a week keeps the run to minutes.
-        problems = run_cycle(state, configs[hour % HOURS_A_WEEK == 0], now, Progress())
-        assert not problems, problems
+        if run_cycle(state, configs[hour % HOURS_A_WEEK == 0], now, Progress()):
+            raise SystemExit(f"The cycle of {now} failed.")
         if (hour + 1) % (13 * HOURS_A_WEEK) == 0:
             print(f"After {hour + 1} cycles: {resident_mb('self'):.0f} MB", flush=True)
 

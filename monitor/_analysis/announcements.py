@@ -91,6 +91,14 @@ def _match(found: list[Event], stored: list[Event], window_days: int) -> dict[in
                     twins[place] = old
                     stored.remove(old)
                     break
+    # A filled hole can date an event months earlier. If its hour holds since, it is the same news.
+    for old in [old for old in stored if old.message]:
+        earlier = [place for place, event in enumerate(found) if event.day <= old.day]
+        if earlier and earlier[-1] not in twins:
+            event = found[earlier[-1]]
+            if event.to_hour == old.to_hour and old.kind in (event.kind, "rule"):
+                twins[earlier[-1]] = old
+                stored.remove(old)
     return twins
 
 
@@ -112,8 +120,10 @@ def _awaits_files(space: Workspace, watch: Watch, event: Event) -> bool:
 def _retract(space: Workspace, old: Event, latest: Step) -> None:
     events.put(space.db, replace(old, standing="retracted"))
     hour = latest.announced_hour
+    assert old.message
+    # Not the event's own day and old hour, which corrections may have moved since the alert.
     cause = (
-        f"The alert for {old.day} announced a move from {old.from_hour:02}:00 to "
+        f"The alert of {outbox.queued_at(space.db, old.message):%Y-%m-%d} announced a move to "
         f"{old.to_hour:02}:00. Corrected or late data no longer supports it. "
         + ("No hour is announced." if hour is None else f"The announced hour is {hour:02}:00.")
     )

@@ -12,6 +12,11 @@ def refresh(space: Workspace, *, may_alert: bool) -> None:
         _refresh(space, watch, may_alert)
 
 
+def have_settings_changed(space: Workspace) -> bool:
+    marks = [(watch, windows.mark(space.db, watch.name)) for watch in space.watches]
+    return any(mark and mark.settings_key != watch.settings_key for watch, mark in marks)
+
+
 def _refresh(space: Workspace, watch: Watch, may_alert: bool) -> None:
     db = space.db
     outdated = outdated_days(space, watch)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from math import isclose
 from typing import Literal
 
 from monitor._analysis.timelines import timeline, window_between
@@ -32,6 +33,14 @@ class Baseline:
     first: date
     last: date
     solution: Solution
+    mean_stations: float | None = None
+
+    @property
+    def is_as_published(self) -> bool:
+        """Whether the paper's own cost and weights were applied to its prices."""
+        own, published = self.solution, solve(PAPER_PRICES)
+        same_cost = isclose(own.cost, published.cost)
+        return self.source == "paper" and same_cost and own.weights == published.weights
 
 
 @dataclass(frozen=True)
@@ -122,7 +131,9 @@ def find_baseline(space: Workspace, watch: Watch) -> Baseline | None:
     window = window_between(space, watch, analysis.baseline_from, analysis.baseline_to)
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
-        return Baseline("measured", window.first, window.last, solution)
+        return Baseline(
+            "measured", window.first, window.last, solution, window.finding.mean_stations
+        )
     if (watch.fuel, watch.scope, settings.days) != ("e5", NATIONWIDE, "weekdays"):
         return None
     try:

@@ -135,11 +135,10 @@ def history(
 def events(options: Options, as_json: bool) -> None:
     """List shifts and other events, oldest first."""
     from monitor._reports.records import event_record
-    from monitor._reports.stories import tell
-    from monitor._store.events import current
+    from monitor._reports.stories import current_stories
 
     with options.reading() as space:
-        stories = tell(space, current(space.db))
+        stories = current_stories(space)
         if as_json:
             click.echo(to_json([event_record(s, simulated=space.is_simulated) for s in stories]))
             return

@@ -29,15 +29,16 @@ def run(options: Options, now: datetime | None) -> None:
     from monitor._pipeline.cycle import run_cycle
 
     with cycle_progress() as progress:
-        if run_cycle(options.state, options.config, now or berlin_now(), progress):
-            raise click.exceptions.Exit(1)
+        code = run_cycle(options.state, options.config, now or berlin_now(), progress)
+    raise click.exceptions.Exit(code)
 
 
 @click.command(epilog=example("backfill --from 2026-02-01 --to 2026-02-20"))
 @click.option("--from", "first", type=common.day, metavar="DAY", required=True, help="First day.")
 @click.option("--to", "last", type=common.day, metavar="DAY", help="Default: yesterday.")
+@click.option("--again", is_flag=True, help="Also fetch, and replace, the days that are stored.")
 @click.pass_obj
-def backfill(options: Options, first: date, last: date | None) -> None:
+def backfill(options: Options, first: date, last: date | None, again: bool) -> None:
     """Fetch and analyse a past range of days.
 
     Sends nothing. If it is interrupted, the same command goes on where it stopped.
@@ -56,10 +57,12 @@ def backfill(options: Options, first: date, last: date | None) -> None:
     with options.writing() as space:
         fetcher = Fetcher(space, is_patient=False)
         try:
-            catch_up.backfill(space, fetcher, first, last or date.max)
+            catch_up.backfill(space, fetcher, first, last or date.max, again=again)
         except (LoginError, SourceDownError) as error:
             fetcher.problems.append(f"{error} Run the same command to go on.")
         say(f"Stored {_days(fetcher.stored)}.")
+        if not (fetcher.stored or fetcher.unpublished or fetcher.problems or again):
+            say("These days were stored already. --again replaces them with the source's files.")
         if fetcher.unpublished:
             log.warning("The source has no file for %s.", _days(fetcher.unpublished))
         _analyse(space, fetcher.problems)

@@ -54,6 +54,7 @@ class Watch:
     window_days: int
     settings: Settings
     thresholds: Thresholds
+    price_limits: tuple[float, float]
 
     @property
     def description(self) -> str:
@@ -72,7 +73,7 @@ class Watch:
     @property
     def settings_key(self) -> str:
         inputs = (self.fuel, self.scope, self.window_days, self.settings, self.thresholds)
-        return _digest(repr((_METHOD_VERSION, inputs)))
+        return _digest(repr((_METHOD_VERSION, inputs, self.price_limits)))
 
 
 def resolve_watches(config: schema.Config) -> list[Watch]:
@@ -103,6 +104,7 @@ def resolve_watches(config: schema.Config) -> list[Watch]:
                 analysis.window_days,
                 settings,
                 thresholds,
+                (analysis.min_price, analysis.max_price),
             )
         )
     return watches

@@ -39,12 +39,12 @@ def catch_up(space: Workspace, fetcher: Fetcher) -> None:
     _awaited_days(space, fetcher)
 
 
-def backfill(space: Workspace, fetcher: Fetcher, first: date, last: date) -> None:
+def backfill(space: Workspace, fetcher: Fetcher, first: date, last: date, *, again: bool) -> None:
     wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, space.now.date() - DAY)))
     _station_lists(space, fetcher, wanted, ())
-    again = wanted & recipes.to_read_again(space)
-    missing = wanted - set(days.stored(space.db))
-    fetcher.prices(missing | (again - set(at_hand(space, again))))
+    outdated = wanted & recipes.to_read_again(space)
+    missing = wanted if again else wanted - set(days.stored(space.db))
+    fetcher.prices(missing | (outdated - set(at_hand(space, outdated))))
     _awaited_days(space, fetcher)
 
 

@@ -2,14 +2,14 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from monitor import _workspace
-from monitor._analysis.refresh import refresh
+from monitor._analysis.refresh import have_settings_changed, refresh
 from monitor._calendar import spans
 from monitor._config.schema import Config
-from monitor._errors import EXPECTED, BusyError, describe
+from monitor._errors import EXPECTED, BusyError, ConfigError, describe
 from monitor._pipeline import heartbeat, raw_files
 from monitor._pipeline.catch_up import catch_up
 from monitor._pipeline.digest_schedule import queue_digest_if_due
@@ -23,6 +23,7 @@ from monitor._reports.site.publishing import publish_site
 from monitor._sources.archive import LoginError, SourceDownError
 from monitor._state import State
 from monitor._store import days, notes
+from monitor._store.database import Database, open_for_reading, open_for_writing
 from monitor._workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -30,20 +31,35 @@ log = logging.getLogger(__name__)
 _PROBLEMS_KEPT = 3
 
 
-def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -> list[str]:
-    """Returns what failed, which has been logged. A step that fails does not stop the others."""
+def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -> int:
+    """Returns the exit code. A step that fails is logged, and does not stop the others."""
     url = config.daemon.heartbeat_url
     try:
-        portal_login(config)
+        lacks_login = _lacks_login(state, config)
         with _workspace.writing(state, config, now, progress) as space:
             heartbeat.ping(url, "/start", progress)
             problems = _steps(space)
     except Exception as error:
+        if isinstance(error, ConfigError) and state.database.exists():
+            with suppress(*EXPECTED), state.writing(), open_for_writing(state.database) as db:
+                _remember(db, now, [str(error)])
         if not isinstance(error, BusyError):
             heartbeat.ping(url, "/fail", progress)
         raise
     heartbeat.ping(url, "/fail" if problems else "", progress)
-    return problems
+    return ConfigError.exit_code if lacks_login else int(bool(problems))
+
+
+def _lacks_login(state: State, config: Config) -> bool:
+    """Raises for a new installation. One with readers goes on, so that it can tell them."""
+    try:
+        portal_login(config)
+    except ConfigError:
+        with open_for_reading(state.database) as db:
+            if not notes.get(db, "has_run"):
+                raise
+        return True
+    return False
 
 
 def _steps(space: Workspace) -> list[str]:
@@ -55,6 +71,11 @@ def _steps(space: Workspace) -> list[str]:
     source_answered = False
     with _step(problems):
         raw_files.prune(space)
+    with _step(problems):
+        # New settings redo the past in silence. That must be over before new days bring news.
+        if have_settings_changed(space):
+            refill(space)
+            refresh(space, may_alert=has_caught_up)
     with _step(problems):
         _fetch(space, problems)
         source_answered = True
@@ -76,14 +97,18 @@ def _steps(space: Workspace) -> list[str]:
     with _step(problems):
         problems += deliver(space)
     with _step(problems):
-        _remember(space, problems)
+        _remember(db, space.now, problems)
     return problems
 
 
 def _fetch(space: Workspace, problems: list[str]) -> None:
     fetcher = Fetcher(space)
     try:
+        portal_login(space.config)
         catch_up(space, fetcher)
+    except ConfigError as error:
+        notes.put(space.db, "source_problem", str(error))
+        raise
     except LoginError as error:
         notes.put(space.db, "login_problem", str(error))
         raise
@@ -115,12 +140,11 @@ def _step(problems: list[str]) -> Iterator[None]:
         log.error("%s", problem)
 
 
-def _remember(space: Workspace, problems: list[str]) -> None:
-    db = space.db
+def _remember(db: Database, now: datetime, problems: list[str]) -> None:
     more = len(problems) - _PROBLEMS_KEPT
     text = " | ".join(problems[:_PROBLEMS_KEPT]) + (f" | and {more} more" if more > 0 else "")
     with db.atomic():
         notes.put(db, "is_failing", "yes" if problems else None)
         if problems:
             notes.put(db, "last_error", text)
-            notes.put(db, "last_error_at", space.now.isoformat(timespec="seconds"))
+            notes.put(db, "last_error_at", now.isoformat(timespec="seconds"))

@@ -4,7 +4,7 @@ from datetime import datetime, time
 
 from monitor._calendar import BERLIN, DAY, week_of
 from monitor._config.schema import DEFAULT_DIGEST, WEEKDAYS
-from monitor._store import notes, outbox
+from monitor._store import days, notes, outbox
 from monitor._workspace import Workspace
 
 
@@ -21,6 +21,13 @@ def queue_digest_if_due(space: Workspace) -> None:
         notes.put(space.db, "last_digest_week", week)
         if is_owed and not any(slot <= at < slot + 7 * DAY for at in outbox.digest_times(space.db)):
             outbox.queue(space.db, "digest", space.now)
+            _advance_news(space)
+
+
+def _advance_news(space: Workspace) -> None:
+    """Each digest's events begin where the last one's prices ended, however late a file was."""
+    notes.put(space.db, "digest_news_after", notes.get(space.db, "digest_news_through"))
+    notes.put(space.db, "digest_news_through", max(map(str, days.stored(space.db)), default=None))
 
 
 def _latest_slot(schedule: str, now: datetime) -> datetime:

@@ -201,6 +201,7 @@ def _baseline_record(result: Result) -> Record | None:
         "source": baseline.source,
         "from": baseline.first,
         "to": baseline.last,
+        "mean_stations": baseline.mean_stations,
         "optimal_hour": solution.optimal_hour,
         "saving_ct": solution.saving_ct,
         "legal_hour_rank": solution.rank(legal_hour),

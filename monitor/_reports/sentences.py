@@ -93,7 +93,12 @@ def regime_sentence(regime: Regime, legal_hour: int | None) -> str:
 
 
 def baseline_source(baseline: Baseline) -> str:
-    origin = "the paper's Table 1" if baseline.source == "paper" else "measured"
+    if baseline.mean_stations is not None:
+        origin = f"measured at {counted(round(baseline.mean_stations), 'station')}"
+    elif baseline.is_as_published:
+        origin = "the paper's Table 1"
+    else:
+        origin = "the prices of the paper's Table 1 with this watch's own cost or weights"
     return f"{origin}, {span(baseline.first, baseline.last)}"
 
 
@@ -133,9 +138,14 @@ def rises_sentence(result: Result) -> str:
     if not rises.total:
         return "No price rise was reported in this window."
     jump = f" Those inside averaged {rises.mean_jump_ct:.1f} ct/l." if rises.mean_jump_ct else ""
+    caution = {
+        "free": "No rule applied in this window.",
+        "mixed": "The rule applied on only some of these days, so this says nothing of breaches.",
+        "rule": "Times are those of reporting, so a rise outside is no proof of a breach.",
+    }[result.window.regime]
     return (
         f"Of {counted(rises.total, 'price rise')}, {rises.outside:,} were reported outside the "
-        f"{rises.tolerance_minutes} minutes from {hour(rises.hour)}.{jump}"
+        f"{rises.tolerance_minutes} minutes from {hour(rises.hour)}.{jump} {caution}"
     )
 
 
@@ -222,7 +232,10 @@ def _standing(result: Result) -> str:
             f"The announced hour shifted from {hour(change.before.hour)} to {announced} on {since}."
         )
     elif change.decision.reason == "rule":
-        text = f"The announced hour is {announced}, set anew on {since} after a change of regime."
+        text = (
+            f"The announced hour is {announced}, set anew on {since} by the first result after a "
+            "change of regime."
+        )
     else:
         text = (
             f"The announced hour is {announced}, with no shift since the first result on {since}."

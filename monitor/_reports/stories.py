@@ -1,13 +1,15 @@
 """Events in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from monitor._analysis.results import Baseline, find_baseline
-from monitor._calendar import HOURS
+from monitor._calendar import DAY, HOURS
+from monitor._model.regimes import RulePeriod
 from monitor._reports.formats import ct, day, hour, percent
 from monitor._reports.sentences import baseline_sentence, regime_label, regime_sentence
-from monitor._store.events import Event, Facts
+from monitor._store.events import Event, Facts, current
 from monitor._workspace import Workspace
 
 _HOURS_NAMED = 3
@@ -34,7 +36,14 @@ def tell(space: Workspace, events: list[Event]) -> list[Story]:
         for watch in space.watches
         if watch.name in under_rule
     }
-    return [_story(event, baselines) for event in events]
+    rules = space.watches[0].settings.rules
+    return [_story(event, baselines, rules) for event in events]
+
+
+def current_stories(space: Workspace, after: date = date.min) -> list[Story]:
+    """Oldest first, without the events of watches that are no longer configured."""
+    names = {None, *(watch.name for watch in space.watches)}
+    return tell(space, [e for e in current(space.db) if e.watch in names and e.day > after])
 
 
 def lambda_moves(facts: Facts) -> list[int]:
@@ -43,7 +52,9 @@ def lambda_moves(facts: Facts) -> list[int]:
     return sorted(range(HOURS), key=lambda at: -abs(after[at] - before[at]))[:_HOURS_NAMED]
 
 
-def _story(event: Event, baselines: Mapping[str, Baseline | None]) -> Story:
+def _story(
+    event: Event, baselines: Mapping[str, Baseline | None], rules: Sequence[RulePeriod]
+) -> Story:
     facts, cause = event.facts, (event.cause or "",)
     if facts is None:
         title = "Prices are up to date again" if event.kind == "recovered" else "Prices are stale"
@@ -58,14 +69,23 @@ def _story(event: Event, baselines: Mapping[str, Baseline | None]) -> Story:
     regime = regime_label(facts.regime, facts.legal_hour)
     if event.kind == "rule":
         lines = (
-            f"The window ending {day(event.day)} is the first wholly under the new regime "
-            f"({regime}), so the announced hour was set anew: {new}, after {old} before.",
+            f"The window ending {day(event.day)} gives this monitor's first result wholly under "
+            f"{_the(regime)}{_in_force(rules, event.day)}. The announced hour was therefore set "
+            f"anew: {new}, after {old} before.",
             "This is no shift: the law changed, and results on its two sides cannot be compared.",
         )
         return Story(event, f"{event.watch}: results now reflect {_the(regime)}", lines, caveat)
-    under = f" (under the {regime})" if caveat else ""
-    title = f"{event.watch}: the optimal reset-hour shifted from {old} to {new}{under}"
+    subject = "computed hour" if caveat else "optimal reset-hour"
+    echo = f", largely an echo of the {regime}" if caveat else ""
+    title = f"{event.watch}: the {subject} shifted from {old} to {new}{echo}"
     return Story(event, title, _shift_lines(event, facts), caveat)
+
+
+def _in_force(rules: Sequence[RulePeriod], on: date) -> str:
+    """After a hole in the data, the first result comes long after the law changed."""
+    changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
+    latest = max((change for change in changes if change <= on), default=None)
+    return f", in force since {day(latest)}" if latest else ""
 
 
 def _shift_lines(event: Event, facts: Facts) -> tuple[str, ...]:

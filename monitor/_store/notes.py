@@ -10,6 +10,8 @@ Key = Literal[
     "has_run",
     "has_caught_up",
     "last_digest_week",
+    "digest_news_after",
+    "digest_news_through",
     "last_error",
     "last_error_at",
     "is_failing",

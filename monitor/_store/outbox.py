@@ -48,6 +48,10 @@ def digest_times(db: Database) -> list[datetime]:
     return [datetime.fromisoformat(at) for (at,) in rows]
 
 
+def queued_at(db: Database, message: int) -> datetime:
+    return datetime.fromisoformat(db.table("messages").get(message)["queued_at"])
+
+
 def content(db: Database, message: int) -> bytes | None:
     stored: bytes | None = db.table("messages").get(message)["content"]
     return stored

@@ -1,7 +1,7 @@
 """Which events are mailed, and what the mail says."""
 
 import pytest
-from market import days, later, paper, switching, write_days
+from market import days, later, noon_rule, paper, switching, write_days
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
@@ -88,6 +88,7 @@ def test_a_correction_that_undoes_a_mailed_shift_is_told_once(alerted):
         alerted("run", "--now", AFTER)
     _, retraction = alerted.mails("alert")
     assert retraction["Subject"] == "e5: the move to 14:00 is withdrawn"
+    assert "The alert of 2026-02-27 announced a move to 14:00." in text_of(retraction)
     assert "The announced hour is 11:00." in text_of(retraction)
     assert [event["kind"] for event in alerted.json("events")] == ["retracted"]
 
@@ -121,3 +122,48 @@ def test_every_change_alerts_on_the_first_window_with_a_new_optimum(moving):
     first_change = next(row["day"] for row in history if row["optimal_hour"] != 11)
     assert moving.json("events")[0]["day"] == first_change
     assert len(moving.mails("alert")) == 1
+
+
+def test_a_new_setting_swallows_no_shift_that_the_same_cycle_finds(moving):
+    moving("run", "--now", BEFORE)
+    moving.configure(SOURCE, ONE_WATCH, NO_SITE, "[shifts]\ntax_changes = [2028-01-01]\n")
+    moving("run", "--now", AFTER)
+    assert len(moving.mails("alert")) == 1
+
+
+def test_new_price_limits_are_not_mailed_as_corrected_data(alerted):
+    alerted.configure(SOURCE, "[analysis]\nmin_price = 1.8\n", ONE_WATCH, NO_SITE)
+    alerted("run", "--now", AFTER)
+    assert (alerted.json("events"), len(alerted.mails("alert"))) == ([], 1)
+
+
+def test_a_renamed_watch_lists_its_shift_once(alerted):
+    alerted.configure(SOURCE, '[[watch]]\nname = "petrol"\n', NO_SITE)
+    alerted("run", "--now", AFTER)
+    assert [event["watch"] for event in alerted.json("events")] == ["petrol"]
+
+
+def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_nothing(monitor):
+    write_days(
+        monitor.archive, "2026-02-01", "2026-07-31", switching(paper, "2026-04-01", noon_rule)
+    )
+    monitor.configure(FROM_FOLDER.format(start="2026-07-01"), ONE_WATCH, NO_SITE)
+    monitor("backfill", "--from", "2026-02-01", "--to", "2026-02-20")
+    for now in ("2026-07-03T08:00", "2026-07-25T08:00"):
+        monitor("run", "--now", now)
+    monitor("backfill", "--from", "2026-02-21", "--to", "2026-06-30")
+    monitor("run", "--now", "2026-07-25T09:00")
+    (alert,) = monitor.mails("alert")
+    assert "first result wholly under the 12:00 rule, in force since 1 Apr 2026" in text_of(alert)
+    assert [(event["day"], event["kind"]) for event in monitor.json("events")] == [
+        ("2026-04-21", "rule")
+    ]
+
+
+def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
+    moving.configure(SOURCE, ONE_WATCH, NO_SITE, "[[rule]]\nfrom = 2025-01-01\n")
+    moving("run", "--now", BEFORE)
+    moving("run", "--now", AFTER)
+    assert moving.mails("alert")[0]["Subject"] == (
+        "e5: the computed hour shifted from 11:00 to 14:00, largely an echo of the 12:00 rule"
+    )

@@ -12,12 +12,13 @@ from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
 MONDAY = "2026-02-02T07:00"
+MOVING = switching(paper, "2026-02-02", later)
 
 
 @pytest.fixture
 def stocked(monitor):
     monitor.configure(SOURCE, ONE_WATCH, NO_SITE)
-    write_days(monitor.archive, "2026-01-05", "2026-03-31", switching(paper, "2026-02-02", later))
+    write_days(monitor.archive, "2026-01-05", "2026-03-31", MOVING)
     return monitor
 
 
@@ -166,3 +167,14 @@ def test_a_preview_sends_and_stores_nothing(stocked):
     stocked("run", "--now", "2026-01-30T08:00")
     assert stocked("digest").stdout.startswith("Subject: ")
     assert (stocked.mails(), stocked.query("SELECT * FROM messages")) == ([], [])
+
+
+def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monitor):
+    monitor.configure(SOURCE, ONE_WATCH, NO_SITE)
+    write_days(monitor.archive, "2026-01-05", "2026-02-11", MOVING)
+    monitor("run", "--now", "2026-02-16T07:00")
+    write_days(monitor.archive, "2026-02-12", "2026-02-22", MOVING)
+    for monday in ("2026-02-23", "2026-03-02"):
+        monitor("run", "--now", f"{monday}T07:00")
+    told = ["13 Feb 2026, e5: the optimal" in text_of(mail) for mail in monitor.mails("digest")]
+    assert told == [False, True, False]

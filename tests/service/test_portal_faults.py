@@ -4,7 +4,7 @@ import gzip
 from datetime import date
 
 import pytest
-from market import day_file, later
+from market import day_file, later, write_days
 from naive import HEADER
 from portal_server import KEY, TOKEN, Portal, body, hang_up, short_body, status, trickle
 from rig import NO_SITE, ONE_WATCH, Monitor
@@ -203,4 +203,13 @@ def test_raw_files_are_kept_gzipped_for_the_configured_time(monitor, portal, cle
     monitor.configure(portal.section(START, QUICK + "\nkeep_raw_days = 5"), ONE_WATCH, NO_SITE)
     monitor("run", "--now", NEXT_HOUR)
     assert (old.exists(), new.exists()) == (False, True)
+    assert monitor.results() == clean
+
+
+def test_backfill_replaces_stored_days_only_when_asked(monitor, portal, clean):
+    monitor("ingest", write_days(monitor.archive, START, "2026-02-20", later))
+    command = ("backfill", "--from", START, "--to", "2026-02-20")
+    assert "--again" in monitor(*command).stdout
+    assert portal.asked == []
+    monitor(*command, "--again")
     assert monitor.results() == clean

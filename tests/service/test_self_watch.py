@@ -93,3 +93,15 @@ def test_a_dead_heartbeat_only_warns_and_keeps_its_address_secret(monitor, porta
     log = monitor("--verbose", "run", "--now", NOW).stderr
     assert "heartbeat address cannot be reached" in log
     assert "token" not in log
+
+
+def test_a_lost_key_file_stops_only_the_fetching(monitor, portal):
+    (monitor.folder / "portal.key").unlink()
+    assert "password_file" in monitor("run", "--now", "2026-02-23T08:00", code=2).stderr
+    assert (subjects(monitor), len(monitor.mails("digest"))) == (["Prices are stale"], 1)
+
+
+def test_a_cycle_that_cannot_start_makes_status_unhealthy(monitor, portal):
+    monitor.configure(portal.section("2026-02-01"), ONE_WATCH + 'weights = "lost.csv"\n')
+    monitor("run", "--now", NOW, code=2)
+    assert "lost.csv" in monitor.json("status", "--now", NOW, code=1)["last_error"]

@@ -13,6 +13,7 @@ from monitor._calendar import HOURS, days_between
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._reports.charts.spec import Chart, Days, Heat, Plot, Series, Values
 from monitor._reports.formats import counted, ct, day, hour, share, span
+from monitor._reports.sentences import regime_label
 
 _MOST_COLUMNS = 700
 _ECHO = "Under the rule, results largely echo the rule itself."
@@ -34,6 +35,10 @@ class HistoryCharts:
         self._days = Days(first, last, rules)
         self._free = [result for result in self._results if result.window.regime == "free"]
         self._when = span(first, last)
+        # Named in full, as the newest result may be months older than the newest prices.
+        newest = self._results[-1].window
+        regime = regime_label(newest.regime, newest.legal_hour)
+        self._in_newest = f"In the window to {day(newest.last)} ({regime})"
 
     def hours(self) -> Chart:
         changes = self._history.changes
@@ -103,7 +108,7 @@ class HistoryCharts:
         checked = [(result, result.check) for result in self._results if result.check]
         if not checked:
             return None
-        (first, first_check), (_, last_check) = checked[0], checked[-1]
+        (first, first_check), (last, last_check) = checked[0], checked[-1]
         skip = (first.window.last - self._days.first).days
         gaps = self._each(lambda r: r.check.rms_gap_ct if r.check else None)
         ranges = self._each(lambda r: r.check.observed_range_ct if r.check else None)
@@ -112,8 +117,8 @@ class HistoryCharts:
             Series("Observed range", ranges[skip:], "dashed", "accent"),
         ]
         return Chart(
-            f"The gap to the model is {last_check.rms_gap_ct:.1f} ct/l; on "
-            f"{day(first.window.last)} it was {first_check.rms_gap_ct:.1f}",
+            f"The gap to the model was {last_check.rms_gap_ct:.1f} ct/l on {day(last.window.last)}, "
+            f"and {first_check.rms_gap_ct:.1f} on {day(first.window.last)}",
             "Line chart of the weighted RMS gap between predicted and observed prices over time.",
             Plot("ct/l", series, replace(self._days, first=first.window.last), y_axis="from zero"),
         )
@@ -132,10 +137,10 @@ class HistoryCharts:
             Series(f"{long} minutes", inside(long), "steps", "muted"),
         ]
         return Chart(
-            f"{share(rises.share_inside(usual))} of the latest window's rises came within {usual} "
+            f"{self._in_newest}, {share(rises.share_inside(usual))} of rises came within {usual} "
             f"minutes of {hour(rises.hour)}"
             if rises.total
-            else "The latest window has no price rise",
+            else f"{self._in_newest}, no price rose",
             f"Line chart of the share of rises within three tolerances, {self._when}.",
             Plot(f"Rises just after {hour(rises.hour)}, %", series, self._days, y_axis="from zero"),
         )
@@ -145,9 +150,12 @@ class HistoryCharts:
         known = [value for value in values if value is not None]
         if not known:
             return None
-        at = hour(self._results[-1].finding.rises.hour)
+        rises = self._results[-1].finding.rises
+        at = hour(rises.hour)
         return Chart(
-            f"A rise at {at} last averaged {known[-1]:.1f} ct/l",
+            f"{self._in_newest}, a rise at {at} averaged {rises.mean_jump_ct:.1f} ct/l"
+            if rises.mean_jump_ct
+            else f"{self._in_newest}, no price rose at {at}",
             f"Line chart of the mean rise at {at}: {min(known):.1f} to {max(known):.1f} ct/l.",
             Plot("Mean jump, ct/l", [Series("Jump", values)], self._days, y_axis="from zero"),
         )
@@ -159,7 +167,7 @@ class HistoryCharts:
             Series("Dearest", self._each(lambda r: r.finding.dearest_hour), "crosses", "accent"),
         ]
         return Chart(
-            f"In the latest window {hour(finding.cheapest_hour)} was the cheapest hour and "
+            f"{self._in_newest}, {hour(finding.cheapest_hour)} was the cheapest hour and "
             f"{hour(finding.dearest_hour)} the dearest",
             f"Chart of each window's cheapest and dearest hour, {self._when}.",
             Plot("Hour of the day", series, self._days, y_axis="hours"),

@@ -1,6 +1,7 @@
 """What goes into the digest and the alerts."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 from monitor._analysis.health import check_health
 from monitor._analysis.results import History, Result, load_history
@@ -10,8 +11,8 @@ from monitor._reports.charts import of_window
 from monitor._reports.charts.spec import Chart
 from monitor._reports.formats import ct, day, hour
 from monitor._reports.records import event_record, result_record
-from monitor._reports.stories import Story, tell
-from monitor._store import events
+from monitor._reports.stories import Story, current_stories, tell
+from monitor._store import events, notes
 from monitor._store.outbox import Queued
 from monitor._workspace import Workspace
 
@@ -47,8 +48,9 @@ def _digest(space: Workspace) -> Draft:
     health = check_health(space.db, space.now.date())
     histories = [load_history(space, watch) for watch in space.watches]
     newest = health.last_day or health.today
-    names = {watch.name for watch in space.watches}
-    recent = [e for e in events.current(space.db) if e.watch in names and e.day > newest - _WEEK]
+    noted = notes.get(space.db, "digest_news_after")
+    after = date.fromisoformat(noted) if noted else newest - _WEEK
+    recent = [story for story in current_stories(space, after) if story.event.watch]
     reach = max(watch.window_days for watch in space.watches) * DAY
     lead = histories[0].latest
     charts = [of_window.prices(lead), of_window.lambdas(lead)] if lead else []
@@ -59,7 +61,8 @@ def _digest(space: Workspace) -> Draft:
         "law": sentences.law_sentence(space.watches[0]),
         "gaps": spans([gap for gap in health.gaps if gap > newest - reach]),
         "watches": [_watch(space, history) for history in histories],
-        "events": [_event(space, story) for story in tell(space, recent[-_MOST_EVENTS:])],
+        "events_after": after,
+        "events": [_event(space, story) for story in recent[-_MOST_EVENTS:]],
         "charts": [draft.attach(chart) for chart in charts],
     }
     return draft

@@ -16,9 +16,8 @@ from monitor._reports.site.downloads import add_downloads
 from monitor._reports.site.files import SiteFile
 from monitor._reports.site.quality import add_quality
 from monitor._reports.site.weeks import add_weeks
-from monitor._reports.stories import Story, tell
+from monitor._reports.stories import Story, current_stories
 from monitor._resources import METHOD, TEMPLATES
-from monitor._store import events
 from monitor._workspace import Workspace
 
 _FEED_ENTRIES = 100
@@ -27,9 +26,7 @@ _FEED_ENTRIES = 100
 def site_files(space: Workspace, health: Health, look: str) -> list[SiteFile]:
     site = Builder(look, simulated=space.is_simulated)
     histories = [load_history(space, watch) for watch in space.watches]
-    names = {None, *(watch.name for watch in space.watches)}
-    stories = tell(space, [event for event in events.current(space.db) if event.watch in names])
-    stories.reverse()
+    stories = current_stories(space)[::-1]
 
     figures = [_add_watch(site, space, history, health) for history in histories]
     site.page(

@@ -30,7 +30,8 @@ class Entry:
             (self.watch.name, self.watch.weights_name, self.watch.settings_key, self.window),
             result and result.standing,
             change and (change.window.last, change.before.hour, change.decision.reason),
-            baseline and (baseline.source, baseline.first, baseline.last, baseline.solution.prices),
+            baseline
+            and (baseline.first, baseline.last, baseline.mean_stations, baseline.solution.prices),
         )
 
 
