@@ -39,7 +39,7 @@ class Baseline:
     def is_as_published(self) -> bool:
         """Whether the paper's own cost and weights were applied to its prices."""
         own, published = self.solution, solve(PAPER_PRICES)
-        same_cost = isclose(own.cost, published.cost)
+        same_cost = isclose(own.cost, published.cost, abs_tol=0.0005)  # Table 1 is rounded.
         return self.source == "paper" and same_cost and own.weights == published.weights
 
 

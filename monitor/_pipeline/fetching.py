@@ -92,6 +92,8 @@ class Fetcher:
                 log.debug("Stored the prices of %s.", day)
                 self.stored.append(day)
             self._record("prices", day, fetched.version)
+        # A day that came by `ingest` is not missing, whatever the source has.
+        self.unpublished = [day for day in self.unpublished if day not in rechecked]
 
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         record = self._records[kind].get(day)

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
 
 from monitor._analysis.results import History, Result
 from monitor._config.watches import Watch
@@ -147,17 +148,20 @@ def event_record(story: Story, *, simulated: bool) -> Record:
 
 def as_csv(columns: Sequence[str], rows: Iterable[Record], constant: Mapping[str, object]) -> str:
     constant = {**constant, "licence": "Tankerkoenig and MTS-K, CC BY-NC-SA 4.0"}
-    ending = [_cell(value) for value in constant.values()]
+    ending, pick = _cells(constant.values()), itemgetter(*columns)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*columns, *constant])
-    writer.writerows([*(_cell(row[column]) for column in columns), *ending] for row in rows)
+    writer.writerows(_cells(pick(row)) + ending for row in rows)
     return text.getvalue()
 
 
-def _cell(value: object) -> object:
+def _cells(values: Iterable[object]) -> list[object]:
     # A spreadsheet would run such text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+    starts = tuple("=+-@\t\r")
+    return [
+        f"'{each}" if type(each) is str and each.startswith(starts) else each for each in values
+    ]
 
 
 def _history_record(step: Step, result: Result | None) -> Record:

@@ -213,3 +213,9 @@ def test_backfill_replaces_stored_days_only_when_asked(monitor, portal, clean):
     assert portal.asked == []
     monitor(*command, "--again")
     assert monitor.results() == clean
+
+
+def test_an_ingested_day_that_the_source_lacks_is_not_called_unpublished(monitor, portal):
+    monitor("ingest", write_days(monitor.archive, START, "2026-02-20"))
+    portal.last_day = "2026-02-18"
+    assert "Not published" not in monitor("run", "--now", NOW).stderr

@@ -117,8 +117,8 @@ class HistoryCharts:
             Series("Observed range", ranges[skip:], "dashed", "accent"),
         ]
         return Chart(
-            f"The gap to the model was {last_check.rms_gap_ct:.1f} ct/l on {day(last.window.last)}, "
-            f"and {first_check.rms_gap_ct:.1f} on {day(first.window.last)}",
+            f"The gap to the model went from {first_check.rms_gap_ct:.1f} ct/l on "
+            f"{day(first.window.last)} to {last_check.rms_gap_ct:.1f} on {day(last.window.last)}",
             "Line chart of the weighted RMS gap between predicted and observed prices over time.",
             Plot("ct/l", series, replace(self._days, first=first.window.last), y_axis="from zero"),
         )
