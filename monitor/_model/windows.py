@@ -42,8 +42,8 @@ class Finding:
 
     @property
     def lambdas(self) -> tuple[float, ...]:
-        tau = min(self.prices) - self.cost
-        return tuple(tau / (price - self.cost) for price in self.prices)
+        cost, tau = self.cost, min(self.prices) - self.cost
+        return tuple([tau / (price - cost) for price in self.prices])
 
     @property
     def cheapest_hour(self) -> int:

@@ -15,6 +15,8 @@ from monitor._reports.stories import Story
 
 Record = dict[str, object]
 
+# A spreadsheet would run text that starts with one of these.
+_FORMULA = tuple("=+-@\t\r")
 _FINDING_COLUMNS = (
     *("optimal_hour", "saving_ct", "saving_low_ct", "saving_high_ct", "optimal_probability"),
     *("cost", "mean_stations", "cheapest_hour", "dearest_hour", "rises_total", "rises_outside"),
@@ -147,21 +149,22 @@ def event_record(story: Story, *, simulated: bool) -> Record:
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Record], constant: Mapping[str, object]) -> str:
+    (header, ending), pick = csv_frame(columns, constant), itemgetter(*columns)
+    return header + "".join(_csv_line(pick(row), ",") + ending for row in rows)
+
+
+def csv_frame(columns: Sequence[str], constant: Mapping[str, object]) -> tuple[str, str]:
+    """The header line, and the cells that end every row."""
     constant = {**constant, "licence": "Tankerkoenig and MTS-K, CC BY-NC-SA 4.0"}
-    ending, pick = _cells(constant.values()), itemgetter(*columns)
+    return _csv_line([*columns, *constant], "\n"), _csv_line(constant.values(), "\n")
+
+
+def _csv_line(values: Iterable[object], end: str) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*columns, *constant])
-    writer.writerows(_cells(pick(row)) + ending for row in rows)
-    return text.getvalue()
-
-
-def _cells(values: Iterable[object]) -> list[object]:
-    # A spreadsheet would run such text as a formula.
-    starts = tuple("=+-@\t\r")
-    return [
-        f"'{each}" if type(each) is str and each.startswith(starts) else each for each in values
-    ]
+    csv.writer(text).writerow(
+        [f"'{each}" if type(each) is str and each.startswith(_FORMULA) else each for each in values]
+    )
+    return text.getvalue().removesuffix("\r\n") + end
 
 
 def _history_record(step: Step, result: Result | None) -> Record:

@@ -4,7 +4,10 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
+
+from pydantic_core import from_json
 
 from monitor._model.rises import Rises
 from monitor._model.shifts import Evidence
@@ -54,7 +57,7 @@ def load(db: Database, watch: str) -> dict[date, Window]:
             possible,
             regime,
             legal_hour,
-            finding and _finding(json.loads(finding)),
+            finding and _finding(finding),
             problem,
         )
         for first, last, used, possible, regime, legal_hour, finding, problem in rows
@@ -112,8 +115,10 @@ def _as_json(finding: Finding) -> str:
     )
 
 
-def _finding(fields: dict[str, Any]) -> Finding:
-    fields = _with_tuples(fields)
+# The analysis, the digest and the site each read every window of every watch.
+@lru_cache(maxsize=1 << 15)
+def _finding(text: str) -> Finding:
+    fields = _with_tuples(from_json(text))
     uncertainty = fields["uncertainty"] and Uncertainty(**_with_tuples(fields["uncertainty"]))
     rises = _with_tuples(fields["rises"])
     rises["inside"] = {int(minutes): count for minutes, count in rises["inside"].items()}
@@ -135,4 +140,4 @@ def _probability(uncertainty: Uncertainty | None) -> tuple[float, ...] | None:
 
 
 def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(each) if isinstance(each, list) else each for key, each in fields.items()}
+    return {key: tuple(each) if type(each) is list else each for key, each in fields.items()}

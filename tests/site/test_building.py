@@ -69,6 +69,20 @@ def test_the_downloads_equal_the_commands_and_explain_themselves(built):
     assert read(built, "data/e5.history.csv") == built("history", "--csv").stdout
 
 
+def test_the_hourly_download_has_the_latest_windows_numbers_unrounded(built):
+    *_, row = csv.DictReader(read(built, "data/e5.by-hour.csv").splitlines())
+    result = built.json("result")
+    assert (row["day"], row["regime"], row["watch"]) == (result["to"], "rule", "e5")
+    assert [float(row[f"price_eur_{hour:02}"]) for hour in range(24)] == result["prices"]
+    lambdas = [float(row[f"lambda_{hour:02}"]) for hour in range(24)]
+    assert lambdas == pytest.approx(result["lambda"], abs=1e-12)
+    for entry in result["ranking"]:
+        assert float(row[f"loss_{entry['hour']:02}_ct"]) == pytest.approx(
+            entry["loss_ct"], abs=1e-9
+        )
+    assert row["licence"].endswith("CC BY-NC-SA 4.0")
+
+
 def test_no_csv_cell_is_a_formula(monitor):
     monitor.configure('[[watch]]\nname = "=cmd()"\n')
     monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-02-14"))

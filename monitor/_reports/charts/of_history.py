@@ -190,10 +190,13 @@ class HistoryCharts:
         self, values: Callable[[Result], Sequence[float]], unit: str, best: Literal["low", "high"]
     ) -> Heat:
         width = len(self._daily) // _MOST_COLUMNS + 1
-        columns: list[Values] = []
-        for start in range(0, len(self._daily), width):
-            known = [values(result) for result in self._daily[start : start + width] if result]
-            columns.append(np.mean(known, axis=0).round(6).tolist() if known else [None] * HOURS)
+        grid = np.array([values(result) if result else [0.0] * HOURS for result in self._daily])
+        starts = range(0, len(grid), width)
+        counts = np.add.reduceat([int(result is not None) for result in self._daily], starts)
+        columns: list[Values] = [
+            (total / count).tolist() if count else [None] * HOURS
+            for total, count in zip(np.add.reduceat(grid, starts), counts, strict=True)
+        ]
         return Heat(columns, width, unit, best)
 
 

@@ -1,5 +1,7 @@
 """The numbers behind the site, as CSV and JSON that explain themselves."""
 
+from pydantic_core import to_json
+
 from monitor._analysis.results import History
 from monitor._calendar import HOURS
 from monitor._reports import records
@@ -42,11 +44,13 @@ def add_downloads(site: Builder, histories: list[History], stories: list[Story])
 
 
 def _by_hour(history: History, simulated: bool) -> str:
-    rows: list[records.Record] = []
-    for result in history.results:
-        finding, window = result.finding, result.window
-        values = (window.last, window.regime, *finding.prices, *finding.lambdas, *finding.loss_ct)
-        rows.append(dict(zip(_BY_HOUR, values, strict=True)))
     settings = records.settings_record(history.watch)
     constant = {"watch": history.watch.name, **settings, "simulated": simulated}
-    return records.as_csv(_BY_HOUR, rows, constant)
+    header, ending = records.csv_frame(_BY_HOUR, constant)
+    lines = [header]
+    for result in history.results:
+        finding, window = result.finding, result.window
+        # Twelve years have 300,000 of these, which JSON writes ten times faster than `csv`.
+        numbers = to_json(finding.prices + finding.lambdas + finding.loss_ct).decode()[1:-1]
+        lines.append(f"{window.last},{window.regime},{numbers},{ending}")
+    return "".join(lines)

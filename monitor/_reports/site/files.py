@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from pydantic_core import to_json
+
 from monitor._progress import Progress
 from monitor._state import make_folder, replace_file, write_durably
 
@@ -25,7 +27,8 @@ class SiteFile:
 
 
 def digest(*inputs: object) -> str:
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+    # Several times faster than repr() on the thousands of floats in a history.
+    return hashlib.sha256(to_json(inputs, bytes_mode="hex")).hexdigest()[:16]
 
 
 def text_file(path: str, text: str) -> SiteFile:
