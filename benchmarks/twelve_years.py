@@ -20,7 +20,7 @@ from monitor._pipeline.day_writer import DayWriter, SweptDay
 from monitor._profiles.sweep import sweep
 from monitor._sources.prices import PriceFile
 from monitor._state import State
-from monitor._store import carry
+from monitor._store import carry, notes
 
 LAST_DAY = date(2026, 6, 8)
 
@@ -31,6 +31,7 @@ def store_twelve_years(folder: Path, state: Path) -> None:
     samples = [file.take(file.days[0]) for file in files]
     random, noise_ct = np.random.default_rng(0), np.zeros(24)
     with _workspace.writing(State(state), load_config(None), berlin_now()) as space:
+        notes.put(space.db, "simulated", "yes")
         writer = DayWriter(space)
         for day in days_between(FIRST_PRICE_DAY, LAST_DAY):
             rows = samples[day.toordinal() % len(samples)]
