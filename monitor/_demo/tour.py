@@ -4,6 +4,7 @@ import logging
 import os
 import shlex
 import shutil
+import sys
 from collections.abc import Iterator
 from datetime import date, datetime, time
 from pathlib import Path
@@ -81,8 +82,11 @@ def run_demo(folder: Path) -> Iterator[str]:
     yield f"\nSite:    {(folder / 'site' / 'index.html').absolute().as_uri()}"
     for path in sorted((folder / "mail").glob("*.eml")):
         yield f"Mail:    {path}"
-    options = shlex.join(["--config", str(config_path), "--state", str(folder)])
-    yield f"Explore: reset-monitor {options} result"
+    # After `make demo` the command is not on the PATH.
+    script = Path(sys.executable).with_name("reset-monitor")
+    program = script.name if shutil.which(script.name) else str(script)
+    options = ["--config", str(config_path), "--state", str(folder)]
+    yield f"Explore: {shlex.join([program, *options, 'result'])}"
 
 
 def _clear(state: State) -> None:
