@@ -9,6 +9,7 @@ BERLIN = ZoneInfo("Europe/Berlin")
 DAY = timedelta(days=1)
 HOURS = 24
 MINUTES = 1440
+CENTURY = range(2000, 2100)
 FIRST_PRICE_DAY = date(2014, 6, 8)
 FIRST_STATION_DAY = date(2019, 1, 24)
 

@@ -1,6 +1,7 @@
 """One installation in a temporary folder, used through its command line."""
 
 import json
+import shutil
 import sqlite3
 import sys
 from contextlib import closing
@@ -27,6 +28,10 @@ class Monitor:
 
     def configure(self, *sections: str) -> None:
         self.config.write_text("\n".join(sections), encoding="utf-8")
+
+    def copy_of(self, other: "Monitor") -> "Monitor":
+        shutil.copytree(other.folder, self.folder, dirs_exist_ok=True)
+        return self
 
     def __call__(self, *arguments, code: int | None = 0):
         """Runs in this process. The result has `stdout`, `stderr` and `exit_code`."""

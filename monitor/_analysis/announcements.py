@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from monitor._calendar import DAY
 from monitor._config.watches import Watch
+from monitor._formats import counted, hour
 from monitor._model.timeline import Step
 from monitor._store import days, events, outbox
 from monitor._store.events import Event, Facts
@@ -26,7 +27,7 @@ def record_announcements(
         if old := known.get(place):
             event = replace(event, id=old.id, message=old.message)
         elif may_alert and same_settings and before and _is_news(event, found[-1], before):
-            log.info("%s: the announced hour is now %02d:00.", watch.name, event.to_hour)
+            log.info("%s: the announced hour is now %s.", watch.name, hour(event.to_hour))
             event = replace(event, message=outbox.open_alert(space.db, space.now))
         if event != old:
             events.put(space.db, event)
@@ -48,7 +49,7 @@ def _announcements(watch: Watch, steps: Sequence[Step]) -> list[Event]:
             facts = _facts(watch, steps[held_from:place], step)
             hours = (step.before.hour, step.announced_hour)
             found.append(Event(step.window.last, reason, watch.name, *hours, facts=facts))
-        if reason in ("first", "shift", "rule"):
+        if step.sets_hour:
             held_from = place
     return found
 
@@ -64,7 +65,7 @@ def _facts(watch: Watch, held: Sequence[Step], step: Step) -> Facts:
     evidence = window.finding.evidence
     probability, stations = evidence.probability, round(window.finding.mean_stations)
     return Facts(
-        description=f"{watch.description} ({stations:,} station{'s' * (stations != 1)})",
+        description=f"{watch.description} ({counted(stations, 'station')})",
         regime=window.regime,
         legal_hour=window.legal_hour,
         since=(step.decision.reason == "shift" and step.before.doubted_since) or window.last,
@@ -119,18 +120,18 @@ def _awaits_files(space: Workspace, watch: Watch, event: Event) -> bool:
 
 def _retract(space: Workspace, old: Event, latest: Step) -> None:
     events.put(space.db, replace(old, standing="retracted"))
-    hour = latest.announced_hour
+    now = latest.announced_hour
     assert old.message
     # Not the event's own day and old hour, which corrections may have moved since the alert.
     cause = (
         f"The alert of {outbox.queued_at(space.db, old.message):%Y-%m-%d} announced a move to "
-        f"{old.to_hour:02}:00. Corrected or late data no longer supports it. "
-        + ("No hour is announced." if hour is None else f"The announced hour is {hour:02}:00.")
+        f"{hour(old.to_hour)}. Corrected or late data no longer supports it. "
+        + ("No hour is announced." if now is None else f"The announced hour is {hour(now)}.")
     )
     window = latest.window
     facts = old.facts and replace(old.facts, regime=window.regime, legal_hour=window.legal_hour)
     message = outbox.open_alert(space.db, space.now)
     events.put(
         space.db,
-        Event(window.last, "retracted", old.watch, old.to_hour, hour, cause, facts, message),
+        Event(window.last, "retracted", old.watch, old.to_hour, now, cause, facts, message),
     )

@@ -27,15 +27,18 @@ NO_DATA = (
 
 @dataclass(frozen=True)
 class Baseline:
-    """The last trusted window of freely set prices."""
+    """The last trusted window of freely set prices. The paper's has no count of stations."""
 
-    source: Literal["measured", "paper"]
     first: date
     last: date
     solution: Solution
     mean_stations: float | None = None
 
     @property
+    def source(self) -> Literal["measured", "paper"]:
+        return "paper" if self.mean_stations is None else "measured"
+
+    @cached_property
     def is_as_published(self) -> bool:
         """Whether the paper's own cost and weights were applied to its prices."""
         own, published = self.solution, solve(PAPER_PRICES)
@@ -92,7 +95,7 @@ class History:
 
     @cached_property
     def changes(self) -> list[Step]:
-        return [step for step in self.steps if step.decision.reason in ("first", "shift", "rule")]
+        return [step for step in self.steps if step.sets_hour]
 
     @cached_property
     def latest(self) -> Result | None:
@@ -131,16 +134,14 @@ def find_baseline(space: Workspace, watch: Watch) -> Baseline | None:
     window = window_between(space, watch, analysis.baseline_from, analysis.baseline_to)
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
-        return Baseline(
-            "measured", window.first, window.last, solution, window.finding.mean_stations
-        )
+        return Baseline(window.first, window.last, solution, window.finding.mean_stations)
     if (watch.fuel, watch.scope, settings.days) != ("e5", NATIONWIDE, "weekdays"):
         return None
     try:
         solution = solve(PAPER_PRICES, settings.weights, cost=settings.cost, margin=settings.margin)
     except ModelError:
         return None
-    return Baseline("paper", PAPER_FROM, PAPER_TO, solution)
+    return Baseline(PAPER_FROM, PAPER_TO, solution)
 
 
 def chosen_result(
@@ -162,5 +163,5 @@ def chosen_result(
         raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
     step = history.step_on(last)
     standing = step.decision.standing if step else Standing()
-    baseline = find_baseline(space, watch)
+    baseline = history.baseline if cost is None else find_baseline(space, watch)
     return Result(watch, window, window.finding, standing, history.change_on(last), baseline)

@@ -10,8 +10,8 @@ import click
 from monitor._calendar import HOURS, DayKind
 from monitor._cli.common import Options, cost_option, example, json_option, require_one_of
 from monitor._cli.terminal import say, show_solution, table
-from monitor._reports.formats import as_json as to_json
-from monitor._reports.formats import counted, ct, hour, share
+from monitor._formats import as_json as to_json
+from monitor._formats import counted, ct, hour, share
 
 log = logging.getLogger(__name__)
 

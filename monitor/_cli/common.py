@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from monitor._calendar import BERLIN, berlin_now
+from monitor._calendar import BERLIN, CENTURY, berlin_now
 from monitor._errors import EXPECTED, describe
 from monitor._state import State
 
@@ -137,7 +137,7 @@ def _moment(text: str, kind: str) -> datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError(f"{text!r} is not {kind}.") from None
-    if not 2000 <= moment.year < 2100:
+    if moment.year not in CENTURY:
         raise ValueError(f"{text!r} is not in this century.")
     return moment.astimezone(BERLIN) if moment.tzinfo else moment.replace(tzinfo=BERLIN)
 

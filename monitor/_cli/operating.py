@@ -10,8 +10,8 @@ from monitor._cli import common
 from monitor._cli.common import DEFAULT_CONFIG, Options, example, json_option
 from monitor._cli.terminal import say
 from monitor._errors import MonitorError
-from monitor._reports.formats import as_json as to_json
-from monitor._reports.formats import counted
+from monitor._formats import as_json as to_json
+from monitor._formats import counted
 from monitor._resources import TEMPLATES
 
 log = logging.getLogger(__name__)

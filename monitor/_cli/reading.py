@@ -10,9 +10,9 @@ from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
 from monitor._cli.terminal import say, show_solution, table
 from monitor._errors import MonitorError
+from monitor._formats import UNKNOWN, ct, hour, percent
+from monitor._formats import as_json as to_json
 from monitor._fuels import FUEL_NAMES, FUELS, Fuel
-from monitor._reports.formats import UNKNOWN, ct, hour, percent
-from monitor._reports.formats import as_json as to_json
 
 if TYPE_CHECKING:
     from monitor._analysis.results import History, Result
@@ -59,10 +59,17 @@ def profile(
         stations = [each / 3600 for each in seconds]
         regime, legal_hour = regime_of(day, day, chosen.settings.rules)
         if as_json:
-            about = {"day": day, "fuel": fuel, "scope": scope.key, "status": status}
-            about |= {"regime": regime}
-            numbers = {"prices": prices, "stations": stations}
-            click.echo(to_json({**about, "simulated": space.is_simulated, **numbers}))
+            record = {
+                "day": day,
+                "fuel": fuel,
+                "scope": scope.key,
+                "status": status,
+                "regime": regime,
+                "simulated": space.is_simulated,
+                "prices": prices,
+                "stations": stations,
+            }
+            click.echo(to_json(record))
             return
         _say_if_simulated(space)
         label = regime_label(regime, legal_hour)

@@ -9,7 +9,7 @@ import click
 from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
-from monitor._reports.formats import counted
+from monitor._formats import counted
 
 log = logging.getLogger(__name__)
 

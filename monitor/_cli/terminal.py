@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from monitor._calendar import HOURS
-from monitor._reports.formats import ct, hour, percent
+from monitor._formats import ct, hour, percent
 
 if TYPE_CHECKING:
     from monitor._model.equilibrium import Solution

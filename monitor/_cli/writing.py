@@ -12,7 +12,7 @@ from monitor._calendar import berlin_now, spans
 from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
-from monitor._reports.formats import counted
+from monitor._formats import counted
 
 if TYPE_CHECKING:
     from monitor._workspace import Workspace

@@ -20,7 +20,7 @@ from pydantic import (
     model_validator,
 )
 
-from monitor._calendar import DayKind
+from monitor._calendar import CENTURY, DayKind
 from monitor._fuels import FUELS, Fuel
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_TO
 
@@ -51,7 +51,7 @@ def _day(value: object) -> object:
             value = date.fromisoformat(value)
         except ValueError:
             raise ValueError("must be a date such as 2026-02-01") from None
-    if isinstance(value, date) and not 2000 <= value.year < 2100:
+    if isinstance(value, date) and value.year not in CENTURY:
         raise ValueError("must be a date in this century")
     return value
 

@@ -1,6 +1,5 @@
 """Watches as the analysis needs them: weights read, defaults filled in."""
 
-import hashlib
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from pathlib import Path
 from monitor._calendar import HOURS
 from monitor._config import schema
 from monitor._errors import ConfigError, InputError
+from monitor._fingerprints import fingerprint_of
 from monitor._fuels import FUEL_NAMES, Fuel
 from monitor._model.paper import PAPER_WEIGHTS
 from monitor._model.regimes import RulePeriod
@@ -68,12 +68,12 @@ class Watch:
             return self.name
         letters = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
         words = re.findall("[a-z0-9]+", letters.lower())
-        return f"{'-'.join(words)[:40] or 'watch'}_{_digest(self.name)[:6]}"
+        return f"{'-'.join(words)[:40] or 'watch'}_{fingerprint_of(self.name.encode())[:6]}"
 
     @property
     def settings_key(self) -> str:
         inputs = (self.fuel, self.scope, self.window_days, self.settings, self.thresholds)
-        return _digest(repr((_METHOD_VERSION, inputs, self.price_limits)))
+        return fingerprint_of(repr((_METHOD_VERSION, inputs, self.price_limits)).encode())
 
 
 def resolve_watches(config: schema.Config) -> list[Watch]:
@@ -119,7 +119,3 @@ def _weights(watch: schema.Watch) -> tuple[tuple[float, ...], str]:
     if watch.weights == "equal":
         return (1.0,) * HOURS, "equal for every hour"
     return PAPER_WEIGHTS, PAPER_WEIGHTS_NAME
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -17,6 +17,10 @@ class Step:
     def announced_hour(self) -> int | None:
         return self.decision.standing.hour
 
+    @property
+    def sets_hour(self) -> bool:
+        return self.decision.reason in ("first", "shift", "rule")
+
 
 def replay(windows: Iterable[Window], thresholds: Thresholds) -> list[Step]:
     """Decide from the first window on, so that the outcome never depends on when data arrived."""

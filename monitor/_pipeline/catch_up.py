@@ -10,7 +10,7 @@ from monitor._config.watches import NATIONWIDE
 from monitor._pipeline import recipes
 from monitor._pipeline.fetching import Fetcher
 from monitor._pipeline.refill import at_hand
-from monitor._store import days, fetches, notes, stations
+from monitor._store import days, notes, stations
 from monitor._workspace import Workspace
 
 _MONTH = 31
@@ -19,7 +19,7 @@ _MONTH = 31
 def catch_up(space: Workspace, fetcher: Fetcher) -> None:
     yesterday = space.now.date() - DAY
     stored = set(days.stored(space.db))
-    records = fetches.load(space.db, "prices")
+    records = fetcher.records["prices"]
     failed = {day for day, each in records.items() if each.problem}
     asked = {*days_between(_start(space, yesterday), yesterday), *failed}
     missing = {day for day in asked - stored if day <= yesterday}
@@ -70,7 +70,7 @@ def _station_lists(
         return
     if stations.lists(space.db):
         stored = {day for scope in subsets for day in recipes.outdated(space, scope)}
-    failed = {day for day, each in fetches.load(space.db, "stations").items() if each.problem}
+    failed = {day for day, each in fetcher.records["stations"].items() if each.problem}
     fetcher.station_lists(coming | set(at_hand(space, {*stored, *failed})))
 
 

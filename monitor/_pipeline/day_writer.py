@@ -1,6 +1,5 @@
 """Storing one day's sums, and redoing the days whose opening prices it reaches."""
 
-import hashlib
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
@@ -10,6 +9,7 @@ import numpy as np
 from monitor._arrays import Ints
 from monitor._calendar import DAY
 from monitor._config.watches import NATIONWIDE, Scope
+from monitor._fingerprints import fingerprint_of
 from monitor._pipeline.recipes import Recipes, days_carried_into
 from monitor._profiles.carry import CARRY_DAYS, carried_sums
 from monitor._profiles.rows import DayRows, Edges, OwnSums, only
@@ -47,7 +47,7 @@ class DayWriter:
         content = packed + blobs.pack([*swept.own.sums.parts, counts])
         try:
             with db.atomic():
-                changed = days.put(db, day, hashlib.sha256(content).hexdigest()[:16], origin)
+                changed = days.put(db, day, fingerprint_of(content), origin)
                 if changed:
                     days.mark_outdated(db, day)
                     days.mark_waiting(db, day, day + CARRY_DAYS * DAY)

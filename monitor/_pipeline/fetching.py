@@ -44,11 +44,11 @@ class Fetcher:
         return open_source(self.space, self.space.state.scratch)
 
     @cached_property
-    def _records(self) -> dict[FileKind, dict[date, Fetch]]:
+    def records(self) -> dict[FileKind, dict[date, Fetch]]:
         return {kind: fetches.load(self.space.db, kind) for kind in ("prices", "stations")}
 
     def was_checked_today(self, day: date) -> bool:
-        record = self._records["prices"].get(day)
+        record = self.records["prices"].get(day)
         return bool(record and not record.problem and record.checked_on == self.space.now.date())
 
     def station_lists(self, price_days: Collection[date]) -> None:
@@ -71,7 +71,7 @@ class Fetcher:
         def jobs() -> Iterator[Job]:
             days = sorted({*needed, *rechecked})
             for day in self.space.progress.track(days, "Fetching prices", len(days)):
-                record = None if day in needed else self._records["prices"].get(day)
+                record = None if day in needed else self.records["prices"].get(day)
                 if fetched := self._fetch("prices", day, record.version if record else Version()):
                     in_flight[day] = fetched
                     yield Job(fetched.path, day)
@@ -96,7 +96,7 @@ class Fetcher:
         self.unpublished = [day for day in self.unpublished if day not in rechecked]
 
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
-        record = self._records[kind].get(day)
+        record = self.records[kind].get(day)
         if record and self._is_given_up(record) and record.checked_on == self.space.now.date():
             return None
         try:
@@ -121,7 +121,7 @@ class Fetcher:
 
     def _fail(self, kind: FileKind, day: date, problem: str, *, is_normal: bool = False) -> None:
         today = self.space.now.date()
-        old = self._records[kind].get(day, Fetch(today, Version()))
+        old = self.records[kind].get(day, Fetch(today, Version()))
         record = Fetch(today, old.version, problem, old.failing_since or today)
         self._put(kind, day, record)
         message = f"{day}-{kind}.csv: {problem}"
@@ -136,9 +136,9 @@ class Fetcher:
         self._put(kind, day, Fetch(self.space.now.date(), version))
 
     def _put(self, kind: FileKind, day: date, record: Fetch) -> None:
-        if record != self._records[kind].get(day):
+        if record != self.records[kind].get(day):
             fetches.put(self.space.db, kind, day, record)
-            self._records[kind][day] = record
+            self.records[kind][day] = record
 
 
 def _discard(fetched: Fetched) -> None:

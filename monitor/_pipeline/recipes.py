@@ -1,12 +1,12 @@
 """What a day's sums depend on besides its file, and which days must therefore be read again."""
 
-from bisect import bisect_right
 from collections.abc import Container
 from datetime import date
 
 from monitor._calendar import DAY
 from monitor._config.watches import NATIONWIDE, Scope
 from monitor._profiles.carry import CARRY_DAYS
+from monitor._sources.stations import list_day_for
 from monitor._store import carry, days, stations
 from monitor._workspace import Workspace
 
@@ -24,10 +24,12 @@ class Recipes:
         """None for a subset of stations while there is no list to pick them from."""
         if scope == NATIONWIDE:
             return self._limits
-        return f"{self._limits}, list {self._lists[self._list_day(day)]}" if self._lists else None
+        if not self._lists:
+            return None
+        return f"{self._limits}, list {self._lists[list_day_for(day, self._list_days)]}"
 
     def members(self, scope: Scope, day: date) -> frozenset[str]:
-        list_day = self._list_day(day)
+        list_day = list_day_for(day, self._list_days)
         fingerprint = self._lists[list_day]
         if (scope, fingerprint) not in self._members:
             listings = stations.listings(self._db, list_day).items()
@@ -37,9 +39,6 @@ class Recipes:
                 if each != NATIONWIDE
             }
         return self._members[scope, fingerprint]
-
-    def _list_day(self, day: date) -> date:
-        return self._list_days[max(bisect_right(self._list_days, day) - 1, 0)]
 
 
 def days_carried_into(day: date, stored: Container[date]) -> list[date]:
@@ -68,5 +67,9 @@ def awaited(space: Workspace, scope: Scope) -> set[date]:
     return (needed - carry.cached_days(space.db)) | lacks_own_sums
 
 
+def lacking(space: Workspace, scope: Scope) -> set[date]:
+    return outdated(space, scope) | awaited(space, scope)
+
+
 def to_read_again(space: Workspace) -> set[date]:
-    return {day for each in space.scopes for day in outdated(space, each) | awaited(space, each)}
+    return {day for each in space.scopes for day in lacking(space, each)}

@@ -59,7 +59,7 @@ def warn_of_lack(space: Workspace, scope: Scope) -> None:
         )
     elif scope != NATIONWIDE and not recipes.Recipes(space).members(scope, date.max):
         log.warning("Watch %s (%s) matches no station in the newest list.", names, scope.key)
-    elif lacking := recipes.outdated(space, scope) | recipes.awaited(space, scope):
+    elif lacking := recipes.lacking(space, scope):
         ranges = runs_of(sorted(lacking))
         if len(ranges) > _RANGES_NAMED:
             ranges = [(ranges[0][0], ranges[-1][1])]

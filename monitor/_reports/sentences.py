@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from monitor._analysis.results import Baseline, Result
 from monitor._config.watches import NATIONWIDE, Watch
+from monitor._formats import counted, ct, day, hour, percent, span
 from monitor._model.regimes import Regime
-from monitor._reports.formats import counted, ct, day, hour, percent, span
 
 CREDIT = (
     "Prices: Tankerkönig, from the Markttransparenzstelle für Kraftstoffe (MTS-K), CC BY-NC-SA "

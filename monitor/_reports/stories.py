@@ -6,8 +6,8 @@ from datetime import date
 
 from monitor._analysis.results import Baseline, find_baseline
 from monitor._calendar import DAY, HOURS
+from monitor._formats import ct, day, hour, percent
 from monitor._model.regimes import RulePeriod
-from monitor._reports.formats import ct, day, hour, percent
 from monitor._reports.sentences import baseline_sentence, regime_label, regime_sentence
 from monitor._store.events import Event, Facts, current
 from monitor._workspace import Workspace

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from monitor._reports import formats
+from monitor import _formats as formats
 
 
 def environment(folders: Sequence[Path]) -> jinja2.Environment:

@@ -1,6 +1,5 @@
 """The archive's layout, and a local clone of it as a source."""
 
-from bisect import bisect_right
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from monitor._errors import MonitorError
-from monitor._sources.stations import day_in_name
+from monitor._sources.stations import day_in_name, list_day_for
 
 FileKind = Literal["prices", "stations"]
 
@@ -74,7 +73,7 @@ class Folder:
         files = [*self._root.glob("*-stations.csv*"), *self._root.glob("*/*/*/*-stations.csv*")]
         files += self._root.glob("*/*/*-stations.csv*")
         listed = sorted({day for file in files if (day := day_in_name(file))})
-        return {listed[max(bisect_right(listed, day) - 1, 0)] for day in price_days if listed}
+        return {list_day_for(day, listed) for day in price_days if listed}
 
     def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         relative = archive_path(kind, day)

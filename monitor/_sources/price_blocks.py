@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor._arrays import Ints
+from monitor._calendar import CENTURY
 from monitor._fuels import FUELS
 
 FLAG_COLUMNS = tuple(f"{fuel}change" for fuel in FUELS)
@@ -33,6 +34,6 @@ class PriceBlock:
 def unix_time(text: bytes) -> int:
     """For a timestamp as the archive writes it. Raises ValueError for any other."""
     moment = datetime.fromisoformat(text.decode())
-    if moment.tzinfo is None or not 2000 <= moment.year < 2100:
+    if moment.tzinfo is None or moment.year not in CENTURY:
         raise ValueError(text)
     return int(moment.timestamp())

@@ -1,6 +1,8 @@
 """The archive's station lists."""
 
 import re
+from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +54,11 @@ def read_stations(path: Path) -> dict[str, Listing]:
     if not listings:
         raise InputError(path, "has a header but no rows")
     return listings
+
+
+def list_day_for(day: date, list_days: Sequence[date]) -> date:
+    """The newest of the sorted `list_days` that is not after `day`, else the oldest."""
+    return list_days[max(bisect_right(list_days, day) - 1, 0)]
 
 
 def day_in_name(path: Path) -> date | None:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, TypeVar
 
-from monitor._calendar import BERLIN
+from monitor._calendar import BERLIN, CENTURY
 from monitor._errors import InputError
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def parse_timestamp(text: str) -> datetime:
     if not match:
         raise ValueError(f"{shown(text)} is not a date with a time, such as 2026-02-02 06:54:26+01")
     year, month, day = _year_month_day(match[1], match[2], match[3], match[4])
-    if not 2000 <= year < 2100:
+    if year not in CENTURY:
         raise ValueError(f"{shown(text)} is not in this century")
     hour = _on_24_hour_clock(int(match[5]), match[8])
     zone = (match[9] or "").upper()

@@ -1,10 +1,10 @@
 """Stations' numbers, and the station lists, each stored as its changes from the one before."""
 
-import hashlib
 from collections.abc import Mapping
 from datetime import date
 
 from monitor._calendar import DAY
+from monitor._fingerprints import fingerprint_of
 from monitor._sources.stations import Listing
 from monitor._store.database import Database
 
@@ -35,7 +35,7 @@ def listings(db: Database, day: date) -> dict[str, Listing]:
 
 
 def put_list(db: Database, day: date, content: Mapping[str, Listing]) -> None:
-    fingerprint = hashlib.sha256(repr(sorted(content.items())).encode()).hexdigest()[:16]
+    fingerprint = fingerprint_of(repr(sorted(content.items())).encode())
     known = lists(db)
     if known.get(day) == fingerprint:
         return

@@ -104,8 +104,7 @@ def put_decisions(db: Database, watch: str, steps: Sequence[Step]) -> None:
 def _as_json(finding: Finding) -> str:
     fields = dict(vars(finding))
     if finding.evidence:
-        # Except around a tax change, the evidence repeats the finding's own numbers.
-        same = {"loss_ct": finding.loss_ct, "probability": _probability(finding.uncertainty)}
+        same = _usual_evidence(finding.loss_ct, finding.uncertainty)
         evidence = vars(finding.evidence).items()
         fields["evidence"] = {key: value for key, value in evidence if same.get(key, ()) != value}
     return json.dumps(
@@ -123,7 +122,7 @@ def _finding(text: str) -> Finding:
     rises = _with_tuples(fields["rises"])
     rises["inside"] = {int(minutes): count for minutes, count in rises["inside"].items()}
     if evidence := fields["evidence"]:
-        same = {"loss_ct": fields["loss_ct"], "probability": _probability(uncertainty)}
+        same = _usual_evidence(fields["loss_ct"], uncertainty)
         evidence["newest_day"] = date.fromisoformat(evidence["newest_day"])
         evidence = Evidence(**same | _with_tuples(evidence))
     fields |= {
@@ -135,8 +134,9 @@ def _finding(text: str) -> Finding:
     return Finding(**fields)
 
 
-def _probability(uncertainty: Uncertainty | None) -> tuple[float, ...] | None:
-    return uncertainty.probability if uncertainty else None
+def _usual_evidence(loss_ct: tuple[float, ...], uncertainty: Uncertainty | None) -> dict[str, Any]:
+    """Except around a tax change, the evidence repeats the finding's own numbers."""
+    return {"loss_ct": loss_ct, "probability": uncertainty.probability if uncertainty else None}
 
 
 def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:

@@ -23,13 +23,8 @@ def story(tmp_path_factory):
     with Portal(before.folder, switching(paper, "2026-02-02", later)).running() as portal:
         before.configure(portal.section("2026-01-12"), ONE_WATCH)
         before("run", "--now", BEFORE)
-        copy(before, after)("run", "--now", AFTER)
+        after.copy_of(before)("run", "--now", AFTER)
         yield portal, before, after
-
-
-def copy(source, target):
-    shutil.copytree(source.folder, target.folder, dirs_exist_ok=True)
-    return target
 
 
 def assert_site_is_whole(monitor):
@@ -50,7 +45,7 @@ def assert_ends_like(monitor, clean):
 
 def test_kills_at_random_moments_of_a_catch_up(monitor, story):
     portal, before, clean = story
-    copy(before, monitor)
+    monitor.copy_of(before)
     chance = random.Random(4)
     staging = monitor.site / ".staging"
 
@@ -80,7 +75,7 @@ def test_kills_at_random_moments_of_a_catch_up(monitor, story):
 def test_a_disk_that_takes_no_more(monitor, story):
     """A limit on file size fails writes as a full disk does, and needs no privileges."""
     _, before, clean = story
-    copy(before, monitor)
+    monitor.copy_of(before)
     for limit in (0, 300, 40_000, 150_000):
         done = subprocess.run(
             monitor.command("run", "--now", AFTER),

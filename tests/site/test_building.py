@@ -21,8 +21,7 @@ def built(tmp_path_factory):
 
 @pytest.fixture
 def copied(built, monitor):
-    shutil.copytree(built.folder, monitor.folder, dirs_exist_ok=True)
-    return monitor
+    return monitor.copy_of(built)
 
 
 def read(monitor, name):

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from monitor._arrays import Floats
 from monitor._calendar import HOURS, days_between
+from monitor._formats import hour
 from monitor._reports.charts.spec import Days, Heat, Plot, Series, Values
 
 # For light and for dark pages. Blue and orange are Okabe and Ito's, safe for colour blindness.
@@ -97,7 +98,7 @@ def _figure(plot: Plot, simulated: bool, width: float) -> Figure:
         _day_axis(axes, plot.days, width, is_covered=plot.heat is not None)
     else:
         axes.set_xlim(0, HOURS)
-        axes.set_xticks(range(0, HOURS + 1, 6), [f"{at:02}:00" for at in range(0, HOURS + 1, 6)])
+        axes.set_xticks(range(0, HOURS + 1, 6), [hour(at) for at in range(0, HOURS + 1, 6)])
     _y_axis(axes, plot)
 
     figure.text(0.005, 0.99, plot.unit, va="top", color=_LIGHT["muted"])
@@ -223,7 +224,7 @@ def _day_ticks(first: date, last: date, width: float) -> tuple[list[date], str]:
 def _y_axis(axes: Axes, plot: Plot) -> None:
     if plot.y_axis == "hours":
         axes.set_ylim((-0.5, HOURS - 0.5) if plot.heat else (-1.5, HOURS))
-        axes.set_yticks(range(0, HOURS, 4), [f"{at:02}:00" for at in range(0, HOURS, 4)])
+        axes.set_yticks(range(0, HOURS, 4), [hour(at) for at in range(0, HOURS, 4)])
     else:
         axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     if plot.y_axis == "from zero":

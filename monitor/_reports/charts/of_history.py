@@ -10,9 +10,9 @@ import numpy as np
 
 from monitor._analysis.results import History, Result
 from monitor._calendar import HOURS, days_between
+from monitor._formats import counted, ct, day, hour, share, span
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._reports.charts.spec import Chart, Days, Heat, Plot, Series, Values
-from monitor._reports.formats import counted, ct, day, hour, share, span
 from monitor._reports.sentences import regime_label
 
 _MOST_COLUMNS = 700
@@ -33,7 +33,9 @@ class HistoryCharts:
             if rule.first <= last and (rule.last or last) >= first
         ]
         self._days = Days(first, last, rules)
-        self._free = [result for result in self._results if result.window.regime == "free"]
+        free = [result for result in self._results if result.window.regime == "free"]
+        self._basis = free or self._results
+        self._under = "Under free pricing" if free else "On prices shaped by the rule"
         self._when = span(first, last)
         # Named in full, as the newest result may be months older than the newest prices.
         newest = self._results[-1].window
@@ -64,10 +66,9 @@ class HistoryCharts:
         )
 
     def losses(self) -> Chart:
-        basis = self._free or self._results
-        means = np.mean([result.finding.loss_ct for result in basis], axis=0)
+        means = np.mean([result.finding.loss_ct for result in self._basis], axis=0)
         title = (
-            f"{self._under(basis)}, {hour(int(means.argmin()))} lost least against each window's "
+            f"{self._under}, {hour(int(means.argmin()))} lost least against each window's "
             f"best hour, and {hour(int(means.argmax()))} most ({ct(means.max())} ct/l on average)"
         )
         alt = f"Heat map of what each reset-hour loses against the best, by day, {self._when}."
@@ -75,8 +76,7 @@ class HistoryCharts:
         return Chart(title, alt, replace(self._plot("Reset-hour", [], "hours"), heat=heat))
 
     def savings(self) -> Chart:
-        basis = self._free or self._results
-        savings = [result.finding.saving_ct for result in basis]
+        savings = [result.finding.saving_ct for result in self._basis]
         extent = f"between {ct(min(savings))} and {ct(max(savings))} ct/l"
 
         def bound(end: int) -> Values:
@@ -89,17 +89,16 @@ class HistoryCharts:
             Series("95% interval", bound(0), "band", upper=bound(1)),
         ]
         return Chart(
-            f"{self._under(basis)}, the computed saving lay {extent}",
+            f"{self._under}, the computed saving lay {extent}",
             f"Line chart of each window's saving, with its interval, {self._when}.",
             self._plot("Saving at the best hour, ct/l", series),
         )
 
     def lambdas(self) -> Chart:
-        basis = self._free or self._results
-        lowest, _ = Counter(result.finding.dearest_hour for result in basis).most_common(1)[0]
+        lowest, _ = Counter(result.finding.dearest_hour for result in self._basis).most_common(1)[0]
         heat = self._heat(lambda result: result.finding.lambdas, "λ", "high")
         return Chart(
-            f"{self._under(basis)}, λ was most often lowest at {hour(lowest)}",
+            f"{self._under}, λ was most often lowest at {hour(lowest)}",
             f"Heat map of λ by hour and day, {self._when}.",
             replace(self._plot("Hour of the day", [], "hours"), heat=heat),
         )
@@ -182,9 +181,6 @@ class HistoryCharts:
         return Plot(
             unit, series, self._days, y_axis=y_axis, caveat=_ECHO if self._days.rules else ""
         )
-
-    def _under(self, basis: Sequence[Result]) -> str:
-        return "Under free pricing" if basis is self._free else "On prices shaped by the rule"
 
     def _heat(
         self, values: Callable[[Result], Sequence[float]], unit: str, best: Literal["low", "high"]

@@ -6,10 +6,10 @@ from datetime import date
 from monitor._analysis.health import check_health
 from monitor._analysis.results import History, Result, load_history
 from monitor._calendar import DAY, spans
+from monitor._formats import ct, day, hour
 from monitor._reports import sentences
 from monitor._reports.charts import of_window
 from monitor._reports.charts.spec import Chart
-from monitor._reports.formats import ct, day, hour
 from monitor._reports.records import event_record, result_record
 from monitor._reports.stories import Story, current_stories, tell
 from monitor._store import events, notes

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from monitor._reports import formats, sentences
+from monitor import _formats as formats
+from monitor._reports import sentences
 from monitor._reports.charts.spec import Chart, Plot
 from monitor._reports.site.files import SiteFile, digest, text_file
 from monitor._reports.templating import environment

@@ -4,8 +4,8 @@ from pydantic_core import to_json
 
 from monitor._analysis.results import History
 from monitor._calendar import HOURS
+from monitor._formats import as_json
 from monitor._reports import records
-from monitor._reports.formats import as_json
 from monitor._reports.sentences import CREDIT
 from monitor._reports.site.builder import Builder
 from monitor._reports.stories import Story

@@ -1,6 +1,5 @@
 """Writing the site: only what has changed, and never a file that is half there."""
 
-import hashlib
 import json
 import shutil
 from collections.abc import Callable, Iterable
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from pydantic_core import to_json
 
+from monitor._fingerprints import fingerprint_of
 from monitor._progress import Progress
 from monitor._state import make_folder, replace_file, write_durably
 
@@ -28,12 +28,12 @@ class SiteFile:
 
 def digest(*inputs: object) -> str:
     # Several times faster than repr() on the thousands of floats in a history.
-    return hashlib.sha256(to_json(inputs, bytes_mode="hex")).hexdigest()[:16]
+    return fingerprint_of(to_json(inputs, bytes_mode="hex"))
 
 
 def text_file(path: str, text: str) -> SiteFile:
     content = text.encode()
-    return SiteFile(path, hashlib.sha256(content).hexdigest()[:16], lambda: content)
+    return SiteFile(path, fingerprint_of(content), lambda: content)
 
 
 def is_current(folder: Path, key: str) -> bool:
