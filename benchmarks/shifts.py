@@ -20,9 +20,9 @@ from statistics import mean
 
 import numpy as np
 
-from monitor._arrays import Floats
-from monitor._calendar import DAY, HOURS, MINUTES, DayKind, days_between, is_kind
-from monitor._fuels import FUEL_NAMES, FUELS
+from monitor._common.arrays import Floats
+from monitor._common.calendar import DAY, HOURS, MINUTES, DayKind, days_between, is_kind
+from monitor._common.fuels import FUEL_NAMES, FUELS
 from monitor._model.paper import PAPER_MARGIN, PAPER_PRICES, PAPER_WEIGHTS
 from monitor._model.regimes import NOON, RulePeriod
 from monitor._model.settings import Settings
@@ -32,7 +32,7 @@ from monitor._model.windows import UsableDay, Window, analyse_window
 from monitor._profiles.carry import CARRY_DAYS, carried_sums
 from monitor._profiles.rows import Edges
 from monitor._profiles.sweep import sweep
-from monitor._sources.prices import PriceFile
+from monitor._readers.prices import PriceFile
 
 SEED = 260318920
 WINDOW_DAYS = 21

@@ -13,14 +13,14 @@ import numpy as np
 from measuring import MONITOR, Run, measure, resident_mb, work_folder
 from national_days import HEADER, day_rows, write_days
 
-from monitor import _workspace
-from monitor._calendar import DAY, FIRST_PRICE_DAY, berlin_now, days_between, seconds_in
+from monitor._common.calendar import DAY, FIRST_PRICE_DAY, berlin_now, days_between, seconds_in
 from monitor._config.load import load_config
 from monitor._pipeline.day_writer import DayWriter, SweptDay
+from monitor._pipeline.workspace import write_workspace
 from monitor._profiles.sweep import sweep
-from monitor._sources.prices import PriceFile
-from monitor._state import State
+from monitor._readers.prices import PriceFile
 from monitor._store import carry, notes
+from monitor._store.state import State
 
 LAST_DAY = date(2026, 6, 8)
 
@@ -30,9 +30,9 @@ def store_twelve_years(folder: Path, state: Path) -> None:
     files = [PriceFile(path, (0.5, 4.0)) for path in write_days(folder / "days", 20)]
     samples = [file.take(file.days[0]) for file in files]
     random, noise_ct = np.random.default_rng(0), np.zeros(24)
-    with _workspace.writing(State(state), load_config(None), berlin_now()) as space:
-        notes.put(space.db, "simulated", "yes")
-        writer = DayWriter(space)
+    with write_workspace(State(state), load_config(None), berlin_now()) as workspace:
+        notes.put(workspace.db, "simulated", "yes")
+        writer = DayWriter(workspace)
         for day in days_between(FIRST_PRICE_DAY, LAST_DAY):
             rows = samples[day.toordinal() % len(samples)]
             noise_ct = 0.9 * noise_ct + random.normal(0, 1, 24)
@@ -41,7 +41,7 @@ def store_twelve_years(folder: Path, state: Path) -> None:
             price = rows.price + steps * (rows.price > 0)
             rows = replace(rows, day=day, second=second, price=price)
             writer.write(SweptDay(rows, *sweep(rows)), None)
-        carry.prune(space.db)
+        carry.prune(workspace.db)
 
 
 def report(label: str, *runs: Run) -> None:

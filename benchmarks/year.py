@@ -12,11 +12,11 @@ from pathlib import Path
 from measuring import resident_mb, work_folder
 from national_days import HEADER, day_rows
 
-from monitor._calendar import BERLIN, DAY, week_of
+from monitor._common.calendar import BERLIN, DAY, week_of
+from monitor._common.progress import Progress
 from monitor._config.load import load_config
 from monitor._pipeline.cycle import run_cycle
-from monitor._progress import Progress
-from monitor._state import State
+from monitor._store.state import State
 
 START = datetime(2025, 1, 6, tzinfo=UTC)
 WEEKS = 52

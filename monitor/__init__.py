@@ -9,7 +9,7 @@ The names in `__all__` are the whole public API; docs/python-api.md describes th
 
 from typing import TYPE_CHECKING
 
-from monitor._errors import ModelError
+from monitor._common.errors import ModelError
 from monitor._model.paper import PAPER_PRICES, PAPER_WEIGHTS
 
 if TYPE_CHECKING:

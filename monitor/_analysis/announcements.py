@@ -3,41 +3,48 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
-from monitor._calendar import DAY
+from monitor._common.calendar import DAY
+from monitor._common.formats import counted, hour
 from monitor._config.watches import Watch
-from monitor._formats import counted, hour
 from monitor._model.timeline import Step
 from monitor._store import days, events, outbox
+from monitor._store.database import Database
 from monitor._store.events import Event, Facts
 from monitor._store.windows import Mark
-from monitor._workspace import Workspace
 
 log = logging.getLogger(__name__)
 
 
 def record_announcements(
-    space: Workspace, watch: Watch, steps: Sequence[Step], before: Mark | None, *, may_alert: bool
+    db: Database,
+    watch: Watch,
+    steps: Sequence[Step],
+    before: Mark | None,
+    now: datetime,
+    *,
+    may_alert: bool,
 ) -> None:
     same_settings = before is not None and before.settings_key == watch.settings_key
     found = _announcements(watch, steps)
-    unmatched = events.announcements(space.db, watch.name)
+    unmatched = events.announcements(db, watch.name)
     known = _match(found, unmatched, watch.window_days)
     for place, event in enumerate(found):
         if old := known.get(place):
             event = replace(event, id=old.id, message=old.message)
         elif may_alert and same_settings and before and _is_news(event, found[-1], before):
             log.info("%s: the announced hour is now %s.", watch.name, hour(event.to_hour))
-            event = replace(event, message=outbox.open_alert(space.db, space.now))
+            event = replace(event, message=outbox.open_alert(db, now))
         if event != old:
-            events.put(space.db, event)
+            events.put(db, event)
     for old in unmatched:
         if old.message is None:
-            events.delete(space.db, old)
+            events.delete(db, old)
         elif not same_settings:
-            events.put(space.db, replace(old, standing="superseded"))
-        elif old.standing == "current" and not _awaits_files(space, watch, old):
-            _retract(space, old, steps[-1])
+            events.put(db, replace(old, standing="superseded"))
+        elif old.standing == "current" and not _awaits_files(db, watch, old):
+            _retract(db, old, steps[-1], now)
 
 
 def _announcements(watch: Watch, steps: Sequence[Step]) -> list[Event]:
@@ -111,27 +118,31 @@ def _is_news(event: Event, latest: Event, before: Mark) -> bool:
     return event.day > before.last_day or changes_the_present
 
 
-def _awaits_files(space: Workspace, watch: Watch, event: Event) -> bool:
+def _awaits_files(db: Database, watch: Watch, event: Event) -> bool:
     """Days that wait to be read again are missing for now, not evidence against the event."""
     reach = 2 * watch.window_days * DAY
-    waiting = days.waiting(space.db, event.day - reach, event.day)
+    waiting = days.waiting(db, event.day - reach, event.day)
     return any(scope == watch.scope.key for _, scope in waiting)
 
 
-def _retract(space: Workspace, old: Event, latest: Step) -> None:
-    events.put(space.db, replace(old, standing="retracted"))
-    now = latest.announced_hour
+def _retract(db: Database, old: Event, latest: Step, now: datetime) -> None:
+    events.put(db, replace(old, standing="retracted"))
+    announced = latest.announced_hour
     assert old.message
     # Not the event's own day and old hour, which corrections may have moved since the alert.
     cause = (
-        f"The alert of {outbox.queued_at(space.db, old.message):%Y-%m-%d} announced a move to "
+        f"The alert of {outbox.queued_at(db, old.message):%Y-%m-%d} announced a move to "
         f"{hour(old.to_hour)}. Corrected or late data no longer supports it. "
-        + ("No hour is announced." if now is None else f"The announced hour is {hour(now)}.")
+        + (
+            "No hour is announced."
+            if announced is None
+            else f"The announced hour is {hour(announced)}."
+        )
     )
     window = latest.window
     facts = old.facts and replace(old.facts, regime=window.regime, legal_hour=window.legal_hour)
-    message = outbox.open_alert(space.db, space.now)
+    message = outbox.open_alert(db, now)
     events.put(
-        space.db,
-        Event(window.last, "retracted", old.watch, old.to_hour, now, cause, facts, message),
+        db,
+        Event(window.last, "retracted", old.watch, old.to_hour, announced, cause, facts, message),
     )

@@ -1,17 +1,14 @@
-"""Whether the monitor is doing its job. Imports no NumPy, so that `status` answers at once."""
+"""Whether the monitor is doing its job."""
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
 
-from monitor._calendar import DAY, days_between
-from monitor._store import days, fetches, notes, outbox
+from monitor._analysis.coverage import check_coverage
+from monitor._store import notes, outbox
 from monitor._store.database import Database
 
 STALE_AFTER_DAYS = 2
 RECHECKED_DAYS = 14
-# A longer hole that nobody asked the source for lies between two ranges that were loaded apart.
-_LONGEST_UNASKED_GAP = 28
 
 
 @dataclass(frozen=True)
@@ -22,6 +19,8 @@ class Health:
     days_stored: int
     gaps: dict[date, str]
     waiting_days: list[date]
+    incomplete_days: list[date]
+    unpriced_days: list[date]
     unsent_mail: int
     login_problem: str | None
     source_problem: str | None
@@ -65,14 +64,16 @@ class Health:
 
 
 def check_health(db: Database, today: date) -> Health:
-    stored = days.stored(db)
+    coverage = check_coverage(db, today)
     return Health(
         today=today,
-        first_day=stored[0] if stored else None,
-        last_day=stored[-1] if stored else None,
-        days_stored=len(stored),
-        gaps=_gaps(db, stored),
-        waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
+        first_day=coverage.first_day,
+        last_day=coverage.last_day,
+        days_stored=coverage.days_stored,
+        gaps=coverage.gaps,
+        waiting_days=coverage.waiting_days,
+        incomplete_days=coverage.incomplete_days,
+        unpriced_days=coverage.unpriced_days,
         unsent_mail=len(outbox.unsent(db)),
         login_problem=notes.get(db, "login_problem"),
         source_problem=notes.get(db, "source_problem"),
@@ -80,16 +81,3 @@ def check_health(db: Database, today: date) -> Health:
         last_error=notes.get(db, "last_error"),
         last_error_at=notes.get(db, "last_error_at"),
     )
-
-
-def _gaps(db: Database, stored: list[date]) -> dict[date, str]:
-    """Missing days between stored ones, each with its cause."""
-    holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
-    asked = fetches.load(db, "prices") if holes else {}
-    gaps = {}
-    for last, first in holes:
-        missing = days_between(last + DAY, first - DAY)
-        for day in missing:
-            if day in asked or len(missing) <= _LONGEST_UNASKED_GAP:
-                gaps[day] = (asked[day].problem if day in asked else None) or "no file was given"
-    return gaps

@@ -8,16 +8,17 @@ from math import isclose
 from typing import Literal
 
 from monitor._analysis.timelines import timeline, window_between
-from monitor._calendar import DAY
-from monitor._config.watches import NATIONWIDE, Watch
-from monitor._errors import ModelError, MonitorError
+from monitor._common.calendar import DAY
+from monitor._common.errors import ModelError, MonitorError
+from monitor._config.scopes import NATIONWIDE
+from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution, solve
 from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
 from monitor._model.rule_check import RuleCheck, check_rule
-from monitor._model.shifts import Standing
+from monitor._model.shifts import Announcement
 from monitor._model.timeline import Step
 from monitor._model.windows import Finding, Window
-from monitor._workspace import Workspace
+from monitor._store.database import Database
 
 NO_DATA = (
     "No prices are stored yet. Get some with `reset-monitor run` or `reset-monitor ingest PATH`, "
@@ -53,7 +54,7 @@ class Result:
     watch: Watch
     window: Window
     finding: Finding
-    standing: Standing
+    standing: Announcement
     change: Step | None
     free_baseline: Baseline | None
 
@@ -125,13 +126,13 @@ def _last_until(steps: list[Step], day: date) -> Step | None:
     return steps[place - 1] if place else None
 
 
-def load_history(space: Workspace, watch: Watch) -> History:
-    return History(watch, timeline(space, watch), find_baseline(space, watch))
+def load_history(db: Database, watch: Watch) -> History:
+    return History(watch, timeline(db, watch), find_baseline(db, watch))
 
 
-def find_baseline(space: Workspace, watch: Watch) -> Baseline | None:
-    analysis, settings = space.config.analysis, watch.settings
-    window = window_between(space, watch, analysis.baseline_from, analysis.baseline_to)
+def find_baseline(db: Database, watch: Watch) -> Baseline | None:
+    settings = watch.settings
+    window = window_between(db, watch, *watch.baseline_span)
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
         return Baseline(window.first, window.last, solution, window.finding.mean_stations)
@@ -145,10 +146,10 @@ def find_baseline(space: Workspace, watch: Watch) -> Baseline | None:
 
 
 def chosen_result(
-    space: Workspace, watch: Watch, first: date | None, last: date | None, cost: float | None
+    db: Database, watch: Watch, first: date | None, last: date | None, cost: float | None
 ) -> Result:
     """The latest window, or the one given. Raises MonitorError if it has no result."""
-    history = load_history(space, watch)
+    history = load_history(db, watch)
     if not history.steps:
         raise MonitorError(NO_DATA)
     reach = (watch.window_days - 1) * DAY
@@ -156,12 +157,12 @@ def chosen_result(
     first = first or last - reach
     if cost is not None:
         watch = replace(watch, settings=replace(watch.settings, cost=cost))
-    window = window_between(space, watch, first, last)
+    window = window_between(db, watch, first, last)
     if window.finding is None:
         other = history.results[-1].window.last if history.results else last
         hint = f" The latest window with a result is `--to {other}`." if other != last else ""
         raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
     step = history.step_on(last)
-    standing = step.decision.standing if step else Standing()
-    baseline = history.baseline if cost is None else find_baseline(space, watch)
+    standing = step.decision.standing if step else Announcement()
+    baseline = history.baseline if cost is None else find_baseline(db, watch)
     return Result(watch, window, window.finding, standing, history.change_on(last), baseline)

@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs, so that `--help` answers at once."""
+"""The command line."""
 
 import atexit
 import gc
@@ -10,8 +10,9 @@ from pathlib import Path
 import click
 
 from monitor import __version__
-from monitor._cli import calculating, operating, reading, reporting, writing
-from monitor._cli.common import Group, Options, start_logging
+from monitor._cli.common import Options
+from monitor._cli.group import Group
+from monitor._cli.logs import start_logging
 
 
 @click.group(
@@ -41,11 +42,6 @@ def cli(context: click.Context, config: Path | None, state: Path, verbose: bool)
     """Track the best hour for Germany's once-a-day fuel price rise, after Siemroth (2026)."""
     start_logging(verbose=verbose)
     context.obj = Options(config, state, verbose)
-
-
-for _module in (calculating, operating, reading, reporting, writing):
-    for _command in _module.COMMANDS:
-        cli.add_command(_command)
 
 
 def main() -> None:

@@ -1,30 +1,22 @@
-"""What the commands share: global options, argument types, logging and the handling of errors."""
+"""What the commands share: global options and argument types."""
 
-import logging
 import math
-import os
-import sys
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from monitor._calendar import BERLIN, CENTURY, berlin_now
-from monitor._errors import EXPECTED, describe
-from monitor._state import State
-
-if TYPE_CHECKING:
-    from monitor._config.schema import Config
-    from monitor._config.watches import Watch
-    from monitor._workspace import Workspace
+from monitor._common.calendar import BERLIN, CENTURY, berlin_now
+from monitor._config.load import load_config
+from monitor._config.schema import Config
+from monitor._config.watches import Watch
+from monitor._pipeline.workspace import Workspace, read_workspace, write_workspace
+from monitor._store.state import State
 
 DEFAULT_CONFIG = Path("reset-monitor.toml")
-# Prefixes from which the journal takes a line's priority.
-_PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
 
 @dataclass
@@ -42,71 +34,14 @@ class Options:
         return State(self.state_folder)
 
     @cached_property
-    def config(self) -> "Config":
-        from monitor._config.load import load_config
-
+    def config(self) -> Config:
         return load_config(self.config_path)
 
-    def reading(self, now: datetime | None = None) -> AbstractContextManager["Workspace"]:
-        from monitor import _workspace
+    def reading(self, now: datetime | None = None) -> AbstractContextManager[Workspace]:
+        return read_workspace(self.state, self.config, now or berlin_now())
 
-        return _workspace.reading(self.state, self.config, now or berlin_now())
-
-    def writing(self, now: datetime | None = None) -> AbstractContextManager["Workspace"]:
-        from monitor import _workspace
-
-        return _workspace.writing(self.state, self.config, now or berlin_now())
-
-
-class Group(click.Group):
-    def invoke(self, ctx: click.Context) -> object:
-        try:
-            return super().invoke(ctx)
-        except BrokenPipeError:
-            raise  # click ends quietly when the reader, such as `head`, has had enough.
-        except EXPECTED as error:
-            logging.getLogger("monitor").error("%s", describe(error))
-            ctx.exit(getattr(error, "exit_code", 1))
-
-
-class _LogFormat(logging.Formatter):
-    def __init__(self, *, for_journal: bool) -> None:
-        super().__init__()
-        self._for_journal = for_journal
-
-    def format(self, record: logging.LogRecord) -> str:
-        # A file's name must not be able to forge a line or move the cursor.
-        record.msg = "".join(c if c.isprintable() else repr(c)[1:-1] for c in record.getMessage())
-        record.args = None
-        text = super().format(record)
-        if self._for_journal:
-            return "\n".join(f"<{_PRIORITIES.get(record.levelno, 3)}>{t}" for t in text.split("\n"))
-        return f"{record.levelname.title()}: {text}" if record.levelno > logging.INFO else text
-
-
-class _StandardError(logging.Handler):
-    """Looks the stream up each time, as a progress bar replaces it while it runs."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        try:
-            sys.stderr.write(self.format(record) + "\n")
-        except OSError:  # A log on a full disk must not stop the work.
-            self.handleError(record)
-
-
-def start_logging(*, verbose: bool) -> None:
-    handler = _StandardError()
-    handler.setFormatter(_LogFormat(for_journal=_writes_to_journal()))
-    logger = logging.getLogger("monitor")
-    logger.handlers = [handler]
-    logger.setLevel(logging.DEBUG if verbose else logging.INFO)
-    # Libraries log addresses, and a heartbeat's address is a secret.
-    logging.getLogger().handlers = logging.getLogger().handlers or [logging.NullHandler()]
-
-
-def _writes_to_journal() -> bool:
-    stream = os.fstat(2)
-    return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+    def writing(self, now: datetime | None = None) -> AbstractContextManager[Workspace]:
+        return write_workspace(self.state, self.config, now or berlin_now())
 
 
 def example(*commands: str) -> str:
@@ -152,11 +87,11 @@ def require_one_of(**flags: object) -> None:
         raise click.UsageError(f"Use only one of {' and '.join(f'--{name}' for name in flags)}.")
 
 
-def chosen_watch(space: "Workspace", name: str | None) -> "Watch":
-    for watch in space.watches:
+def chosen_watch(workspace: Workspace, name: str | None) -> Watch:
+    for watch in workspace.watches:
         if name is None or watch.name.casefold() == name.casefold():
             return watch
-    names = ", ".join(watch.name for watch in space.watches)
+    names = ", ".join(watch.name for watch in workspace.watches)
     raise click.UsageError(f"There is no watch {name!r}. The configuration has: {names}.")
 
 

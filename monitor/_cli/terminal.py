@@ -4,15 +4,13 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import click
 
-from monitor._calendar import HOURS
-from monitor._formats import ct, hour, percent
-
-if TYPE_CHECKING:
-    from monitor._model.equilibrium import Solution
+from monitor._common.calendar import HOURS
+from monitor._common.formats import ct, hour, percent
+from monitor._model.equilibrium import Solution
+from monitor._reports.sentences import SIMULATED
 
 _WIDTH = 100
 
@@ -32,7 +30,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     click.echo("\n".join(["", click.style(text[0], bold=True), *text[1:]]))
 
 
-def show_solution(solution: "Solution", probability: Sequence[float] | None = None) -> None:
+def show_solution(solution: Solution, probability: Sequence[float] | None = None) -> None:
     """The paper's two tables, and the cost band."""
     say(
         f"Weighted mean price: {ct(solution.unrestricted_ct)} ct/l as observed, "
@@ -72,3 +70,8 @@ def show_solution(solution: "Solution", probability: Sequence[float] | None = No
         ),
     )
     say("Change: what that hour's buyers pay more or less in the model, with the best reset-hour.")
+
+
+def say_if_simulated(is_simulated: bool) -> None:
+    """Warn that the figures which follow are the demo's."""
+    say(SIMULATED if is_simulated else None)

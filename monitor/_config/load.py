@@ -9,9 +9,10 @@ from typing import get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from monitor._config.schema import Config, Section
-from monitor._errors import ConfigError, InputError
-from monitor._sources.streams import read_text
+from monitor._common.errors import ConfigError, InputError
+from monitor._common.text_files import read_text
+from monitor._config.fields import Section
+from monitor._config.schema import Config
 
 _SECRET_KEYS = ("password", "key", "api_key", "apikey", "token", "secret")
 

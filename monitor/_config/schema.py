@@ -1,123 +1,47 @@
 """Every configuration key, its type and its default. templates/config.toml explains them."""
 
-import re
 from datetime import date
-from email.headerregistry import Address
-from email.utils import parseaddr
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     ValidationInfo,
     field_validator,
     model_validator,
 )
 
-from monitor._calendar import CENTURY, DayKind
-from monitor._fuels import FUELS, Fuel
+from monitor._common.calendar import DayKind
+from monitor._common.fuels import FUELS, Fuel
+from monitor._common.language import Language
+from monitor._config.fields import (
+    Day,
+    Line,
+    LocalPath,
+    PostCodePrefix,
+    Section,
+    WebAddress,
+    as_list,
+    local_path,
+    web_address,
+)
+from monitor._config.mail import Mail, Notify
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_TO
 
 PORTAL_URL = (
     "https://data.tankerkoenig.de/tankerkoenig-organization/tankerkoenig-data/raw/branch/master"
 )
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 # The first day at each new rate.
 TAX_CHANGES = (
-    *(date(2022, 6, 1), date(2022, 9, 1)),
-    *(date(2026, 5, 1), date(2026, 7, 1)),
-    *(date(2026, 10, 1), date(2027, 1, 1)),
+    date(2022, 6, 1),
+    date(2022, 9, 1),
+    date(2026, 5, 1),
+    date(2026, 7, 1),
+    date(2026, 10, 1),
+    date(2027, 1, 1),
 )
-
-
-def _path(value: object, info: ValidationInfo) -> Path:
-    if not isinstance(value, str) or not value:
-        raise ValueError("must be a path in quotes")
-    if any(char < " " for char in value):
-        raise ValueError("holds a control character. Write paths with forward slashes")
-    folder: Path = (info.context or {}).get("folder", Path())
-    return folder / (Path.home() / value[2:] if value.startswith("~/") else value)
-
-
-def _day(value: object) -> object:
-    if isinstance(value, str):
-        try:
-            value = date.fromisoformat(value)
-        except ValueError:
-            raise ValueError("must be a date such as 2026-02-01") from None
-    if isinstance(value, date) and value.year not in CENTURY:
-        raise ValueError("must be a date in this century")
-    return value
-
-
-def _as_list(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
-def _one_line(text: str) -> str:
-    if not text.strip() or not text.isprintable():
-        raise ValueError("must be one line of text, and not empty")
-    return text.strip()
-
-
-def _web_address(text: str) -> str:
-    try:
-        parts = urlsplit(_one_line(text))
-        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        is_valid = False
-    if not is_valid:
-        raise ValueError("must be an http:// or https:// address")
-    if "@" in parts.netloc:
-        raise ValueError("must not hold a login; secrets belong in a password_file")
-    return text.strip().rstrip("/")
-
-
-def _mailbox(text: str) -> str:
-    name, address = parseaddr(_one_line(text))
-    local, _, domain = address.rpartition("@")
-    try:
-        domain = domain.encode("idna").decode()
-    except UnicodeError:
-        domain = ""
-    is_plain = re.fullmatch(r"[\w!#$%&'*+/=?^`{|}~.-]+@[\w.-]+", f"{local}@{domain}", re.ASCII)
-    if not is_plain or text.count("@") != 1:
-        raise ValueError("must be one address, such as reader@example.org")
-    return str(Address(name, local, domain))
-
-
-def _post_code_prefix(text: str) -> str:
-    if not re.fullmatch(r"[0-9]{1,5}", text):
-        raise ValueError('must be one to five digits in quotes, such as "01"')
-    return text
-
-
-def _weekly_time(text: str) -> str:
-    match = re.fullmatch(r"([a-z]{3})[a-z]*\s+([01]?\d|2[0-3]):([0-5]\d)", text.strip().lower())
-    if not match or match[1] not in WEEKDAYS:
-        raise ValueError('must be a weekday and a Berlin time, such as "mon 07:00"')
-    return f"{match[1]} {int(match[2]):02}:{match[3]}"
-
-
-LocalPath = Annotated[Path, BeforeValidator(_path)]
-Day = Annotated[date, BeforeValidator(_day)]
-Line = Annotated[str, AfterValidator(_one_line)]
-WebAddress = Annotated[str, AfterValidator(_web_address)]
-Mailbox = Annotated[str, AfterValidator(_mailbox)]
-PostCodePrefix = Annotated[str, AfterValidator(_post_code_prefix)]
-DEFAULT_DIGEST = "mon 07:00"
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
-    )
 
 
 class Source(Section):
@@ -134,8 +58,8 @@ class Source(Section):
     @classmethod
     def _address_or_folder(cls, value: object, info: ValidationInfo) -> str | Path:
         if isinstance(value, str) and "://" in value and not value.startswith("file://"):
-            return _web_address(value)
-        return _path(value.removeprefix("file://") if isinstance(value, str) else value, info)
+            return web_address(value)
+        return local_path(value.removeprefix("file://") if isinstance(value, str) else value, info)
 
 
 class Analysis(Section):
@@ -163,22 +87,26 @@ class Shifts(Section):
     probability: float = Field(default=0.01, gt=0, le=1)
     confirmations: int = Field(default=3, ge=1)
     least_loss_ct: float = Field(default=0.0, ge=0)
+    accumulated_loss_ct: float = Field(default=0.02, ge=0)
     every_change: bool = False
-    tax_changes: list[Day] = list(TAX_CHANGES)
+    tax_changes: list[Day] = Field(default_factory=lambda: list(TAX_CHANGES))
 
 
 class Watch(Section):
     name: Line = Field(max_length=80)
+    title: Line | None = Field(default=None, max_length=80)
     fuel: Fuel = "e5"
     days: DayKind = "weekdays"
-    post_codes: Annotated[list[PostCodePrefix], BeforeValidator(_as_list)] = []
-    brands: Annotated[list[Line], BeforeValidator(_as_list)] = []
+    post_codes: Annotated[list[PostCodePrefix], BeforeValidator(as_list)] = Field(
+        default_factory=list
+    )
+    brands: Annotated[list[Line], BeforeValidator(as_list)] = Field(default_factory=list)
     weights: Literal["paper", "equal"] | Path = "paper"
 
     @field_validator("weights", mode="before")
     @classmethod
     def _named_or_file(cls, value: object, info: ValidationInfo) -> object:
-        return value if value in ("paper", "equal") else _path(value, info)
+        return value if value in ("paper", "equal") else local_path(value, info)
 
     @model_validator(mode="before")
     @classmethod
@@ -210,19 +138,8 @@ class Rule(Section):
         return self
 
 
-class Mail(Section):
-    host: Line
-    port: int | None = Field(default=None, ge=1, le=65535)
-    security: Literal["starttls", "tls", "none"] = "starttls"
-    ca_file: LocalPath | None = None
-    user: Line | None = None
-    password_file: LocalPath | None = None
-    sender: Mailbox = Field(alias="from")
-    to: Annotated[list[Mailbox], BeforeValidator(_as_list), Field(min_length=1)]
-    digest: Annotated[str, AfterValidator(_weekly_time)] = DEFAULT_DIGEST
-
-
 class Reports(Section):
+    language: Language = "en"
     site: bool = True
     site_folder: LocalPath | None = None
     site_url: WebAddress | None = None
@@ -244,6 +161,7 @@ class Config(Section):
     )
     rule: list[Rule] = Field(default_factory=lambda: [Rule.model_validate({"from": "2026-04-01"})])
     mail: Mail | None = None
+    notify: Notify | None = None
     reports: Reports = Field(default_factory=Reports)
     daemon: Daemon = Field(default_factory=Daemon)
 

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from monitor._errors import ConfigError, InputError
-from monitor._sources.streams import read_text
+from monitor._common.errors import ConfigError, InputError
+from monitor._common.text_files import read_text
 
 
 def read_password(section: str, file: Path | None, credential: str) -> str:

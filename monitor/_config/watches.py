@@ -2,47 +2,27 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
-from monitor._calendar import HOURS
+from monitor._common.calendar import HOURS
+from monitor._common.errors import ConfigError, InputError
+from monitor._common.fingerprints import fingerprint_of
+from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config import schema
-from monitor._errors import ConfigError, InputError
-from monitor._fingerprints import fingerprint_of
-from monitor._fuels import FUEL_NAMES, Fuel
+from monitor._config.scopes import Scope, scope_of
 from monitor._model.paper import PAPER_WEIGHTS
 from monitor._model.regimes import RulePeriod
 from monitor._model.settings import Settings
 from monitor._model.shifts import Thresholds
-from monitor._sources.hourly_tables import read_weights
-from monitor._sources.stations import Listing, brand_key
 
 PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
 # Raise this when a release computes windows differently, so that stored ones are redone.
 _METHOD_VERSION = 1
 
-
-@dataclass(frozen=True)
-class Scope:
-    """A set of stations. Watches with the same scope share its sums."""
-
-    post_codes: tuple[str, ...] = ()
-    brands: tuple[str, ...] = ()
-
-    @property
-    def key(self) -> str:
-        """Stored in the database."""
-        parts = [f"post codes {', '.join(self.post_codes)}"] if self.post_codes else []
-        parts += [f"brands {', '.join(map(repr, self.brands))}"] if self.brands else []
-        return "; ".join(parts) or "nationwide"
-
-    def includes(self, listing: Listing) -> bool:
-        return listing.post_code.startswith(self.post_codes or "") and (
-            not self.brands or listing.brand in self.brands
-        )
-
-
-NATIONWIDE = Scope()
+WeightsReader = Callable[[Path], tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -55,6 +35,8 @@ class Watch:
     settings: Settings
     thresholds: Thresholds
     price_limits: tuple[float, float]
+    baseline_span: tuple[date, date]
+    title: str | None
 
     @property
     def description(self) -> str:
@@ -76,14 +58,15 @@ class Watch:
         return fingerprint_of(repr((_METHOD_VERSION, inputs, self.price_limits)).encode())
 
 
-def resolve_watches(config: schema.Config) -> list[Watch]:
+def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[Watch]:
+    """The configured watches, in order. Raises ConfigError if a weights file cannot be read."""
     analysis, shifts = config.analysis, config.shifts
     thresholds = Thresholds(
         shifts.probability, shifts.confirmations, shifts.least_loss_ct, shifts.every_change
     )
     watches = []
     for watch in config.watch:
-        weights, weights_name = _weights(watch)
+        weights, weights_name = _weights(watch, read_weights)
         settings = Settings(
             days=watch.days,
             weights=weights,
@@ -93,24 +76,24 @@ def resolve_watches(config: schema.Config) -> list[Watch]:
             tolerance_minutes=analysis.tolerance_minutes,
             tax_changes=tuple(sorted(shifts.tax_changes)),
         )
-        brands = set(map(brand_key, watch.brands))
-        scope = Scope(tuple(sorted(set(watch.post_codes))), tuple(sorted(brands)))
         watches.append(
             Watch(
                 watch.name,
                 watch.fuel,
-                scope,
+                scope_of(watch),
                 weights_name,
                 analysis.window_days,
                 settings,
                 thresholds,
                 (analysis.min_price, analysis.max_price),
+                (analysis.baseline_from, analysis.baseline_to),
+                watch.title,
             )
         )
     return watches
 
 
-def _weights(watch: schema.Watch) -> tuple[tuple[float, ...], str]:
+def _weights(watch: schema.Watch, read_weights: WeightsReader) -> tuple[tuple[float, ...], str]:
     if isinstance(watch.weights, Path):
         try:
             return read_weights(watch.weights), f"the table {watch.weights.name}"

@@ -6,8 +6,8 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from monitor._errors import BusyError
-from monitor._progress import Progress, Stopped
+from monitor._common.errors import BusyError
+from monitor._common.progress import Progress, Stopped
 
 LINK_VARIABLE = "_RESET_MONITOR_LINK"
 EXIT_BUSY = os.EX_TEMPFAIL

@@ -17,10 +17,10 @@ from datetime import UTC, datetime
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
+from monitor._common.errors import describe
 from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
 from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
-from monitor._errors import describe
-from monitor._state import State
+from monitor._store.state import State
 
 log = logging.getLogger(__name__)
 

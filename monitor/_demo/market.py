@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
-from monitor._arrays import Floats
-from monitor._calendar import BERLIN, HOURS
+from monitor._common.arrays import Floats
+from monitor._common.calendar import BERLIN, HOURS
 from monitor._model.paper import PAPER_PRICES
 from monitor._model.regimes import NOON
 

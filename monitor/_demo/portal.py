@@ -8,9 +8,8 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from monitor._calendar import FIRST_PRICE_DAY
+from monitor._common.calendar import FIRST_PRICE_DAY, day_in_name
 from monitor._demo import market
-from monitor._sources.stations import day_in_name
 
 USER, PASSWORD = "demo", "simulated"
 _LOGIN = "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()

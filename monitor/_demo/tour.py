@@ -9,18 +9,19 @@ from collections.abc import Iterator
 from datetime import date, datetime, time
 from pathlib import Path
 
-from monitor import _workspace
 from monitor._analysis.results import load_history
-from monitor._calendar import BERLIN, DAY
+from monitor._common.calendar import BERLIN, DAY
+from monitor._common.errors import MonitorError
+from monitor._common.files import make_folder
+from monitor._common.progress import Progress
 from monitor._config.load import load_config
 from monitor._demo import market
 from monitor._demo.portal import PASSWORD, USER, simulated_portal
-from monitor._errors import MonitorError
 from monitor._pipeline.cycle import run_cycle
-from monitor._progress import Progress
+from monitor._pipeline.workspace import read_workspace, write_workspace
 from monitor._reports.sentences import SIMULATED, summarise
-from monitor._state import State, make_folder
 from monitor._store import notes
+from monitor._store.state import State
 
 _MARKER = "SIMULATED.txt"
 _CYCLES = {
@@ -69,13 +70,13 @@ def run_demo(folder: Path) -> Iterator[str]:
             text = _CONFIG.format(url=url, user=USER, start=market.FIRST_DAY, site=site)
             config_path.write_text(text)
             config, now = load_config(config_path), datetime.combine(day, time(8), BERLIN)
-            with _workspace.writing(state, config, now) as space:
-                notes.put(space.db, "simulated", "yes")
+            with write_workspace(state, config, now) as workspace:
+                notes.put(workspace.db, "simulated", "yes")
             yield f"\n{day}: {story}."
             if run_cycle(state, config, now, Progress()):
                 raise MonitorError("A cycle of the demo failed, for the reason above.")
-            with _workspace.reading(state, config, now) as space:
-                if result := load_history(space, space.watches[0]).latest:
+            with read_workspace(state, config, now) as workspace:
+                if result := load_history(workspace.db, workspace.watches[0]).latest:
                     summary = summarise(result)
                     yield from (f"  {summary.headline}.", f"  {summary.saving}")
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor._arrays import Floats, Ints
-from monitor._calendar import HOURS
-from monitor._errors import ModelError
+from monitor._common.arrays import Floats, Ints
+from monitor._common.calendar import HOURS
+from monitor._common.errors import ModelError
 from monitor._model.paper import PAPER_MARGIN, PAPER_WEIGHTS
 
 _COST_BAND = 0.05

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from monitor._calendar import days_between
+from monitor._common.calendar import days_between
 
 Regime = Literal["free", "rule", "mixed"]
 NOON = 12

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor._arrays import Ints
-from monitor._calendar import HOURS
+from monitor._common.arrays import Ints
+from monitor._common.calendar import HOURS
 from monitor._model.regimes import Regime
 
 SHOWN_TOLERANCES = (5, 15, 60)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from monitor._calendar import DayKind
+from monitor._common.calendar import DayKind
 from monitor._model.regimes import RulePeriod
 
 

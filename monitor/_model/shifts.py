@@ -17,6 +17,7 @@ class Thresholds:
     confirmations: int = 3
     least_loss_ct: float = 0.0
     every_change: bool = False
+    accumulated_loss_ct: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Announcement:
     """The announced hour and the doubt about it, after some window."""
 
     hour: int | None = None
@@ -38,16 +39,17 @@ class Standing:
     doubts: int = 0
     doubted_since: date | None = None
     newest_day: date = date.min
+    accumulated_loss_ct: float = 0.0
 
 
 @dataclass(frozen=True)
 class Decision:
-    standing: Standing
+    standing: Announcement
     reason: Reason
 
 
 def decide(
-    before: Standing,
+    before: Announcement,
     evidence: Evidence | None,
     regime: Regime,
     legal_hour: int | None,
@@ -59,7 +61,7 @@ def decide(
     if evidence is None:
         return Decision(before, "no-result")
 
-    anew = Standing(evidence.best_hour, legal_hour, newest_day=evidence.newest_day)
+    anew = Announcement(evidence.best_hour, legal_hour, newest_day=evidence.newest_day)
     if before.hour is None:
         return Decision(anew, "first")
     if legal_hour != before.legal_hour:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from monitor._model.shifts import Decision, Standing, Thresholds, decide
+from monitor._model.shifts import Announcement, Decision, Thresholds, decide
 from monitor._model.windows import Window
 
 
 @dataclass(frozen=True)
 class Step:
     window: Window
-    before: Standing
+    before: Announcement
     decision: Decision
 
     @property
@@ -25,7 +25,7 @@ class Step:
 def replay(windows: Iterable[Window], thresholds: Thresholds) -> list[Step]:
     """Decide from the first window on, so that the outcome never depends on when data arrived."""
     steps = []
-    standing = Standing()
+    standing = Announcement()
     for window in windows:
         evidence = window.finding.evidence if window.finding else None
         decision = decide(standing, evidence, window.regime, window.legal_hour, thresholds)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor._arrays import Floats
-from monitor._calendar import HOURS
+from monitor._common.arrays import Floats
+from monitor._common.calendar import HOURS
 from monitor._model.equilibrium import flat_optima
 
 RESAMPLES = 1000

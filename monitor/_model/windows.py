@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from monitor._arrays import Floats, Ints
-from monitor._calendar import DayKind, days_between, is_kind
-from monitor._errors import ModelError
+from monitor._common.arrays import Floats, Ints
+from monitor._common.calendar import DayKind, days_between, is_kind
+from monitor._common.errors import ModelError
 from monitor._model.equilibrium import Solution, solve
 from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
@@ -25,6 +25,8 @@ class UsableDay:
     station_seconds: Ints
     rise_counts: Ints
     rise_sizes: Ints
+    # The usual time between polls, if the day's rows come from a poll log.
+    poll_seconds: int | None = None
 
 
 @dataclass(frozen=True)

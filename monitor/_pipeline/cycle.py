@@ -5,26 +5,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
-from monitor import _workspace
 from monitor._analysis.refresh import have_settings_changed, refresh
-from monitor._calendar import spans
+from monitor._archive.source import LoginError, SourceDownError
+from monitor._common.calendar import spans
+from monitor._common.errors import EXPECTED, BusyError, ConfigError, describe
+from monitor._common.progress import Progress
 from monitor._config.schema import Config
-from monitor._errors import EXPECTED, BusyError, ConfigError, describe
+from monitor._delivery.outgoing import deliver
 from monitor._pipeline import heartbeat, raw_files
 from monitor._pipeline.catch_up import catch_up
 from monitor._pipeline.digest_schedule import queue_digest_if_due
 from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.notices import watch_freshness
+from monitor._pipeline.publishing import publish_site
 from monitor._pipeline.refill import refill
-from monitor._pipeline.self_watch import watch_freshness
 from monitor._pipeline.source import portal_login
-from monitor._progress import Progress
-from monitor._reports.mail.delivery import deliver
-from monitor._reports.site.publishing import publish_site
-from monitor._sources.archive import LoginError, SourceDownError
-from monitor._state import State
+from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
 from monitor._store.database import Database, open_for_reading, open_for_writing
-from monitor._workspace import Workspace
+from monitor._store.state import State
 
 log = logging.getLogger(__name__)
 
@@ -36,9 +35,9 @@ def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -
     url = config.daemon.heartbeat_url
     try:
         lacks_login = _lacks_login(state, config)
-        with _workspace.writing(state, config, now, progress) as space:
+        with write_workspace(state, config, now, progress) as workspace:
             heartbeat.ping(url, "/start", progress)
-            problems = _steps(space)
+            problems = _steps(workspace)
     except Exception as error:
         if isinstance(error, ConfigError) and state.database.exists():
             with suppress(*EXPECTED), state.writing(), open_for_writing(state.database) as db:
@@ -62,62 +61,74 @@ def _lacks_login(state: State, config: Config) -> bool:
     return False
 
 
-def _steps(space: Workspace) -> list[str]:
-    db = space.db
+def _steps(workspace: Workspace) -> list[str]:
+    db = workspace.db
     problems: list[str] = []
     has_caught_up = bool(notes.get(db, "has_caught_up"))
     is_brand_new = not notes.get(db, "has_run") and not days.revision(db)
 
     source_answered = False
     with _step(problems):
-        raw_files.prune(space)
+        raw_files.prune(workspace)
     with _step(problems):
         # New settings redo the past in silence. That must be over before new days bring news.
-        if have_settings_changed(space):
-            refill(space)
-            refresh(space, may_alert=has_caught_up)
+        if have_settings_changed(db, workspace.watches):
+            refill(workspace)
+            refresh(
+                workspace.db,
+                workspace.watches,
+                workspace.now,
+                workspace.progress,
+                may_alert=has_caught_up,
+            )
     with _step(problems):
-        _fetch(space, problems)
+        _fetch(workspace, problems)
         source_answered = True
     with _step(problems):
-        refill(space)
+        refill(workspace)
     with _step(problems):
-        refresh(space, may_alert=has_caught_up)
+        refresh(
+            workspace.db,
+            workspace.watches,
+            workspace.now,
+            workspace.progress,
+            may_alert=has_caught_up,
+        )
         if source_answered:
             notes.put(db, "has_caught_up", "yes")
     with _step(problems):
-        watch_freshness(space, may_alert=not is_brand_new)
+        watch_freshness(workspace, may_alert=not is_brand_new)
         notes.put(db, "has_run", "yes")
     with _step(problems):
-        queue_digest_if_due(space)
+        queue_digest_if_due(workspace)
     # The site comes before the mail that links to it.
     with _step(problems):
-        if space.config.reports.site and (written := publish_site(space)):
+        if workspace.config.reports.site and (written := publish_site(workspace)):
             log.info("Updated %d files of the site.", written)
     with _step(problems):
-        problems += deliver(space)
+        problems += deliver(workspace)
     with _step(problems):
-        _remember(db, space.now, problems)
+        _remember(db, workspace.now, problems)
     return problems
 
 
-def _fetch(space: Workspace, problems: list[str]) -> None:
-    fetcher = Fetcher(space)
+def _fetch(workspace: Workspace, problems: list[str]) -> None:
+    fetcher = Fetcher(workspace)
     try:
-        portal_login(space.config)
-        catch_up(space, fetcher)
+        portal_login(workspace.config)
+        catch_up(workspace, fetcher)
     except ConfigError as error:
-        notes.put(space.db, "source_problem", str(error))
+        notes.put(workspace.db, "source_problem", str(error))
         raise
     except LoginError as error:
-        notes.put(space.db, "login_problem", str(error))
+        notes.put(workspace.db, "login_problem", str(error))
         raise
     except SourceDownError as error:
-        notes.put(space.db, "source_problem", str(error))
+        notes.put(workspace.db, "source_problem", str(error))
         raise SourceDownError(f"{error} The next cycle tries again.") from None
     else:
-        notes.put(space.db, "login_problem", None)
-        notes.put(space.db, "source_problem", None)
+        notes.put(workspace.db, "login_problem", None)
+        notes.put(workspace.db, "source_problem", None)
     finally:
         problems += fetcher.problems
         if fetcher.stored:

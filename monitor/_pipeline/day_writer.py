@@ -6,16 +6,16 @@ from itertools import repeat
 
 import numpy as np
 
-from monitor._arrays import Ints
-from monitor._calendar import DAY
-from monitor._config.watches import NATIONWIDE, Scope
-from monitor._fingerprints import fingerprint_of
+from monitor._common.arrays import Ints
+from monitor._common.calendar import DAY
+from monitor._common.fingerprints import fingerprint_of
+from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._pipeline.recipes import Recipes, days_carried_into
+from monitor._pipeline.workspace import Workspace
 from monitor._profiles.carry import CARRY_DAYS, carried_sums
 from monitor._profiles.rows import DayRows, Edges, OwnSums, only
 from monitor._profiles.sweep import sweep
 from monitor._store import blobs, carry, days, stations, sums
-from monitor._workspace import Workspace
 
 _PRUNE_EVERY = 32
 _EDGES_IN_MEMORY = 2 * CARRY_DAYS + 2
@@ -31,10 +31,10 @@ class SweptDay:
 class DayWriter:
     """Lives for one batch of files, during which the station lists must not change."""
 
-    def __init__(self, space: Workspace) -> None:
-        self._db, self._scopes = space.db, space.scopes
-        self._recipes = Recipes(space)
-        self._numbers = stations.numbers(space.db)
+    def __init__(self, workspace: Workspace) -> None:
+        self._db, self._scopes = workspace.db, workspace.scopes
+        self._recipes = Recipes(workspace)
+        self._numbers = stations.numbers(workspace.db)
         self._edges: dict[date, Edges] = {}
         self._written = 0
 

@@ -6,22 +6,20 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from monitor._errors import InputError
-from monitor._pipeline import raw_files
-from monitor._pipeline.loading import Job, origin_of, parse_ahead
-from monitor._pipeline.source import open_source
-from monitor._sources.archive import (
+from monitor._archive.source import (
     Fetched,
-    FileKind,
     FileTroubleError,
     NotPublishedError,
     Source,
-    Version,
 )
-from monitor._sources.stations import read_stations
+from monitor._common.errors import InputError
+from monitor._pipeline import raw_files
+from monitor._pipeline.loading import Job, origin_of, parse_ahead
+from monitor._pipeline.source import open_source
+from monitor._pipeline.workspace import Workspace
+from monitor._readers.stations import read_stations
 from monitor._store import fetches, stations
-from monitor._store.fetches import Fetch
-from monitor._workspace import Workspace
+from monitor._store.fetches import Fetch, FileKind, Version
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +31,7 @@ PATIENCE_DAYS = 7
 class Fetcher:
     """Raises LoginError or SourceDownError when no further file would fare better."""
 
-    space: Workspace
+    workspace: Workspace
     is_patient: bool = True
     stored: list[date] = field(default_factory=list)
     unpublished: list[date] = field(default_factory=list)
@@ -41,24 +39,26 @@ class Fetcher:
 
     @cached_property
     def source(self) -> Source:
-        return open_source(self.space, self.space.state.scratch)
+        return open_source(self.workspace, self.workspace.state.scratch)
 
     @cached_property
     def records(self) -> dict[FileKind, dict[date, Fetch]]:
-        return {kind: fetches.load(self.space.db, kind) for kind in ("prices", "stations")}
+        return {kind: fetches.load(self.workspace.db, kind) for kind in ("prices", "stations")}
 
     def was_checked_today(self, day: date) -> bool:
         record = self.records["prices"].get(day)
-        return bool(record and not record.problem and record.checked_on == self.space.now.date())
+        return bool(
+            record and not record.problem and record.checked_on == self.workspace.now.date()
+        )
 
     def station_lists(self, price_days: Collection[date]) -> None:
         """Where a list cannot be had, its days use an older one."""
         wanted = self.source.station_list_days(price_days) if price_days else set()
-        missing = sorted(wanted - set(stations.lists(self.space.db)))
-        for day in self.space.progress.track(missing, "Station lists", len(missing)):
+        missing = sorted(wanted - set(stations.lists(self.workspace.db)))
+        for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
             if fetched := self._fetch("stations", day, Version()):
                 try:
-                    stations.put_list(self.space.db, day, read_stations(fetched.path))
+                    stations.put_list(self.workspace.db, day, read_stations(fetched.path))
                     self._record("stations", day, fetched.version)
                 except InputError as error:
                     self._fail("stations", day, f"the file {error.cause}")
@@ -70,13 +70,13 @@ class Fetcher:
 
         def jobs() -> Iterator[Job]:
             days = sorted({*needed, *rechecked})
-            for day in self.space.progress.track(days, "Fetching prices", len(days)):
+            for day in self.workspace.progress.track(days, "Fetching prices", len(days)):
                 record = None if day in needed else self.records["prices"].get(day)
                 if fetched := self._fetch("prices", day, record.version if record else Version()):
                     in_flight[day] = fetched
                     yield Job(fetched.path, day)
 
-        for parsed in parse_ahead(self.space, jobs()):
+        for parsed in parse_ahead(self.workspace, jobs()):
             day = parsed.job.only_day
             assert day
             fetched = in_flight.pop(day)
@@ -85,10 +85,10 @@ class Fetcher:
                 _discard(fetched)
                 continue
             if fetched.is_download:
-                origin = raw_files.keep(self.space, day, fetched.path)
+                origin = raw_files.keep(self.workspace, day, fetched.path)
             else:
                 origin = origin_of(fetched.path)
-            if parsed.store(self.space, origin)[day]:
+            if parsed.store(self.workspace, origin)[day]:
                 log.debug("Stored the prices of %s.", day)
                 self.stored.append(day)
             self._record("prices", day, fetched.version)
@@ -97,7 +97,7 @@ class Fetcher:
 
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         record = self.records[kind].get(day)
-        if record and self._is_given_up(record) and record.checked_on == self.space.now.date():
+        if record and self._is_given_up(record) and record.checked_on == self.workspace.now.date():
             return None
         try:
             fetched = self.source.fetch(kind, day, known)
@@ -117,10 +117,10 @@ class Fetcher:
 
     def _is_given_up(self, record: Fetch) -> bool:
         since = record.failing_since or date.max
-        return self.is_patient and (self.space.now.date() - since).days >= PATIENCE_DAYS
+        return self.is_patient and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
 
     def _fail(self, kind: FileKind, day: date, problem: str, *, is_normal: bool = False) -> None:
-        today = self.space.now.date()
+        today = self.workspace.now.date()
         old = self.records[kind].get(day, Fetch(today, Version()))
         record = Fetch(today, old.version, problem, old.failing_since or today)
         self._put(kind, day, record)
@@ -133,11 +133,11 @@ class Fetcher:
             self.problems.append(message)
 
     def _record(self, kind: FileKind, day: date, version: Version) -> None:
-        self._put(kind, day, Fetch(self.space.now.date(), version))
+        self._put(kind, day, Fetch(self.workspace.now.date(), version))
 
     def _put(self, kind: FileKind, day: date, record: Fetch) -> None:
         if record != self.records[kind].get(day):
-            fetches.put(self.space.db, kind, day, record)
+            fetches.put(self.workspace.db, kind, day, record)
             self.records[kind][day] = record
 
 

@@ -4,7 +4,8 @@ import logging
 from typing import Literal
 from urllib.parse import urlsplit, urlunsplit
 
-from monitor._progress import Progress
+from monitor._archive.transfer import Limits, Session, Transfer, TransferError
+from monitor._common.progress import Progress
 
 log = logging.getLogger(__name__)
 
@@ -15,8 +16,6 @@ def ping(url: str | None, signal: Literal["/start", "", "/fail"], progress: Prog
     """Only warns on failure, and never with the address, which is itself the secret."""
     if url is None:
         return
-    from monitor._sources.transfer import Limits, Session, Transfer, TransferError
-
     parts = urlsplit(url)
     address = urlunsplit(parts._replace(path=parts.path.rstrip("/") + signal))
     try:

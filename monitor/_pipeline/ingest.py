@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from monitor._errors import InputError
+from monitor._common.calendar import day_in_name
+from monitor._common.errors import InputError
 from monitor._pipeline.loading import Job, origin_of, parse_ahead
-from monitor._sources.stations import day_in_name, is_station_list, read_stations
-from monitor._sources.streams import files_below
+from monitor._pipeline.workspace import Workspace
+from monitor._readers.stations import is_station_list, read_stations
+from monitor._readers.streams import files_below
 from monitor._store import stations
-from monitor._workspace import Workspace
 
 _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
 
@@ -24,7 +25,7 @@ class Outcome:
     problems: list[str] = field(default_factory=list)
 
 
-def ingest(space: Workspace, paths: Sequence[Path]) -> Outcome:
+def ingest(workspace: Workspace, paths: Sequence[Path]) -> Outcome:
     outcome = Outcome()
     files: list[Path] = []
     for path in paths:
@@ -34,19 +35,23 @@ def ingest(space: Workspace, paths: Sequence[Path]) -> Outcome:
         files += found
 
     jobs = []
-    for file in space.progress.track(files, "Sorting files", len(files)):
+    for file in workspace.progress.track(files, "Sorting files", len(files)):
         if not is_station_list(file):
             jobs.append(Job(file))
             continue
         try:
-            stations.put_list(space.db, day_in_name(file) or stations.UNDATED, read_stations(file))
+            stations.put_list(
+                workspace.db, day_in_name(file) or stations.UNDATED, read_stations(file)
+            )
             outcome.station_lists += 1
         except InputError as error:
             outcome.problems.append(str(error))
 
-    for parsed in space.progress.track(parse_ahead(space, jobs), "Reading prices", len(jobs)):
+    for parsed in workspace.progress.track(
+        parse_ahead(workspace, jobs), "Reading prices", len(jobs)
+    ):
         if parsed.error:
             outcome.problems.append(str(parsed.error))
         else:
-            outcome.days |= parsed.store(space, origin_of(parsed.job.path))
+            outcome.days |= parsed.store(workspace, origin_of(parsed.job.path))
     return outcome

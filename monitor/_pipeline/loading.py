@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from monitor._errors import InputError
+from monitor._common.errors import InputError
 from monitor._pipeline.day_writer import DayWriter, SweptDay
+from monitor._pipeline.workspace import Workspace
 from monitor._profiles.rows import DayRows
 from monitor._profiles.sweep import sweep
 from monitor._store import carry
 from monitor._store.days import Origin
-from monitor._workspace import Workspace
 
 # Parsing and sweeping release the GIL. Each further worker would cost another 100 MB.
 _WORKERS = 2
@@ -38,13 +38,13 @@ class Parsed:
     count: int = 0
     days: Iterable[SweptDay] = field(default_factory=list)
 
-    def store(self, space: Workspace, origin: Origin | None) -> dict[date, bool]:
+    def store(self, workspace: Workspace, origin: Origin | None) -> dict[date, bool]:
         """For each day, whether it is new or has changed."""
-        days = space.progress.track(self.days, self.job.path.name, self.count)
+        days = workspace.progress.track(self.days, self.job.path.name, self.count)
         return {swept.rows.day: self.writer.write(swept, origin) for swept in days}
 
 
-def parse_ahead(space: Workspace, jobs: Iterable[Job]) -> Iterator[Parsed]:
+def parse_ahead(workspace: Workspace, jobs: Iterable[Job]) -> Iterator[Parsed]:
     """Workers parse while `jobs` downloads the next file and the caller stores the last.
 
     If `jobs` raises, the files it gave before are still handed out.
@@ -61,14 +61,14 @@ def parse_ahead(space: Workspace, jobs: Iterable[Job]) -> Iterator[Parsed]:
                 job, failure = None, error
             if job is None:
                 break
-            writer = writer or DayWriter(space)
-            running.append(pool.submit(_parse, space, Parsed(job, writer)))
+            writer = writer or DayWriter(workspace)
+            running.append(pool.submit(_parse, workspace, Parsed(job, writer)))
             while running and (len(running) > _WORKERS or running[0].done()):
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
     if writer:
-        carry.prune(space.db)
+        carry.prune(workspace.db)
     if failure:
         raise failure
 
@@ -79,13 +79,15 @@ def origin_of(path: Path) -> Origin | None:
     return Origin(name, path.stat().st_size) if path.is_file() and name.isprintable() else None
 
 
-def _parse(space: Workspace, parsed: Parsed) -> Parsed:
-    from monitor._sources.prices import PriceFile  # An idle cycle need not import pyarrow.
+def _parse(workspace: Workspace, parsed: Parsed) -> Parsed:
+    from monitor._readers.prices import PriceFile  # An idle cycle need not import pyarrow.
 
-    job, analysis = parsed.job, space.config.analysis
+    job, analysis = parsed.job, workspace.config.analysis
     limits = (analysis.min_price, analysis.max_price)
     try:
-        file = PriceFile(job.path, limits, space.state.scratch, space.progress.beat, job.only_day)
+        file = PriceFile(
+            job.path, limits, workspace.state.scratch, workspace.progress.beat, job.only_day
+        )
     except InputError as error:
         parsed.error = error
         return parsed

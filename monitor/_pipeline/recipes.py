@@ -3,20 +3,20 @@
 from collections.abc import Container
 from datetime import date
 
-from monitor._calendar import DAY
-from monitor._config.watches import NATIONWIDE, Scope
+from monitor._common.calendar import DAY
+from monitor._config.scopes import NATIONWIDE, Scope
+from monitor._pipeline.workspace import Workspace
 from monitor._profiles.carry import CARRY_DAYS
-from monitor._sources.stations import list_day_for
+from monitor._profiles.listings import list_day_for
 from monitor._store import carry, days, stations
-from monitor._workspace import Workspace
 
 
 class Recipes:
-    def __init__(self, space: Workspace) -> None:
-        analysis = space.config.analysis
-        self._db, self._scopes = space.db, space.scopes
+    def __init__(self, workspace: Workspace) -> None:
+        analysis = workspace.config.analysis
+        self._db, self._scopes = workspace.db, workspace.scopes
         self._limits = f"{analysis.min_price:g} to {analysis.max_price:g}"
-        self._lists = stations.lists(space.db)
+        self._lists = stations.lists(workspace.db)
         self._list_days = list(self._lists)
         self._members: dict[tuple[Scope, str], frozenset[str]] = {}
 
@@ -49,27 +49,31 @@ def days_carried_into(day: date, stored: Container[date]) -> list[date]:
     return before
 
 
-def outdated(space: Workspace, scope: Scope) -> set[date]:
+def outdated(workspace: Workspace, scope: Scope) -> set[date]:
     """Days whose sums for the scope are missing, or were made with other limits or lists."""
-    recipes = Recipes(space)
-    made_with = {each.day: each.recipe for each in days.quality(space.db, scope.key)}
-    return {day for day in days.stored(space.db) if made_with.get(day) != recipes.of(scope, day)}
+    recipes = Recipes(workspace)
+    made_with = {each.day: each.recipe for each in days.quality(workspace.db, scope.key)}
+    return {
+        day for day in days.stored(workspace.db) if made_with.get(day) != recipes.of(scope, day)
+    }
 
 
-def awaited(space: Workspace, scope: Scope) -> set[date]:
+def awaited(workspace: Workspace, scope: Scope) -> set[date]:
     """Days that the scope's waiting days need, and that the cache has dropped."""
-    waiting = [day for day, key in days.waiting(space.db, date.min, date.max) if key == scope.key]
+    waiting = [
+        day for day, key in days.waiting(workspace.db, date.min, date.max) if key == scope.key
+    ]
     if not waiting:
         return set()
-    stored = set(days.stored(space.db))
+    stored = set(days.stored(workspace.db))
     needed = {each for day in waiting for each in (day, *days_carried_into(day, stored))}
-    lacks_own_sums = set(waiting) - carry.cached_days(space.db, scope.key)
-    return (needed - carry.cached_days(space.db)) | lacks_own_sums
+    lacks_own_sums = set(waiting) - carry.cached_days(workspace.db, scope.key)
+    return (needed - carry.cached_days(workspace.db)) | lacks_own_sums
 
 
-def lacking(space: Workspace, scope: Scope) -> set[date]:
-    return outdated(space, scope) | awaited(space, scope)
+def lacking(workspace: Workspace, scope: Scope) -> set[date]:
+    return outdated(workspace, scope) | awaited(workspace, scope)
 
 
-def to_read_again(space: Workspace) -> set[date]:
-    return {day for each in space.scopes for day in lacking(space, each)}
+def to_read_again(workspace: Workspace) -> set[date]:
+    return {day for each in workspace.scopes for day in lacking(workspace, each)}

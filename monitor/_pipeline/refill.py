@@ -5,61 +5,61 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from monitor._calendar import runs_of, spans
-from monitor._config.watches import NATIONWIDE, Scope
+from monitor._common.calendar import runs_of, spans
+from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._pipeline import recipes
 from monitor._pipeline.loading import Job, parse_ahead
+from monitor._pipeline.workspace import Workspace
 from monitor._store import days, stations
 from monitor._store.days import Origin
-from monitor._workspace import Workspace
 
 log = logging.getLogger(__name__)
 
 _RANGES_NAMED = 3
 
 
-def at_hand(space: Workspace, wanted: Collection[date]) -> dict[date, Origin]:
+def at_hand(workspace: Workspace, wanted: Collection[date]) -> dict[date, Origin]:
     """The days whose file is still where it was, at the size it had."""
-    origins = days.origins(space.db) if wanted else {}
+    origins = days.origins(workspace.db) if wanted else {}
     return {
         day: origins[day]
         for day in sorted(wanted)
-        if day in origins and _exists(space, origins[day])
+        if day in origins and _exists(workspace, origins[day])
     }
 
 
-def refill(space: Workspace) -> None:
+def refill(workspace: Workspace) -> None:
     """Reading one day again can show that the days before it are needed too."""
     tried: set[date] = set()
-    while found := at_hand(space, recipes.to_read_again(space) - tried):
+    while found := at_hand(workspace, recipes.to_read_again(workspace) - tried):
         tried |= set(found)
         by_file: defaultdict[Origin, list[date]] = defaultdict(list)
         for day, origin in found.items():
             by_file[origin].append(day)
         log.info("Reading stored days again from their files: %s.", spans(list(found)))
-        jobs = [Job(space.state.root / o.path, None, frozenset(d)) for o, d in by_file.items()]
-        files = space.progress.track(parse_ahead(space, jobs), "Reading again", len(jobs))
+        jobs = [Job(workspace.state.root / o.path, None, frozenset(d)) for o, d in by_file.items()]
+        files = workspace.progress.track(parse_ahead(workspace, jobs), "Reading again", len(jobs))
         for parsed, origin in zip(files, by_file, strict=True):
             if parsed.error:
                 log.warning("%s", parsed.error)
             else:
-                parsed.store(space, origin)
-    for scope in space.scopes:
-        warn_of_lack(space, scope)
+                parsed.store(workspace, origin)
+    for scope in workspace.scopes:
+        warn_of_lack(workspace, scope)
 
 
-def warn_of_lack(space: Workspace, scope: Scope) -> None:
+def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
     """If the scope lacks something, say what, and how to get it."""
-    names = ", ".join(watch.name for watch in space.watches if watch.scope == scope)
-    if scope != NATIONWIDE and not stations.lists(space.db):
+    names = ", ".join(watch.name for watch in workspace.watches if watch.scope == scope)
+    if scope != NATIONWIDE and not stations.lists(workspace.db):
         log.warning(
             "Watch %s needs a station list. `run` and `backfill` fetch one from the source; "
             "`reset-monitor ingest STATIONS.csv` takes one from a file.",
             names,
         )
-    elif scope != NATIONWIDE and not recipes.Recipes(space).members(scope, date.max):
+    elif scope != NATIONWIDE and not recipes.Recipes(workspace).members(scope, date.max):
         log.warning("Watch %s (%s) matches no station in the newest list.", names, scope.key)
-    elif lacking := recipes.lacking(space, scope):
+    elif lacking := recipes.lacking(workspace, scope):
         ranges = runs_of(sorted(lacking))
         if len(ranges) > _RANGES_NAMED:
             ranges = [(ranges[0][0], ranges[-1][1])]
@@ -70,8 +70,8 @@ def warn_of_lack(space: Workspace, scope: Scope) -> None:
         )
 
 
-def _exists(space: Workspace, origin: Origin) -> bool:
+def _exists(workspace: Workspace, origin: Origin) -> bool:
     try:
-        return (space.state.root / origin.path).stat().st_size == origin.size
+        return (workspace.state.root / origin.path).stat().st_size == origin.size
     except OSError:
         return False

@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+from monitor._archive.folder import Folder
+from monitor._archive.portal import Portal
+from monitor._archive.source import Source
+from monitor._archive.transfer import Limits
+from monitor._common.errors import ConfigError
 from monitor._config.schema import PORTAL_URL, Config
 from monitor._config.secrets import read_password
-from monitor._errors import ConfigError
-from monitor._sources.archive import Folder, Source
+from monitor._pipeline.workspace import Workspace
 from monitor._store import fetches
-from monitor._workspace import Workspace
 
 
 def portal_login(config: Config) -> tuple[str, str] | None:
@@ -26,20 +29,19 @@ def portal_login(config: Config) -> tuple[str, str] | None:
     return None
 
 
-def open_source(space: Workspace, scratch: Path) -> Source:
-    source = space.config.source
+def open_source(workspace: Workspace, scratch: Path) -> Source:
+    source = workspace.config.source
     if isinstance(source.url, Path):
         return Folder(source.url)
-    from monitor._sources.portal import Portal  # An idle cycle need not import requests.
-    from monitor._sources.transfer import Limits
-
-    served = [day for day, each in fetches.load(space.db, "prices").items() if each.version.sha256]
+    served = [
+        day for day, each in fetches.load(workspace.db, "prices").items() if each.version.sha256
+    ]
     return Portal(
         source.url,
-        portal_login(space.config),
+        portal_login(workspace.config),
         scratch=scratch,
         limits=Limits(source.deadline_seconds, source.max_megabytes * 10**6),
         pause_seconds=source.pause_seconds,
         known_days=sorted(served)[-1:],
-        progress=space.progress,
+        progress=workspace.progress,
     )

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from monitor._arrays import Ints
-from monitor._fuels import FUELS
+from monitor._common.arrays import Ints
+from monitor._common.fuels import FUELS
 from monitor._profiles.rows import NO_PRICE, PRICE_TYPE, Edges, Sums
 from monitor._profiles.sweep import count_rises, integrate
 

@@ -5,11 +5,16 @@ from datetime import date
 
 import numpy as np
 
-from monitor._arrays import Bools, Ints
+from monitor._common.arrays import Bools, Ints
 
 # Prices are whole tenths of a cent, so that every sum is exact in any order.
 PRICE_TYPE = np.int16
+# The station has no price for the fuel from this row on: a placeholder, or a removal.
 NO_PRICE = 0
+# The row says nothing about the fuel, so the station's price before it stands.
+NOT_GIVEN = -1
+# Anything dearer is kept as NO_PRICE. The configured price limits apply only to the sums.
+DEAREST_KEPT = 30_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class DayRows:
     station: Ints
     second: Ints
     price: Ints
+    # The usual time between polls, if the rows come from a poll log and not from price changes.
+    poll_seconds: int | None = None
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from datetime import date
 
 import numpy as np
 
-from monitor._arrays import Floats, Ints
-from monitor._calendar import HOURS, MINUTES, seconds_in
+from monitor._common.arrays import Floats, Ints
+from monitor._common.calendar import HOURS, MINUTES, seconds_in
 from monitor._profiles.rows import NO_PRICE, DayRows, Edges, OwnSums, Sums
 
 

@@ -11,7 +11,6 @@ from monitor._model.equilibrium import Solution
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.timeline import Step
 from monitor._reports import sentences
-from monitor._reports.stories import Story
 
 Record = dict[str, object]
 
@@ -127,25 +126,6 @@ def history_csv(watch: Watch, records: Iterable[Record]) -> str:
     """Every row carries the settings and the licence: comment lines would trip CSV readers."""
     constant = {"watch": watch.name, **settings_record(watch)}
     return as_csv((*HISTORY_COLUMNS, "simulated"), records, constant)
-
-
-def event_record(story: Story, *, simulated: bool) -> Record:
-    event, facts = story.event, story.event.facts
-    shift = facts if event.kind == "shift" else None
-    return {
-        "day": event.day,
-        "watch": event.watch,
-        "kind": event.kind,
-        "from_hour": event.from_hour,
-        "to_hour": event.to_hour,
-        "regime": facts and facts.regime,
-        "since": shift and shift.since,
-        "probability": shift and shift.new_probability,
-        "loss_ct": shift and shift.loss_ct,
-        "title": story.title,
-        "text": story.text,
-        "simulated": simulated,
-    }
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Record], constant: Mapping[str, object]) -> str:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from monitor._analysis.results import Baseline, Result
-from monitor._config.watches import NATIONWIDE, Watch
-from monitor._formats import counted, ct, day, hour, percent, span
+from monitor._common.formats import counted, ct, day, hour, percent, span
+from monitor._config.scopes import NATIONWIDE
+from monitor._config.watches import Watch
 from monitor._model.regimes import Regime
 
 CREDIT = (

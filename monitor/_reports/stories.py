@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from monitor._analysis.results import Baseline, find_baseline
-from monitor._calendar import DAY, HOURS
-from monitor._formats import ct, day, hour, percent
+from monitor._common.calendar import DAY, HOURS
+from monitor._common.formats import ct, day, hour, percent
+from monitor._config.watches import Watch
 from monitor._model.regimes import RulePeriod
 from monitor._reports.sentences import baseline_sentence, regime_label, regime_sentence
+from monitor._store.database import Database
 from monitor._store.events import Event, Facts, current
-from monitor._workspace import Workspace
 
 _HOURS_NAMED = 3
 
@@ -29,21 +30,26 @@ class Story:
         return " ".join([*self.lines, *filter(None, [self.caveat])])
 
 
-def tell(space: Workspace, events: list[Event]) -> list[Story]:
+def tell(db: Database, watches: Sequence[Watch], events: list[Event]) -> list[Story]:
     under_rule = {event.watch for event in events if event.facts and event.facts.regime != "free"}
     baselines = {
-        watch.name: find_baseline(space, watch)
-        for watch in space.watches
-        if watch.name in under_rule
+        watch.name: find_baseline(db, watch) for watch in watches if watch.name in under_rule
     }
-    rules = space.watches[0].settings.rules
+    rules = watches[0].settings.rules
     return [_story(event, baselines, rules) for event in events]
 
 
-def current_stories(space: Workspace, after: date = date.min) -> list[Story]:
+def current_stories(db: Database, watches: Sequence[Watch], after: date = date.min) -> list[Story]:
     """Oldest first, without the events of watches that are no longer configured."""
-    names = {None, *(watch.name for watch in space.watches)}
-    return tell(space, [e for e in current(space.db) if e.watch in names and e.day > after])
+    names = {None, *(watch.name for watch in watches)}
+    return tell(db, watches, [e for e in current(db) if e.watch in names and e.day > after])
+
+
+def digest_stories(
+    db: Database, watches: Sequence[Watch], message: int | None, after: date
+) -> list[Story]:
+    """The watches' events for one digest, oldest first. Without a `message`, it is a preview."""
+    return [story for story in current_stories(db, watches, after) if story.event.watch]
 
 
 def lambda_moves(facts: Facts) -> list[int]:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import jinja2
 
-from monitor import _formats as formats
+from monitor._common import formats
+from monitor._common.language import translations
 
 
 def environment(folders: Sequence[Path]) -> jinja2.Environment:
@@ -17,7 +18,10 @@ def environment(folders: Sequence[Path]) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        extensions=["jinja2.ext.i18n"],
     )
+    jinja.policies["ext.i18n.trimmed"] = True
+    jinja.install_gettext_translations(translations(), newstyle=True)  # type: ignore[attr-defined]
     for function in (formats.hour, formats.ct, formats.percent, formats.share, formats.day):
         jinja.filters[function.__name__] = function
     return jinja

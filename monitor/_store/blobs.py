@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from monitor._arrays import Ints
+from monitor._common.arrays import Ints
 
 
 def pack(arrays: Sequence[Ints]) -> bytes:

@@ -8,8 +8,8 @@ from datetime import date
 
 import numpy as np
 
-from monitor._arrays import Ints
-from monitor._calendar import DAY, runs_of
+from monitor._common.arrays import Ints
+from monitor._common.calendar import DAY, runs_of
 from monitor._profiles.carry import CARRY_DAYS
 from monitor._profiles.rows import PRICE_TYPE, Edges, Sums
 from monitor._store import blobs, days

@@ -1,23 +1,14 @@
 """Opening the database, for the one writer and for any number of readers."""
 
 import sqlite3
-import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from monitor._errors import MonitorError
-from monitor._store.schema import MIGRATIONS
+from sqlite_utils import Database, Migrations
 
-# sqlite-utils imports pandas and NumPy if it can, only to learn their column types. We never hand
-# it those, and the half second would double the time of `status`.
-_HIDDEN = [name for name in ("pandas", "numpy") if name not in sys.modules]
-sys.modules.update(dict.fromkeys(_HIDDEN))  # type: ignore[arg-type]
-try:
-    from sqlite_utils import Database, Migrations
-finally:
-    for _name in _HIDDEN:
-        del sys.modules[_name]
+from monitor._common.errors import MonitorError
+from monitor._store.schema import MIGRATIONS
 
 __all__ = ["Database", "open_for_reading", "open_for_writing"]
 

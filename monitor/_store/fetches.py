@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
-from monitor._sources.archive import FileKind, Version
 from monitor._store.database import Database
+
+FileKind = Literal["prices", "stations"]
+
+
+@dataclass(frozen=True)
+class Version:
+    """What tells a file from an earlier one: the source's validator, and a hash of the content."""
+
+    validator: str | None = None
+    sha256: str | None = None
 
 
 @dataclass(frozen=True)

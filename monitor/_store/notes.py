@@ -32,3 +32,8 @@ def put(db: Database, key: Key, value: str | None) -> None:
         db.execute("DELETE FROM notes WHERE key = ?", [key])
     else:
         db.execute("REPLACE INTO notes VALUES (?, ?)", [key, value])
+
+
+def is_simulated(db: Database) -> bool:
+    """Whether the stored prices are the demo's made-up ones."""
+    return get(db, "simulated") is not None

@@ -8,6 +8,7 @@ from typing import Literal
 from monitor._store.database import Database
 
 MailKind = Literal["alert", "digest", "test"]
+Audience = Literal["readers", "operators"]
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,24 @@ def new_message_id() -> str:
     return f"<{uuid.uuid4().hex}@reset-hour-monitor.invalid>"
 
 
-def queue(db: Database, kind: MailKind, now: datetime) -> int:
-    row = {"kind": kind, "message_id": new_message_id(), "queued_at": _time(now)}
+def queue(db: Database, kind: MailKind, now: datetime, audience: Audience = "readers") -> int:
+    row = {
+        "kind": kind,
+        "audience": audience,
+        "message_id": new_message_id(),
+        "queued_at": _time(now),
+    }
     return int(db.table("messages").insert(row).last_pk or 0)
 
 
-def open_alert(db: Database, now: datetime) -> int:
+def open_alert(db: Database, now: datetime, audience: Audience = "readers") -> int:
     """The alert that has not been composed yet, so that one cycle's events share a mail."""
     row = db.execute(
-        "SELECT id FROM messages WHERE kind = 'alert' AND content IS NULL AND finished_at IS NULL"
+        "SELECT id FROM messages WHERE kind = 'alert' AND content IS NULL AND finished_at IS NULL "
+        "AND audience = ?",
+        [audience],
     ).fetchone()
-    return row[0] if row else queue(db, "alert", now)
+    return row[0] if row else queue(db, "alert", now, audience)
 
 
 def unsent(db: Database) -> list[Queued]:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import date
 
-from monitor._calendar import DAY
-from monitor._fingerprints import fingerprint_of
-from monitor._sources.stations import Listing
+from monitor._common.calendar import DAY
+from monitor._common.fingerprints import fingerprint_of
+from monitor._profiles.listings import Listing
 from monitor._store.database import Database
 
 # A list without a date in its name counts as the oldest.
@@ -53,5 +53,5 @@ def _put_changes(
     changed = [uuid for uuid in {*before, *after} if before.get(uuid) != after.get(uuid)]
     db.conn.executemany(
         "INSERT INTO listings VALUES (?, ?, ?, ?)",
-        [(uuid, str(day), *after.get(uuid, (None, None))) for uuid in sorted(changed)],
+        [(uuid, str(day), *after.get(uuid, (None, None))[:2]) for uuid in sorted(changed)],
     )

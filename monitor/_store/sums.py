@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
-from monitor._arrays import Ints
-from monitor._calendar import HOURS
-from monitor._fuels import FUELS, Fuel
+from monitor._common.arrays import Ints
+from monitor._common.calendar import HOURS
+from monitor._common.fuels import FUELS, Fuel
 from monitor._model.windows import UsableDay
 from monitor._profiles.rows import OwnSums, Sums
 from monitor._store import blobs, days
@@ -67,7 +67,7 @@ def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
     )
     rises = {date.fromisoformat(day): blob for day, blob in rows}
     return {
-        day: UsableDay(prices, seconds, *blobs.unpack(rises[day]))
+        day: UsableDay(prices, seconds, *blobs.unpack(rises[day]))  # type: ignore[arg-type]
         for day, (prices, seconds) in sums.items()
         if day in rises and seconds.any()
     }

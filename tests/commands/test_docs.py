@@ -22,10 +22,12 @@ def keys_in(value):
     return {*value, *keys_in([each for key, each in value.items() if key != "settings"])}
 
 
-@pytest.mark.parametrize("name", cli.commands)
+@pytest.mark.parametrize("name", cli.list_commands(None))
 def test_every_command_is_listed_with_its_options(name):
     (row,) = re.findall(rf"^\| `{name}[` ].*\|.*\|.*\|$", COMMANDS, re.MULTILINE)
-    options = {each.opts[0] for each in cli.commands[name].params if each.opts[0].startswith("--")}
+    options = {
+        each.opts[0] for each in cli.get_command(None, name).params if each.opts[0].startswith("--")
+    }
     assert set(re.findall(r"--[\w-]+", row.split("|")[-2])) == options
 
 

@@ -17,7 +17,7 @@ FORMATS = Path(__file__).parents[1] / "formats"
 WATCH = '[[watch]]\nname = "cologne"\npost_codes = ["50"]\n'
 
 
-@pytest.fixture(params=MIGRATIONS)
+@pytest.fixture(params=["format_1"])
 def stored(request, monitor):
     """Returns the answers of the release that wrote the database."""
     monitor.state.mkdir()

@@ -9,8 +9,8 @@ from naive import HEADER
 from portal_server import KEY, TOKEN, Portal, body, hang_up, short_body, status, trickle
 from rig import NO_SITE, ONE_WATCH, Monitor
 
-from monitor._progress import Progress
-from monitor._sources import portal as client
+from monitor._archive import portal as client
+from monitor._common.progress import Progress
 
 START, BAD_DAY = "2026-02-01", "2026-02-12"
 NOW, NEXT_HOUR, NEXT_DAY = "2026-02-21T08:00", "2026-02-21T09:00", "2026-02-22T01:00"

@@ -6,7 +6,7 @@ from market import days
 from portal_server import Portal, status
 from rig import NO_SITE, ONE_WATCH, text_of
 
-from monitor._sources import portal as client
+from monitor._archive import portal as client
 
 NOW = "2026-02-21T08:00"
 

@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
+from monitor._common.errors import ConfigError
 from monitor._config.load import load_config
 from monitor._config.secrets import read_password
-from monitor._errors import ConfigError
 
 SAMPLE = """\
 # Für Köln

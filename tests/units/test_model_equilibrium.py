@@ -10,7 +10,7 @@ from scipy.optimize import isotonic_regression, minimize
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS, ModelError, solve
 from monitor._model.equilibrium import flat_optima, normalised
-from monitor._sources.hourly_tables import read_price_table
+from monitor._readers.hourly_tables import read_price_table
 
 EQUAL = [1] * 24
 

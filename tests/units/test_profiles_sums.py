@@ -8,12 +8,12 @@ import pytest
 from naive import Row
 from pytest import approx
 
-from monitor._fuels import FUELS
+from monitor._common.fuels import FUELS
 from monitor._model.rises import summarise_rises
 from monitor._profiles.carry import carried_sums
 from monitor._profiles.rows import DayRows, only
 from monitor._profiles.sweep import sweep
-from monitor._sources.prices import PriceFile
+from monitor._readers.prices import PriceFile
 
 DAY, SPRING, AUTUMN = date(2026, 2, 10), date(2026, 3, 29), date(2025, 10, 26)
 PLACEHOLDERS = (0, -1, 499, 4000, 9999)

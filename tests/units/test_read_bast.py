@@ -8,8 +8,8 @@ from datetime import date
 
 import pytest
 
-from monitor._errors import InputError, MonitorError
-from monitor._sources.bast import Selection, count_traffic
+from monitor._common.errors import InputError, MonitorError
+from monitor._readers.bast import Selection, count_traffic
 
 WEEKDAYS = Selection(None, ("B",), "weekdays")
 # Three lanes each way: first two groups for each lane, then nine classes for each lane.

@@ -6,8 +6,8 @@ import uuid
 import numpy as np
 import pytest
 
-from monitor._sources import fixed_columns
-from monitor._sources.archive_format import OtherFormatError, _parse
+from monitor._readers import fixed_columns
+from monitor._readers.archive_format import OtherFormatError, _parse
 
 STATIONS = [str(uuid.UUID(int=random.Random(seed).getrandbits(128))) for seed in range(9)]
 ODD_PRICES = ("-0.001", "0.000", "9.999", "1.7", "10.000")

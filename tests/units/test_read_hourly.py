@@ -1,7 +1,7 @@
 import pytest
 
-from monitor._errors import InputError
-from monitor._sources.hourly_tables import read_price_table, read_weights
+from monitor._common.errors import InputError
+from monitor._readers.hourly_tables import read_price_table, read_weights
 
 COUNTS = tuple(150 * (hour + 1) + 1 for hour in range(24))
 

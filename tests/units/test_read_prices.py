@@ -6,9 +6,9 @@ from pathlib import Path
 import naive
 import pytest
 
-from monitor._errors import InputError
-from monitor._sources import archive_format, prices, spool
-from monitor._sources.prices import PriceFile
+from monitor._common.errors import InputError
+from monitor._readers import archive_format, prices, spool
+from monitor._readers.prices import PriceFile
 
 DAY, AUTUMN = date(2026, 2, 2), date(2025, 10, 26)
 LIMITS = (0.5, 4.0)
@@ -165,7 +165,7 @@ def test_both_readers_agree_on_a_real_day(shared, tmp_path):
 def test_the_archives_format_is_read_without_pandas(tmp_path):
     (tmp_path / "a.csv").write_text(f"{naive.HEADER}\n{row()}")
     code = (
-        "import pathlib, sys; from monitor._sources import prices, stations;"
+        "import pathlib, sys; from monitor._readers import prices, stations;"
         "path = pathlib.Path(sys.argv[1]); stations.is_station_list(path);"
         "prices.PriceFile(path, (0.5, 4)); sys.exit('pandas' in sys.modules)"
     )

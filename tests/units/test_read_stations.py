@@ -4,8 +4,9 @@ from pathlib import Path
 import naive
 import pytest
 
-from monitor._errors import InputError
-from monitor._sources.stations import day_in_name, is_station_list, read_stations
+from monitor._common.calendar import day_in_name
+from monitor._common.errors import InputError
+from monitor._readers.stations import is_station_list, read_stations
 
 
 @pytest.mark.parametrize("name", ["2024-08-08-stations.csv.gz", "stations-9-columns.csv.gz"])

@@ -12,11 +12,11 @@ import naive
 import pytest
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
-from monitor._errors import InputError
-from monitor._sources import streams
-from monitor._sources.hourly_tables import PriceTable, read_price_table, read_weights
-from monitor._sources.prices import PriceFile
-from monitor._sources.stations import is_station_list, read_stations
+from monitor._common.errors import InputError
+from monitor._readers import streams
+from monitor._readers.hourly_tables import PriceTable, read_price_table, read_weights
+from monitor._readers.prices import PriceFile
+from monitor._readers.stations import is_station_list, read_stations
 
 
 def read_prices(path):

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from monitor._model.shifts import Decision, Evidence, Standing, Thresholds, decide
+from monitor._model.shifts import Announcement, Decision, Evidence, Thresholds, decide
 
 DEFAULTS = Thresholds()
 EVERY_CHANGE = Thresholds(every_change=True)
@@ -23,8 +23,8 @@ def evidence(number, *, best=14, chance_of_11=0.0, loss_ct=0.02):
     return Evidence(best, tuple(probability), losses, day(number))
 
 
-AT_11 = Standing(11, newest_day=day(0))
-IN_DOUBT = Standing(11, doubts=2, doubted_since=day(1), newest_day=day(2))
+AT_11 = Announcement(11, newest_day=day(0))
+IN_DOUBT = Announcement(11, doubts=2, doubted_since=day(1), newest_day=day(2))
 
 
 def free(before, news, thresholds=DEFAULTS):
@@ -41,12 +41,12 @@ def reasons(series, thresholds=DEFAULTS):
 
 
 def test_the_first_result_sets_the_hour_without_a_shift():
-    assert free(Standing(), evidence(0, best=11)) == Decision(AT_11, "first")
+    assert free(Announcement(), evidence(0, best=11)) == Decision(AT_11, "first")
 
 
 def test_a_first_result_under_the_rule_is_no_change_of_regime():
-    decision = decide(Standing(), evidence(0, best=18), "rule", 12, DEFAULTS)
-    assert decision == Decision(Standing(18, 12, newest_day=day(0)), "first")
+    decision = decide(Announcement(), evidence(0, best=18), "rule", 12, DEFAULTS)
+    assert decision == Decision(Announcement(18, 12, newest_day=day(0)), "first")
 
 
 def test_a_window_without_a_result_changes_nothing():
@@ -60,7 +60,7 @@ def test_a_window_without_a_new_day_neither_confirms_nor_clears(news):
 
 def test_the_hour_holds_while_its_probability_reaches_the_threshold():
     decision = free(AT_11, evidence(1, chance_of_11=0.01))
-    assert decision == Decision(Standing(11, newest_day=day(1)), "holds")
+    assert decision == Decision(Announcement(11, newest_day=day(1)), "holds")
 
 
 def test_a_shift_is_pending_from_the_first_day_in_doubt():
@@ -71,12 +71,12 @@ def test_a_shift_is_pending_from_the_first_day_in_doubt():
 
 def test_the_third_doubt_in_a_row_moves_the_hour_to_the_latest_optimum():
     decision = free(IN_DOUBT, evidence(3, best=15))
-    assert decision == Decision(Standing(15, newest_day=day(3)), "shift")
+    assert decision == Decision(Announcement(15, newest_day=day(3)), "shift")
 
 
 def test_one_window_in_favour_clears_the_doubts():
     decision = free(IN_DOUBT, evidence(3, chance_of_11=0.2))
-    assert decision == Decision(Standing(11, newest_day=day(3)), "cleared")
+    assert decision == Decision(Announcement(11, newest_day=day(3)), "cleared")
 
 
 def test_the_count_goes_on_over_days_without_data():
@@ -122,11 +122,11 @@ def test_without_probabilities_only_every_change_shifts():
 @pytest.mark.parametrize("news", [evidence(3), None])
 def test_a_mixed_window_keeps_the_hour_and_drops_the_doubts(thresholds, news):
     decision = decide(IN_DOUBT, news, "mixed", 12, thresholds)
-    assert decision == Decision(Standing(11, newest_day=day(2)), "mixed")
+    assert decision == Decision(Announcement(11, newest_day=day(2)), "mixed")
 
 
 def test_a_mixed_window_never_sets_the_first_hour():
-    assert decide(Standing(), evidence(0), "mixed", 12, DEFAULTS).standing.hour is None
+    assert decide(Announcement(), evidence(0), "mixed", 12, DEFAULTS).standing.hour is None
 
 
 @pytest.mark.parametrize(
@@ -136,4 +136,4 @@ def test_a_mixed_window_never_sets_the_first_hour():
 def test_a_new_regime_sets_the_hour_anew_even_to_the_same_hour(old, regime, new, best):
     before = replace(IN_DOUBT, legal_hour=old)
     decision = decide(before, evidence(30, best=best), regime, new, DEFAULTS)
-    assert decision == Decision(Standing(best, new, newest_day=day(30)), "rule")
+    assert decision == Decision(Announcement(best, new, newest_day=day(30)), "rule")

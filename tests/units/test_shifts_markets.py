@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from monitor._calendar import DAY, days_between, is_kind
+from monitor._common.calendar import DAY, days_between, is_kind
 from monitor._config.schema import TAX_CHANGES
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_PRICES, PAPER_TO, PAPER_WEIGHTS
 from monitor._model.regimes import RulePeriod

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from monitor._arrays import Floats
-from monitor._calendar import HOURS, days_between
-from monitor._formats import hour
+from monitor._common.arrays import Floats
+from monitor._common.calendar import HOURS, days_between
+from monitor._common.formats import hour
 from monitor._reports.charts.spec import Days, Heat, Plot, Series, Values
 
 # For light and for dark pages. Blue and orange are Okabe and Ito's, safe for colour blindness.

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from monitor._analysis.results import History, Result
-from monitor._calendar import HOURS, days_between
-from monitor._formats import counted, ct, day, hour, share, span
+from monitor._common.calendar import HOURS, days_between
+from monitor._common.formats import counted, ct, day, hour, share, span
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._reports.charts.spec import Chart, Days, Heat, Plot, Series, Values
 from monitor._reports.sentences import regime_label

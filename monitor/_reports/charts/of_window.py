@@ -1,7 +1,7 @@
 """Charts of one window by clock hour: the paper's four figures, and the checks on a rule."""
 
 from monitor._analysis.results import Result
-from monitor._formats import ct, day, hour, share, span
+from monitor._common.formats import ct, day, hour, share, span
 from monitor._reports.charts.spec import Chart, Plot, Series
 from monitor._reports.sentences import regime_label
 from monitor._reports.stories import lambda_moves

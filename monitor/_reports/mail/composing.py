@@ -7,13 +7,12 @@ from email.policy import SMTP
 from email.utils import format_datetime
 from pathlib import Path
 
-from monitor._errors import MonitorError
-from monitor._reports.mail.drafts import draft_for
+from monitor._common.errors import MonitorError
+from monitor._common.resources import TEMPLATES
+from monitor._reports.mail.draft import Draft
 from monitor._reports.sentences import CREDIT, SIMULATED
 from monitor._reports.templating import environment
-from monitor._resources import TEMPLATES
-from monitor._store.outbox import MailKind, Queued, new_message_id
-from monitor._workspace import Workspace
+from monitor._store.outbox import Queued
 
 # Seven-bit bodies pass through every server unchanged.
 _POLICY = SMTP.clone(cte_type="7bit")
@@ -24,17 +23,12 @@ class TemplateError(MonitorError):
     """One of the user's own templates fails."""
 
 
-def compose_now(space: Workspace, kind: MailKind) -> EmailMessage:
-    """A message that bypasses the outbox: a preview or a test."""
-    queued = Queued(0, kind, new_message_id(), space.now)
-    return compose(space, queued, space.config.reports.templates)
-
-
-def compose(space: Workspace, queued: Queued, own: Path | None) -> EmailMessage:
+def compose(
+    draft: Draft, queued: Queued, own: Path | None, site_url: str | None, *, simulated: bool
+) -> EmailMessage:
     """`own` is the folder of the user's templates."""
-    draft, simulated = draft_for(space, queued), space.is_simulated
     common = {
-        "site_url": space.config.reports.site_url,
+        "site_url": site_url,
         "simulated": SIMULATED if simulated else None,
         "credit": CREDIT,
     }

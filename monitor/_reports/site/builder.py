@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from monitor import _formats as formats
+from monitor._common import formats
+from monitor._common.resources import TEMPLATES
 from monitor._reports import sentences
 from monitor._reports.charts.spec import Chart, Plot
-from monitor._reports.site.files import SiteFile, digest, text_file
+from monitor._reports.site.files import SiteFile, fingerprint_inputs, text_file
 from monitor._reports.templating import environment
-from monitor._resources import TEMPLATES
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Builder:
         self, path: str, template: str, inputs: object, values: Callable[[], Mapping[str, object]]
     ) -> None:
         """For the many pages that rarely change. `inputs` must cover all that the page shows."""
-        fingerprint = digest(self._look, inputs)
+        fingerprint = fingerprint_inputs(self._look, inputs)
         self.files.append(
             SiteFile(path, fingerprint, lambda: self._render(path, template, values()).encode())
         )
@@ -52,13 +52,13 @@ class Builder:
     def figure(self, chart: Chart | None, *, wide: bool = False) -> Figure | None:
         if chart is None:
             return None
-        name = digest(self._look, chart.plot)
+        name = fingerprint_inputs(self._look, chart.plot)
         path = self._image(name, lambda: chart.plot, wide=False)
         wide_path = self._image(f"{name}-wide", lambda: chart.plot, wide=True) if wide else None
         return Figure(chart.title, chart.alt, path, wide_path)
 
     def lazy_figure(self, inputs: object, chart: Callable[[], Chart]) -> Callable[[], Figure]:
-        path = self._image(digest(self._look, inputs), lambda: chart().plot, wide=False)
+        path = self._image(fingerprint_inputs(self._look, inputs), lambda: chart().plot, wide=False)
         return lambda: Figure(chart().title, chart().alt, path, None)
 
     def _image(self, name: str, plot: Callable[[], Plot], *, wide: bool) -> str:

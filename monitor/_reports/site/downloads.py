@@ -3,9 +3,10 @@
 from pydantic_core import to_json
 
 from monitor._analysis.results import History
-from monitor._calendar import HOURS
-from monitor._formats import as_json
+from monitor._common.calendar import HOURS
+from monitor._common.formats import as_json
 from monitor._reports import records
+from monitor._reports.event_records import event_record
 from monitor._reports.sentences import CREDIT
 from monitor._reports.site.builder import Builder
 from monitor._reports.stories import Story
@@ -38,7 +39,7 @@ def add_downloads(site: Builder, histories: list[History], stories: list[Story])
         if history.latest:
             latest = records.result_record(history.latest, simulated=site.simulated)
             site.text(f"{stem}.latest.json", as_json(about | latest))
-    told = [records.event_record(story, simulated=site.simulated) for story in reversed(stories)]
+    told = [event_record(story, simulated=site.simulated) for story in reversed(stories)]
     site.text("data/events.json", as_json(about | {"events": told}))
     site.page("downloads.html", "downloads.html.j2", histories=histories, units=_ABOUT["units"])
 

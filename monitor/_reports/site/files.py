@@ -1,20 +1,11 @@
-"""Writing the site: only what has changed, and never a file that is half there."""
+"""A file of the site, with the fingerprint that tells whether it must be made again."""
 
-import json
-import shutil
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 from pydantic_core import to_json
 
-from monitor._fingerprints import fingerprint_of
-from monitor._progress import Progress
-from monitor._state import make_folder, replace_file, write_durably
-
-_MANIFEST = ".manifest.json"
-_STAGING = ".staging"
+from monitor._common.fingerprints import fingerprint_of
 
 
 @dataclass(frozen=True)
@@ -26,7 +17,7 @@ class SiteFile:
     render: Callable[[], bytes]
 
 
-def digest(*inputs: object) -> str:
+def fingerprint_inputs(*inputs: object) -> str:
     # Several times faster than repr() on the thousands of floats in a history.
     return fingerprint_of(to_json(inputs, bytes_mode="hex"))
 
@@ -34,56 +25,3 @@ def digest(*inputs: object) -> str:
 def text_file(path: str, text: str) -> SiteFile:
     content = text.encode()
     return SiteFile(path, fingerprint_of(content), lambda: content)
-
-
-def is_current(folder: Path, key: str) -> bool:
-    known_key, known = _manifest(folder)
-    return known_key == key and all((folder / path).is_file() for path in known)
-
-
-def write_site(folder: Path, key: str, files: Iterable[SiteFile], progress: Progress) -> int:
-    """Everything is rendered aside first, so a failure leaves the old site whole."""
-    wanted = {file.path: file for file in files}
-    _, known = _manifest(folder)
-    changed = [
-        file
-        for path, file in wanted.items()
-        if known.get(path) != file.fingerprint or not (folder / path).is_file()
-    ]
-    # Nothing may link to a file that is not there yet: pages follow what they show.
-    changed.sort(key=lambda file: (file.path.endswith(".html"), file.path in known, file.path))
-    changed.sort(key=lambda file: file.path == "index.html")
-
-    staging = folder / _STAGING
-    make_folder(folder, public=True)
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir(mode=0o700)
-    try:
-        for place, file in enumerate(progress.track(changed, "Building the site", len(changed))):
-            make_folder((folder / file.path).parent, public=True)
-            write_durably(staging / str(place), file.render(), public=True)
-        # If the renames are cut short, the next build redoes these, whichever version they are.
-        _put_manifest(folder, "", known | {file.path: "" for file in changed})
-        for place, file in enumerate(changed):
-            (staging / str(place)).replace(folder / file.path)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
-    for path in known.keys() - wanted.keys():
-        (folder / path).unlink(missing_ok=True)
-    _put_manifest(folder, key, {path: file.fingerprint for path, file in wanted.items()})
-    return len(changed)
-
-
-def _manifest(folder: Path) -> tuple[str, dict[str, str]]:
-    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-        manifest = json.loads((folder / _MANIFEST).read_bytes())
-        files = manifest["files"].items()
-        # These paths get deleted, so none may lead out of the folder.
-        inside = {path: mark for path, mark in files if path[0] != "/" and ".." not in path}
-        return manifest["key"], inside
-    return "", {}
-
-
-def _put_manifest(folder: Path, key: str, files: dict[str, str]) -> None:
-    content = json.dumps({"key": key, "files": files}, sort_keys=True).encode()
-    replace_file(folder / _MANIFEST, content, public=True)

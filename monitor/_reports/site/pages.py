@@ -1,34 +1,45 @@
 """Which pages the site has, and what goes into each."""
 
-import uuid
-from datetime import datetime, time
+from collections.abc import Sequence
+from datetime import datetime
 
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from monitor._analysis.health import Health
 from monitor._analysis.results import History, load_history
-from monitor._calendar import BERLIN, DAY
+from monitor._common.calendar import DAY
+from monitor._common.progress import Progress
+from monitor._common.resources import METHOD, TEMPLATES
+from monitor._config.schema import Config
+from monitor._config.watches import Watch
 from monitor._reports.charts import of_window
 from monitor._reports.charts.of_history import HistoryCharts
 from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.site.downloads import add_downloads
+from monitor._reports.site.feed import add_events
 from monitor._reports.site.files import SiteFile
 from monitor._reports.site.quality import add_quality
 from monitor._reports.site.weeks import add_weeks
-from monitor._reports.stories import Story, current_stories
-from monitor._resources import METHOD, TEMPLATES
-from monitor._workspace import Workspace
-
-_FEED_ENTRIES = 100
+from monitor._reports.stories import current_stories
+from monitor._store import notes
+from monitor._store.database import Database
 
 
-def site_files(space: Workspace, health: Health, look: str) -> list[SiteFile]:
-    site = Builder(look, simulated=space.is_simulated)
-    histories = [load_history(space, watch) for watch in space.watches]
-    stories = current_stories(space)[::-1]
+def site_files(
+    db: Database,
+    watches: Sequence[Watch],
+    config: Config,
+    health: Health,
+    look: str,
+    now: datetime,
+    progress: Progress,
+) -> list[SiteFile]:
+    site = Builder(look, simulated=notes.is_simulated(db))
+    histories = [load_history(db, watch) for watch in watches]
+    stories = current_stories(db, watches)[::-1]
 
-    figures = [_add_watch(site, space, history, health) for history in histories]
+    figures = [_add_watch(site, config, history, health, progress) for history in histories]
     site.page(
         "index.html",
         "index.html.j2",
@@ -37,22 +48,21 @@ def site_files(space: Workspace, health: Health, look: str) -> list[SiteFile]:
         stories=stories[:3],
         health=health,
     )
-    site.page("events.html", "events.html.j2", stories=stories)
-    _add_feed(site, space, stories[:_FEED_ENTRIES])
+    add_events(site, db, stories, config.reports.site_url, now)
     add_weeks(site, histories, stories)
-    add_quality(site, space, health)
+    add_quality(site, db, watches, config.analysis, health)
     add_downloads(site, histories, stories)
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     method = markdown.render(METHOD.read_text(encoding="utf-8"))
-    site.page("method.html", "method.html.j2", method=Markup(method), watches=space.watches)
+    site.page("method.html", "method.html.j2", method=Markup(method), watches=watches)
     site.text("style.css", (TEMPLATES / "site" / "style.css").read_text(encoding="utf-8"))
     return site.files
 
 
 def _add_watch(
-    site: Builder, space: Workspace, history: History, health: Health
+    site: Builder, config: Config, history: History, health: Health, progress: Progress
 ) -> dict[str, Figure | None]:
-    space.progress.beat()
+    progress.beat()
     figures: dict[str, Figure | None] = {}
     if result := history.latest:
         of_latest = (
@@ -78,23 +88,7 @@ def _add_watch(
         history=history,
         figures=figures,
         health=health,
-        analysis=space.config.analysis,
-        baseline_start=space.config.analysis.baseline_from - DAY,
+        analysis=config.analysis,
+        baseline_start=config.analysis.baseline_from - DAY,
     )
     return figures
-
-
-def _add_feed(site: Builder, space: Workspace, stories: list[Story]) -> None:
-    url = space.config.reports.site_url
-    feed_id = uuid.uuid5(uuid.NAMESPACE_URL, url or "reset-hour-monitor")
-    entries = [
-        {
-            "story": story,
-            "id": uuid.uuid5(feed_id, f"{story.event.day} {story.title}").urn,
-            # A day's prices are complete at its end.
-            "updated": datetime.combine(story.event.day + DAY, time(), BERLIN).isoformat(),
-        }
-        for story in stories
-    ]
-    base = f"{url}/" if url else ""
-    site.page("feed.xml", "feed.xml.j2", entries=entries, feed_id=feed_id.urn, base=base)

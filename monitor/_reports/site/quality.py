@@ -1,19 +1,22 @@
 """The data-quality page and its download."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from monitor._analysis.health import Health
-from monitor._calendar import runs_of
-from monitor._config.watches import Scope
-from monitor._fuels import FUEL_NAMES, FUELS, Fuel
+from monitor._common.calendar import runs_of
+from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
+from monitor._config.schema import Analysis
+from monitor._config.scopes import Scope, kept_scopes
+from monitor._config.watches import Watch
 from monitor._reports.charts.of_history import station_counts
 from monitor._reports.records import Record, as_csv
 from monitor._reports.site.builder import Builder
 from monitor._store import days, sums
+from monitor._store.database import Database
 from monitor._store.days import DayQuality
-from monitor._workspace import Workspace
 
 _RECENT_DAYS = 14
 _DISCARDED = [f"discarded_{fuel}" for fuel in FUELS]
@@ -28,13 +31,15 @@ class Total:
     discarded: list[int]
 
 
-def add_quality(site: Builder, space: Workspace, health: Health) -> None:
+def add_quality(
+    site: Builder, db: Database, watches: Sequence[Watch], analysis: Analysis, health: Health
+) -> None:
     sections = []
     rows: list[Record] = []
-    for scope in space.scopes:
-        quality = days.quality(space.db, scope.key)
-        counts = {fuel: sums.station_counts(space.db, scope.key, fuel) for fuel in FUELS}
-        watched = [watch.fuel for watch in space.watches if watch.scope == scope]
+    for scope in kept_scopes(watch.scope for watch in watches):
+        quality = days.quality(db, scope.key)
+        counts = {fuel: sums.station_counts(db, scope.key, fuel) for fuel in FUELS}
+        watched = [watch.fuel for watch in watches if watch.scope == scope]
         fuel: Fuel = watched[0] if watched else "e5"
         sections.append(
             {
@@ -54,7 +59,7 @@ def add_quality(site: Builder, space: Workspace, health: Health) -> None:
         health=health,
         gaps=_gaps_by_cause(health.gaps),
         sections=sections,
-        analysis=space.config.analysis,
+        analysis=analysis,
     )
     site.text("data/quality.csv", as_csv(_COLUMNS, rows, {"simulated": site.simulated}))
 

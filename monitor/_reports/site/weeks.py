@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 
 from monitor._analysis.results import History, Result
-from monitor._calendar import week_of
+from monitor._common.calendar import week_of
 from monitor._config.watches import Watch
 from monitor._model.windows import Window
 from monitor._reports.charts import of_window

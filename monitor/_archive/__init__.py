@@ -1,0 +1,1 @@
+"""Getting files from Tankerkönig's archive, on its portal or in a local folder."""

@@ -1,0 +1,193 @@
+"""The client for Tankerkönig's portal."""
+
+import time
+import uuid
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+from monitor._archive.source import (
+    Fetched,
+    FileTroubleError,
+    LoginError,
+    NotPublishedError,
+    SourceDownError,
+    archive_path,
+)
+from monitor._archive.transfer import Answer, Limits, Session, Transfer, TransferError
+from monitor._common.calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
+from monitor._common.progress import Progress
+from monitor._store.fetches import FileKind, Version
+
+_BACKOFF_SECONDS = (1.0, 2.0)
+# No further try starts later than this after the first, and no Retry-After counts for longer.
+_RETRY_BUDGET_SECONDS = 25
+_REDIRECTS = (301, 302, 303, 307, 308)
+_MAX_REDIRECTS = 3
+_LOGIN_REMEDY = "Check source.url, source.user and the key in source.password_file."
+
+
+class Portal:
+    """Lives for one cycle. `known_days` are files that the portal should have."""
+
+    def __init__(
+        self,
+        url: str,
+        login: tuple[str, str] | None,
+        *,
+        scratch: Path,
+        limits: Limits,
+        pause_seconds: float,
+        known_days: Sequence[date],
+        progress: Progress,
+    ) -> None:
+        self._base, self._scratch, self._limits = url.rstrip("/"), scratch, limits
+        self._pause_seconds, self._progress = pause_seconds, progress
+        self._known_days = list(dict.fromkeys([FIRST_PRICE_DAY, *known_days]))
+        self._session = Session()
+        if login:
+            self._session.auth = (login[0].encode(), login[1].encode())  # type: ignore[assignment]
+        self._login_works = False
+        self._next_request_at = 0.0
+
+    def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+        target = self._scratch / f"{uuid.uuid4().hex}.csv.gz"
+        headers = {"If-None-Match": known.validator} if known.validator else {}
+        try:
+            answer = self._get_with_retries(
+                archive_path(kind, day), headers, target, _BACKOFF_SECONDS
+            )
+        except TransferError as error:
+            self._probe(backoffs=())  # One bad file, or the whole portal?
+            raise FileTroubleError(f"the portal failed on this file: {error}") from None
+        if answer.status == 304 and headers:
+            self._login_works = True
+            return None
+        if _is_table(answer):
+            self._login_works = True
+            return Fetched(target, Version(_validator(answer), answer.sha256), is_download=True)
+        target.unlink(missing_ok=True)
+        # Without a valid login the portal may answer anything, 404 included.
+        if answer.status != 404 or not self._login_works:
+            self.check()
+        if answer.status == 404:
+            raise NotPublishedError("not published")
+        raise FileTroubleError(f"the portal answered {_describe(answer)}")
+
+    def station_list_days(self, price_days: Collection[date]) -> set[date]:
+        return {max(day, FIRST_STATION_DAY) for day in price_days}
+
+    def check(self) -> None:
+        self._probe(_BACKOFF_SECONDS)
+
+    def _probe(self, backoffs: Sequence[float]) -> None:
+        """Ask for a file that is known to exist. A mirror may lack the archive's first day."""
+        for day in self._known_days:
+            try:
+                answer = self._get_with_retries(archive_path("prices", day), {}, None, backoffs)
+            except TransferError as error:
+                raise SourceDownError(f"The portal is not available: {error}.") from None
+            if _is_table(answer):
+                self._login_works = True
+                return
+            if answer.status != 404:
+                break
+        if answer.status == 200:
+            raise LoginError(
+                f"The portal answers {_describe(answer)}: a failed login, or maintenance. "
+                + _LOGIN_REMEDY
+            )
+        if answer.status != 404 or not self._login_works:
+            raise LoginError(
+                f"The portal refused the login: {_describe(answer)} for a file known to exist. "
+                + _LOGIN_REMEDY
+            )
+
+    def _get_with_retries(
+        self, path: str, headers: Mapping[str, str], target: Path | None, backoffs: Sequence[float]
+    ) -> Answer:
+        last_start = time.monotonic() + _RETRY_BUDGET_SECONDS
+        remaining = iter(backoffs)
+        while True:
+            asked_wait = 0.0
+            try:
+                # A file of its own for each try: an abandoned one may still be writing.
+                attempt = target and target.with_name(f"{uuid.uuid4().hex}.part")
+                answer = self._get(path, headers, attempt)
+                if answer.status == 200 and attempt and target:
+                    attempt.replace(target)
+                if not _is_passing_fault(answer):
+                    return answer
+                error = TransferError(_describe(answer))
+                asked_wait = min(_retry_after(answer), _RETRY_BUDGET_SECONDS)
+            except TransferError as failure:
+                error = failure
+            backoff = next(remaining, None)
+            wait = max(backoff or 0, asked_wait, self._pause_seconds)
+            self._next_request_at = time.monotonic() + wait
+            if backoff is None or not error.worth_retrying or self._next_request_at > last_start:
+                raise error
+
+    def _get(self, path: str, headers: Mapping[str, str], target: Path | None) -> Answer:
+        url = f"{self._base}/{path}"
+        for _ in range(_MAX_REDIRECTS + 1):
+            self._progress.sleep(self._next_request_at - time.monotonic())
+            try:
+                answer = Transfer(self._session, url, headers, target, self._limits).run(
+                    self._progress
+                )
+            finally:
+                self._next_request_at = time.monotonic() + self._pause_seconds
+            moved_to = _same_file_elsewhere(url, answer)
+            if moved_to is None:
+                break
+            url = moved_to
+        return answer
+
+
+def _same_file_elsewhere(url: str, answer: Answer) -> str | None:
+    """Follow a redirect only to the same file on the same host, which may have the login."""
+    if answer.status in _REDIRECTS:
+        with suppress(ValueError):
+            location = urljoin(url, answer.headers.get("Location", "/"))
+            old, new = urlsplit(url), urlsplit(location)
+            if old[:2] == new[:2] and Path(old.path).name == Path(new.path).name:
+                return location
+    return None
+
+
+def _is_table(answer: Answer) -> bool:
+    """Both kinds of file name a uuid column in line 1. Pages, JSON and LFS pointers do not."""
+    header = answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").partition(b"\n")[0]
+    return answer.status == 200 and b"uuid" in header and not header.startswith((b"<", b"{"))
+
+
+def _validator(answer: Answer) -> str | None:
+    """None for a body that may have been cut, so that the next re-check fetches it whole."""
+    tag = answer.headers.get("ETag", "")
+    return tag if tag and tag.isprintable() and answer.has_marked_end else None
+
+
+def _is_passing_fault(answer: Answer) -> bool:
+    return answer.status in (408, 429) or answer.status >= 500
+
+
+def _describe(answer: Answer) -> str:
+    """Never with the server's own words, which may repeat the login."""
+    if answer.status == 200:
+        return "with a page that is no CSV file" if answer.start else "with an empty file"
+    redirect = " (a redirect, as to a sign-in page)" if answer.status in _REDIRECTS else ""
+    return f"HTTP {answer.status}{redirect}"
+
+
+def _retry_after(answer: Answer) -> float:
+    value = answer.headers.get("Retry-After", "").strip()
+    if value.isdecimal():
+        return float(value)
+    try:
+        return (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds()
+    except (TypeError, ValueError, OverflowError):
+        return 0.0

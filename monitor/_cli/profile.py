@@ -1,0 +1,76 @@
+"""The command `profile`."""
+
+from datetime import date
+
+import click
+
+from monitor._cli import common
+from monitor._cli.common import Options, example, json_option
+from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._common.calendar import HOURS
+from monitor._common.errors import MonitorError
+from monitor._common.formats import UNKNOWN, hour
+from monitor._common.formats import as_json as to_json
+from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
+from monitor._config.scopes import NATIONWIDE
+from monitor._model.regimes import regime_of
+from monitor._reports.sentences import regime_label
+from monitor._store import days, sums
+
+_DAY_NOTES = {
+    "usable": None,
+    "warm-up": "A warm-up day: its opening prices are unknown, so it is in no window.",
+    "waiting": "In no window until the days before it are read again.",
+}
+
+
+@click.command(epilog=example("profile 2026-02-20 --fuel diesel"))
+@click.argument("day", type=common.day)
+@click.option("--fuel", type=click.Choice(FUELS, case_sensitive=False), help="Default: e5.")
+@click.option(
+    "--watch", metavar="NAME", help="This watch's stations and fuel. Default: nationwide."
+)
+@json_option
+@click.pass_obj
+def profile(
+    options: Options, day: date, fuel: Fuel | None, watch: str | None, as_json: bool
+) -> None:
+    """Show one day's hourly prices."""
+    with options.reading() as workspace:
+        chosen = common.chosen_watch(workspace, watch)
+        scope = chosen.scope if watch else NATIONWIDE
+        fuel = fuel or (chosen.fuel if watch else "e5")
+        hourly = sums.hourly(workspace.db, scope.key, fuel, day, day)
+        if not hourly:
+            raise MonitorError(
+                f"No prices are stored for {day} ({scope.key}). `reset-monitor status` shows what "
+                f"is, and `reset-monitor backfill --from {day} --to {day}` fetches the day."
+            )
+        status = days.quality(workspace.db, scope.key, day, day)[0].status
+        totals, seconds = hourly[day].tolist()
+        prices = [totals[at] / seconds[at] / 1000 if seconds[at] else None for at in range(HOURS)]
+        stations = [each / 3600 for each in seconds]
+        regime, legal_hour = regime_of(day, day, chosen.settings.rules)
+        if as_json:
+            record = {
+                "day": day,
+                "fuel": fuel,
+                "scope": scope.key,
+                "status": status,
+                "regime": regime,
+                "simulated": workspace.is_simulated,
+                "prices": prices,
+                "stations": stations,
+            }
+            click.echo(to_json(record))
+            return
+        say_if_simulated(workspace.is_simulated)
+        label = regime_label(regime, legal_hour)
+        say(f"{FUEL_NAMES[fuel]}, {scope.key}, {day} ({label})", _DAY_NOTES[status])
+        table(
+            ["Hour", "Price EUR", "Stations"],
+            (
+                (hour(at), UNKNOWN if price is None else f"{price:.4f}", f"{stations[at]:,.1f}")
+                for at, price in enumerate(prices)
+            ),
+        )

@@ -1,0 +1,45 @@
+"""The commands `init` and `check`."""
+
+import logging
+
+import click
+
+from monitor._cli.common import DEFAULT_CONFIG, Options, example
+from monitor._cli.terminal import say
+from monitor._common.errors import MonitorError
+from monitor._common.resources import TEMPLATES
+from monitor._pipeline.checks import check_everything, check_settings
+
+log = logging.getLogger(__name__)
+
+
+@click.command(epilog=example("init", "--config /etc/reset-monitor/config.toml init"))
+@click.pass_obj
+def init(options: Options) -> None:
+    """Write a commented configuration file."""
+    path = options.named_config or DEFAULT_CONFIG
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("xb") as file:
+            file.write((TEMPLATES / "config.toml").read_bytes())
+    except FileExistsError:
+        raise MonitorError(f"{path} exists. Edit it, or name another file with --config.") from None
+    say(f"Wrote {path}. Set source.user and source.password_file, then run `reset-monitor check`.")
+
+
+@click.command(epilog=example("check --send-test"))
+@click.option("--send-test", is_flag=True, help="Also send a test message to every recipient.")
+@click.pass_obj
+def check(options: Options, send_test: bool) -> None:
+    """Check the configuration, the portal login and the mail server."""
+    check_settings(options.config)
+    say(f"ok      Configuration: {options.config_path}")
+    with options.reading() as workspace:
+        failed = False
+        for passed, text in check_everything(workspace, send_test=send_test):
+            if passed:
+                say(f"ok      {text}")
+            else:
+                log.error("%s", text)
+                failed = True
+    raise click.exceptions.Exit(int(failed))

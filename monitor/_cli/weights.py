@@ -1,0 +1,91 @@
+"""The command `weights`."""
+
+import logging
+from datetime import datetime
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from monitor._cli.common import example, json_option, require_one_of
+from monitor._cli.terminal import say, table
+from monitor._common.calendar import HOURS, DayKind
+from monitor._common.formats import as_json as to_json
+from monitor._common.formats import counted, hour, share
+from monitor._common.progress import Progress
+from monitor._readers.bast import Selection, count_traffic
+
+log = logging.getLogger(__name__)
+
+_SKIPPED_NAMED = 5
+
+
+@click.command(
+    epilog=example("weights DZ_2025_02_Rohdaten.zip --month 2025-02 --output weights.csv")
+)
+@click.argument(
+    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option("--month", type=click.DateTime(["%Y-%m"]), metavar="YYYY-MM", help="Default: all.")
+@click.option(
+    "--road",
+    "roads",
+    type=click.Choice(["A", "B"], case_sensitive=False),
+    multiple=True,
+    default=["B"],
+    help="A for motorways, B for Bundesstraßen (the default). Repeat for both.",
+)
+@click.option("--days", type=click.Choice(get_args(DayKind)), default="weekdays", show_default=True)
+@json_option
+@click.option(
+    "--output",
+    type=click.Path(path_type=Path, dir_okay=False),
+    metavar="FILE.csv",
+    help="Write a table for a watch's `weights`.",
+)
+def weights(
+    paths: tuple[Path, ...],
+    month: datetime | None,
+    roads: tuple[str, ...],
+    days: DayKind,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    """Compute hourly weights from BASt's traffic counts.
+
+    Takes yearly CSV and monthly raw files: plain, gzipped, zipped, or in folders.
+    """
+    require_one_of(json=as_json, output=output)
+    selection = Selection(month and month.date(), roads, days)
+    with Progress().pulse("Counting traffic") as pulse:
+        traffic = count_traffic(paths, selection, pulse)
+    for skipped in traffic.skipped[:_SKIPPED_NAMED]:
+        log.warning("Skipped %s", skipped)
+    if traffic.warning:
+        log.warning("%s", traffic.warning)
+    if as_json:
+        record = {
+            "weights": traffic.weights,
+            "cars": traffic.cars.tolist(),
+            "regular_share": traffic.regular_share,
+            "stations": len(traffic.stations),
+            "days": len(traffic.days),
+            "skipped": traffic.skipped,
+            "warning": traffic.warning,
+        }
+        click.echo(to_json(record))
+        return
+    if output:
+        rows = "".join(f"{at},{weight!r}\n" for at, weight in enumerate(traffic.weights))
+        output.write_text(f"hour,weight\n{rows}", encoding="utf-8")
+        say(f"Wrote {output}.")
+    say(
+        f"{counted(int(traffic.cars.sum()), 'car')} at {counted(len(traffic.stations), 'station')} "
+        f"on {counted(len(traffic.days), 'day')}; {counted(len(traffic.skipped), 'file')} skipped.",
+        "Counts: Bundesanstalt für Straßen- und Verkehrswesen (BASt).",
+    )
+    shares, regular = traffic.weights, traffic.regular_share
+    table(
+        ["Hour", "Weight %", "Regular counts"],
+        ((hour(at), f"{100 * shares[at]:.2f}", share(regular[at])) for at in range(HOURS)),
+    )

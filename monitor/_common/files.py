@@ -1,0 +1,32 @@
+"""Making folders and writing files so that a crash leaves no half of one."""
+
+import os
+from pathlib import Path
+
+
+def make_folder(folder: Path, *, public: bool) -> None:
+    """Whatever the umask. Folders that exist keep the permissions they were given."""
+    if not folder.is_dir():
+        make_folder(folder.parent, public=public)
+        folder.mkdir(exist_ok=True)
+        folder.chmod(0o755 if public else 0o700)
+
+
+def write_durably(path: Path, content: bytes, *, public: bool) -> None:
+    with path.open("wb") as file:
+        os.fchmod(file.fileno(), 0o644 if public else 0o600)
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def replace_file(path: Path, content: bytes, *, public: bool) -> None:
+    """Readers see the old content or the new, never a part."""
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        write_durably(partial, content, public=public)
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,79 @@
+"""The kinds of value that configuration keys take, and how each is checked."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+)
+
+from monitor._common.calendar import CENTURY
+
+
+def local_path(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value:
+        raise ValueError("must be a path in quotes")
+    if any(char < " " for char in value):
+        raise ValueError("holds a control character. Write paths with forward slashes")
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / (Path.home() / value[2:] if value.startswith("~/") else value)
+
+
+def _day(value: object) -> object:
+    if isinstance(value, str):
+        try:
+            value = date.fromisoformat(value)
+        except ValueError:
+            raise ValueError("must be a date such as 2026-02-01") from None
+    if isinstance(value, date) and value.year not in CENTURY:
+        raise ValueError("must be a date in this century")
+    return value
+
+
+def as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def one_line(text: str) -> str:
+    if not text.strip() or not text.isprintable():
+        raise ValueError("must be one line of text, and not empty")
+    return text.strip()
+
+
+def web_address(text: str) -> str:
+    try:
+        parts = urlsplit(one_line(text))
+        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        raise ValueError("must be an http:// or https:// address")
+    if "@" in parts.netloc:
+        raise ValueError("must not hold a login; secrets belong in a password_file")
+    return text.strip().rstrip("/")
+
+
+def _post_code_prefix(text: str) -> str:
+    if not re.fullmatch(r"[0-9]{1,5}", text):
+        raise ValueError('must be one to five digits in quotes, such as "01"')
+    return text
+
+
+LocalPath = Annotated[Path, BeforeValidator(local_path)]
+Day = Annotated[date, BeforeValidator(_day)]
+Line = Annotated[str, AfterValidator(one_line)]
+WebAddress = Annotated[str, AfterValidator(web_address)]
+PostCodePrefix = Annotated[str, AfterValidator(_post_code_prefix)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )

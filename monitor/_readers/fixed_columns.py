@@ -1,0 +1,106 @@
+"""Cutting the archive's lines at fixed columns, which takes half the time of parsing them as CSV.
+
+Nearly every line looks like the one below. Every byte is checked, and whatever looks different is
+left to the CSV parser, so this changes the speed and never the result.
+
+    2026-02-02 06:54:26+01,0e18d0d3-ed38-4e7f-a18e-507a78ad901d,1.689,1.799,1.739,1,1,1
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from monitor._common.arrays import Bools, Ints
+from monitor._readers.price_blocks import PriceBlock, unix_time
+
+Bytes = NDArray[np.uint8]
+
+_STAMP = re.compile(rb"20\d\d-\d\d-\d\d \d\d:\d\d:\d\d\+\d\d,")
+_ID_START, _ID_WIDTH = 23, 36
+_ID_CHARACTERS = b"0123456789abcdef-"
+_LOWEST_TAIL = np.frombuffer(b",0.000,0.000,0.000,0,0,0", np.uint8)[:, None]
+_HIGHEST_TAIL = np.frombuffer(b",9.999,9.999,9.999,3,3,3", np.uint8)[:, None]
+_PRICE_COLUMNS, _FLAG_COLUMNS = (1, 7, 13), (19, 21, 23)
+_LINE_WIDTH = _ID_START + _ID_WIDTH + len(_LOWEST_TAIL)
+# Pieces of this many bytes stay in the processor's cache from one step to the next.
+_PIECE = 1 << 21
+
+
+def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) -> PriceBlock:
+    """The same as `parse_csv(lines)`."""
+    data = np.frombuffer(lines, np.uint8)
+    pieces = range(0, len(data), _PIECE)
+    ends = np.concatenate([at + np.flatnonzero(data[at : at + _PIECE] == 10) for at in pieces])
+    widths = np.diff(ends, prepend=-1) - 1
+    starts, is_usual = ends - widths, widths == _LINE_WIDTH
+    if data[-1] != 10 or widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
+        return parse_csv(lines)
+    stamps, ids = _stamps(data, starts), _ids(data, starts)
+    if stamps is None or ids is None:
+        return parse_csv(lines)
+
+    euros, flags, has_usual_tail = _tails(data, ends)
+    # Such as lines with the placeholder -0.001.
+    others = np.flatnonzero(~(is_usual & has_usual_tail))
+    if others.size:
+        spans = zip(starts[others].tolist(), ends[others].tolist(), strict=True)
+        parsed = parse_csv(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
+        if len(parsed.station) != others.size:  # A lone carriage return ends a row too.
+            return parse_csv(lines)
+        euros[:, others], flags[:, others] = parsed.euros, parsed.flags
+    return PriceBlock(*stamps, *ids, list(euros), list(flags))
+
+
+def _stamps(data: Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:
+    """Rows come in batches with one timestamp, so only each batch's first is parsed."""
+    cells = _cut(data, starts, 24)
+    cells[:, _ID_START:] = 0  # The byte that fills three words belongs to the station.
+    words = cells.view(np.uint64)
+    first, second, third = (words[1:] != words[:-1]).T
+    batches = np.append(0, np.flatnonzero(first | second | third) + 1)
+    if 4 * len(batches) > len(starts):
+        return None
+    texts = cells[batches].view("S24").ravel().tolist()
+    if not all(map(_STAMP.fullmatch, texts)):
+        return None
+    batch = np.repeat(np.arange(len(batches), dtype=np.int32), np.diff(batches, append=len(starts)))
+    return batch, [unix_time(text[:-1]) for text in texts]
+
+
+def _ids(data: Bytes, starts: Ints) -> tuple[Ints, list[str]] | None:
+    """Each id is cut with the comma after it."""
+    width = _ID_WIDTH + 1
+    buffers = [None, pa.py_buffer(_cut(data, starts + _ID_START, width))]
+    encoded = pa.Array.from_buffers(pa.binary(width), len(starts), buffers).dictionary_encode()
+    commas = b"," * len(encoded.dictionary)
+    distinct = encoded.dictionary.buffers()[1].to_pybytes()[: width * len(commas)]
+    if not distinct[_ID_WIDTH::width] == distinct.translate(None, _ID_CHARACTERS) == commas:
+        return None
+    return np.from_dlpack(encoded.indices).view(np.int32), distinct[:-1].decode().split(",")
+
+
+def _tails(data: Bytes, ends: Ints) -> tuple[NDArray[np.float32], Bytes, Bools]:
+    """Prices and flags for each fuel, and which lines they hold for."""
+    euros, flags = np.empty((3, len(ends)), np.float32), np.empty((3, len(ends)), np.uint8)
+    is_usual = np.empty(len(ends), dtype=bool)
+    width, step = len(_LOWEST_TAIL), _PIECE // _LINE_WIDTH
+    for rows in (slice(at, at + step) for at in range(0, len(ends), step)):
+        digits = np.ascontiguousarray(_cut(data, ends[rows] - width, width).T)
+        digits -= _LOWEST_TAIL  # A byte below its range wraps round to above it.
+        is_usual[rows] = (digits <= _HIGHEST_TAIL - _LOWEST_TAIL).all(axis=0)
+        flags[:, rows] = digits[_FLAG_COLUMNS, :]
+        whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
+        tenths = whole.astype(np.int16)
+        for digit in decimals:
+            tenths = 10 * tenths + digit
+        euros[:, rows] = tenths / np.float32(1000)
+    return euros, flags, is_usual
+
+
+def _cut(data: Bytes, starts: Ints, width: int) -> Bytes:
+    """One row of `width` bytes from each start."""
+    at_every_byte = np.ndarray(len(data) - width + 1, f"V{width}", data, strides=1)
+    return at_every_byte[starts].view(np.uint8).reshape(-1, width)

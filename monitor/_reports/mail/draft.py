@@ -1,0 +1,18 @@
+"""What a message's templates are given."""
+
+from dataclasses import dataclass, field
+
+from monitor._reports.charts.spec import Chart
+
+
+@dataclass
+class Draft:
+    """`values` are what the templates see. docs/mail.md lists them."""
+
+    values: dict[str, object] = field(default_factory=dict)
+    charts: dict[str, Chart] = field(default_factory=dict)
+
+    def attach(self, chart: Chart) -> dict[str, str]:
+        cid = f"chart{len(self.charts) + 1}@reset-hour-monitor.invalid"
+        self.charts[cid] = chart
+        return {"title": chart.title, "alt": chart.alt, "src": f"cid:{cid}"}

@@ -1,1 +1,0 @@
-"""Bytes to tables: the archive's clients and the file readers."""

@@ -1,0 +1,4 @@
+"""Format 2: events, and what readers were told."""
+
+SCRIPT = """
+"""

@@ -1,0 +1,4 @@
+"""Format 2: days, their rows and their sums."""
+
+SCRIPT = """
+"""
