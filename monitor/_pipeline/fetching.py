@@ -17,6 +17,7 @@ from monitor._pipeline import raw_files
 from monitor._pipeline.loading import Job, origin_of, parse_ahead
 from monitor._pipeline.source import open_source
 from monitor._pipeline.workspace import Workspace
+from monitor._readers.input_files import InputFile
 from monitor._readers.stations import read_stations
 from monitor._store import fetches, stations
 from monitor._store.fetches import Fetch, FileKind, Version
@@ -58,7 +59,9 @@ class Fetcher:
         for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
             if fetched := self._fetch("stations", day, Version()):
                 try:
-                    stations.put_list(self.workspace.db, day, read_stations(fetched.path))
+                    stations.put_list(
+                        self.workspace.db, day, read_stations(InputFile.at(fetched.path))
+                    )
                     self._record("stations", day, fetched.version)
                 except InputError as error:
                     self._fail("stations", day, f"the file {error.cause}")

@@ -9,6 +9,7 @@ from monitor._common.calendar import day_in_name
 from monitor._common.errors import InputError
 from monitor._pipeline.loading import Job, origin_of, parse_ahead
 from monitor._pipeline.workspace import Workspace
+from monitor._readers.input_files import InputFile
 from monitor._readers.stations import is_station_list, read_stations
 from monitor._readers.streams import files_below
 from monitor._store import stations
@@ -36,12 +37,14 @@ def ingest(workspace: Workspace, paths: Sequence[Path]) -> Outcome:
 
     jobs = []
     for file in workspace.progress.track(files, "Sorting files", len(files)):
-        if not is_station_list(file):
+        if not is_station_list(InputFile.at(file)):
             jobs.append(Job(file))
             continue
         try:
             stations.put_list(
-                workspace.db, day_in_name(file) or stations.UNDATED, read_stations(file)
+                workspace.db,
+                day_in_name(file) or stations.UNDATED,
+                read_stations(InputFile.at(file)),
             )
             outcome.station_lists += 1
         except InputError as error:

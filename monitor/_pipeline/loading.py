@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from monitor._common.calendar import days_between
 from monitor._common.errors import InputError
 from monitor._pipeline.day_writer import DayWriter, SweptDay
 from monitor._pipeline.workspace import Workspace
-from monitor._profiles.rows import DayRows
+from monitor._profiles.rows import DayRows, within_limits
 from monitor._profiles.sweep import sweep
+from monitor._readers.input_files import InputFile
 from monitor._store import carry
 from monitor._store.days import Origin
 
@@ -86,13 +88,17 @@ def _parse(workspace: Workspace, parsed: Parsed) -> Parsed:
     limits = (analysis.min_price, analysis.max_price)
     try:
         file = PriceFile(
-            job.path, limits, workspace.state.scratch, workspace.progress.beat, job.only_day
+            InputFile.at(job.path), workspace.state.scratch, workspace.progress.beat, job.only_day
         )
     except InputError as error:
         parsed.error = error
         return parsed
-    days = [day for day in file.days if job.wanted is None or day in job.wanted]
-    swept = (_swept(file.take(day)) for day in days)
+    days = [
+        day
+        for day in days_between(file.days[0], file.days[-1])
+        if job.wanted is None or day in job.wanted
+    ]
+    swept = (_swept(within_limits(file.take(day), limits)) for day in days)
     # An export of many days is swept one day at a time, as it is stored.
     parsed.count, parsed.days = len(days), list(swept) if len(days) == 1 else swept
     return parsed

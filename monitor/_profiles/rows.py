@@ -1,6 +1,6 @@
 """The arrays that a day of prices passes through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -83,3 +83,12 @@ def only(rows: DayRows, members: Bools) -> DayRows:
     """The rows of the stations that `members`, aligned with `rows.names`, marks."""
     keep = members[rows.station]
     return DayRows(rows.day, rows.names, rows.station[keep], rows.second[keep], rows.price[:, keep])
+
+
+def within_limits(rows: DayRows, limits: tuple[float, float]) -> DayRows:
+    """The rows with NO_PRICE for each price below the lower limit, or from the upper one up."""
+    lowest, highest = (round(1000 * limit) for limit in limits)
+    is_outside = (rows.price > NO_PRICE) & ((rows.price < lowest) | (rows.price >= highest))
+    if not is_outside.any():
+        return rows
+    return replace(rows, price=np.where(is_outside, NO_PRICE, rows.price))

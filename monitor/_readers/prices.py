@@ -4,8 +4,8 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
-from itertools import pairwise
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import BERLIN, day_in_name, days_between, midnight
 from monitor._common.errors import InputError
 from monitor._common.fuels import FUELS
-from monitor._profiles.rows import NO_PRICE, PRICE_TYPE, DayRows
+from monitor._profiles.rows import DEAREST_KEPT, NO_PRICE, PRICE_TYPE, DayRows
 from monitor._readers import archive_format
+from monitor._readers.input_files import InputFile
 from monitor._readers.price_blocks import REMOVED, PriceBlock
 from monitor._readers.spool import DaySpool
 
@@ -22,8 +23,6 @@ log = logging.getLogger(__name__)
 
 MAX_ROWS_PER_DAY = 10_000_000
 MAX_STATIONS = 200_000
-# A longer silence is a mistyped year, and would blank all the days between.
-MAX_SILENT_DAYS = 366
 # A day file may have a few rows of other days. They must not replace those days.
 _OWN_DAY_SHARE = 0.9
 _DAY_FILE_NAME = re.compile(r"\d{4}-\d\d-\d\d-prices\.csv(\.gz)?")
@@ -35,20 +34,24 @@ class PriceFile:
 
     def __init__(
         self,
-        path: Path,
-        limits: tuple[float, float],
+        file: InputFile,
         scratch: Path | None = None,
         on_block: Callable[[], None] = lambda: None,
         only_day: date | None = None,
+        timezone: ZoneInfo = BERLIN,
     ) -> None:
-        self._path, self._limits, self._scratch, self._on_block = path, limits, scratch, on_block
+        self._path, self._scratch, self._on_block = file.name, scratch, on_block
+        self.assumption: str | None = None
         try:
-            self._gather(archive_format.read_blocks(path))
+            self._gather(archive_format.read_blocks(file.path))
         except archive_format.OtherFormatError:
             from monitor._readers import price_exports  # Imports pandas, which is slow.
 
-            self._gather(price_exports.read_blocks(path))
-        self.days = self._covered_days(only_day)
+            self._gather(price_exports.read_blocks(file.path))
+        # The day that the file holds whole, if it is named like a day file of the archive.
+        self.whole_day = self._whole_day(only_day)
+        # The days with rows, oldest first.
+        self.days = [self.whole_day] if self.whole_day else sorted(self._spool.row_counts)
 
     def take(self, day: date) -> DayRows:
         nothing = np.zeros(0, dtype=np.int32)
@@ -81,12 +84,11 @@ class PriceFile:
         self._names = list(numbers)
 
     def _valid_prices(self, block: PriceBlock) -> Ints:
-        lowest, highest = (round(1000 * limit) for limit in self._limits)
         price = np.full((len(FUELS), len(block.station)), NO_PRICE, dtype=PRICE_TYPE)
         for fuel, (euros, flag) in enumerate(zip(block.euros, block.flags, strict=True)):
             with np.errstate(over="ignore", invalid="ignore"):
                 tenths = np.rint(euros * 1000)
-                is_valid = (tenths >= lowest) & (tenths < highest) & (flag != REMOVED)
+                is_valid = (tenths > 0) & (tenths <= DEAREST_KEPT) & (flag != REMOVED)
                 price[fuel] = tenths.astype(PRICE_TYPE) * is_valid
         return price
 
@@ -109,7 +111,7 @@ class PriceFile:
                 days[day_of_row[rows[0]]], (station[rows], second[rows], price[:, rows])
             )
 
-    def _covered_days(self, only_day: date | None) -> list[date]:
+    def _whole_day(self, only_day: date | None) -> date | None:
         counts = self._spool.row_counts
         if not counts:
             raise InputError(self._path, "has a header but no rows")
@@ -118,14 +120,8 @@ class PriceFile:
         if named and counts[named] >= _OWN_DAY_SHARE * counts.total():
             if strays := counts.total() - counts[named]:
                 log.warning("The file for %s has %d rows of other days; left out.", named, strays)
-            return [named]
+            return named
         if only_day:
             cause = f"should hold {only_day}, but has rows from {min(counts)} to {max(counts)}"
             raise InputError(self._path, cause)
-        for earlier, later in pairwise(sorted(counts)):
-            if (later - earlier).days > MAX_SILENT_DAYS:
-                cause = (
-                    f"has no row between {earlier} and {later}. Mend the date, or split it there"
-                )
-                raise InputError(self._path, cause)
-        return days_between(min(counts), max(counts))
+        return None

@@ -1,10 +1,10 @@
 """The archive's station lists."""
 
 import re
-from pathlib import Path
 
 from monitor._common.errors import InputError
 from monitor._profiles.listings import Listing, brand_key
+from monitor._readers.input_files import InputFile
 from monitor._readers.tables import open_table
 from monitor._readers.values import located, shown
 
@@ -22,25 +22,25 @@ def station_name(text: str) -> str:
     return text.lower()
 
 
-def is_station_list(path: Path) -> bool:
+def is_station_list(file: InputFile) -> bool:
     """Prices joined to their stations' details are a price file."""
     others = {**_COLUMNS, "date": (), "diesel": ()}
     try:
-        with open_table(path, "station list", {"uuid": _COLUMNS["uuid"]}, others) as table:
+        with open_table(file.path, "station list", {"uuid": _COLUMNS["uuid"]}, others) as table:
             columns = set(table.columns)
     except InputError:
         return False
     return bool(columns & {"post_code", "brand"}) and not columns >= {"date", "diesel"}
 
 
-def read_stations(path: Path) -> dict[str, Listing]:
+def read_stations(file: InputFile) -> dict[str, Listing]:
     listings = {}
-    with open_table(path, "station list", _COLUMNS) as table:
+    with open_table(file.path, "station list", _COLUMNS) as table:
         for line, (name, post_code, brand) in table.rows():
-            with located(path, line, "uuid"):
+            with located(file.name, line, "uuid"):
                 listings[station_name(name)] = Listing(_post_code(post_code), brand_key(brand))
     if not listings:
-        raise InputError(path, "has a header but no rows")
+        raise InputError(file.name, "has a header but no rows")
     return listings
 
 
