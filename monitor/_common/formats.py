@@ -1,45 +1,147 @@
-"""Numbers and dates as every report writes them."""
+"""Numbers and dates as every report writes them, in the current language.
+
+Separators and month names come from Babel, and word order from the catalogue.
+"""
 
 import json
+from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cache, lru_cache
+
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from monitor._common.calendar import HOURS, runs_of
+from monitor._common.language import Language, current_language, gettext
 
 UNKNOWN = "–"
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MOST_RUNS_OF_DAYS = 6
 
 
-def hour(value: int | None) -> str:
-    return UNKNOWN if value is None else f"{value:02}:00"
+def number(value: float | None, decimals: int = 0) -> str:
+    """A number with fixed decimals and grouped thousands: 15,000 or 19.2."""
+    if value is None:
+        return UNKNOWN
+    return f"{value:z,.{decimals}f}".translate(_separators(current_language()))
+
+
+def signed(value: float, decimals: int) -> str:
+    """A change, always with its sign: +1.25."""
+    return f"{value:+z,.{decimals}f}".translate(_separators(current_language()))
+
+
+def exact(value: float) -> str:
+    """A setting, with as many decimals as it has: 0.2813."""
+    return f"{value:z,g}".translate(_separators(current_language()))
 
 
 def ct(value: float | None) -> str:
-    """Cents per litre. Rival hours differ in the third decimal, and a small loss is not none."""
+    """Cents per litre to three decimals, where close hours differ. A tiny loss is not 0."""
+    if value is not None and 1e-9 < value < 0.0005:
+        return f"<{number(0.001, 3)}"
+    return number(value, 3)
+
+
+def share(value: float | None, decimals: int = 1) -> str:
+    """A measured share as a percentage: 93.5%."""
     if value is None:
         return UNKNOWN
-    return "<0.001" if 1e-9 < value < 0.0005 else f"{value:z.3f}"
+    return gettext("%(number)s%%", number=number(100 * value, decimals))
 
 
-def percent(share: float | None) -> str:
-    """For resampling shares, which never amount to certainty."""
-    if share is None:
+def percent(value: float | None) -> str:
+    """A share of resampled draws as a percentage, which never reads as certainty."""
+    if value is not None and value < 0.01:
+        return gettext("under 1%%")
+    if value is not None and value > 0.99:
+        return gettext("over 99%%")
+    return share(value, 0)
+
+
+def hour(value: int | None) -> str:
+    """A clock hour: 07:00."""
+    if value is None:
         return UNKNOWN
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    # Translators: a clock hour. Write %(hour)d for no leading zero.
+    return gettext("%(hour)02d:00", hour=value)
 
 
-def share(value: float | None) -> str:
-    return UNKNOWN if value is None else f"{value:.1%}"
+def hours(values: Sequence[int] | None) -> str:
+    """A set of clock hours: "10:00 to 13:00 and 16:00". A run may pass midnight."""
+    if not values:
+        return UNKNOWN
+    if len(values) == HOURS:
+        return gettext("all 24 hours")
+    parts = []
+    for first, last in _runs_of_hours(values):
+        if first == last:
+            parts.append(hour(first))
+        else:
+            parts.append(gettext("%(first)02d:00 to %(last)02d:00", first=first, last=last))
+    return listed(parts)
 
 
 def day(value: date) -> str:
-    return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
+    """A date: 21 Apr 2026."""
+    # Translators: a date pattern in Unicode's notation, such as "d. MMMM y".
+    return dated(value, gettext("d MMM y"))
+
+
+def dated(value: date, pattern: str) -> str:
+    """A date by a pattern in Unicode's notation, such as "MMM y"."""
+    return _format_date(value, pattern, current_language())
 
 
 def span(first: date, last: date) -> str:
-    return day(first) if first == last else f"{day(first)} to {day(last)}"
+    """A stretch of days: 2 Feb 2026 to 20 Feb 2026."""
+    if first == last:
+        return day(first)
+    return gettext("%(first)s to %(last)s", first=day(first), last=day(last))
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+def day_spans(days: list[date]) -> str:
+    """Sorted days as stretches. Of very many, the newest are named."""
+    runs = runs_of(days)
+    named = "; ".join(span(first, last) for first, last in runs[-_MOST_RUNS_OF_DAYS:])
+    if len(runs) > _MOST_RUNS_OF_DAYS:
+        return gettext("%(days)s, and earlier days", days=named)
+    return named
+
+
+def listed(items: Iterable[str]) -> str:
+    """Items joined as in a sentence: "a and b"."""
+    return format_list(list(items), locale=current_language())
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, for the terminal and the log. It is always English."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def as_json(value: object, indent: int | None = 2) -> str:
+    """Strict JSON, with dates in ISO form."""
     return json.dumps(value, indent=indent, allow_nan=False, default=date.isoformat)
+
+
+def _runs_of_hours(values: Sequence[int]) -> list[tuple[int, int]]:
+    """The first and last hour of each run. At least one hour of the day must be absent."""
+    runs = []
+    for first in sorted(values):
+        if (first - 1) % HOURS not in values:
+            last = first
+            while (last + 1) % HOURS in values:
+                last = (last + 1) % HOURS
+            runs.append((first, last))
+    return runs
+
+
+@cache
+def _separators(language: Language) -> dict[int, str]:
+    # Swapping the separators is many times faster than Babel's own number formatting.
+    return {ord("."): get_decimal_symbol(language), ord(","): get_group_symbol(language)}
+
+
+@lru_cache(maxsize=4096)
+def _format_date(value: date, pattern: str, language: Language) -> str:
+    return format_date(value, pattern, locale=language)

@@ -1,5 +1,6 @@
 """Propositions 1 to 4 of Siemroth (2026): from hourly prices to the ranking of reset-hours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +11,13 @@ from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import HOURS
 from monitor._common.errors import ModelError
 from monitor._model.paper import PAPER_MARGIN, PAPER_WEIGHTS
+from monitor._model.pattern import Pattern, pattern_of
 
+# An hour that loses at most this against the best is near-best: half a cent on 50 litres.
+NEAR_BEST_CT = 0.01
 _COST_BAND = 0.05
+# The excess over the cheapest hour's price, in euros, that halves an hour's weight.
+_HALVING_EXCESS = {"some-timing": 0.10, "strong-timing": 0.03}
 # Differences in lambda below this are rounding, not a price step.
 _SAME_LAMBDA = 1e-12
 # The paper needs positive weights. An hour without sales is treated as their limit.
@@ -60,6 +66,19 @@ class CostCase:
 
 
 @dataclass(frozen=True)
+class SensitivityCase:
+    """The result under one other assumption. Without a result, every field but `case` is None.
+
+    `case` is cost-lower, cost-higher, equal-weights, some-timing or strong-timing.
+    """
+
+    case: str
+    optimal_hour: int | None
+    saving_ct: float | None
+    near_best_hours: tuple[int, ...] | None
+
+
+@dataclass(frozen=True)
 class Solution:
     """The model on one price profile. Sequences of 24 are in clock order; `ranking` is not."""
 
@@ -77,7 +96,34 @@ class Solution:
 
     @property
     def saving_ct(self) -> float:
+        """How much the best reset-hour lowers the weighted mean price."""
         return self.ranking[0].saving_ct
+
+    @property
+    def near_best_hours(self) -> tuple[int, ...]:
+        """The reset-hours that lose at most 0.01 ct/l against the best, in ascending order."""
+        return near_best_of([self.candidate(hour).loss_ct for hour in range(HOURS)])
+
+    @property
+    def pattern(self) -> Pattern:
+        """How the observed prices move within the day."""
+        return pattern_of(self.prices, self.weights)
+
+    @cached_property
+    def sensitivity(self) -> tuple[SensitivityCase, ...]:
+        """The results with another cost, with equal weights, and with buyers who time purchases.
+
+        The two timing cases are what-ifs, not estimates. Their weights stay fixed under the reset.
+        """
+        cases = [
+            self._case("cost-lower", self.weights, self.cost - _COST_BAND),
+            self._case("cost-higher", self.weights, self.cost + _COST_BAND),
+            self._case("equal-weights", np.ones(HOURS), self.cost),
+        ]
+        excess = np.array(self.prices) - min(self.prices)
+        for name, halving in _HALVING_EXCESS.items():
+            cases.append(self._case(name, 0.5 ** (excess / halving) * self.weights, self.cost))
+        return tuple(cases)
 
     @property
     def tau(self) -> float:
@@ -86,6 +132,7 @@ class Solution:
 
     @property
     def equal_hour_unrestricted_ct(self) -> float:
+        """The observed mean price with every hour counted alike."""
         return 100 * sum(self.prices) / HOURS
 
     @property
@@ -108,6 +155,13 @@ class Solution:
         if hour not in range(HOURS):
             raise ModelError(f"An hour is a whole number from 0 to 23, not {hour!r}.")
         return [candidate.hour for candidate in self.ranking].index(hour) + 1
+
+    def _case(self, name: str, weights: ArrayLike, cost: float) -> SensitivityCase:
+        try:
+            other = solve(self.prices, weights, cost=cost)
+        except ModelError:
+            return SensitivityCase(name, None, None, None)
+        return SensitivityCase(name, other.optimal_hour, other.saving_ct, other.near_best_hours)
 
     def _at_cost(self, cost: float) -> CostCase:
         try:
@@ -170,6 +224,11 @@ def solve(
     )
 
 
+def near_best_of(loss_ct: Sequence[float]) -> tuple[int, ...]:
+    """The near-best hours, from each hour's loss in clock order."""
+    return tuple([hour for hour, loss in enumerate(loss_ct) if loss <= NEAR_BEST_CT])
+
+
 def flat_optima(profiles: Floats, weights: Floats, costs: Floats) -> tuple[Ints, Floats]:
     """The best hour and its saving in ct for many profiles (one a row), without the ranking.
 
@@ -189,6 +248,7 @@ def flat_optima(profiles: Floats, weights: Floats, costs: Floats) -> tuple[Ints,
 
 
 def normalised(weights: ArrayLike) -> Floats:
+    """Scale 24 weights so that they sum to 1. Raises ModelError if they cannot be."""
     values = _hourly(weights, "weights")
     if values.min() < 0 or values.max() == 0:
         raise ModelError("Weights cannot be negative, and at least one must be above zero.")

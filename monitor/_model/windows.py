@@ -9,7 +9,7 @@ import numpy as np
 from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import DayKind, days_between, is_kind
 from monitor._common.errors import ModelError
-from monitor._model.equilibrium import Solution, solve
+from monitor._model.equilibrium import Solution, near_best_of, solve
 from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
 from monitor._model.settings import Settings
@@ -46,6 +46,10 @@ class Finding:
     def lambdas(self) -> tuple[float, ...]:
         cost, tau = self.cost, min(self.prices) - self.cost
         return tuple([tau / (price - cost) for price in self.prices])
+
+    @property
+    def near_best_hours(self) -> tuple[int, ...]:
+        return near_best_of(self.loss_ct)
 
     @property
     def cheapest_hour(self) -> int:

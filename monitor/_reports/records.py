@@ -8,6 +8,7 @@ from operator import itemgetter
 from monitor._analysis.results import History, Result
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution
+from monitor._model.pattern import Pattern
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.timeline import Step
 from monitor._reports import sentences
@@ -34,6 +35,7 @@ def solution_record(solution: Solution) -> Record:
     return {
         "optimal_hour": solution.optimal_hour,
         "saving_ct": solution.saving_ct,
+        **quotable_record(solution),
         "unrestricted_ct": solution.unrestricted_ct,
         "equal_hour_unrestricted_ct": solution.equal_hour_unrestricted_ct,
         "cost": solution.cost,
@@ -63,6 +65,32 @@ def solution_record(solution: Solution) -> Record:
             }
             for entry in solution.ranking
         ],
+    }
+
+
+def quotable_record(solution: Solution) -> Record:
+    """The near-best hours, the pattern and the sensitivity of a solution."""
+    return {
+        "near_best_hours": solution.near_best_hours,
+        "pattern": pattern_record(solution.pattern),
+        "sensitivity": [
+            {
+                "case": case.case,
+                "optimal_hour": case.optimal_hour,
+                "saving_ct": case.saving_ct,
+                "near_best_hours": case.near_best_hours,
+            }
+            for case in solution.sensitivity
+        ],
+    }
+
+
+def pattern_record(pattern: Pattern) -> Record:
+    """The pattern's three figures."""
+    return {
+        "range_ct": pattern.range_ct,
+        "above_cheapest_ct": pattern.above_cheapest_ct,
+        "half_gone_hour": pattern.half_gone_hour,
     }
 
 
@@ -191,6 +219,7 @@ def _baseline_record(result: Result) -> Record | None:
         "mean_stations": baseline.mean_stations,
         "optimal_hour": solution.optimal_hour,
         "saving_ct": solution.saving_ct,
+        **quotable_record(solution),
         "legal_hour_rank": solution.rank(legal_hour),
         "legal_hour_saving_ct": solution.candidate(legal_hour).saving_ct,
         "legal_hour_loss_ct": solution.candidate(legal_hour).loss_ct,

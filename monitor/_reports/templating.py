@@ -1,19 +1,34 @@
 """Jinja, set up so that text stays text and a mistyped name is an error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import jinja2
 
 from monitor._common import formats
-from monitor._common.language import translations
+from monitor._common.language import current_language, translations
+from monitor._reports.names import watch_title
+
+# Users' own mail templates rely on these names.
+_FILTERS: dict[str, Callable[..., str]] = {
+    "ct": formats.ct,
+    "day": formats.day,
+    "exact": formats.exact,
+    "hour": formats.hour,
+    "hours": formats.hours,
+    "number": formats.number,
+    "percent": formats.percent,
+    "share": formats.share,
+    "signed": formats.signed,
+    "watch_title": watch_title,
+}
 
 
 def environment(folders: Sequence[Path]) -> jinja2.Environment:
-    """The first folder that has a template wins."""
+    """Set Jinja up in the current language. The first folder that has a template wins."""
     jinja = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders, encoding="utf-8-sig"),
-        autoescape=lambda name: not (name or "").endswith((".txt.j2", ".subject.j2")),
+        autoescape=lambda name: not (name or "").endswith((".txt.j2", ".subject.j2", ".chat.j2")),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -22,6 +37,6 @@ def environment(folders: Sequence[Path]) -> jinja2.Environment:
     )
     jinja.policies["ext.i18n.trimmed"] = True
     jinja.install_gettext_translations(translations(), newstyle=True)  # type: ignore[attr-defined]
-    for function in (formats.hour, formats.ct, formats.percent, formats.share, formats.day):
-        jinja.filters[function.__name__] = function
+    jinja.filters |= _FILTERS
+    jinja.globals["language"] = current_language()
     return jinja

@@ -80,7 +80,11 @@ def put(db: Database, watch: str, windows: Iterable[Window]) -> None:
         )
         for window in windows
     )
-    db.conn.executemany("REPLACE INTO windows VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL, ?, ?)", rows)
+    db.conn.executemany(
+        """REPLACE INTO windows (watch, day, first_day, days_used, days_possible, regime,
+        legal_hour, problem, finding) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+        rows,
+    )
 
 
 def put_decisions(db: Database, watch: str, steps: Sequence[Step]) -> None:

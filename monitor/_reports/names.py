@@ -1,0 +1,63 @@
+"""What readers are shown as the name of a watch, its stations and its weights."""
+
+from monitor._common.fuels import FUEL_NAMES
+from monitor._common.language import gettext, ngettext
+from monitor._config.scopes import NATIONWIDE, Scope
+from monitor._config.watches import PAPER_WEIGHTS_NAME, Watch
+
+_TABLE_PREFIX = "the table "
+
+
+def watch_title(watch: Watch) -> str:
+    """The user's title, or else the fuel and what sets the watch apart: "Diesel, post code 50"."""
+    if watch.title:
+        return watch.title
+    parts = [FUEL_NAMES[watch.fuel]]
+    if watch.scope != NATIONWIDE:
+        parts.append(scope_name(watch.scope))
+    if watch.settings.days != "weekdays":
+        parts.append(days_name(watch))
+    elif watch.weights_name != PAPER_WEIGHTS_NAME:
+        parts.append(gettext("weights: %(weights)s", weights=weights_name(watch)))
+    return ", ".join(parts)
+
+
+def watch_description(watch: Watch) -> str:
+    """All that a watch selects, whatever its title: "Super E5, weekdays, nationwide"."""
+    return ", ".join([FUEL_NAMES[watch.fuel], days_name(watch), scope_name(watch.scope)])
+
+
+def days_name(watch: Watch) -> str:
+    """The kind of days that a watch counts."""
+    names = {
+        "weekdays": gettext("weekdays"),
+        "weekends": gettext("weekends"),
+        "all": gettext("all days"),
+    }
+    return names[watch.settings.days]
+
+
+def scope_name(scope: Scope) -> str:
+    """A set of stations in words: "post codes 50, 51"."""
+    parts = []
+    if codes := scope.post_codes:
+        parts.append(
+            ngettext(
+                "post code %(codes)s", "post codes %(codes)s", len(codes), codes=", ".join(codes)
+            )
+        )
+    if scope.brands:
+        brands = ", ".join(brand.title() for brand in scope.brands)
+        parts.append(
+            ngettext("brand %(brands)s", "brands %(brands)s", len(scope.brands), brands=brands)
+        )
+    return ", ".join(parts) or gettext("nationwide")
+
+
+def weights_name(watch: Watch) -> str:
+    """Where a watch's weights come from."""
+    if watch.weights_name == PAPER_WEIGHTS_NAME:
+        return gettext("the paper's weekday car traffic (BASt, February 2025)")
+    if watch.weights_name.startswith(_TABLE_PREFIX):
+        return gettext("the table %(file)s", file=watch.weights_name.removeprefix(_TABLE_PREFIX))
+    return gettext("equal for every hour")
