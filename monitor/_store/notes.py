@@ -7,6 +7,7 @@ from monitor._store.database import Database
 Key = Literal[
     "simulated",
     "default_start",
+    "result_settings",
     "has_run",
     "has_caught_up",
     "last_digest_week",
