@@ -33,27 +33,27 @@ make_user_and_folders() {
     id "$user" >/dev/null 2>&1 ||
         useradd --system --user-group --home-dir /var/lib/reset-monitor \
             --shell /usr/sbin/nologin "$user"
-    # systemd would make these two, but `check` and `backfill` may run before the first start.
+    # systemd would make these two, but commands may run before the first start.
     install -d -m 0711 -o "$user" -g "$user" /var/lib/reset-monitor
     install -d -m 0700 -o "$user" -g "$user" /var/cache/reset-monitor
     install -d -m 0750 -g "$user" "$settings"
     install -d "$prefix/releases"
 }
 
-# Beside the release in use, so that a failure leaves that one working.
+# Builds the new release beside the one in use, so that a failure leaves that one working.
 build_release() {
     release=$(mktemp -d "$prefix/releases/$(date -u +%Y%m%dT%H%M%S).XXXX")
     trap 'rm -rf "$release"' EXIT
     trap 'exit 1' HUP INT TERM
     chmod 0755 "$release"
     "$python" -m venv "$release"
-    "$release/bin/pip" install --quiet -c "$checkout/constraints.txt" "$checkout"
+    "$release/bin/pip" install --quiet -c "$checkout/constraints.txt" "${checkout}[chat]"
     install -D -m 0644 -t "$release/docs" "$checkout"/docs/*.md
     setpriv --reuid "$user" --regid "$user" --init-groups "$release/bin/reset-monitor" --version
     trap - EXIT
 }
 
-# The release before stays, as a cycle may be running from it.
+# Makes the new release the current one. The one before stays, as a cycle may be running from it.
 switch_to_release() {
     previous=$(readlink "$prefix/current" || true)
     ln -sfn "$release" "$prefix/next"
@@ -69,8 +69,8 @@ add_missing_settings() {
     # Not for everyone to read: a heartbeat address is a secret.
     [ -e "$settings/config.toml" ] ||
         install -m 0640 -g "$user" "$checkout/templates/config.toml" "$settings"
-    for key in "$settings/tankerkoenig.key" "$settings/smtp.key"; do
-        [ -e "$key" ] || install -m 0600 /dev/null "$key"
+    for key in tankerkoenig.key smtp.key chat.key; do
+        [ -e "$settings/$key" ] || install -m 0600 /dev/null "$settings/$key"
     done
 }
 

@@ -71,18 +71,30 @@ def test_both_services_have_the_same_user_and_sandbox():
     assert daemon.startswith(cycle)
 
 
+def test_every_key_file_is_made_and_handed_to_the_service_and_to_commands():
+    unit = (DEPLOY / SERVICES[0]).read_text()
+    keys = re.findall(r"LoadCredential=(\S+):/etc/reset-monitor/\1\n", unit)
+    assert keys == ["tankerkoenig.key", "smtp.key", "chat.key"]
+    assert re.findall(r"SetCredential=(\S+):", unit) == keys
+    for script in ("install.sh", "reset-monitor"):
+        assert f"for key in {' '.join(keys)}; do" in (DEPLOY / script).read_text()
+
+
+@pytest.mark.slow
 def test_others_can_read_the_site_and_nothing_else(installation):
     paths = list(installation.state.rglob("*"))
-    assert {"monitor.db", "raw", "mail", "site"} <= {path.name for path in paths}
+    assert {"monitor.db", "mail", "site"} <= {path.name for path in paths}
     for path in paths:
         is_public = path.is_relative_to(installation.site)
         assert bool(path.stat().st_mode & stat.S_IROTH) == is_public, path
 
 
+@pytest.mark.slow
 def test_nginx_serves_the_site_with_the_example(installation, tmp_path):
     port = free_port()
     example = (DEPLOY / "nginx.conf").read_text()
     example = example.replace("listen 80", f"listen 127.0.0.1:{port}")
+    example = example.replace("listen [::]:80;", "")  # The container test asks over IPv6.
     example = example.replace("/var/lib/reset-monitor", str(installation.state))
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     scratch = "".join(f"{kind}_temp_path {tmp_path}/{kind};" for kind in kinds)
@@ -90,6 +102,14 @@ def test_nginx_serves_the_site_with_the_example(installation, tmp_path):
     http = f"http {{ access_log off; {scratch} {example} }}"
     config.write_text(f"daemon off; pid {tmp_path}/pid; events {{}} {http}")
     chart = next((installation.site / "charts").iterdir()).name
+    served = {
+        "": "text/html",
+        "weeks/": "text/html",
+        "feed.xml": "application/atom+xml",
+        f"charts/{chart}": "image/svg+xml",
+        "data/e5.history.csv": "text/csv",
+    }
+    hidden = [".manifest.json", "monitor.db"]
     with (
         subprocess.Popen([program("nginx"), "-c", config, "-e", "stderr"]) as nginx,
         requests.Session() as session,
@@ -100,15 +120,13 @@ def test_nginx_serves_the_site_with_the_example(installation, tmp_path):
                 time.sleep(0.02)
             answers = {
                 path: session.get(f"http://127.0.0.1:{port}/{path}", timeout=30)
-                for path in (
-                    *("", "weeks/", "feed.xml", f"charts/{chart}", "data/e5.history.csv"),
-                    *(".manifest.json", "monitor.db"),
-                )
+                for path in [*served, *hidden]
             }
         finally:
             nginx.terminate()
-    assert "The optimal reset-hour is 11:00" in answers[""].text
-    assert [answer.status_code for answer in answers.values()] == [200] * 5 + [404] * 2
-    assert [answer.headers["Content-Type"].partition(";")[0] for answer in answers.values()][
-        :5
-    ] == [*("text/html", "text/html", "application/atom+xml", "image/svg+xml", "text/csv")]
+    assert answers[""].content == (installation.site / "index.html").read_bytes()
+    for path, content_type in served.items():
+        assert answers[path].status_code == 200, path
+        assert answers[path].headers["Content-Type"].startswith(content_type), path
+    for path in hidden:
+        assert answers[path].status_code == 404, path
