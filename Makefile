@@ -2,14 +2,22 @@
 PYTHON ?= python3
 DEMO := .venv/demo
 DEV := .venv/dev
+PYTEST := $(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint benchmarks pins
+.PHONY: demo test test-slow test-service lint benchmarks pins
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/reset-monitor demo
 
 test: $(DEV)/installed
-	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: $(DEV)/installed
+	$(PYTEST) -m slow
+
+# Needs root. docs/install.md says what else it needs, and what it sees.
+test-service: $(DEV)/installed
+	$(DEV)/bin/pytest --exitfirst --verbose --durations 5 tests/container/following_the_manual.py
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check
