@@ -31,7 +31,7 @@ def init(options: Options) -> None:
 @click.option("--send-test", is_flag=True, help="Also send a test message to every recipient.")
 @click.pass_obj
 def check(options: Options, send_test: bool) -> None:
-    """Check the configuration, the portal login and the mail server."""
+    """Check the configuration, the source, the folders, mail, chat and the heartbeat."""
     check_settings(options.config)
     say(f"ok      Configuration: {options.config_path}")
     with options.reading() as workspace:

@@ -4,7 +4,7 @@ import difflib
 import re
 import tomllib
 from pathlib import Path
-from typing import get_args
+from typing import TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -15,13 +15,15 @@ from monitor._config.fields import Section
 from monitor._config.schema import Config
 
 _SECRET_KEYS = ("password", "key", "api_key", "apikey", "token", "secret")
+_S = TypeVar("_S", bound=Section)
 
 
 def load_config(path: Path | None) -> Config:
+    """Read a configuration file, or give the defaults without one. Raises ConfigError."""
     if path is None:
         return Config()
     try:
-        text = re.sub(r"\r+\n?", "\n", read_text(path)).rstrip("\x1a")
+        text = _read(path)
         settings = tomllib.loads(text)
     except InputError as error:
         raise ConfigError(f"{error}. `reset-monitor init` writes a configuration file.") from None
@@ -37,8 +39,27 @@ def load_config(path: Path | None) -> Config:
         raise ConfigError(f"{path}: {_explain(faults[0])}") from None
 
 
+def load_section(path: Path, name: str, kind: type[_S]) -> _S | None:
+    """Read one section of a file that may be broken elsewhere. None if it is missing or broken."""
+    heading = rf"^[ \t]*\[[ \t]*{name}[ \t]*\]"
+    # Any line that starts with a bracket ends the section, even a heading with a mistake in it.
+    up_to_next_heading = rf"{heading}.*?(?=^[ \t]*\[|\Z)"
+    try:
+        text = _read(path)
+        section = re.search(up_to_next_heading, text, re.MULTILINE | re.DOTALL)
+        settings = tomllib.loads(section[0] if section else text)[name]
+        return kind.model_validate(settings, context={"folder": path.absolute().parent})
+    except (InputError, KeyError, RecursionError, ValueError):
+        return None
+
+
+def _read(path: Path) -> str:
+    """The file's text, without the line endings and the end mark that Windows tools leave."""
+    return re.sub(r"\r+\n?", "\n", read_text(path)).rstrip("\x1a")
+
+
 def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """Never the line itself, which might hold a secret."""
+    """Guess the mistake in a line, without quoting the line, which might hold a secret."""
     number = re.search(r"at line (\d+), column \d+\)$", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     key = re.match(r"\s*([a-z_]+)\s*=", line)
@@ -78,6 +99,8 @@ def _suggestion(section: list[str], unknown: str) -> str:
     siblings = keys[section[0] if section else ""]
     if unknown.lower() in _SECRET_KEYS and "password_file" in siblings:
         return "Put the secret in a file, and name that file in password_file."
+    if unknown.lower() in ("url", "urls") and "urls_file" in siblings:
+        return "Put the addresses in a file, and name that file in urls_file."
     homes = [name for name, names in keys.items() if unknown in names]
     if homes == [""]:
         return "It belongs at the top of the file, before the first section."

@@ -1,21 +1,31 @@
 """Finding out what is wrong with a set-up before a cycle does."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from monitor._common.errors import EXPECTED, describe
+from monitor._common.errors import EXPECTED, MonitorError, describe
+from monitor._common.progress import Progress
+from monitor._config.mail import Mail, Notify
 from monitor._config.schema import Config
-from monitor._delivery import smtp
-from monitor._delivery.outgoing import addressed
-from monitor._pipeline.messages import compose_now
+from monitor._delivery import chat, smtp
+from monitor._delivery.dispatch import Copy, send_copies
+from monitor._delivery.sending import mail_recipients
+from monitor._pipeline.messages import compose_chat_now, compose_now
 from monitor._pipeline.source import open_source, portal_login
 from monitor._pipeline.workspace import Workspace, load_watches
 
+# Somebody is waiting at the terminal, and a wrong port often shows only as silence.
+_GREETING_SECONDS = 30
+
 
 def check_settings(config: Config) -> None:
-    """All that needs no connection. Raises ConfigError."""
+    """Raise ConfigError for a fault that keeps the daemon from starting. Opens no connection.
+
+    Chat is not among these, as a bad chat address must not hold up the mail.
+    """
     load_watches(config)
     portal_login(config)
     if config.mail:
@@ -23,13 +33,29 @@ def check_settings(config: Config) -> None:
 
 
 def check_everything(workspace: Workspace, *, send_test: bool) -> Iterator[tuple[bool, str]]:
-    """Whether each part works, and what was found. One failure does not hide the next."""
-    checks: list[Callable[[Workspace], str]] = [_source, partial(_mail, send_test=send_test)]
-    for check in checks + [_templates] * bool(workspace.config.reports.templates):
+    """Try each part, and yield whether it works and what was found. No failure hides the next."""
+    for check in _checks(workspace, send_test=send_test):
         try:
-            yield True, check(workspace)
+            yield True, check()
         except EXPECTED as error:
             yield False, describe(error)
+
+
+def _checks(workspace: Workspace, *, send_test: bool) -> Iterator[Callable[[], str]]:
+    config = workspace.config
+    yield partial(_source, workspace)
+    if config.reports.site:
+        yield partial(_site_folder, workspace)
+    if config.mail:
+        yield partial(_mail_server, workspace, config.mail, send_test=send_test)
+    else:
+        yield partial(_mail_folder, workspace.mail_folder)
+    if config.notify:
+        yield partial(_chat, workspace, config.notify, send_test=send_test)
+    if send_test and not config.mail and not config.notify:
+        yield _nowhere_to_send
+    if config.reports.templates:
+        yield partial(_templates, workspace)
 
 
 def _source(workspace: Workspace) -> str:
@@ -39,24 +65,72 @@ def _source(workspace: Workspace) -> str:
     return "Source: the folder exists" if is_folder else "Source: the portal accepts the login"
 
 
-def _mail(workspace: Workspace, *, send_test: bool) -> str:
-    mail = workspace.config.mail
-    if mail is None:
-        if send_test:
-            raise smtp.MailServerError("There is no [mail] section, so no test can be sent.")
-        return f"Mail: no [mail] section, so messages become files in {workspace.mail_folder}"
-    refusals = []
-    with smtp.connect(mail) as server:
-        for recipient in mail.to if send_test else []:
-            try:
-                server.send(addressed(compose_now(workspace, "test").as_bytes(), mail, recipient))
-            except smtp.RefusedError as error:
-                refusals.append(str(error))
-    if refusals:
-        raise smtp.RefusedError(" ".join(refusals))
-    return f"Mail: {mail.host} accepts the {'test message' if send_test else 'connection'}"
+def _site_folder(workspace: Workspace) -> str:
+    _require_writable(workspace.site_folder, "reports.site_folder")
+    return f"Site: {workspace.site_folder} can be written"
+
+
+def _mail_folder(folder: Path) -> str:
+    _require_writable(folder, "reports.mail_folder")
+    return f"Mail: no [mail] section, so messages become files in {folder}"
+
+
+def _require_writable(folder: Path, key: str) -> None:
+    """Write a nameless file in the folder, or where it would be made. Nothing of it stays."""
+    try:
+        nearest = next(
+            path for path in (folder, *folder.parents) if path.exists() or path.is_symlink()
+        )
+        with tempfile.TemporaryFile(dir=nearest) as trial:
+            trial.write(b"trial")
+    except OSError as error:
+        raise MonitorError(
+            f"{folder} ({key}) cannot be written: {error.strerror}. Name another folder, or allow "
+            "it. The systemd service needs ReadWritePaths= for any outside its state folder."
+        ) from None
+
+
+def _mail_server(workspace: Workspace, mail: Mail, *, send_test: bool) -> str:
+    with closing(smtp.MailServer(mail, _GREETING_SECONDS)) as server:
+        server.connect()
+        if not send_test:
+            return f"Mail: {mail.host} accepts the connection"
+        content = compose_now(workspace, "test").as_bytes()
+        copies = [
+            Copy(0, key, key, smtp.CHANNEL, partial(server.send, content, mailbox))
+            for key, mailbox in mail_recipients([*mail.to, *mail.operators]).items()
+        ]
+        _send_all(copies, workspace.progress)
+    return f"Mail: {mail.host} accepts the test message"
+
+
+def _chat(workspace: Workspace, notify: Notify, *, send_test: bool) -> str:
+    addresses = chat.chat_addresses(notify)
+    how_many = "1 address" if len(addresses) == 1 else f"{len(addresses)} addresses"
+    if not send_test:
+        for address in addresses:
+            address.check()
+        return f"Chat: Apprise can use {how_many}; --send-test tries each"
+    message, site_url = compose_chat_now(workspace, "test"), workspace.config.reports.site_url
+    copies = [
+        Copy(0, each.recipient, each.label, chat.CHANNEL, partial(each.send, message, site_url))
+        for each in addresses
+    ]
+    _send_all(copies, workspace.progress)
+    return f"Chat: {how_many} accepted the test message"
+
+
+def _send_all(copies: Sequence[Copy], progress: Progress) -> None:
+    if failures := send_copies(copies, lambda copy: None, progress):
+        raise MonitorError(" ".join(dict.fromkeys(map(str, failures.values()))))
+
+
+def _nowhere_to_send() -> str:
+    raise MonitorError("There is no [mail] section and no [notify], so no test can be sent.")
 
 
 def _templates(workspace: Workspace) -> str:
     compose_now(workspace, "digest")
+    if workspace.config.notify:
+        compose_chat_now(workspace, "digest")
     return "Templates: the digest renders"

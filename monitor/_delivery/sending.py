@@ -1,0 +1,153 @@
+"""Sending composed messages by mail and to chat. A copy is marked only once it is accepted."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from monitor._common.errors import ConfigError, describe
+from monitor._common.progress import Progress
+from monitor._config.mail import Mail, Notify
+from monitor._delivery import chat, smtp
+from monitor._delivery.addressing import bare_address
+from monitor._delivery.dispatch import Copy, send_copies
+from monitor._delivery.giving_up import give_up_refused
+from monitor._delivery.mail_folder import save_message
+from monitor._store import outbox, refusals
+from monitor._store.database import Database
+from monitor._store.outbox import Queued
+
+log = logging.getLogger(__name__)
+
+_STAYS = "The message stays in the outbox."
+
+
+@dataclass(frozen=True)
+class Destinations:
+    """Where messages go. Without `mail`, they become files in `mail_folder`."""
+
+    mail: Mail | None
+    notify: Notify | None
+    mail_folder: Path
+    site_url: str | None
+
+
+def send_messages(
+    db: Database,
+    messages: Sequence[Queued],
+    destinations: Destinations,
+    now: datetime,
+    progress: Progress,
+) -> list[str]:
+    """Send the owed copies of those messages that are composed, and return what failed.
+
+    What failed stays in the outbox. Giving up on an address queues a notice, but does not send it.
+    """
+    sending = _Sending(db, messages, now)
+    with ExitStack() as stack:
+        if destinations.mail is None:
+            sending.save_files(destinations.mail_folder)
+        elif server := sending.open_server(destinations.mail):
+            sending.add_mail(destinations.mail, stack.enter_context(closing(server)))
+        sending.add_chat(destinations.notify, destinations.site_url)
+        sending.send(progress)
+    return sending.problems
+
+
+def mail_recipients(mailboxes: Sequence[str]) -> dict[str, str]:
+    """Mailboxes by their key in the outbox, which is the bare address in lower case."""
+    by_key = {bare_address(mailbox).lower(): mailbox for mailbox in mailboxes}
+    return dict(sorted(by_key.items()))
+
+
+class _Sending:
+    """One pass over the outbox: gathers the owed copies, sends them, and records the outcome."""
+
+    def __init__(self, db: Database, messages: Sequence[Queued], now: datetime) -> None:
+        self.problems: list[str] = []
+        self._db, self._now = db, now
+        self._kinds = {queued.id: queued.kind for queued in messages}
+        self._mails = {
+            queued: mail for queued in messages if (mail := outbox.owed_mail(db, queued.id))
+        }
+        self._chats = {
+            queued: short for queued in messages if (short := outbox.owed_chat(db, queued.id))
+        }
+        self._copies: list[Copy] = []
+        # Who must have each message. One whose recipients cannot be read has no entry.
+        self._mail_recipients: dict[int, set[str]] = {}
+        self._chat_recipients: dict[int, set[str]] = {}
+
+    def save_files(self, folder: Path) -> None:
+        for queued, content in self._mails.items():
+            try:
+                path = save_message(folder, queued, content)
+            except OSError as error:
+                self.problems.append(
+                    f"Mail cannot be saved in {folder} ({error.strerror}). {_STAYS}"
+                )
+                continue
+            with self._db.atomic():
+                outbox.mark_accepted(self._db, queued.id, "mail folder", self._now)
+                outbox.finish_mail(self._db, queued.id, self._now)
+            log.info("There is no [mail] section, so the %s is in %s", queued.kind, path)
+
+    def open_server(self, mail: Mail) -> smtp.MailServer | None:
+        try:
+            return smtp.MailServer(mail) if self._mails else None
+        except ConfigError as error:
+            self.problems.append(f"{error} {_STAYS}")
+            return None
+
+    def add_mail(self, mail: Mail, server: smtp.MailServer) -> None:
+        refused = refusals.addresses(self._db)
+        refusals.forget(self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys())
+        for queued, content in self._mails.items():
+            is_for_operators = queued.audience == "operators" and mail.operators
+            recipients = mail_recipients(mail.operators if is_for_operators else mail.to)
+            self._mail_recipients[queued.id] = set(recipients)
+            settled = outbox.settled_for(self._db, queued.id)
+            self._copies += [
+                Copy(queued.id, key, key, smtp.CHANNEL, partial(server.send, content, mailbox))
+                for key, mailbox in recipients.items()
+                if key not in settled
+            ]
+        # Servers slow down after refusals, so the addresses that caused some come last.
+        self._copies.sort(key=lambda copy: copy.recipient in refused)
+
+    def add_chat(self, notify: Notify | None, site_url: str | None) -> None:
+        try:
+            addresses = chat.chat_addresses(notify) if notify and self._chats else []
+        except ConfigError as error:
+            self.problems.append(f"{error} {_STAYS}")
+            return
+        for queued, message in self._chats.items():
+            self._chat_recipients[queued.id] = {address.recipient for address in addresses}
+            settled = outbox.settled_for(self._db, queued.id)
+            for address in addresses:
+                if address.recipient not in settled:
+                    send = partial(address.send, message, site_url)
+                    self._copies.append(
+                        Copy(queued.id, address.recipient, address.label, chat.CHANNEL, send)
+                    )
+
+    def send(self, progress: Progress) -> None:
+        db, now = self._db, self._now
+        failures = send_copies(self._copies, self._mark_accepted, progress)
+        for error in give_up_refused(db, self._copies, failures, now).values():
+            self.problems.append(f"{describe(error)} {_STAYS}")
+        for message, recipients in self._mail_recipients.items():
+            if recipients <= outbox.settled_for(db, message):
+                outbox.finish_mail(db, message, now)
+        for message, recipients in self._chat_recipients.items():
+            if recipients <= outbox.settled_for(db, message):
+                outbox.finish_chat(db, message, now)
+
+    def _mark_accepted(self, copy: Copy) -> None:
+        with self._db.atomic():
+            outbox.mark_accepted(self._db, copy.message, copy.recipient, self._now)
+            refusals.forget(self._db, [copy.recipient])
+        log.info("Sent the %s to %s.", self._kinds[copy.message], copy.label)
