@@ -4,6 +4,7 @@ import base64
 import hashlib
 import threading
 import time
+import zlib
 from contextlib import contextmanager, suppress
 from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -18,23 +19,27 @@ TOKEN = base64.b64encode(f"analyst:{KEY}".encode()).decode()
 class Portal(ThreadingHTTPServer):
     """`faults` maps a day, or "*" for all, to a function that answers in the portal's place."""
 
-    def __init__(self, folder: Path, profile=paper, last_day="2099-01-01"):
+    def __init__(self, folder: Path, profile=paper, last_day="2099-01-01", tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.answer_ping = lambda request: request.answer(200, b"OK")
         self.profile, self.last_day = profile, last_day
         self.faults, self.asked, self.statuses, self.pings = {}, [], [], []
         self._key_file = folder / "portal.key"
         self._key_file.write_text(KEY + "\n")
 
     def section(self, start: str | None, more="pause_seconds = 0") -> str:
+        start_line = f"start = {start}\n" if start else ""
         return (
             f'[source]\nurl = "{self.url}"\nuser = "analyst"\n'
-            f'password_file = "{self._key_file}"\n{more}\n' + f"start = {start}\n" * bool(start)
+            f'password_file = "{self._key_file}"\n{more}\n{start_line}'
         )
 
     @contextmanager
     def running(self):
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
         with self:
             try:
                 yield self
@@ -45,9 +50,9 @@ class Portal(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         portal, day = self.server, Path(self.path).name[:10]
-        if self.path.startswith("/ping/"):
+        if self.path.startswith(("/ping/", "/api/push/")):
             portal.pings.append(self.path)
-            return self.answer(200)
+            return portal.answer_ping(self)
         portal.asked.append(day)
         portal.user_agent = self.headers["User-Agent"]
         content = day_file(date.fromisoformat(day), portal.profile)
@@ -72,7 +77,8 @@ class _Handler(BaseHTTPRequestHandler):
         # Careless servers repeat the login.
         self.send_response(status, f"for {KEY}")
         for name, value in ({"Content-Length": len(body)} | (headers or {})).items():
-            self.send_header(name, str(value))
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         with suppress(ConnectionError):
             self.wfile.write(body)
@@ -101,6 +107,23 @@ def trickle(request, content):
     for byte in content:
         request.wfile.write(bytes([byte]))
         time.sleep(0.05)
+
+
+def packed(encoding, pack, headers=None):
+    """A compressed body. Its length is that of the bytes sent, whatever `pack` left out."""
+    headers = {"Content-Encoding": encoding, "ETag": '"packed"'} | (headers or {})
+    return lambda request, content: request.answer(200, pack(content), headers)
+
+
+def cut_at_a_line_end(wbits):
+    """Packs half the rows so that they unpack cleanly, and leaves out the stream's end."""
+
+    def pack(content):
+        half = content[: content.index(b"\n", len(content) // 2) + 1]
+        stream = zlib.compressobj(wbits=wbits)
+        return stream.compress(half) + stream.flush(zlib.Z_SYNC_FLUSH)
+
+    return pack
 
 
 def hang_up(request, content):

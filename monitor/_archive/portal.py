@@ -9,6 +9,7 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
+from monitor._archive.session import Session
 from monitor._archive.source import (
     Fetched,
     FileTroubleError,
@@ -17,7 +18,7 @@ from monitor._archive.source import (
     SourceDownError,
     archive_path,
 )
-from monitor._archive.transfer import Answer, Limits, Session, Transfer, TransferError
+from monitor._archive.transfer import Answer, Limits, Transfer, TransferError
 from monitor._common.calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._common.progress import Progress
 from monitor._store.fetches import FileKind, Version
@@ -31,7 +32,11 @@ _LOGIN_REMEDY = "Check source.url, source.user and the key in source.password_fi
 
 
 class Portal:
-    """Lives for one cycle. `known_days` are files that the portal should have."""
+    """Downloads the archive's files, for the length of one cycle.
+
+    `served_days` are days whose prices this portal has served before. Asking for one of them tells
+    trouble with a single file from trouble with the whole portal.
+    """
 
     def __init__(
         self,
@@ -41,12 +46,13 @@ class Portal:
         scratch: Path,
         limits: Limits,
         pause_seconds: float,
-        known_days: Sequence[date],
+        served_days: Sequence[date],
         progress: Progress,
     ) -> None:
         self._base, self._scratch, self._limits = url.rstrip("/"), scratch, limits
         self._pause_seconds, self._progress = pause_seconds, progress
-        self._known_days = list(dict.fromkeys([FIRST_PRICE_DAY, *known_days]))
+        self._known_days = list(dict.fromkeys([FIRST_PRICE_DAY, *served_days]))
+        self._has_ever_served = bool(served_days)
         self._session = Session()
         if login:
             self._session.auth = (login[0].encode(), login[1].encode())  # type: ignore[assignment]
@@ -54,7 +60,8 @@ class Portal:
         self._next_request_at = 0.0
 
     def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
-        target = self._scratch / f"{uuid.uuid4().hex}.csv.gz"
+        """Download a file into the scratch folder. None if it is still the `known` version."""
+        target = self._scratch / f"{uuid.uuid4().hex}.csv"
         headers = {"If-None-Match": known.validator} if known.validator else {}
         try:
             answer = self._get_with_retries(
@@ -78,9 +85,11 @@ class Portal:
         raise FileTroubleError(f"the portal answered {_describe(answer)}")
 
     def station_list_days(self, price_days: Collection[date]) -> set[date]:
+        """Each day has its own station list, but for the years before the first list."""
         return {max(day, FIRST_STATION_DAY) for day in price_days}
 
     def check(self) -> None:
+        """Raise LoginError or SourceDownError unless the portal serves files."""
         self._probe(_BACKOFF_SECONDS)
 
     def _probe(self, backoffs: Sequence[float]) -> None:
@@ -95,27 +104,30 @@ class Portal:
                 return
             if answer.status != 404:
                 break
-        if answer.status == 200:
-            raise LoginError(
-                f"The portal answers {_describe(answer)}: a failed login, or maintenance. "
-                + _LOGIN_REMEDY
-            )
-        if answer.status != 404 or not self._login_works:
-            raise LoginError(
-                f"The portal refused the login: {_describe(answer)} for a file known to exist. "
-                + _LOGIN_REMEDY
-            )
+        if answer.status in (401, 403):
+            raise LoginError(f"The portal refused the login: {_describe(answer)}. {_LOGIN_REMEDY}")
+        if answer.status == 404 and self._login_works:
+            return  # A mirror that serves other days, and lacks the known ones.
+        if self._has_ever_served or self._login_works:
+            advice = "This may be maintenance. If it lasts, check source.url and the account."
+        else:
+            advice = f"This may be maintenance, or a wrong address or login. {_LOGIN_REMEDY}"
+        raise SourceDownError(
+            "The portal is not available: asked for a file known to exist, it answered "
+            f"{_describe(answer)}. {advice}"
+        )
 
     def _get_with_retries(
         self, path: str, headers: Mapping[str, str], target: Path | None, backoffs: Sequence[float]
     ) -> Answer:
+        """Try once, and once more after each backoff while the fault may be a passing one."""
         last_start = time.monotonic() + _RETRY_BUDGET_SECONDS
         remaining = iter(backoffs)
         while True:
             asked_wait = 0.0
             try:
                 # A file of its own for each try: an abandoned one may still be writing.
-                attempt = target and target.with_name(f"{uuid.uuid4().hex}.part")
+                attempt = target.with_name(f"{uuid.uuid4().hex}.part") if target else None
                 answer = self._get(path, headers, attempt)
                 if answer.status == 200 and attempt and target:
                     attempt.replace(target)
@@ -149,24 +161,25 @@ class Portal:
 
 
 def _same_file_elsewhere(url: str, answer: Answer) -> str | None:
-    """Follow a redirect only to the same file on the same host, which may have the login."""
+    """Where a redirect leads, if to the same file on the same host: no other gets the login."""
     if answer.status in _REDIRECTS:
         with suppress(ValueError):
             location = urljoin(url, answer.headers.get("Location", "/"))
             old, new = urlsplit(url), urlsplit(location)
-            if old[:2] == new[:2] and Path(old.path).name == Path(new.path).name:
+            is_same_host = (old.scheme, old.netloc) == (new.scheme, new.netloc)
+            if is_same_host and Path(old.path).name == Path(new.path).name:
                 return location
     return None
 
 
 def _is_table(answer: Answer) -> bool:
-    """Both kinds of file name a uuid column in line 1. Pages, JSON and LFS pointers do not."""
+    """Whether line 1 names a uuid column, as in both kinds of file, but not in a web page."""
     header = answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").partition(b"\n")[0]
     return answer.status == 200 and b"uuid" in header and not header.startswith((b"<", b"{"))
 
 
 def _validator(answer: Answer) -> str | None:
-    """None for a body that may have been cut, so that the next re-check fetches it whole."""
+    """The ETag. None for a body that may have been cut, so that it is fetched again in full."""
     tag = answer.headers.get("ETag", "")
     return tag if tag and tag.isprintable() and answer.has_marked_end else None
 
@@ -176,11 +189,14 @@ def _is_passing_fault(answer: Answer) -> bool:
 
 
 def _describe(answer: Answer) -> str:
-    """Never with the server's own words, which may repeat the login."""
+    """An answer in a few words, never the server's own, which may repeat the login."""
     if answer.status == 200:
         return "with a page that is no CSV file" if answer.start else "with an empty file"
-    redirect = " (a redirect, as to a sign-in page)" if answer.status in _REDIRECTS else ""
-    return f"HTTP {answer.status}{redirect}"
+    if answer.status in _REDIRECTS:
+        return f"HTTP {answer.status} (a redirect to another page)"
+    if answer.status == 407:
+        return "HTTP 407 (the proxy wants a user name and password)"
+    return f"HTTP {answer.status}"
 
 
 def _retry_after(answer: Answer) -> float:

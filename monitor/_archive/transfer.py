@@ -1,10 +1,9 @@
 """One HTTP request, bounded in time and size."""
 
-import gzip
 import hashlib
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +11,15 @@ from pathlib import Path
 import requests
 import urllib3
 
-from monitor import __version__
+from monitor._archive.compression import CompressionError, unpack
+from monitor._archive.session import Session
 from monitor._common.progress import Progress
 
-_WAIT_SECONDS = 15
-_LEAST_BYTES_PER_SECOND = 10_000
-_SNIFFED_BYTES = 512
+# Shorter than the deadline, so that a host's next address is tried when the first is dead.
+_CONNECT_SECONDS = 30
+_START_BYTES = 512
+_CHUNK_BYTES = 1 << 20
+_BEAT_SECONDS = 0.1
 
 
 class TransferError(Exception):
@@ -30,12 +32,16 @@ class TransferError(Exception):
 
 @dataclass(frozen=True)
 class Limits:
+    """The most time that a request may take in all, and the most bytes it may unpack to."""
+
     deadline_seconds: float
     max_bytes: int
 
 
 @dataclass(frozen=True)
 class Answer:
+    """A server's answer. Only a 200 has the `start` of its body, and only a saved one a hash."""
+
     status: int
     headers: Mapping[str, str]
     start: bytes = b""
@@ -43,23 +49,13 @@ class Answer:
 
     @property
     def has_marked_end(self) -> bool:
-        """Otherwise the body ends when the connection does, and a cut cannot be noticed."""
-        return "Content-Length" in self.headers or "Transfer-Encoding" in self.headers
-
-
-class Session(requests.Session):
-    """Says who it is, and leaves redirects to the caller."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.headers["User-Agent"] = f"reset-hour-monitor/{__version__}"
-
-    def get_redirect_target(self, resp: requests.Response) -> None:
-        """Even with allow_redirects off, requests would read a redirect's body without limit."""
+        """Whether a cut would have shown. If not, the body just ended with the connection."""
+        is_chunked = self.headers.get("Transfer-Encoding", "").lower() == "chunked"
+        return is_chunked or self.headers.get("Content-Length", "").strip().isdecimal()
 
 
 class Transfer:
-    """Streams a 200 into `target` as gzip. Without a target it reads only the start.
+    """Saves the body of a 200 answer as `target`. Without a target it reads only the start.
 
     A socket timeout bounds each wait, not their sum, so a server that trickles could hold a request
     forever. The request therefore runs in a thread that the caller can walk away from.
@@ -79,16 +75,18 @@ class Transfer:
         self._abandoned = False
 
     def run(self, progress: Progress) -> Answer:
+        """Make the request, or raise TransferError and leave no file.
+
+        Waiting within the deadline counts as progress, and can be stopped at any moment.
+        """
         outcome: Future[Answer] = Future()
         threading.Thread(target=self._resolve, args=(outcome,), daemon=True).start()
-        started = time.monotonic()
+        deadline = time.monotonic() + self._limits.deadline_seconds
         try:
-            while not wait([outcome], timeout=0.1).done:
+            while not wait([outcome], timeout=_BEAT_SECONDS).done:
                 progress.beat()
-                elapsed = time.monotonic() - started
-                stalled = self._received < (elapsed - _WAIT_SECONDS) * _LEAST_BYTES_PER_SECOND
-                if stalled or elapsed > self._limits.deadline_seconds:
-                    raise TransferError(f"too slow: {self._received} bytes in {elapsed:.0f} s")
+                if time.monotonic() > deadline:
+                    raise self._too_slow()
             return outcome.result()
         except BaseException:
             self._abandoned = True
@@ -98,41 +96,67 @@ class Transfer:
     def _resolve(self, outcome: Future[Answer]) -> None:
         try:
             outcome.set_result(self._request())
-        except requests.exceptions.SSLError:
-            outcome.set_exception(TransferError("TLS failed, as with a bad certificate"))
-        except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
-            outcome.set_exception(TransferError(f"no answer within {_WAIT_SECONDS} s"))
-        except (requests.RequestException, urllib3.exceptions.LocationValueError):
-            outcome.set_exception(TransferError("no connection"))
-        except urllib3.exceptions.HTTPError:
-            outcome.set_exception(TransferError("the download broke off"))
         except Exception as error:
-            outcome.set_exception(error)
+            outcome.set_exception(self._in_own_words(error))
         if self._abandoned:
             self._discard()
 
+    def _in_own_words(self, error: Exception) -> Exception:
+        """The libraries' messages hold addresses, which may be secret."""
+        match error:
+            case requests.exceptions.ProxyError():
+                return TransferError("the proxy cannot be reached, or refuses the connection")
+            case requests.exceptions.InvalidURL() | requests.exceptions.InvalidSchema():
+                cause = "the proxy's address, or the configured one, cannot be used"
+                return TransferError(cause, worth_retrying=False)
+            case requests.exceptions.SSLError():
+                return TransferError("TLS failed, as with a certificate that is not trusted")
+            case requests.ReadTimeout() | urllib3.exceptions.ReadTimeoutError():
+                return self._too_slow()
+            case requests.RequestException() | urllib3.exceptions.LocationValueError():
+                return TransferError("no connection")
+            case urllib3.exceptions.HTTPError():
+                return TransferError("the download broke off")
+            case CompressionError():
+                return TransferError(str(error))
+        return error
+
+    def _too_slow(self) -> TransferError:
+        seconds = self._limits.deadline_seconds
+        return TransferError(f"too slow: {self._received} bytes in the {seconds:g} s allowed")
+
     def _request(self) -> Answer:
+        timeout = (_CONNECT_SECONDS, self._limits.deadline_seconds)
         with self._session.get(
-            self._url, headers=self._headers, stream=True, timeout=_WAIT_SECONDS
+            self._url, headers=self._headers, stream=True, timeout=timeout
         ) as response:
             if response.status_code != 200:
                 return Answer(response.status_code, response.headers)
+            body = unpack(self._chunks(response), response.headers.get("Content-Encoding", ""))
             if self._target is None:
-                start = response.raw.read(_SNIFFED_BYTES, decode_content=True)
-                return Answer(200, response.headers, start)
-            announced = response.headers.get("Content-Length", "")
-            self._check_size(int(announced) if announced.isdecimal() else 0)
-            digest, start = hashlib.sha256(), b""
-            with gzip.open(self._target, "wb", compresslevel=1) as file:
-                while not self._abandoned and (
-                    chunk := response.raw.read1(1 << 20, decode_content=True)
-                ):
-                    self._received += len(chunk)
-                    self._check_size(self._received)
-                    start += chunk[: _SNIFFED_BYTES - len(start)]
-                    digest.update(chunk)
-                    file.write(chunk)
-            return Answer(200, response.headers, start, digest.hexdigest())
+                return Answer(200, response.headers, _start_of(body))
+            return self._save(response.headers, body, self._target)
+
+    def _chunks(self, response: requests.Response) -> Iterator[bytes]:
+        """The body as it was sent, still compressed."""
+        while not self._abandoned and (
+            chunk := response.raw.read1(_CHUNK_BYTES, decode_content=False)
+        ):
+            self._received += len(chunk)
+            yield chunk
+
+    def _save(self, headers: Mapping[str, str], body: Iterator[bytes], target: Path) -> Answer:
+        announced = headers.get("Content-Length", "")
+        if announced.isdecimal():
+            self._check_size(int(announced))
+        fingerprint, start = hashlib.sha256(), b""
+        with target.open("wb") as file:
+            for piece in body:
+                self._check_size(file.tell() + len(piece))
+                start += piece[: _START_BYTES - len(start)]
+                fingerprint.update(piece)
+                file.write(piece)
+        return Answer(200, headers, start, fingerprint.hexdigest())
 
     def _check_size(self, size: int) -> None:
         if size > self._limits.max_bytes:
@@ -142,3 +166,10 @@ class Transfer:
     def _discard(self) -> None:
         if self._target:
             self._target.unlink(missing_ok=True)
+
+
+def _start_of(body: Iterator[bytes]) -> bytes:
+    start = b""
+    while len(start) < _START_BYTES and (piece := next(body, b"")):
+        start += piece
+    return start[:_START_BYTES]

@@ -4,14 +4,17 @@ from datetime import datetime
 
 import click
 
-from monitor._analysis.health import check_health
+from monitor._analysis.health import Health, check_health
 from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now, spans
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import counted
+from monitor._store.cycle_marks import unfinished_cycles
 from monitor._store.database import open_for_reading
+
+_SPANS_NAMED = 50
 
 
 @click.command(epilog=example("status --json"))
@@ -22,32 +25,50 @@ def status(options: Options, as_json: bool, now: datetime | None) -> None:
     """Show freshness, gaps, unsent mail and the last error. Exits 1 when unhealthy."""
     if options.config_path:
         options.config  # noqa: B018  A broken configuration fails every cycle, so it fails here too.
+    unfinished = unfinished_cycles(options.state)
+    unfinished_at = unfinished[-1].began_at if unfinished else None
     with open_for_reading(options.state.database) as db:
-        health = check_health(db, (now or berlin_now()).date())
+        health = check_health(db, (now or berlin_now()).date(), unfinished_at)
     if as_json:
-        record = {
-            "healthy": not health.problems,
-            "problems": health.problems,
-            "first_day": health.first_day,
-            "last_day": health.last_day,
-            "age_days": health.age_days,
-            "days_stored": health.days_stored,
-            "gaps": list(health.gaps),
-            "waiting_days": health.waiting_days,
-            "unsent_mail": health.unsent_mail,
-            "last_error": health.last_error,
-            "last_error_at": health.last_error_at,
-        }
-        click.echo(to_json(record))
+        click.echo(to_json(_record(health)))
     else:
-        stored = f"{counted(health.days_stored, 'day')}, {health.first_day} to {health.last_day}"
-        error = health.last_error and f"{health.last_error_at}: {health.last_error}"
-        say(
-            f"Unhealthy. {' '.join(health.problems)}" if health.problems else "Healthy.",
-            f"Prices: {stored if health.last_day else 'none'}",
-            f"Gaps: {spans(list(health.gaps), most=50) or 'none'}",
-            f"Waiting to be read again: {spans(health.waiting_days)}" * bool(health.waiting_days),
-            f"Unsent mail: {health.unsent_mail}",
-            f"Last error: {error or 'none'}",
-        )
+        say(*_lines(health))
     raise click.exceptions.Exit(1 if health.problems else 0)
+
+
+def _record(health: Health) -> dict[str, object]:
+    """Users' scripts rely on these names: add, but never rename."""
+    return {
+        "healthy": not health.problems,
+        "problems": health.problems,
+        "first_day": health.first_day,
+        "last_day": health.last_day,
+        "age_days": health.age_days,
+        "days_stored": health.days_stored,
+        "gaps": list(health.gaps),
+        "incomplete_days": health.incomplete_days,
+        "waiting_days": health.waiting_days,
+        "unsent_mail": health.unsent_mail,
+        "last_error": health.last_error,
+        "last_error_at": health.last_error_at,
+    }
+
+
+def _lines(health: Health) -> list[str]:
+    verdict = f"Unhealthy. {' '.join(health.problems)}" if health.problems else "Healthy."
+    stored = f"{counted(health.days_stored, 'day')}, {health.first_day} to {health.last_day}"
+    lines = [
+        verdict,
+        f"Prices: {stored if health.last_day else 'none'}",
+        f"Gaps: {spans(list(health.gaps), most=_SPANS_NAMED) or 'none'}",
+    ]
+    rare_days = {
+        "Incomplete days": health.incomplete_days,
+        "Days without a valid price": health.unpriced_days,
+        "Waiting to be read again": health.waiting_days,
+    }
+    for label, days in rare_days.items():
+        if days:
+            lines.append(f"{label}: {spans(days, most=_SPANS_NAMED)}")
+    error = f"{health.last_error_at}: {health.last_error}" if health.last_error else "none"
+    return [*lines, f"Unsent mail: {health.unsent_mail}", f"Last error: {error}"]

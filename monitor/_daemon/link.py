@@ -16,7 +16,10 @@ _EXIT_STOPPED = 128 + signal.SIGTERM
 
 @contextmanager
 def cycle_progress() -> Iterator[Progress]:
-    """SIGTERM stops the cycle between two pieces of work, so no accepted mail goes unmarked."""
+    """The Progress of one cycle, which reports to the daemon if there is one.
+
+    SIGTERM stops the cycle between two pieces of work, so that no accepted mail goes unmarked.
+    """
     with _daemon_link() if LINK_VARIABLE in os.environ else nullcontext(Progress()) as progress:
         previous = signal.signal(signal.SIGTERM, lambda *_: progress.stop())
         try:

@@ -17,9 +17,14 @@ from datetime import UTC, datetime
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
+from monitor._common.calendar import berlin_now
 from monitor._common.errors import describe
+from monitor._common.progress import Progress
+from monitor._config.schema import Daemon
 from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
 from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
+from monitor._pipeline import heartbeat
+from monitor._store.cycle_marks import UnfinishedCycle, mark_as_unfinished, unfinished_cycles
 from monitor._store.state import State
 
 log = logging.getLogger(__name__)
@@ -30,10 +35,11 @@ _GRACE_SECONDS = 3
 _HANG_SECONDS = 1800
 
 
-def serve(state: State, arguments: list[str], interval_minutes: float) -> None:
-    """`arguments` are the global options for each `run`. Returns on SIGTERM or SIGINT."""
+def serve(state: State, arguments: list[str], settings: Daemon) -> None:
+    """Run cycles until SIGTERM or SIGINT. `arguments` are the global options for each `run`."""
+    interval_minutes = settings.interval_minutes
     with state.locked("daemon.lock", "Another reset-monitor daemon is using"):
-        service = _Service(arguments, 60 * interval_minutes)
+        service = _Service(state, arguments, settings)
         for stop in (signal.SIGTERM, signal.SIGINT):
             signal.signal(stop, service.stop)
         scheduler = BackgroundScheduler(timezone=UTC)
@@ -56,15 +62,19 @@ def serve(state: State, arguments: list[str], interval_minutes: float) -> None:
 
 
 def trigger(interval_minutes: float) -> IntervalTrigger:
-    """In UTC, where no hour is skipped or repeated."""
+    """The schedule of the cycles. It is in UTC, where no hour is skipped or repeated."""
     return IntervalTrigger(seconds=60 * interval_minutes, timezone=UTC)
 
 
 class _Service:
-    def __init__(self, arguments: list[str], interval_seconds: float) -> None:
+    """`cycle` runs in the scheduler's thread, `feed_watchdog` and `stop` in the main one."""
+
+    def __init__(self, state: State, arguments: list[str], settings: Daemon) -> None:
+        self._state = state
+        self._heartbeat_url = settings.heartbeat_url
         # -P keeps the working folder, which may hold any monitor.py, off the import path.
         self._command = [sys.executable, "-P", "-m", "monitor", *arguments, "run"]
-        self._interval_seconds = interval_seconds
+        self._interval_seconds = 60 * settings.interval_minutes
         self._is_stopping = False
         self._is_running = False
         self._progress_at = time.monotonic()
@@ -73,7 +83,7 @@ class _Service:
         self._is_stopping = True
 
     def feed_watchdog(self) -> None:
-        """Only while a cycle makes progress, or the next one is not overdue."""
+        """Until the stop, tell systemd that a cycle makes progress or the next is not overdue."""
         period = (watchdog_seconds() or 0) / 4
         fed_at = 0.0
         while not self._is_stopping:
@@ -88,10 +98,14 @@ class _Service:
             time.sleep(min(_TICK_SECONDS, period or _TICK_SECONDS))
 
     def cycle(self) -> None:
+        """Run one cycle as a child process, and report how it ended."""
         self._is_running, self._progress_at = True, time.monotonic()
         notify("STATUS=A cycle is running")
         try:
+            began_at, died_before = berlin_now(), set(unfinished_cycles(self._state))
             code = self._run_child()
+            if code < 0:
+                self._account_for_a_kill(began_at, died_before)
         except Exception as error:  # APScheduler would hand it to a log that nobody reads.
             log.error("The cycle could not be run. %s", describe(error))
             code = 1
@@ -107,7 +121,28 @@ class _Service:
         outcome = {0: "succeeded", EXIT_BUSY: "was skipped"}.get(code, "failed")
         notify(f"STATUS=The last cycle {outcome}")
 
+    def _account_for_a_kill(self, began_at: datetime, died_before: set[UnfinishedCycle]) -> None:
+        """See to it that `status` shows a killed cycle, unless it was only slow to obey a stop."""
+        left_behind = set(unfinished_cycles(self._state)) - died_before
+        # The watchdog, too, stops the daemon with SIGTERM. Only the cycle's silence tells.
+        silent_seconds = time.monotonic() - self._progress_at
+        has_hung = silent_seconds >= (watchdog_seconds() or _HANG_SECONDS)
+        if self._is_stopping and not has_hung:
+            for cycle in left_behind:
+                cycle.forget()
+            return
+        if not left_behind:
+            mark_as_unfinished(self._state, began_at)
+        if self._is_stopping:
+            log.error("The cycle had made no progress for %d s, and was ended.", silent_seconds)
+        else:
+            heartbeat.ping(self._heartbeat_url, "failure", Progress(self._note_progress))
+
+    def _note_progress(self) -> None:
+        self._progress_at = time.monotonic()
+
     def _run_child(self) -> int:
+        """Returns the exit code, or the negative number of the signal that ended the cycle."""
         ours, theirs = socket.socketpair()
         with ours:
             with theirs:
@@ -126,13 +161,14 @@ class _Service:
             return child.wait()
 
     def _follow(self, child: subprocess.Popen[bytes], link: socket.socket) -> None:
-        """Until the cycle ends or hangs, or the daemon is told to stop."""
+        """Note each sign of progress, until the cycle ends or hangs, or the daemon stops."""
         while child.poll() is None and not self._is_stopping:
             if time.monotonic() - self._progress_at > _HANG_SECONDS:
                 log.error("The cycle has made no progress for %d s. Ending it.", _HANG_SECONDS)
                 return
             if select.select([link], [], [], _TICK_SECONDS)[0]:
                 if link.recv(1 << 16):
-                    self._progress_at = time.monotonic()
+                    self._note_progress()
                 else:
-                    time.sleep(_TICK_SECONDS)  # It has closed the link, and is about to exit.
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_TICK_SECONDS)  # It has closed the link, and is about to exit.

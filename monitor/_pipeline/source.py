@@ -1,20 +1,24 @@
-"""The configured source of price files."""
+"""The configured source of price files, and keeping track of trouble with it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 from monitor._archive.folder import Folder
 from monitor._archive.portal import Portal
-from monitor._archive.source import Source
+from monitor._archive.source import LoginError, Source, SourceDownError
 from monitor._archive.transfer import Limits
 from monitor._common.errors import ConfigError
 from monitor._config.schema import PORTAL_URL, Config
 from monitor._config.secrets import read_password
 from monitor._pipeline.workspace import Workspace
-from monitor._store import fetches
+from monitor._store import fetches, notes
+from monitor._store.database import Database
 
 
 def portal_login(config: Config) -> tuple[str, str] | None:
-    """Raises ConfigError if the source cannot be used as it is configured."""
+    """The portal's user and key, or None if the source needs none. Raises ConfigError."""
     source = config.source
     if isinstance(source.url, Path):
         return None
@@ -30,6 +34,7 @@ def portal_login(config: Config) -> tuple[str, str] | None:
 
 
 def open_source(workspace: Workspace, scratch: Path) -> Source:
+    """The configured folder or portal. Downloads go into `scratch`."""
     source = workspace.config.source
     if isinstance(source.url, Path):
         return Folder(source.url)
@@ -42,6 +47,23 @@ def open_source(workspace: Workspace, scratch: Path) -> Source:
         scratch=scratch,
         limits=Limits(source.deadline_seconds, source.max_megabytes * 10**6),
         pause_seconds=source.pause_seconds,
-        known_days=sorted(served)[-1:],
+        served_days=sorted(served)[-1:],
         progress=workspace.progress,
     )
+
+
+@contextmanager
+def noting_source_trouble(db: Database, now: datetime) -> Iterator[None]:
+    """Note whether the block could use the source, for `status` and the operators' notice."""
+    try:
+        yield
+    except ConfigError:
+        notes.put_source_trouble(db, "login_unreadable", now)
+        raise
+    except LoginError:
+        notes.put_source_trouble(db, "login_refused", now)
+        raise
+    except SourceDownError as error:
+        notes.put_source_trouble(db, "source_down", now)
+        raise SourceDownError(f"{error} The next cycle tries again.") from None
+    notes.put(db, "source_trouble", None)

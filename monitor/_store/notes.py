@@ -1,5 +1,8 @@
 """Single values that the monitor remembers between cycles."""
 
+import json
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 from monitor._store.database import Database
@@ -16,23 +19,49 @@ Key = Literal[
     "last_error",
     "last_error_at",
     "is_failing",
-    "login_problem",
-    "source_problem",
+    "source_trouble",
 ]
+TroubleKind = Literal["login_refused", "login_unreadable", "source_down"]
+
+
+@dataclass(frozen=True)
+class SourceTrouble:
+    """Why the last cycle could not use the source, and since when no cycle has been able to."""
+
+    kind: TroubleKind
+    since: datetime
 
 
 def get(db: Database, key: Key) -> str | None:
+    """The value, or None if there is none."""
     row = db.execute("SELECT value FROM notes WHERE key = ?", [key]).fetchone()
     return row[0] if row else None
 
 
 def put(db: Database, key: Key, value: str | None) -> None:
+    """Store a value, or remove it with None. An unchanged value causes no write."""
     if value == get(db, key):
         return
     if value is None:
         db.execute("DELETE FROM notes WHERE key = ?", [key])
     else:
         db.execute("REPLACE INTO notes VALUES (?, ?)", [key, value])
+
+
+def source_trouble(db: Database) -> SourceTrouble | None:
+    """The trouble with the source, or None if the last cycle had none."""
+    stored = get(db, "source_trouble")
+    if stored is None:
+        return None
+    fields = json.loads(stored)
+    return SourceTrouble(fields["kind"], datetime.fromisoformat(fields["since"]))
+
+
+def put_source_trouble(db: Database, kind: TroubleKind, now: datetime) -> None:
+    """Note that the source cannot be used. Trouble that goes on keeps the time when it began."""
+    earlier = source_trouble(db)
+    since = min(earlier.since, now) if earlier else now
+    put(db, "source_trouble", json.dumps({"kind": kind, "since": since.isoformat()}))
 
 
 def is_simulated(db: Database) -> bool:

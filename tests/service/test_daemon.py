@@ -20,7 +20,10 @@ from rig import NO_SITE, ONE_WATCH
 from monitor._daemon.service import trigger
 
 PATIENCE_SECONDS = 90
-EVERY_SECOND = "[daemon]\ninterval_minutes = 0.02\n"
+OFTEN = "[daemon]\ninterval_minutes = 0.01\n"
+needs_proc = pytest.mark.skipif(
+    not Path("/proc/thread-self/children").exists(), reason="needs Linux's /proc"
+)
 
 
 def days_ago(count):
@@ -47,8 +50,14 @@ class Daemon:
         return log
 
     def cycle_pid(self):
-        lists = Path(f"/proc/{self.process.pid}/task").glob("*/children")
-        return int("".join(path.read_text() for path in lists))
+        """Waits for the cycle's process, if it is about to be started."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            lists = Path(f"/proc/{self.process.pid}/task").glob("*/children")
+            if child := "".join(path.read_text() for path in lists):
+                return int(child)
+            time.sleep(0.01)
+        return pytest.fail("The daemon started no cycle")
 
 
 @contextmanager
@@ -76,18 +85,32 @@ def running_daemon(monitor, **variables):
 @pytest.fixture
 def portal(monitor):
     with Portal(monitor.folder).running() as portal:
-        monitor.configure(portal.section(days_ago(5)), ONE_WATCH, NO_SITE, EVERY_SECOND)
+        monitor.configure(portal.section(days_ago(3)), ONE_WATCH, NO_SITE, OFTEN)
         yield portal
 
 
 @pytest.fixture
 def stuck(portal):
-    """Set once a cycle is in a download that would take minutes."""
+    return hold_up(portal, days_ago(2))
+
+
+def hold_up(portal, day):
+    """An event that is set once a cycle is in a download that would take minutes."""
     reached = threading.Event()
-    portal.faults[days_ago(2)] = lambda *request: (reached.set(), trickle(*request))
+
+    def fault(request, content):
+        reached.set()
+        trickle(request, content)
+
+    portal.faults[day] = fault
     return reached
 
 
+def last_error(monitor):
+    return monitor.json("status", code=None)["last_error"]
+
+
+@pytest.mark.slow
 def test_it_is_ready_first_then_cycles_feeds_the_watchdog_and_stops_cleanly(monitor, portal):
     with running_daemon(monitor) as daemon:
         for _ in range(2):
@@ -98,9 +121,10 @@ def test_it_is_ready_first_then_cycles_feeds_the_watchdog_and_stops_cleanly(moni
         log = daemon.stop()
     assert daemon.heard[0] == "READY=1"
     assert log.count("Stored the prices of") == 1
-    assert monitor.json("status")["days_stored"] == 5
+    assert monitor.json("status")["days_stored"] == 3
 
 
+@pytest.mark.slow
 def test_it_outlives_failing_cycles(monitor, portal):
     portal.faults["*"] = status(401)
     with running_daemon(monitor) as daemon:
@@ -118,13 +142,16 @@ def test_sigterm_in_the_middle_of_a_catch_up_exits_0_and_the_rest_follows(monito
         assert "Another reset-monitor is writing" in monitor("run", code=1).stderr
         assert "Another reset-monitor daemon" in monitor("daemon", code=1).stderr
         assert monitor.json("events") == []
+        assert last_error(monitor) is None
         assert "too slow" not in daemon.stop()
+    assert last_error(monitor) is None
     portal.faults.clear()
     monitor("run")
-    assert monitor.json("status")["days_stored"] == 5
+    assert monitor.json("status")["days_stored"] == 3
 
 
-@pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="needs Linux's /proc")
+@needs_proc
+@pytest.mark.slow
 def test_the_watchdog_starves_while_a_cycle_hangs_and_a_killed_cycle_is_survived(
     monitor, portal, stuck
 ):
@@ -132,7 +159,7 @@ def test_the_watchdog_starves_while_a_cycle_hangs_and_a_killed_cycle_is_survived
         assert stuck.wait(PATIENCE_SECONDS)
         cycle = daemon.cycle_pid()
         os.kill(cycle, signal.SIGSTOP)
-        daemon.channel.settimeout(1.5)
+        daemon.channel.settimeout(1)
         with pytest.raises(TimeoutError):
             daemon.wait_for("silence")
         daemon.channel.settimeout(PATIENCE_SECONDS)
@@ -140,8 +167,55 @@ def test_the_watchdog_starves_while_a_cycle_hangs_and_a_killed_cycle_is_survived
         os.kill(cycle, signal.SIGKILL)
         daemon.wait_for("STATUS=The last cycle succeeded")
         assert "was ended by signal 9" in daemon.stop()
+    assert "did not finish" in monitor.json("status")["last_error"]
 
 
+@needs_proc
+@pytest.mark.slow
+@pytest.mark.parametrize(("watchdog_seconds", "is_a_failure"), [(1, True), (900, False)])
+def test_a_cycle_killed_at_a_stop_is_a_failure_only_if_it_starved_the_watchdog(
+    monitor, portal, stuck, watchdog_seconds, is_a_failure
+):
+    with running_daemon(monitor, WATCHDOG_USEC=str(watchdog_seconds * 10**6)) as daemon:
+        assert stuck.wait(PATIENCE_SECONDS)
+        os.kill(daemon.cycle_pid(), signal.SIGSTOP)
+        log = daemon.stop()
+    assert ("made no progress" in log) == is_a_failure
+    assert ("did not finish" in (last_error(monitor) or "")) == is_a_failure
+
+
+@needs_proc
+def test_a_cycle_killed_as_it_starts_fails_status_and_the_heartbeat(monitor, portal):
+    hourly = f'[daemon]\nheartbeat_url = "{portal.url}/ping/token"\n'
+    monitor.configure(portal.section(days_ago(3)), ONE_WATCH, NO_SITE, hourly)
+    monitor("run")
+    portal.pings.clear()
+    with running_daemon(monitor) as daemon:
+        daemon.wait_for("STATUS=A cycle is running")
+        os.kill(daemon.cycle_pid(), signal.SIGKILL)
+        daemon.wait_for("STATUS=The last cycle failed")
+        assert monitor.json("status", code=1)["problems"] == ["The last cycle failed."]
+        daemon.stop()
+    assert portal.pings[-1] == "/ping/token/fail"
+
+
+@pytest.mark.parametrize(("ending", "is_healthy"), [("SIGKILL", False), ("SIGTERM", True)])
+def test_under_the_timer_a_killed_cycle_is_a_failure_and_a_stopped_one_is_not(
+    monitor, portal, ending, is_healthy
+):
+    monitor("run", "--now", f"{days_ago(1)}T23:00")
+    reached = hold_up(portal, days_ago(1))
+    with subprocess.Popen(monitor.command("run")) as cycle:
+        assert reached.wait(PATIENCE_SECONDS)
+        was_healthy = monitor.json("status", code=None)["healthy"]
+        cycle.send_signal(signal.Signals[ending])
+    assert (was_healthy, monitor.json("status", code=None)["healthy"]) == (True, is_healthy)
+    portal.faults.clear()
+    monitor("run")
+    assert monitor.json("status")["healthy"]
+
+
+@pytest.mark.slow
 def test_the_key_may_come_as_a_systemd_credential(monitor, portal):
     credentials = monitor.folder / "credentials"
     credentials.mkdir()

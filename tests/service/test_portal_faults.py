@@ -1,31 +1,52 @@
 """Whatever the portal does, the results are those of a clean run once it has recovered."""
 
 import gzip
+import hashlib
+import time
 from datetime import date
 
 import pytest
-from market import day_file, later, write_days
+from market import day_file, days, later, write_days
 from naive import HEADER
-from portal_server import KEY, TOKEN, Portal, body, hang_up, short_body, status, trickle
+from portal_server import (
+    KEY,
+    TOKEN,
+    Portal,
+    body,
+    cut_at_a_line_end,
+    hang_up,
+    packed,
+    short_body,
+    status,
+    trickle,
+)
 from rig import NO_SITE, ONE_WATCH, Monitor
 
 from monitor._archive import portal as client
 from monitor._common.progress import Progress
 
-START, BAD_DAY = "2026-02-01", "2026-02-12"
+START, BAD_DAY = "2026-02-15", "2026-02-18"
 NOW, NEXT_HOUR, NEXT_DAY = "2026-02-21T08:00", "2026-02-21T09:00", "2026-02-22T01:00"
 PAGE = f"<!doctype html><title>Sign in</title>{KEY}".encode()
 SIGN_IN = status(302, Location="/user/login")
-QUICK = "pause_seconds = 0\ndeadline_seconds = 2\nmax_megabytes = 1"
+# zlib's `wbits` for the three containers.
+GZIP, ZLIB, BARE_DEFLATE = 31, 15, -15
+
+
+def configure(monitor, portal, more="pause_seconds = 0\nmax_megabytes = 1", start=START):
+    """A window of five days, so that a few downloads give a result."""
+    monitor.configure(
+        portal.section(start, more), "[analysis]\nwindow_days = 5", ONE_WATCH, NO_SITE
+    )
 
 
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
     monitor = Monitor(tmp_path_factory.mktemp("clean"))
     with Portal(monitor.folder).running() as portal:
-        monitor.configure(portal.section(START), ONE_WATCH, NO_SITE)
+        configure(monitor, portal)
         monitor("run", "--now", NOW)
-    assert monitor.json("result")["days_used"] == 15
+    assert monitor.json("result")["days_used"] == 5
     return monitor.results()
 
 
@@ -33,7 +54,7 @@ def clean(tmp_path_factory):
 def portal(monitor, monkeypatch):
     monkeypatch.setattr(client, "_BACKOFF_SECONDS", (0.0,))
     with Portal(monitor.folder, last_day="2026-02-20").running() as portal:
-        monitor.configure(portal.section(START, QUICK), ONE_WATCH, NO_SITE)
+        configure(monitor, portal)
         yield portal
 
 
@@ -49,9 +70,9 @@ def assert_no_secret(monitor, *outputs):
     [
         (status(401), "refused the login: HTTP 401"),
         (status(403), "refused the login: HTTP 403"),
-        (status(404), "refused the login: HTTP 404"),
-        (SIGN_IN, "as to a sign-in page"),
-        (body(PAGE), "a failed login, or maintenance"),
+        (status(404), "known to exist, it answered HTTP 404"),
+        (SIGN_IN, "a redirect to another page"),
+        (body(PAGE), "a page that is no CSV file"),
         (status(429, Retry_After=0), "not available: HTTP 429"),
         (status(503), "not available: HTTP 503"),
         (hang_up, "not available: no connection"),
@@ -78,7 +99,9 @@ def test_a_fault_of_the_whole_portal_is_named_once(monitor, portal, clean, fault
         (status(503), "HTTP 503"),
         (SIGN_IN, "HTTP 302"),
         (short_body, "broke off"),
-        (trickle, "too slow"),
+        (packed("gzip", cut_at_a_line_end(GZIP)), "broke off"),
+        (packed("deflate", cut_at_a_line_end(ZLIB)), "broke off"),
+        (packed("deflate", cut_at_a_line_end(BARE_DEFLATE)), "broke off"),
         (body(PAGE), "no CSV file"),
         (body(b'{"message": "uuid"}'), "no CSV file"),
         (body(b"version https://git-lfs.github.com/spec/v1\n"), "no CSV file"),
@@ -107,6 +130,57 @@ def test_one_bad_day_blocks_no_other_and_is_filled_later(monitor, portal, clean,
     assert monitor.results() == clean
 
 
+def test_a_download_that_trickles_ends_at_the_deadline(monitor, portal, clean, monkeypatch):
+    monkeypatch.setattr(client, "_BACKOFF_SECONDS", ())
+    configure(monitor, portal, "pause_seconds = 0\ndeadline_seconds = 1")
+    portal.faults[BAD_DAY] = trickle
+    assert "in the 1 s allowed" in monitor("run", "--now", NOW, code=1).stderr
+    assert monitor.json("status", "--now", NOW, code=1)["gaps"] == [BAD_DAY]
+    portal.faults.clear()
+    monitor("run", "--now", NEXT_HOUR)
+    assert monitor.results() == clean
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pauses_after_the_headers", [False, True])
+def test_a_long_silence_within_the_deadline_is_waited_out(
+    monitor, portal, clean, pauses_after_the_headers
+):
+    def slowly(request, content):
+        if pauses_after_the_headers:
+            request.answer(200, b"", {"Content-Length": len(content)})
+            time.sleep(17)
+            request.wfile.write(content)
+        else:
+            time.sleep(17)
+            request.serve(content)
+
+    portal.faults[BAD_DAY] = slowly
+    monitor("run", "--now", NOW)
+    assert monitor.results() == clean
+    assert portal.asked.count(BAD_DAY) == 1
+
+
+def test_compressed_answers_give_the_same_results(monitor, portal, clean):
+    portal.faults["*"] = packed("gzip", gzip.compress)
+    monitor("run", "--now", NOW)
+    assert monitor.results() == clean
+
+
+def test_a_body_without_a_marked_end_is_not_kept_by_its_etag(monitor, portal, clean):
+    def cut_unnoticeably(request, content):
+        tag = f'"{hashlib.sha256(content).hexdigest()}"'
+        without_the_last_hour = b"".join(content.splitlines(keepends=True)[:-2])
+        request.answer(200, without_the_last_hour, {"Content-Length": None, "ETag": tag})
+
+    portal.faults[BAD_DAY] = cut_unnoticeably
+    monitor("run", "--now", NOW)
+    assert monitor.results() != clean
+    portal.faults.clear()
+    monitor("run", "--now", NEXT_DAY)
+    assert monitor.results() == clean
+
+
 def test_a_day_that_is_not_published_yet_is_normal(monitor, portal, clean):
     portal.last_day = "2026-02-19"
     assert "Not published yet: 2026-02-20" in monitor("run", "--now", NOW).stderr
@@ -125,15 +199,39 @@ def test_a_corrected_file_is_found_by_the_next_days_conditional_check(monitor, p
     assert portal.asked == []
     monitor("run", "--now", NEXT_DAY)
     assert monitor.results() == clean
-    assert sorted(portal.statuses) == [200, *[304] * 12, 404]
-    assert min(portal.asked) >= "2026-02-08"
+    assert sorted(portal.statuses) == [200, *[304] * 5, 404]
 
 
-def test_a_stored_day_survives_a_bad_rewrite(monitor, portal, clean):
+def test_only_the_last_14_days_are_checked_for_corrections(monitor, portal):
+    configure(monitor, portal, start="2026-02-06")
     monitor("run", "--now", NOW)
-    portal.faults[BAD_DAY] = body(f"{HEADER}\n".encode())
-    monitor("run", "--now", NEXT_DAY, code=1)
+    portal.asked = []
+    monitor("run", "--now", NEXT_DAY)
+    assert portal.asked == [str(day) for day in days("2026-02-08", "2026-02-21")]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        body(b""),
+        body(f"{HEADER}\n".encode()),
+        body(PAGE),
+        body(day_file(date(2026, 2, 3), later)),
+        short_body,
+        packed("gzip", cut_at_a_line_end(GZIP)),
+    ],
+    ids=["empty", "header only", "a page", "another day", "cut", "cut gzip"],
+)
+def test_a_stored_day_survives_a_bad_rewrite(monitor, portal, clean, fault):
+    monitor("run", "--now", NOW)
+    portal.faults[BAD_DAY] = fault
+    assert f"{BAD_DAY}-prices.csv: " in monitor("run", "--now", NEXT_DAY, code=1).stderr
     assert monitor.results() == clean
+    assert monitor.json("status", "--now", NEXT_DAY, code=1)["gaps"] == []
+    # The bad version must not pass for the stored one, or the next good one would be missed.
+    portal.faults[BAD_DAY] = body(day_file(date.fromisoformat(BAD_DAY), later))
+    assert f"Stored the prices of {BAD_DAY}" in monitor("run", "--now", "2026-02-22T02:00").stderr
+    assert monitor.results()["prices"] != clean["prices"]
 
 
 def test_a_passing_fault_is_retried_within_the_cycle(monitor, portal, clean):
@@ -158,7 +256,7 @@ def test_retry_after_is_honoured_up_to_a_cap(monitor, portal, monkeypatch, asked
 def test_requests_are_paced_and_say_who_asks(monitor, portal, monkeypatch):
     waits = []
     monkeypatch.setattr(Progress, "sleep", lambda _, seconds: waits.append(seconds))
-    monitor.configure(portal.section(START, "pause_seconds = 60"), ONE_WATCH, NO_SITE)
+    configure(monitor, portal, "pause_seconds = 60")
     monitor("run", "--now", NOW)
     assert sum(wait > 30 for wait in waits) == len(portal.asked) - 1
     assert portal.user_agent.startswith("reset-hour-monitor/")
@@ -194,16 +292,6 @@ def test_backfill_goes_on_where_it_stopped(monitor, portal, clean):
     monitor(*command)
     assert min(portal.asked) == BAD_DAY
     assert (monitor.results(), monitor.mails()) == (clean, [])
-
-
-def test_raw_files_are_kept_gzipped_for_the_configured_time(monitor, portal, clean):
-    monitor("run", "--now", NOW)
-    old, new = sorted((monitor.state / "raw").iterdir())[::19]
-    assert gzip.decompress(new.read_bytes()) == day_file(date(2026, 2, 20))
-    monitor.configure(portal.section(START, QUICK + "\nkeep_raw_days = 5"), ONE_WATCH, NO_SITE)
-    monitor("run", "--now", NEXT_HOUR)
-    assert (old.exists(), new.exists()) == (False, True)
-    assert monitor.results() == clean
 
 
 def test_backfill_replaces_stored_days_only_when_asked(monitor, portal, clean):
