@@ -1,148 +1,130 @@
-"""Keeping a watch's events in step with its timeline, and deciding which of them are news."""
+"""Keeping a watch's `shift` and `rule` events in step with its timeline. This alerts nobody."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import date
+from typing import Literal
 
+from monitor._analysis.timelines import window_between
 from monitor._common.calendar import DAY
-from monitor._common.formats import counted, hour
 from monitor._config.watches import Watch
-from monitor._model.timeline import Step
-from monitor._store import days, events, outbox
+from monitor._model.timeline import TRIAL_DAYS, Step, has_held
+from monitor._store import events
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts
-from monitor._store.windows import Mark
-
-log = logging.getLogger(__name__)
 
 
 def record_announcements(
-    db: Database,
-    watch: Watch,
-    steps: Sequence[Step],
-    before: Mark | None,
-    now: datetime,
-    *,
-    may_alert: bool,
+    db: Database, watch: Watch, steps: Sequence[Step], history_through: date
 ) -> None:
-    same_settings = before is not None and before.settings_key == watch.settings_key
-    found = _announcements(watch, steps)
-    unmatched = events.announcements(db, watch.name)
-    known = _match(found, unmatched, watch.window_days)
-    for place, event in enumerate(found):
-        if old := known.get(place):
-            event = replace(event, id=old.id, message=old.message)
-        elif may_alert and same_settings and before and _is_news(event, found[-1], before):
-            log.info("%s: the announced hour is now %s.", watch.name, hour(event.to_hour))
-            event = replace(event, message=outbox.open_alert(db, now))
-        if event != old:
-            events.put(db, event)
-    for old in unmatched:
-        if old.message is None:
-            events.delete(db, old)
-        elif not same_settings:
-            events.put(db, replace(old, standing="superseded"))
-        elif old.standing == "current" and not _awaits_files(db, watch, old):
-            _retract(db, old, steps[-1], now)
+    """Store one event for each change of the announced hour, and withdraw all others.
+
+    An event that is new and dated up to `history_through` is history, which no digest lists.
+    """
+    found = _find_events(db, watch, steps)
+    stored = events.announcements(db, watch.name)
+    known = _known_as(found, stored, watch.window_days)
+    for event in found:
+        old = known.get(event.day)
+        if old is None:
+            events.put(db, event, is_history=event.day <= history_through)
+            continue
+        updated = replace(event, id=old.id, feed_name=old.feed_name, message=old.message)
+        if updated != old:
+            events.put(db, updated)
+    kept = {old.id for old in known.values()}
+    for old in stored:
+        if old.is_current and old.id not in kept:
+            events.withdraw(db, old)
 
 
-def _announcements(watch: Watch, steps: Sequence[Step]) -> list[Event]:
+def _known_as(found: list[Event], stored: list[Event], most_days: int) -> dict[date, Event]:
+    """The stored event that each found one is, by the found one's day.
+
+    A correction can move an event by some days. It is still the same event, and must not appear
+    in a digest or the feed a second time. The closest pairs are made first.
+    """
+    pairs = [
+        (distance, new, old)
+        for new in found
+        for old in stored
+        if (new.kind, new.to_hour) == (old.kind, old.to_hour)
+        and (distance := abs((new.day - old.day).days)) <= most_days
+    ]
+    known: dict[date, Event] = {}
+    taken: set[int] = set()
+    for _, new, old in sorted(pairs, key=lambda pair: pair[0]):
+        if new.day not in known and old.id not in taken:
+            known[new.day] = old
+            taken.add(old.id)
+    return known
+
+
+def _find_events(db: Database, watch: Watch, steps: Sequence[Step]) -> list[Event]:
     found = []
-    held_from = 0
+    announced_at = 0
     for place, step in enumerate(steps):
-        reason = step.decision.reason
-        if reason == "shift" or reason == "rule":
-            facts = _facts(watch, steps[held_from:place], step)
-            hours = (step.before.hour, step.announced_hour)
-            found.append(Event(step.window.last, reason, watch.name, *hours, facts=facts))
+        if step.decision.reason == "shift":
+            event = _event("shift", watch, step, steps[announced_at:place])
+            found.append(replace(event, held=_judge(db, watch, step, steps[place:])))
+        elif step.decision.reason == "rule":
+            found.append(_event("rule", watch, step, steps[announced_at:place]))
         if step.sets_hour:
-            held_from = place
+            announced_at = place
     return found
 
 
-def _facts(watch: Watch, held: Sequence[Step], step: Step) -> Facts:
-    """`held` are the steps during which the old hour was announced."""
+def _event(
+    kind: Literal["shift", "rule"], watch: Watch, step: Step, under_old_hour: Sequence[Step]
+) -> Event:
+    return Event(
+        day=step.window.last,
+        kind=kind,
+        watch=watch.name,
+        from_hour=step.before.hour,
+        to_hour=step.announced_hour,
+        regime=step.window.regime,
+        legal_hour=step.window.legal_hour,
+        facts=_facts(step, under_old_hour),
+    )
+
+
+def _facts(step: Step, under_old_hour: Sequence[Step]) -> Facts:
     window, old, new = step.window, step.before.hour, step.announced_hour
+    comparable = [
+        each.window
+        for each in under_old_hour
+        if each.window.finding and each.window.regime != "mixed"
+    ]
     # The latest window that shares no day with this one shows the change undiluted.
-    pure = [each.window for each in held if each.window.finding and each.window.regime != "mixed"]
-    earlier = next((each for each in reversed(pure) if each.last < window.first), pure[0])
+    apart = [each for each in comparable if each.last < window.first]
+    earlier = apart[-1] if apart else comparable[0]
     assert window.finding and window.finding.evidence and earlier.finding
     assert old is not None and new is not None
     evidence = window.finding.evidence
-    probability, stations = evidence.probability, round(window.finding.mean_stations)
+    doubted_since = step.before.doubted_since if step.decision.reason == "shift" else None
     return Facts(
-        description=f"{watch.description} ({counted(stations, 'station')})",
-        regime=window.regime,
-        legal_hour=window.legal_hour,
-        since=(step.decision.reason == "shift" and step.before.doubted_since) or window.last,
-        old_probability=probability[old] if probability else None,
-        new_probability=probability[new] if probability else None,
+        stations=round(window.finding.mean_stations),
+        since=doubted_since or window.last,
+        old_probability=evidence.probability[old] if evidence.probability else None,
+        new_probability=evidence.probability[new] if evidence.probability else None,
         loss_ct=evidence.loss_ct[old],
         saving_ct=window.finding.saving_ct,
         before_day=earlier.last,
         lambdas_before=earlier.finding.lambdas,
         lambdas_after=window.finding.lambdas,
+        prices_before=earlier.finding.prices,
+        prices_after=window.finding.prices,
     )
 
 
-def _match(found: list[Event], stored: list[Event], window_days: int) -> dict[int, Event]:
-    """Take from `stored` the twin of each event. A correction may move one by some days."""
-    twins: dict[int, Event] = {}
-    for tolerance in (0, window_days):
-        for place, event in enumerate(found):
-            if place in twins:
-                continue
-            for old in stored:
-                alike = (old.kind, old.to_hour) == (event.kind, event.to_hour)
-                if alike and abs((old.day - event.day).days) <= tolerance:
-                    twins[place] = old
-                    stored.remove(old)
-                    break
-    # A filled hole can date an event months earlier. If its hour holds since, it is the same news.
-    for old in [old for old in stored if old.message]:
-        earlier = [place for place, event in enumerate(found) if event.day <= old.day]
-        if earlier and earlier[-1] not in twins:
-            event = found[earlier[-1]]
-            if event.to_hour == old.to_hour and old.kind in (event.kind, "rule"):
-                twins[earlier[-1]] = old
-                stored.remove(old)
-    return twins
-
-
-def _is_news(event: Event, latest: Event, before: Mark) -> bool:
-    """A recomputed past is no news, unless it changes the hour that readers take to be current."""
-    if before.announced_hour is None or before.last_day is None:
-        return False
-    changes_the_present = event is latest and event.to_hour != before.announced_hour
-    return event.day > before.last_day or changes_the_present
-
-
-def _awaits_files(db: Database, watch: Watch, event: Event) -> bool:
-    """Days that wait to be read again are missing for now, not evidence against the event."""
-    reach = 2 * watch.window_days * DAY
-    waiting = days.waiting(db, event.day - reach, event.day)
-    return any(scope == watch.scope.key for _, scope in waiting)
-
-
-def _retract(db: Database, old: Event, latest: Step, now: datetime) -> None:
-    events.put(db, replace(old, standing="retracted"))
-    announced = latest.announced_hour
-    assert old.message
-    # Not the event's own day and old hour, which corrections may have moved since the alert.
-    cause = (
-        f"The alert of {outbox.queued_at(db, old.message):%Y-%m-%d} announced a move to "
-        f"{hour(old.to_hour)}. Corrected or late data no longer supports it. "
-        + (
-            "No hour is announced."
-            if announced is None
-            else f"The announced hour is {hour(announced)}."
-        )
-    )
-    window = latest.window
-    facts = old.facts and replace(old.facts, regime=window.regime, legal_hour=window.legal_hour)
-    message = outbox.open_alert(db, now)
-    events.put(
-        db,
-        Event(window.last, "retracted", old.watch, old.to_hour, announced, cause, facts, message),
-    )
+def _judge(db: Database, watch: Watch, shift: Step, onwards: Sequence[Step]) -> bool | None:
+    """Whether a shift held, or None while that cannot be judged."""
+    first, last = shift.window.last + DAY, shift.window.last + TRIAL_DAYS * DAY
+    if onwards[-1].window.last < last:
+        return None
+    # With windows of the default length, the trial is among them.
+    for step in onwards[: TRIAL_DAYS + 1]:
+        if (step.window.first, step.window.last) == (first, last):
+            return has_held(shift, step.window)
+    return has_held(shift, window_between(db, watch, first, last))

@@ -7,24 +7,26 @@ from monitor._cli.terminal import say, say_if_simulated
 from monitor._common.formats import as_json as to_json
 from monitor._reports.event_records import event_record
 from monitor._reports.stories import current_stories
+from monitor._reports.track_record import track_record
 
 
 @click.command(epilog=example("events --json"))
 @json_option
 @click.pass_obj
 def events(options: Options, as_json: bool) -> None:
-    """List shifts and other events, oldest first."""
+    """List shifts and other events, oldest first, and whether the shifts held."""
     with options.reading() as workspace:
         stories = current_stories(workspace.db, workspace.watches)
-        if as_json:
-            click.echo(
-                to_json([event_record(s, simulated=workspace.is_simulated) for s in stories])
-            )
-            return
-        say_if_simulated(workspace.is_simulated)
-        for story in stories:
-            click.secho(f"{story.event.day}  {story.event.kind}  {story.title}", bold=True)
-            say(story.text)
-            click.echo()
-        if not stories:
-            say("No events yet.")
+        is_simulated = workspace.is_simulated
+    if as_json:
+        click.echo(to_json([event_record(story, simulated=is_simulated) for story in stories]))
+        return
+    say_if_simulated(is_simulated)
+    for story in stories:
+        click.secho(f"{story.event.day}  {story.event.kind}  {story.title}", bold=True)
+        say(story.text)
+        click.echo()
+    if not stories:
+        say("No events yet.")
+    if total := track_record(stories).sentence:
+        say(total)

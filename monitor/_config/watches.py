@@ -1,5 +1,6 @@
 """Watches as the analysis needs them: weights read, defaults filled in."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable
@@ -27,6 +28,8 @@ WeightsReader = Callable[[Path], tuple[float, ...]]
 
 @dataclass(frozen=True)
 class Watch:
+    """One configured watch, with every setting that applies to it."""
+
     name: str
     fuel: Fuel
     scope: Scope
@@ -40,12 +43,13 @@ class Watch:
 
     @property
     def description(self) -> str:
+        """What the watch selects, in English, for the terminal, JSON and the database."""
         days = "all days" if self.settings.days == "all" else self.settings.days
         return f"{FUEL_NAMES[self.fuel]}, {days}, {self.scope.key}"
 
     @property
     def slug(self) -> str:
-        """For file names. Only a plain name stands alone, so that no two watches collide."""
+        """The name as part of a file name. One that must be altered for it gains a fingerprint."""
         if re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", self.name):
             return self.name
         letters = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
@@ -54,15 +58,42 @@ class Watch:
 
     @property
     def settings_key(self) -> str:
-        inputs = (self.fuel, self.scope, self.window_days, self.settings, self.thresholds)
-        return fingerprint_of(repr((_METHOD_VERSION, inputs, self.price_limits)).encode())
+        """A fingerprint of all that the watch's windows and shifts depend on, besides prices.
+
+        Databases hold it, so its keys must not change when names in the code do.
+        """
+        settings, thresholds = self.settings, self.thresholds
+        values = {
+            "method": _METHOD_VERSION,
+            "fuel": self.fuel,
+            "scope": self.scope.key,
+            "price_limits": self.price_limits,
+            "window_days": self.window_days,
+            "days": settings.days,
+            "weights": settings.weights,
+            "cost": settings.cost,
+            "margin": settings.margin,
+            "rules": [(rule.first, rule.last, rule.hour) for rule in settings.rules],
+            "tolerance_minutes": settings.tolerance_minutes,
+            "tax_changes": settings.tax_changes,
+            "probability": thresholds.probability,
+            "confirmations": thresholds.confirmations,
+            "least_loss_ct": thresholds.least_loss_ct,
+            "accumulated_loss_ct": thresholds.accumulated_loss_ct,
+            "every_change": thresholds.every_change,
+        }
+        return fingerprint_of(json.dumps(values, sort_keys=True, default=date.isoformat).encode())
 
 
 def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[Watch]:
     """The configured watches, in order. Raises ConfigError if a weights file cannot be read."""
     analysis, shifts = config.analysis, config.shifts
     thresholds = Thresholds(
-        shifts.probability, shifts.confirmations, shifts.least_loss_ct, shifts.every_change
+        probability=shifts.probability,
+        confirmations=shifts.confirmations,
+        least_loss_ct=shifts.least_loss_ct,
+        every_change=shifts.every_change,
+        accumulated_loss_ct=shifts.accumulated_loss_ct,
     )
     watches = []
     for watch in config.watch:
@@ -78,16 +109,16 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
         )
         watches.append(
             Watch(
-                watch.name,
-                watch.fuel,
-                scope_of(watch),
-                weights_name,
-                analysis.window_days,
-                settings,
-                thresholds,
-                (analysis.min_price, analysis.max_price),
-                (analysis.baseline_from, analysis.baseline_to),
-                watch.title,
+                name=watch.name,
+                fuel=watch.fuel,
+                scope=scope_of(watch),
+                weights_name=weights_name,
+                window_days=analysis.window_days,
+                settings=settings,
+                thresholds=thresholds,
+                price_limits=(analysis.min_price, analysis.max_price),
+                baseline_span=(analysis.baseline_from, analysis.baseline_to),
+                title=watch.title,
             )
         )
     return watches

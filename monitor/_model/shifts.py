@@ -1,4 +1,4 @@
-"""When the announced hour changes. The window optimum flips on noise; a shift needs evidence."""
+"""When the announced hour changes. The window optimum flips on noise, so a shift needs evidence."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,14 +10,19 @@ Reason = Literal[
     "no-result", "mixed", "first", "rule", "no-new-day", "holds", "cleared", "pending", "shift"
 ]
 
+# Each window forgives this much of the announced hour's loss, so that a near-tie never adds up.
+FORGIVEN_LOSS_CT = 0.001
+
 
 @dataclass(frozen=True)
 class Thresholds:
+    """What a shift needs. These are the keys of the configuration's [shifts] section."""
+
     probability: float = 0.01
     confirmations: int = 3
     least_loss_ct: float = 0.0
     every_change: bool = False
-    accumulated_loss_ct: float = 0.0
+    accumulated_loss_ct: float = 0.02
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,11 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Announcement:
-    """The announced hour and the doubt about it, after some window."""
+    """The announced hour after some window, and the case against it so far.
+
+    `doubts` counts the windows in a row that put the hour in doubt. It goes past the number of
+    confirmations while `accumulated_loss_ct` is still too small for a shift.
+    """
 
     hour: int | None = None
     legal_hour: int | None = None
@@ -44,8 +53,15 @@ class Announcement:
 
 @dataclass(frozen=True)
 class Decision:
-    standing: Announcement
+    """The announcement after a window, and the reason for it."""
+
+    announcement: Announcement
     reason: Reason
+
+    @property
+    def standing(self) -> Announcement:
+        """The former name of `announcement`."""
+        return self.announcement
 
 
 def decide(
@@ -55,37 +71,54 @@ def decide(
     legal_hour: int | None,
     thresholds: Thresholds,
 ) -> Decision:
-    """The standing after one more window, and the reason for it."""
+    """Decide whether the announced hour stays after one more window."""
     if regime == "mixed":
-        return Decision(replace(before, doubts=0, doubted_since=None), "mixed")
+        unchallenged = Announcement(before.hour, before.legal_hour, newest_day=before.newest_day)
+        return Decision(unchallenged, "mixed")
     if evidence is None:
         return Decision(before, "no-result")
 
-    anew = Announcement(evidence.best_hour, legal_hour, newest_day=evidence.newest_day)
+    optimum = Announcement(evidence.best_hour, legal_hour, newest_day=evidence.newest_day)
     if before.hour is None:
-        return Decision(anew, "first")
+        return Decision(optimum, "first")
     if legal_hour != before.legal_hour:
-        return Decision(anew, "rule")
+        return Decision(optimum, "rule")
     if evidence.newest_day <= before.newest_day:
         return Decision(before, "no-new-day")
 
-    if not _in_doubt(before.hour, evidence, thresholds):
-        return Decision(replace(anew, hour=before.hour), "cleared" if before.doubts else "holds")
-    if thresholds.every_change or before.doubts + 1 >= thresholds.confirmations:
-        return Decision(anew, "shift")
-    pending = replace(
-        before,
+    accumulated = _accumulate(before.accumulated_loss_ct, evidence.loss_ct[before.hour])
+    staying = replace(optimum, hour=before.hour, accumulated_loss_ct=accumulated)
+    if not _is_in_doubt(before.hour, evidence, thresholds):
+        return Decision(staying, "cleared" if before.doubts else "holds")
+    doubted = replace(
+        staying,
         doubts=before.doubts + 1,
         doubted_since=before.doubted_since or evidence.newest_day,
-        newest_day=evidence.newest_day,
     )
-    return Decision(pending, "pending")
+    if _is_confirmed(doubted, thresholds):
+        return Decision(optimum, "shift")
+    return Decision(doubted, "pending")
 
 
-def _in_doubt(hour: int, evidence: Evidence, thresholds: Thresholds) -> bool:
+def _accumulate(so_far_ct: float, loss_ct: float) -> float:
+    """Add one window's loss to the sum, which starts again when the hour is as good as any."""
+    if loss_ct <= 0:
+        return 0.0
+    return max(0.0, so_far_ct + loss_ct - FORGIVEN_LOSS_CT)
+
+
+def _is_in_doubt(hour: int, evidence: Evidence, thresholds: Thresholds) -> bool:
     # An hour that ties with the best is as good as it, even if the tie-break never picks it.
     if evidence.loss_ct[hour] <= thresholds.least_loss_ct:
         return False
     if thresholds.every_change:
         return True
     return evidence.probability is not None and evidence.probability[hour] < thresholds.probability
+
+
+def _is_confirmed(doubted: Announcement, thresholds: Thresholds) -> bool:
+    if thresholds.every_change:
+        return True
+    needed_ct = thresholds.accumulated_loss_ct
+    has_cost_enough = needed_ct == 0 or doubted.accumulated_loss_ct > needed_ct
+    return doubted.doubts >= thresholds.confirmations and has_cost_enough

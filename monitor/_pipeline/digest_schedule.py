@@ -5,37 +5,42 @@ from datetime import datetime, time
 from monitor._common.calendar import BERLIN, DAY, week_of
 from monitor._config.mail import DEFAULT_DIGEST, WEEKDAYS
 from monitor._pipeline.workspace import Workspace
-from monitor._store import days, notes, outbox
+from monitor._store import days, events, notes, outbox
+from monitor._store.database import Database
+
+_WEEK = 7 * DAY
 
 
 def queue_digest_if_due(workspace: Workspace) -> None:
-    mail = workspace.config.mail
-    slot = _latest_slot(mail.digest if mail else DEFAULT_DIGEST, workspace.now)
-    week, last_week = week_of(slot.date()), notes.get(workspace.db, "last_digest_week")
+    """Queue this week's digest once its time has come, with the events not yet reported."""
+    db, now, mail = workspace.db, workspace.now, workspace.config.mail
+    slot = _latest_slot(mail.digest if mail else DEFAULT_DIGEST, now)
+    week, last_week = week_of(slot.date()), notes.get(db, "last_digest_week")
     if week == last_week:
         return
     # A new installation owes no digest for a time that passed days before it was made.
-    is_owed = week > last_week if last_week else workspace.now - slot < DAY
-    with workspace.db.atomic():
+    is_owed = week > last_week if last_week else now - slot < DAY
+    is_sent = any(slot <= at < slot + _WEEK for at in outbox.digest_times(db))
+    with db.atomic():
         # The note also follows a clock that is set back, or one wrong date would end all digests.
-        notes.put(workspace.db, "last_digest_week", week)
-        if is_owed and not any(
-            slot <= at < slot + 7 * DAY for at in outbox.digest_times(workspace.db)
-        ):
-            outbox.queue(workspace.db, "digest", workspace.now)
-            _advance_news(workspace)
+        notes.put(db, "last_digest_week", week)
+        if is_owed and not is_sent:
+            _queue_digest(db, now)
 
 
-def _advance_news(workspace: Workspace) -> None:
-    """Each digest's events begin where the last one's prices ended, however late a file was."""
-    notes.put(workspace.db, "digest_news_after", notes.get(workspace.db, "digest_news_through"))
-    notes.put(
-        workspace.db, "digest_news_through", max(map(str, days.stored(workspace.db)), default=None)
-    )
+def _queue_digest(db: Database, now: datetime) -> None:
+    # A digest that nobody has got gives way to this one, which takes over its events and days.
+    replaced: list[int] = []
+    events.give_to_digest(db, outbox.queue(db, "digest", now), replaced)
+    if not replaced:
+        notes.put(db, "digest_news_after", notes.get(db, "digest_news_through"))
+    stored = days.stored(db)
+    notes.put(db, "digest_news_through", stored[-1].isoformat() if stored else None)
 
 
 def _latest_slot(schedule: str, now: datetime) -> datetime:
+    """The last time, up to now, that fits a schedule such as "mon 07:00"."""
     weekday, clock = schedule.split()
-    day = now.date() - (now.weekday() - WEEKDAYS.index(weekday)) % 7 * DAY
-    slot = datetime.combine(day, time.fromisoformat(clock), BERLIN)
-    return slot if slot <= now else slot - 7 * DAY
+    days_ago = (now.weekday() - WEEKDAYS.index(weekday)) % 7
+    slot = datetime.combine(now.date() - days_ago * DAY, time.fromisoformat(clock), BERLIN)
+    return slot if slot <= now else slot - _WEEK

@@ -3,21 +3,39 @@
 from monitor._reports.records import Record
 from monitor._reports.stories import Story
 
+EVENT_COLUMNS = (
+    "day",
+    "watch",
+    "kind",
+    "from_hour",
+    "to_hour",
+    "regime",
+    "since",
+    "probability",
+    "loss_ct",
+    "title",
+    "text",
+    "simulated",
+    "held",
+)
+
 
 def event_record(story: Story, *, simulated: bool) -> Record:
-    event, facts = story.event, story.event.facts
-    shift = facts if event.kind == "shift" else None
+    """An event's fields, which EVENT_COLUMNS lists in the same order."""
+    event = story.event
+    shift = event.facts if event.kind == "shift" else None
     return {
         "day": event.day,
         "watch": event.watch,
         "kind": event.kind,
         "from_hour": event.from_hour,
         "to_hour": event.to_hour,
-        "regime": facts and facts.regime,
-        "since": shift and shift.since,
-        "probability": shift and shift.new_probability,
-        "loss_ct": shift and shift.loss_ct,
+        "regime": event.regime,
+        "since": shift.since if shift else None,
+        "probability": shift.new_probability if shift else None,
+        "loss_ct": shift.loss_ct if shift else None,
         "title": story.title,
         "text": story.text,
         "simulated": simulated,
+        "held": event.held,
     }

@@ -1,26 +1,33 @@
-"""Shifts, changes of regime, and what the monitor reports about itself."""
+"""Events: changes of a watch's announced hour, and notices about the monitor itself.
+
+The column `standing` says whether the prices still bear an event out:
+
+- `current`: they do. Only these events are listed.
+- `superseded`: they do not, but the event comes back if they do again.
+- `retracted`: readers have been alerted since, so a repeat of the event is news again.
+"""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import count
 from typing import Any, Literal
 
 from monitor._model.regimes import Regime
 from monitor._store.database import Database
 
 Kind = Literal["shift", "rule", "retracted", "stale", "recovered"]
-# Only an event that was mailed outlives its evidence: `retracted` if the data changed, and
-# `superseded` if the settings did.
-Standing = Literal["current", "superseded", "retracted"]
 
 
 @dataclass(frozen=True)
 class Facts:
-    """All that a report says about a new announced hour."""
+    """The evidence for a new announced hour, beside an earlier window that ends on `before_day`.
 
-    description: str
-    regime: Regime
-    legal_hour: int | None
+    Events from database format 1 have no prices until their watch is analysed again.
+    """
+
+    stations: int
     since: date
     old_probability: float | None
     new_probability: float | None
@@ -29,62 +36,199 @@ class Facts:
     before_day: date
     lambdas_before: tuple[float, ...]
     lambdas_after: tuple[float, ...]
+    prices_before: tuple[float, ...]
+    prices_after: tuple[float, ...]
+    # These two remain only until the site's templates and charts no longer read them.
+    description: str = ""
+    regime: Regime = "free"
 
 
 @dataclass(frozen=True)
 class Event:
+    """One row of the list of events.
+
+    A `shift` or `rule` event has `facts`, and a notice has a `cause` and no `watch`. `message` is
+    the alert or notice that told of it. `id` and `feed_name` are given when it is first stored.
+    """
+
     day: date
     kind: Kind
     watch: str | None = None
     from_hour: int | None = None
     to_hour: int | None = None
+    regime: Regime | None = None
+    legal_hour: int | None = None
     cause: str | None = None
     facts: Facts | None = None
+    held: bool | None = None
     message: int | None = None
-    standing: Standing = "current"
-    id: int | None = None
+    is_current: bool = True
+    feed_name: str = ""
+    id: int = 0
 
 
 def current(db: Database) -> list[Event]:
+    """The events that still stand, oldest first."""
     return _select(db, "standing = 'current'")
 
 
 def announcements(db: Database, watch: str) -> list[Event]:
-    """A watch's shifts and changes of regime that the data may still bear out."""
+    """A watch's `shift` and `rule` events that are current or may come back, oldest first."""
     return _select(db, "watch = ? AND kind IN ('shift', 'rule') AND standing != 'retracted'", watch)
 
 
 def in_message(db: Database, message: int) -> list[Event]:
+    """The events that an alert or notice tells of, oldest first."""
     return _select(db, "message = ?", message)
 
 
 def latest_about_freshness(db: Database) -> Event | None:
+    """The `stale` or `recovered` event that was stored last."""
     found = _select(db, "kind IN ('stale', 'recovered')")
-    return max(found, key=lambda event: event.id or 0, default=None)
+    return max(found, key=lambda event: event.id, default=None)
 
 
-def put(db: Database, event: Event) -> None:
-    facts = event.facts and json.dumps(vars(event.facts), default=str)
-    db.table("events").insert(vars(event) | {"facts": facts}, replace=True)
+def put(db: Database, event: Event, *, is_history: bool = False) -> None:
+    """Store a new event, or update a stored one. No digest lists a new one that `is_history`."""
+    row = {
+        "day": event.day.isoformat(),
+        "kind": event.kind,
+        "watch": event.watch,
+        "from_hour": event.from_hour,
+        "to_hour": event.to_hour,
+        "regime": event.regime,
+        "legal_hour": event.legal_hour,
+        "cause": event.cause,
+        "facts": _facts_as_json(event.facts) if event.facts else None,
+        "held": event.held,
+        "message": event.message,
+        "standing": "current" if event.is_current else "superseded",
+    }
+    if event.id:
+        db.table("events").update(event.id, row)
+    else:
+        first_values = {"feed_name": _unused_feed_name(db, event), "is_reported": is_history}
+        db.table("events").insert(row | first_values)
 
 
-def delete(db: Database, event: Event) -> None:
-    db.execute("DELETE FROM events WHERE id = ?", [event.id])
+def withdraw(db: Database, event: Event) -> None:
+    """Take an event off the list. Its row stays only if readers may know of it."""
+    db.execute("UPDATE events SET standing = 'superseded' WHERE id = ?", [event.id])
+    db.execute(
+        "DELETE FROM events WHERE id = ? AND message IS NULL AND NOT is_reported", [event.id]
+    )
+
+
+def retract_superseded(db: Database, watch: str) -> None:
+    """Keep a watch's superseded events from coming back as old news."""
+    db.execute(
+        "UPDATE events SET standing = 'retracted' WHERE watch = ? AND standing = 'superseded'",
+        [watch],
+    )
+
+
+def corrections_after(db: Database, watch: str, day: date) -> list[Event]:
+    """A watch's current `retracted` events that are dated after a day."""
+    condition = "watch = ? AND kind = 'retracted' AND standing = 'current' AND day > ?"
+    return _select(db, condition, watch, day.isoformat())
+
+
+def mark_as_history(db: Database, watch: str, through: date) -> None:
+    """Keep a watch's events up to a day out of every digest to come."""
+    db.execute(
+        "UPDATE events SET is_reported = 1 WHERE watch = ? AND day <= ? AND NOT is_reported",
+        [watch, through.isoformat()],
+    )
+
+
+def give_to_digest(db: Database, message: int, replaced: list[int]) -> None:
+    """Give a weekly digest the watches' unreported events, and those of digests it replaces."""
+    db.execute("INSERT INTO weekly_digests (message) VALUES (?)", [message])
+    for older in replaced:
+        db.execute("UPDATE events SET digest = ? WHERE digest = ?", [message, older])
+    db.execute(
+        """UPDATE events SET is_reported = 1, digest = ?
+        WHERE watch IS NOT NULL AND standing = 'current' AND NOT is_reported""",
+        [message],
+    )
+
+
+def for_digest(db: Database, message: int | None, after: date) -> list[Event]:
+    """The watches' current events for one digest, oldest first.
+
+    A weekly digest has those that it was given. A preview, or a digest sent on request, has those
+    of the latest weekly digest, those not yet reported, and any others dated after `after`.
+    """
+    of_watches = "watch IS NOT NULL AND standing = 'current'"
+    if db.execute("SELECT 1 FROM weekly_digests WHERE message = ?", [message]).fetchone():
+        return _select(db, f"{of_watches} AND digest = ?", message)
+    is_recent = "digest = (SELECT max(message) FROM weekly_digests) OR NOT is_reported OR day > ?"
+    return _select(db, f"{of_watches} AND ({is_recent})", after.isoformat())
+
+
+def _unused_feed_name(db: Database, event: Event) -> str:
+    """A name for the event's entry in the feed, which stays when a correction moves the event."""
+    parts = [event.day, event.kind, event.watch, event.from_hour, event.to_hour]
+    stem = " ".join(str(part) for part in parts if part is not None)
+    names = (f"{stem} #{number}" for number in count(1))
+    query = "SELECT 1 FROM events WHERE feed_name = ?"
+    return next(name for name in names if not db.execute(query, [name]).fetchone())
 
 
 def _select(db: Database, condition: str, *values: object) -> list[Event]:
-    rows = db.table("events").rows_where(condition, values, order_by="day, watch, id")
-    return [_event(**row) for row in rows]
+    rows = db.query(f"SELECT * FROM events WHERE {condition} ORDER BY day, watch, id", values)
+    return [_event(row) for row in rows]
 
 
-def _event(day: str, facts: str | None, **fields: Any) -> Event:  # noqa: ANN401
-    return Event(date.fromisoformat(day), facts=_facts(facts), **fields)
+def _event(row: Mapping[str, Any]) -> Event:
+    return Event(
+        day=date.fromisoformat(row["day"]),
+        kind=row["kind"],
+        watch=row["watch"],
+        from_hour=row["from_hour"],
+        to_hour=row["to_hour"],
+        regime=row["regime"],
+        legal_hour=row["legal_hour"],
+        cause=row["cause"],
+        facts=_facts_from_json(row["facts"]) if row["facts"] else None,
+        held=None if row["held"] is None else bool(row["held"]),
+        message=row["message"],
+        is_current=row["standing"] == "current",
+        feed_name=row["feed_name"],
+        id=row["id"],
+    )
 
 
-def _facts(text: str | None) -> Facts | None:
-    if text is None:
-        return None
-    fields: dict[str, Any] = json.loads(text)
-    fields |= {key: date.fromisoformat(fields[key]) for key in ("since", "before_day")}
-    fields |= {key: tuple(fields[key]) for key in ("lambdas_before", "lambdas_after")}
-    return Facts(**fields)
+def _facts_as_json(facts: Facts) -> str:
+    return json.dumps(
+        {
+            "stations": facts.stations,
+            "since": facts.since.isoformat(),
+            "old_probability": facts.old_probability,
+            "new_probability": facts.new_probability,
+            "loss_ct": facts.loss_ct,
+            "saving_ct": facts.saving_ct,
+            "before_day": facts.before_day.isoformat(),
+            "lambdas_before": facts.lambdas_before,
+            "lambdas_after": facts.lambdas_after,
+            "prices_before": facts.prices_before,
+            "prices_after": facts.prices_after,
+        }
+    )
+
+
+def _facts_from_json(text: str) -> Facts:
+    fields = json.loads(text)
+    return Facts(
+        stations=fields["stations"],
+        since=date.fromisoformat(fields["since"]),
+        old_probability=fields["old_probability"],
+        new_probability=fields["new_probability"],
+        loss_ct=fields["loss_ct"],
+        saving_ct=fields["saving_ct"],
+        before_day=date.fromisoformat(fields["before_day"]),
+        lambdas_before=tuple(fields["lambdas_before"]),
+        lambdas_after=tuple(fields["lambdas_after"]),
+        prices_before=tuple(fields.get("prices_before", ())),
+        prices_after=tuple(fields.get("prices_after", ())),
+    )

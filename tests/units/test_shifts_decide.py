@@ -32,10 +32,10 @@ def free(before, news, thresholds=DEFAULTS):
 
 
 def reasons(series, thresholds=DEFAULTS):
-    standing, found = AT_11, []
+    announcement, found = AT_11, []
     for news in series:
-        decision = free(standing, news, thresholds)
-        standing = decision.standing
+        decision = free(announcement, news, thresholds)
+        announcement = decision.announcement
         found.append(decision.reason)
     return found
 
@@ -66,7 +66,7 @@ def test_the_hour_holds_while_its_probability_reaches_the_threshold():
 def test_a_shift_is_pending_from_the_first_day_in_doubt():
     first = free(AT_11, evidence(1, chance_of_11=0.009))
     assert first.reason == "pending"
-    assert free(first.standing, evidence(2)) == Decision(IN_DOUBT, "pending")
+    assert free(first.announcement, evidence(2)) == Decision(IN_DOUBT, "pending")
 
 
 def test_the_third_doubt_in_a_row_moves_the_hour_to_the_latest_optimum():
@@ -126,7 +126,7 @@ def test_a_mixed_window_keeps_the_hour_and_drops_the_doubts(thresholds, news):
 
 
 def test_a_mixed_window_never_sets_the_first_hour():
-    assert decide(Announcement(), evidence(0), "mixed", 12, DEFAULTS).standing.hour is None
+    assert decide(Announcement(), evidence(0), "mixed", 12, DEFAULTS).announcement.hour is None
 
 
 @pytest.mark.parametrize(

@@ -191,7 +191,7 @@ def test_weekends_and_missing_days_leave_a_pending_shift_pending():
         del usable[day]
     steps = replay(windows(usable), DEFAULTS)
     silent = [step.decision for step in steps if step.window.last in silence]
-    assert [(each.reason, each.standing.doubts) for each in silent] == [("no-new-day", 1)] * 4
+    assert [(each.reason, each.announcement.doubts) for each in silent] == [("no-new-day", 1)] * 4
     assert [step.decision.reason for step in steps].count("shift") == 1
 
 

@@ -1,14 +1,19 @@
-"""What goes into an alert."""
+"""What goes into an alert to readers, or a notice to operators."""
 
 from collections.abc import Sequence
 
+from monitor._common.formats import day, hour
+from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._reports.charts import of_window
+from monitor._reports.charts.spec import Chart, Plot, Series
 from monitor._reports.event_records import event_record
 from monitor._reports.mail.draft import Draft
-from monitor._reports.stories import Story, tell
+from monitor._reports.sections import Section, sections_of
+from monitor._reports.stories import Story, current_stories, stories_of
+from monitor._reports.track_record import track_record
 from monitor._store import events, notes
 from monitor._store.database import Database
+from monitor._store.events import Event, Facts
 
 # These keep the HTML under the size at which mail clients clip it.
 _MOST_EVENTS = 30
@@ -16,26 +21,86 @@ _MOST_CHARTS = 6
 
 
 def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
-    """The values and charts of the alert that tells of one message's events."""
+    """The values and charts of the mail that tells of one message's events.
+
+    `events` is newest first. `sections` begins with the first watch, whose news leads the subject.
+    """
     happened = events.in_message(db, message)
+    stories = sorted(stories_of(db, watches, happened), key=_newest_first)[:_MOST_EVENTS]
+    sections = sorted(sections_of(stories), key=lambda section: section.lead.watch_rank)
+
     draft = Draft()
-    order = {watch.name: place for place, watch in enumerate(watches)}
-    # Newest first, and on one day the headline watch first: the subject comes from the top.
-    happened.sort(key=lambda e: (e.watch is None, -e.day.toordinal(), order.get(e.watch or "", 0)))
-    told = []
-    for story in tell(db, watches, happened[:_MOST_EVENTS]):
-        facts, chart = story.event.facts, None
-        if facts and story.event.kind != "retracted" and len(draft.charts) < _MOST_CHARTS:
-            chart = draft.attach(of_window.before_and_after(facts))
-        told.append(event_values(db, story) | {"chart": chart})
-    draft.values = {"events": told, "events_left_out": len(happened) - len(told)}
+    # The built-in templates show only the leads' charts, so these come first.
+    leads = [section.lead for section in sections]
+    others = [story for section in sections for story in section.others]
+    charts: dict[int, dict[str, str]] = {}
+    for event in (story.event for story in leads + others):
+        if event.facts and event.facts.prices_after and len(charts) < _MOST_CHARTS:
+            charts[event.id] = draft.attach(_before_and_after(event, event.facts))
+    values = {
+        story.event.id: event_values(db, story) | {"chart": charts.get(story.event.id)}
+        for story in stories
+    }
+    has_shift = any(event.kind == "shift" for event in happened)
+    draft.values = {
+        "events": list(values.values()),
+        "events_left_out": len(happened) - len(stories),
+        "sections": [_section_values(section, values) for section in sections],
+        "track_record": track_record(current_stories(db, watches)).sentence if has_shift else None,
+    }
     return draft
 
 
 def event_values(db: Database, story: Story) -> dict[str, object]:
-    facts = story.event.facts
+    """What mail templates see of an event: its JSON fields, and its story in parts."""
     return event_record(story, simulated=notes.is_simulated(db)) | {
-        "description": facts and facts.description,
+        "watch_title": story.watch_title,
+        "description": story.description,
         "lines": story.lines,
+        "brief": story.brief,
+        "details": story.details,
         "caveat": story.caveat,
     }
+
+
+def _newest_first(story: Story) -> tuple[bool, int, int, int]:
+    event = story.event
+    is_notice = event.watch is None
+    return is_notice, -event.day.toordinal(), story.watch_rank, -event.id
+
+
+def _section_values(section: Section, values: dict[int, dict[str, object]]) -> dict[str, object]:
+    return {
+        "headline": section.headline,
+        "lead": values[section.lead.event.id],
+        "others": [values[story.event.id] for story in section.others],
+    }
+
+
+def _before_and_after(event: Event, facts: Facts) -> Chart:
+    """The daily pattern of prices when the old hour was still announced, and at the event."""
+    before, after = facts.prices_before, facts.prices_after
+    dearest_before, dearest = before.index(max(before)), after.index(max(after))
+    if dearest == dearest_before:
+        title = gettext("The dearest hour of the day is still %(hour)s", hour=hour(dearest))
+    else:
+        title = gettext(
+            "The dearest hour of the day moved from %(before)s to %(after)s",
+            before=hour(dearest_before),
+            after=hour(dearest),
+        )
+    earlier_label = gettext("Period to %(day)s", day=day(facts.before_day))
+    series = [
+        Series(earlier_label, _above_cheapest_ct(before), style="dashed", colour="accent"),
+        Series(gettext("Period to %(day)s", day=day(event.day)), _above_cheapest_ct(after)),
+    ]
+    return Chart(
+        title=title,
+        alt=gettext("Line chart of prices by hour of the day, before and after the change."),
+        plot=Plot(gettext("Price above the cheapest hour, ct/l"), series, y_axis="from zero"),
+    )
+
+
+def _above_cheapest_ct(prices: Sequence[float]) -> list[float]:
+    cheapest = min(prices)
+    return [100 * (price - cheapest) for price in prices]
