@@ -30,7 +30,7 @@ def queue_digest_if_due(workspace: Workspace) -> None:
 
 def _queue_digest(db: Database, now: datetime) -> None:
     # A digest that nobody has got gives way to this one, which takes over its events and days.
-    replaced: list[int] = []
+    replaced = outbox.digests_nobody_got(db)
     events.give_to_digest(db, outbox.queue(db, "digest", now), replaced)
     if not replaced:
         notes.put(db, "digest_news_after", notes.get(db, "digest_news_through"))
