@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 
+from monitor._analysis.earlier_rule import earlier_rule_span
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
 from monitor._model.timeline import Step, replay
 from monitor._model.windows import Window, analyse_window
-from monitor._store import days, sums, windows
+from monitor._store import analysed, days, sums, windows
 from monitor._store.database import Database
 
 # A year's rises by minute take 8 MB. All twelve at once would tie memory to the archive's age.
@@ -17,7 +18,7 @@ _DAYS_AT_A_TIME = 366
 
 def outdated_days(db: Database, watch: Watch) -> list[date]:
     """The last days of the windows that must be computed. Every stored day ends one."""
-    mark = windows.mark(db, watch.name)
+    mark = analysed.get(db, watch.name)
     if mark is None or mark.settings_key != watch.settings_key:
         return days.stored(db)
     if mark.revision == days.revision(db):
@@ -40,7 +41,8 @@ def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> 
     if redone is None:
         redone = compute_windows(db, watch, outdated_days(db, watch), Progress())
     by_day = windows.load(db, watch.name) | {window.last: window for window in redone}
-    return replay((by_day[day] for day in sorted(by_day)), watch.thresholds)
+    in_order = (by_day[day] for day in sorted(by_day))
+    return replay(in_order, watch.thresholds, earlier_rule_span(db, watch))
 
 
 def window_between(db: Database, watch: Watch, first: date, last: date) -> Window:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from monitor._analysis.refresh import refresh
+from monitor._analysis.refresh import refresh_results
 from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
-from monitor._delivery.outgoing import addressed, deliver
-from monitor._pipeline.messages import compose_now
+from monitor._delivery.addressing import with_addresses
+from monitor._pipeline.messages import compose_now, deliver
 from monitor._pipeline.publishing import publish_site
 from monitor._store import outbox
 
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 def site(options: Options, now: datetime | None) -> None:
     """Bring the static site up to date."""
     with options.writing(now) as workspace:
-        refresh(workspace.db, workspace.watches, workspace.now, workspace.progress, may_alert=True)
+        refresh_results(workspace.db, workspace.watches, workspace.progress)
         written = publish_site(workspace)
         say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")
 
@@ -45,10 +45,7 @@ def digest(options: Options, output: Path | None, send: bool, now: datetime | No
     common.require_one_of(output=output, send=send)
     if send:
         with options.writing(now) as workspace:
-            # Asking again after nobody got it must not send two.
-            waiting = [queued for queued in outbox.unsent(workspace.db) if queued.kind == "digest"]
-            if all(outbox.accepted_by(workspace.db, queued.id) for queued in waiting):
-                outbox.queue(workspace.db, "digest", workspace.now)
+            outbox.queue(workspace.db, "digest", workspace.now)
             problems = deliver(workspace)
         for problem in problems:
             log.error("%s", problem)
@@ -56,7 +53,7 @@ def digest(options: Options, output: Path | None, send: bool, now: datetime | No
     with options.reading(now) as workspace:
         message = compose_now(workspace, "digest")
     if output:
-        output.write_bytes(addressed(message.as_bytes(), options.config.mail).as_bytes())
+        output.write_bytes(with_addresses(message.as_bytes(), options.config.mail))
         say(f"Wrote {output}.")
     elif body := message.get_body(("plain",)):
         click.echo(f"Subject: {message['Subject']}\n")
