@@ -23,6 +23,7 @@ def cycle_progress() -> Iterator[Progress]:
     with _daemon_link() if LINK_VARIABLE in os.environ else nullcontext(Progress()) as progress:
         previous = signal.signal(signal.SIGTERM, lambda *_: progress.stop())
         try:
+            progress.beat()  # Tells the daemon that the cycle now records its own failures.
             yield progress
         except Stopped:
             raise SystemExit(_EXIT_STOPPED) from None

@@ -19,7 +19,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from monitor._common.calendar import berlin_now
 from monitor._common.errors import describe
-from monitor._common.progress import Progress
+from monitor._common.progress import Progress, Stopped
 from monitor._config.schema import Daemon
 from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
 from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
@@ -78,9 +78,11 @@ class _Service:
         self._is_stopping = False
         self._is_running = False
         self._progress_at = time.monotonic()
+        self._own_progress = Progress(self._note_progress)
 
     def stop(self, *_: object) -> None:
         self._is_stopping = True
+        self._own_progress.stop()
 
     def feed_watchdog(self) -> None:
         """Until the stop, tell systemd that a cycle makes progress or the next is not overdue."""
@@ -99,18 +101,17 @@ class _Service:
 
     def cycle(self) -> None:
         """Run one cycle as a child process, and report how it ended."""
-        self._is_running, self._progress_at = True, time.monotonic()
+        self._is_running = True
+        self._note_progress()
         notify("STATUS=A cycle is running")
         try:
-            began_at, died_before = berlin_now(), set(unfinished_cycles(self._state))
-            code = self._run_child()
-            if code < 0:
-                self._account_for_a_kill(began_at, died_before)
+            code = self._run_and_account()
         except Exception as error:  # APScheduler would hand it to a log that nobody reads.
             log.error("The cycle could not be run. %s", describe(error))
             code = 1
         finally:
-            self._is_running, self._progress_at = False, time.monotonic()
+            self._is_running = False
+            self._note_progress()
         if self._is_stopping:
             return
         if code == EXIT_BUSY:
@@ -121,8 +122,21 @@ class _Service:
         outcome = {0: "succeeded", EXIT_BUSY: "was skipped"}.get(code, "failed")
         notify(f"STATUS=The last cycle {outcome}")
 
-    def _account_for_a_kill(self, began_at: datetime, died_before: set[UnfinishedCycle]) -> None:
-        """See to it that `status` shows a killed cycle, unless it was only slow to obey a stop."""
+    def _run_and_account(self) -> int:
+        began_at, died_before = berlin_now(), set(unfinished_cycles(self._state))
+        progress_before = self._progress_at
+        try:
+            code = self._run_child()
+        except OSError:  # As when there is no memory for another process.
+            self._account_for_a_death(began_at, died_before)
+            raise
+        never_began = code > 0 and self._progress_at == progress_before
+        if code < 0 or never_began:
+            self._account_for_a_death(began_at, died_before)
+        return code
+
+    def _account_for_a_death(self, began_at: datetime, died_before: set[UnfinishedCycle]) -> None:
+        """See to it that `status` shows a cycle that died, unless it was only slow to stop."""
         left_behind = set(unfinished_cycles(self._state)) - died_before
         # The watchdog, too, stops the daemon with SIGTERM. Only the cycle's silence tells.
         silent_seconds = time.monotonic() - self._progress_at
@@ -136,7 +150,8 @@ class _Service:
         if self._is_stopping:
             log.error("The cycle had made no progress for %d s, and was ended.", silent_seconds)
         else:
-            heartbeat.ping(self._heartbeat_url, "failure", Progress(self._note_progress))
+            with suppress(Stopped):
+                heartbeat.ping(self._heartbeat_url, "failure", self._own_progress)
 
     def _note_progress(self) -> None:
         self._progress_at = time.monotonic()
@@ -162,13 +177,15 @@ class _Service:
 
     def _follow(self, child: subprocess.Popen[bytes], link: socket.socket) -> None:
         """Note each sign of progress, until the cycle ends or hangs, or the daemon stops."""
-        while child.poll() is None and not self._is_stopping:
+        while not self._is_stopping:
             if time.monotonic() - self._progress_at > _HANG_SECONDS:
                 log.error("The cycle has made no progress for %d s. Ending it.", _HANG_SECONDS)
                 return
             if select.select([link], [], [], _TICK_SECONDS)[0]:
                 if link.recv(1 << 16):
                     self._note_progress()
-                else:
-                    with suppress(subprocess.TimeoutExpired):
-                        child.wait(_TICK_SECONDS)  # It has closed the link, and is about to exit.
+                    continue
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_TICK_SECONDS)  # It has closed the link, and is about to exit.
+            if child.poll() is not None:
+                return

@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -17,6 +18,7 @@ from naive import BERLIN
 from portal_server import KEY, Portal, status, trickle
 from rig import NO_SITE, ONE_WATCH
 
+from monitor._daemon.link import LINK_VARIABLE
 from monitor._daemon.service import trigger
 
 PATIENCE_SECONDS = 90
@@ -133,6 +135,7 @@ def test_it_outlives_failing_cycles(monitor, portal):
         daemon.wait_for("STATUS=The last cycle succeeded")
         log = daemon.stop()
     assert "refused the login" in log
+    assert "refused the login" in last_error(monitor)
     assert KEY not in log
 
 
@@ -197,6 +200,19 @@ def test_a_cycle_killed_as_it_starts_fails_status_and_the_heartbeat(monitor, por
         assert monitor.json("status", code=1)["problems"] == ["The last cycle failed."]
         daemon.stop()
     assert portal.pings[-1] == "/ping/token/fail"
+
+
+@pytest.mark.slow
+def test_a_cycle_that_fails_while_loading_fails_status(monitor, portal):
+    monitor("run")
+    (monitor.folder / "sitecustomize.py").write_text(
+        f"import os\nif {LINK_VARIABLE!r} in os.environ:\n    os._exit(1)\n"
+    )
+    path = os.pathsep.join([str(monitor.folder), *sys.path])
+    with running_daemon(monitor, PYTHONPATH=path) as daemon:
+        daemon.wait_for("STATUS=The last cycle failed")
+        daemon.stop()
+    assert "did not finish" in monitor.json("status", code=1)["last_error"]
 
 
 @pytest.mark.parametrize(("ending", "is_healthy"), [("SIGKILL", False), ("SIGTERM", True)])

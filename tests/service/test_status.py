@@ -1,0 +1,92 @@
+"""`status` says healthy only while prices arrive, and the last cycle ended well."""
+
+import sqlite3
+from datetime import datetime
+from gettext import NullTranslations
+
+import pytest
+from market import write_days
+from naive import BERLIN
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
+
+from monitor._analysis.health import check_health
+from monitor._common import language
+from monitor._pipeline import cycle
+from monitor._store import notes
+from monitor._store.cycle_marks import mark_as_unfinished, marked_as_running
+from monitor._store.database import open_for_reading
+from monitor._store.state import State
+
+NOW = "2026-02-21T08:00"
+LATER = datetime(2026, 2, 21, 9, tzinfo=BERLIN)
+
+
+@pytest.fixture
+def healthy(monitor):
+    write_days(monitor.archive, "2026-02-16", "2026-02-20")
+    monitor.configure(FROM_FOLDER.format(start="2026-02-16"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NOW)
+    assert monitor.json("status", "--now", NOW)["incomplete_days"] == []
+    return monitor
+
+
+def problems(monitor, now=NOW):
+    return monitor.json("status", "--now", now, code=None)["problems"]
+
+
+def test_a_dead_cycle_shows_until_a_later_one_has_ended_well(healthy):
+    state = State(healthy.state)
+    mark_as_unfinished(state, LATER)
+    with marked_as_running(state, LATER):
+        assert problems(healthy) == ["The last cycle failed."]
+    with state.writing():
+        assert "Another reset-monitor" in healthy("run", "--now", NOW, code=1).stderr
+    assert problems(healthy) == ["The last cycle failed."]
+    healthy("run", "--now", "2026-02-21T10:00")
+    record = healthy.json("status", "--now", "2026-02-21T10:00")
+    assert record["last_error_at"] == "2026-02-21T09:00:00+01:00"
+    assert "did not finish" in record["last_error"]
+
+
+def test_a_cycle_that_is_turned_away_or_interrupted_is_no_failure(healthy, monkeypatch):
+    with State(healthy.state).writing():
+        healthy("run", "--now", NOW, code=1)
+
+    def press_ctrl_c(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(cycle, "catch_up", press_ctrl_c)
+    healthy("run", "--now", NOW, code=1)
+    assert problems(healthy) == []
+
+
+def test_a_cycle_that_cannot_record_its_failure_is_one_all_the_same(healthy, monkeypatch):
+    def disk_is_full(*_):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(notes, "put", disk_is_full)
+        assert healthy("run", "--now", NOW, code=1).stderr.count("disk is full") == 1
+    assert problems(healthy) == ["The last cycle failed."]
+
+
+def test_staleness_is_translated_for_readers_and_english_in_status(healthy, monkeypatch):
+    class Marked(NullTranslations):
+        def gettext(self, message):
+            return f"de: {message}"
+
+    catalogues = {"en": NullTranslations(), "de": Marked()}
+    monkeypatch.setattr(language, "_catalogue", catalogues.get)
+    with open_for_reading(healthy.state / "monitor.db") as db, language.in_language("de"):
+        health = check_health(db, LATER.date().replace(day=25))
+        assert health.staleness.startswith("de: The newest prices are from 20")
+        assert health.problems == ["The newest prices are from 20 Feb 2026, over two days ago."]
+
+
+def test_readers_hear_of_trouble_only_once_it_has_cost_a_day(healthy):
+    healthy.archive.rename(healthy.folder / "moved")
+    healthy("run", "--now", NOW, code=1)
+    assert "could not be reached" in problems(healthy)[0]
+    with open_for_reading(healthy.state / "monitor.db") as db:
+        assert check_health(db, LATER.date()).staleness is None
+        assert "could not be reached" in check_health(db, LATER.date().replace(day=22)).staleness
