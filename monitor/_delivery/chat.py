@@ -5,7 +5,6 @@ address by its line in the file, and the outbox knows it by a fingerprint.
 """
 
 import hashlib
-import logging
 import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -60,7 +59,6 @@ class ChatAddress:
                 "[notify] needs Apprise, which is not installed. Install reset-hour-monitor "
                 "with its extra `chat`, or run `pip install apprise` in its environment."
             ) from None
-        logging.getLogger("apprise").propagate = False
         # Without a timeout of its own, Apprise starts no thread that could delay our exit.
         asset = apprise.AppriseAsset(async_mode=False, service_timeout=0)
         service = apprise.Apprise.instantiate(self.url, asset=asset)

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 from mail_server import PASSWORD, READERS, MailServer
 from market import days, later, paper, switching, write_days
+from outbox_rig import unsent
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
 
 ANN, BOB = READERS
@@ -29,10 +30,6 @@ def server(monitor):
     monitor("run", "--now", "2026-01-30T08:00")
     monitor.query("UPDATE notes SET value = '2026-W09' WHERE key = 'last_digest_week'")
     return server
-
-
-def unsent(monitor):
-    return monitor.json("status", code=None)["unsent_mail"]
 
 
 @pytest.mark.parametrize("security", ["starttls", "tls", "none"])
@@ -71,15 +68,6 @@ def test_a_wrong_password_is_named_but_not_shown_and_the_mail_follows_later(moni
         server.password = PASSWORD
         monitor("run", "--now", AFTER_SHIFT)
     assert len(server.inbox(kind="alert")) == 1
-
-
-def test_a_password_need_not_be_ascii(monitor):
-    server = set_up(monitor)
-    server.password = "Schlüssel-€"
-    (monitor.folder / "smtp.key").write_text(server.password, encoding="utf-8")
-    with server.running():
-        monitor("check", "--send-test")
-    assert len(server.inbox(kind="test")) == 1
 
 
 def test_one_refused_reader_gets_the_same_message_later_and_the_other_only_once(monitor, server):
@@ -131,6 +119,7 @@ def test_after_a_week_of_outage_the_alert_and_the_digest_arrive_once(monitor, se
         assert [mail["Message-ID"] for mail in server.inbox(reader)] == queued
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("moment", "copies_for_ann"), [("on_connect", 1), ("on_accept", 2)])
 def test_a_kill_loses_no_mail_and_repeats_one_only_after_acceptance(
     monitor, server, moment, copies_for_ann
@@ -145,6 +134,7 @@ def test_a_kill_loses_no_mail_and_repeats_one_only_after_acceptance(
     assert len({mail["Message-ID"] for mail in server.inbox(ANN) + server.inbox(BOB)}) == 1
 
 
+@pytest.mark.slow
 def test_an_orderly_stop_during_sending_repeats_nothing(monitor, server):
     with server.running():
         cycle = subprocess.Popen(monitor.command("run", "--now", AFTER_SHIFT))

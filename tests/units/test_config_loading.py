@@ -155,6 +155,15 @@ def test_a_password_file_must_hold_one_line(key, content):
         read_password("mail", key, "smtp")
 
 
+def test_a_key_filled_in_after_the_start_needs_a_restart_and_says_so(key, tmp_path, monkeypatch):
+    (folder := tmp_path / "handed-over").mkdir()
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(folder))
+    (folder / "smtp.key").write_text("\n")
+    key.write_text("filled in since")
+    with pytest.raises(ConfigError, match=r"service's copy of .*systemctl restart reset-monitor"):
+        read_password("mail", key, "smtp.key")
+
+
 def test_a_missing_password_names_the_key_but_not_its_value(key):
     for file in (None, key.with_name("hunter2")):
         with pytest.raises(ConfigError, match=r"mail\.password_file") as caught:
