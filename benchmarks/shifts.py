@@ -1,6 +1,8 @@
-"""False shifts and detection delays of the shift rule, on simulated markets and a price file.
+"""The shift rule beside the earlier one, on real series and on simulated markets.
 
-python benchmarks/shifts.py [PRICE_FILE]
+python benchmarks/shifts.py [SERIES ...]
+
+A series is a price file that `ingest` takes, or a table with the columns day, hour and price.
 """
 
 import os
@@ -9,16 +11,19 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import argparse
-import time
+import subprocess
+import sys
+import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
+import pandas as pd
 
 from monitor._common.arrays import Floats
 from monitor._common.calendar import DAY, HOURS, MINUTES, DayKind, days_between, is_kind
@@ -27,19 +32,17 @@ from monitor._model.paper import PAPER_MARGIN, PAPER_PRICES, PAPER_WEIGHTS
 from monitor._model.regimes import NOON, RulePeriod
 from monitor._model.settings import Settings
 from monitor._model.shifts import Thresholds
-from monitor._model.timeline import replay
+from monitor._model.timeline import TRIAL_DAYS, Step, has_held, replay
 from monitor._model.windows import UsableDay, Window, analyse_window
-from monitor._profiles.carry import CARRY_DAYS, carried_sums
-from monitor._profiles.rows import Edges
-from monitor._profiles.sweep import sweep
-from monitor._readers.prices import PriceFile
+from monitor._store import windows as stored_windows
+from monitor._store.database import open_for_reading
 
 SEED = 260318920
 WINDOW_DAYS = 21
 NOISE = 0.004
 TAX_STEP = 0.167
 TEN_YEARS = days_between(date(2016, 1, 1), date(2025, 12, 31))
-LEAST_LOSSES_CT = (0.002, 0.005, 0.01, 0.02)
+UNDONE_WITHIN = 84 * DAY
 
 TABLE_1 = np.array(PAPER_PRICES)
 NEAR_TIE = np.where(np.arange(HOURS) == 11, 1.8045, TABLE_1)
@@ -49,6 +52,12 @@ NOON_JUMP = np.roll(1.95 + 0.20 * np.exp(-np.arange(HOURS) / 3.5), NOON)
 FREE = Settings("weekdays", PAPER_WEIGHTS, None, PAPER_MARGIN, (), 15, ())
 RULE = replace(FREE, rules=(RulePeriod(date(2026, 4, 1), None, NOON),))
 DEFAULTS = Thresholds()
+RULES = {
+    "Earlier rule": Thresholds(accumulated_loss_ct=0),
+    "Default": DEFAULTS,
+    "`accumulated_loss_ct = 0.05`": Thresholds(accumulated_loss_ct=0.05),
+    "`least_loss_ct = 0.01`": Thresholds(least_loss_ct=0.01),
+}
 
 _STATION_SECONDS = np.full(HOURS, 3600 * 15_000)
 _NO_RISES = np.zeros(MINUTES, dtype=np.int64)
@@ -63,10 +72,12 @@ def noise(seed: Sequence[int], days: int, correlation: float = 0.0) -> Floats:
 
 
 def market(days: Sequence[date], prices: Floats) -> dict[date, UsableDay]:
-    sums = np.rint(1000 * prices * _STATION_SECONDS).astype(np.int64)
+    """Days with these prices by hour. An hour whose price is NaN has no station."""
+    seconds = np.where(np.isnan(prices), 0, _STATION_SECONDS)
+    sums = np.rint(1000 * np.nan_to_num(prices) * seconds).astype(np.int64)
     return {
-        day: UsableDay(row, _STATION_SECONDS, _NO_RISES, _NO_RISES)
-        for day, row in zip(days, sums, strict=True)
+        day: UsableDay(sums[place], seconds[place], _NO_RISES, _NO_RISES)
+        for place, day in enumerate(days)
     }
 
 
@@ -99,48 +110,44 @@ def shifts(windows: Sequence[Window], thresholds: Thresholds = DEFAULTS) -> list
 
 
 def near_ties() -> Iterator[list[str]]:
-    yield ["Near-tie, per ten years", "Runs", "Raw flips", "False shifts", "Worst run"] + [
-        f"At {loss} ct" for loss in LEAST_LOSSES_CT
-    ]
+    yield ["False shifts in ten years, mean (worst run)", "Runs", "Flips", *RULES]
     cases: list[tuple[DayKind, float, int]] = [
         ("weekdays", 0.0, 10),
         ("weekdays", 0.5, 10),
         ("weekdays", 0.8, 10),
         ("weekends", 0.0, 10),
     ]
-    rules = [DEFAULTS, *(Thresholds(least_loss_ct=loss) for loss in LEAST_LOSSES_CT)]
     for case, (kind, correlation, runs) in enumerate(cases):
         days = [day for day in TEN_YEARS if is_kind(day, kind)]
-        raw, false = [], []
+        flip_counts = []
+        false_shifts: dict[str, list[int]] = {name: [] for name in RULES}
         for run in range(runs):
             prices = NEAR_TIE + noise([1, case, run], len(days), correlation)
             windows = windows_of(market(days, prices), replace(FREE, days=kind))
-            raw.append(flips(windows))
-            false.append([len(shifts(windows, thresholds)) for thresholds in rules])
-        by_default, *by_loss = zip(*false, strict=True)
-        yield [
-            f"{kind.capitalize()}, " + (f"AR(1) {correlation}" if correlation else "independent"),
-            *(str(runs), f"{mean(raw):.0f}", f"{mean(by_default):.1f}", str(max(by_default))),
-            *(f"{mean(counts):.1f}" for counts in by_loss),
-        ]
+            flip_counts.append(flips(windows))
+            for name, thresholds in RULES.items():
+                false_shifts[name].append(len(shifts(windows, thresholds)))
+        label = f"{kind.capitalize()}, AR(1) {correlation:g}"
+        by_rule = [f"{mean(counts):.1f} ({max(counts)})" for counts in false_shifts.values()]
+        yield [label, str(runs), f"{mean(flip_counts):.0f}", *by_rule]
 
 
 def moves(runs: int = 200) -> Iterator[list[str]]:
-    yield ["Three-hour move, `least_loss_ct`", "Flagged once", "New hour", "Weekdays (runs)"]
+    yield ["Three-hour move", "Found once", "New hour", "Weekdays until the shift (runs)"]
     # No holiday falls in this span, so each window has 15 days.
     days = [d for d in days_between(date(2025, 6, 16), date(2025, 8, 29)) if d.weekday() < 5]
     steady_days = 25
     truth = np.array([TABLE_1] * steady_days + [np.roll(TABLE_1, 3)] * (len(days) - steady_days))
-    found: dict[float, list[list[tuple[date, int]]]] = {x: [] for x in (0, *LEAST_LOSSES_CT)}
+    found: dict[str, list[list[tuple[date, int]]]] = {name: [] for name in RULES}
     for run in range(runs):
         windows = windows_of(market(days, truth + noise([2, run], len(days))), FREE)
-        for loss, results in found.items():
-            results.append(shifts(windows, Thresholds(least_loss_ct=loss)))
-    for loss, results in found.items():
+        for name, thresholds in RULES.items():
+            found[name].append(shifts(windows, thresholds))
+    for name, results in found.items():
         once = [result[0] for result in results if len(result) == 1]
         delays = Counter(days.index(day) - steady_days + 1 for day, _ in once)
         yield [
-            str(loss),
+            name,
             f"{len(once)} of {runs}",
             ", ".join(f"{hour}:00" for hour in sorted({hour for _, hour in once})),
             ", ".join(f"{delay} ({count})" for delay, count in sorted(delays.items())),
@@ -170,40 +177,75 @@ def tax_steps(runs: int = 30) -> Iterator[list[str]]:
         yield [name, str(runs), *map(str, totals)]
 
 
-def real_prices(path: Path) -> Iterator[list[str]]:
-    prices = PriceFile(path, limits=(0.5, 4.0))
-    by_fuel: list[dict[date, UsableDay]] = [{} for _ in FUELS]
-    earlier: list[Edges] = []
-    for day in prices.days:
-        own, edges = sweep(prices.take(day))
-        if earlier:  # The first day only warms up.
-            sums = own.sums + carried_sums(day, edges, earlier[-CARRY_DAYS:], None)
-            for index, usable in enumerate(by_fuel):
-                usable[day] = UsableDay(*(part[index] for part in sums.parts))
-        earlier.append(edges)
+def read_series(path: Path) -> dict[str, list[Window]]:
+    """The weekday windows of each series in a file, by the series' name."""
+    name = path.name.partition(".")[0]
+    if list(pd.read_csv(path, nrows=0).columns) == ["day", "hour", "price"]:
+        table = pd.read_csv(path).pivot_table(index="day", columns="hour", values="price")
+        days = [date.fromisoformat(day) for day in table.index]
+        return {name: windows_of(market(days, table.reindex(columns=range(HOURS)).values), RULE)}
+    with tempfile.TemporaryDirectory() as folder:
+        config, state = Path(folder, "config.toml"), Path(folder, "state")
+        config.touch()  # By default there is one watch for each fuel, named after it.
+        options = ["--config", str(config), "--state", str(state)]
+        command = [sys.executable, "-m", "monitor", *options, "ingest", str(path)]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        with open_for_reading(state / "monitor.db") as db:
+            return {
+                f"{name}, {FUEL_NAMES[fuel]}": list(stored_windows.load(db, fuel).values())
+                for fuel in FUELS
+            }
 
-    span = f"{prices.days[0]} to {prices.days[-1]}"
-    yield [span, "Windows", "Raw flips", "Shifts"] + [f"At {x} ct" for x in LEAST_LOSSES_CT]
-    for fuel, usable in zip(FUELS, by_fuel, strict=True):
-        windows = windows_of(usable, RULE)
-        yield [
-            FUEL_NAMES[fuel],
-            str(sum(window.finding is not None for window in windows)),
-            str(flips(windows)),
-            *(
-                str(len(shifts(windows, Thresholds(least_loss_ct=loss))))
-                for loss in (0, *LEAST_LOSSES_CT)
-            ),
+
+@dataclass
+class Score:
+    """How a rule did on one series or several."""
+
+    years: float = 0.0
+    verdicts: list[bool | None] = field(default_factory=list)
+    undone: int = 0
+    later_losses_ct: list[float] = field(default_factory=list)
+
+    def add(self, steps: Sequence[Step]) -> None:
+        by_day = {step.window.last: step.window for step in steps}
+        trials = {day: by_day.get(day + TRIAL_DAYS * DAY) for day in by_day}
+        self.years += sum(step.window.finding is not None for step in steps) / 365.25
+        found = [step for step in steps if step.decision.reason == "shift"]
+        for shift in found:
+            trial = trials[shift.window.last]
+            self.verdicts.append(has_held(shift, trial) if trial else None)
+        for shift, following in pairwise(found):
+            is_soon = following.window.last - shift.window.last <= UNDONE_WITHIN
+            self.undone += is_soon and following.announced_hour == shift.before.hour
+        for step in steps:
+            trial, hour = trials[step.window.last], step.announced_hour
+            if trial and trial.finding and hour is not None and trial.regime == step.window.regime:
+                self.later_losses_ct.append(trial.finding.loss_ct[hour])
+
+    def cells(self) -> list[str]:
+        total, held = len(self.verdicts), self.verdicts.count(True)
+        judged = total - self.verdicts.count(None)
+        return [
+            f"{self.years:.1f}",
+            f"{total / self.years:.1f}" if self.years else "-",
+            f"{held} of {judged} ({held / judged:.0%})" if judged else "-",
+            f"{self.undone} of {total} ({self.undone / total:.0%})" if total else "-",
+            f"{mean(self.later_losses_ct):.4f}" if self.later_losses_ct else "-",
         ]
 
 
-def window_milliseconds() -> float:
-    days = TEN_YEARS[: 1000 + WINDOW_DAYS - 1]
-    usable = market(days, TABLE_1 + noise([4], len(days)))
-    started = time.process_time()
-    for first, last in zip(days, days[WINDOW_DAYS - 1 :], strict=False):
-        analyse_window(usable, first, last, FREE)
-    return time.process_time() - started  # Seconds for a thousand
+def real_series(paths: Sequence[Path]) -> Iterator[list[str]]:
+    yield ["Series", "Rule", "Years", "Shifts a year", "Held", "Undone", "Later loss, ct/l"]
+    totals = {rule: Score() for rule in RULES}
+    for path in paths:
+        for name, windows in read_series(path).items():
+            for rule, thresholds in RULES.items():
+                steps, score = replay(windows, thresholds), Score()
+                score.add(steps)
+                totals[rule].add(steps)
+                yield [name, rule, *score.cells()]
+    for rule, total in totals.items():
+        yield ["All", rule, *total.cells()]
 
 
 def print_table(rows: Iterator[list[str]]) -> None:
@@ -217,19 +259,17 @@ def print_table(rows: Iterator[list[str]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the shift rule.")
-    parser.add_argument("prices", nargs="?", type=Path, help="a price file of many days")
+    parser.add_argument("series", nargs="*", type=Path, help="files of real prices over years")
     parser.add_argument("--only-file", action="store_true", help="skip the simulations")
     arguments = parser.parse_args()
-    if arguments.only_file and not arguments.prices:
-        parser.error("--only-file needs a price file")
-    print('"At x ct" counts shifts with least_loss_ct = x.\n')
-    if arguments.prices:
-        print_table(real_prices(arguments.prices))
+    if arguments.only_file and not arguments.series:
+        parser.error("--only-file needs a file")
+    if arguments.series:
+        print_table(real_series(arguments.series))
     if not arguments.only_file:
         print("Simulated markets:\n")
-        for table in (near_ties(), moves(), tax_steps()):
+        for table in (moves(), near_ties(), tax_steps()):
             print_table(table)
-    print(f"One window takes {window_milliseconds():.1f} ms of processor time.")
 
 
 if __name__ == "__main__":
