@@ -14,6 +14,7 @@ from monitor._common.progress import Progress
 from monitor._daemon.link import cycle_progress
 from monitor._daemon.service import serve
 from monitor._pipeline.checks import check_settings
+from monitor._pipeline.configuration_notice import tell_operators_of_configuration
 from monitor._pipeline.cycle import run_cycle
 from monitor._pipeline.outcome import record_failed_start
 
@@ -50,4 +51,5 @@ def _reporting_a_bad_configuration(
         yield
     except (ConfigError, InputError) as error:
         record_failed_start(options.state, now, error)
+        tell_operators_of_configuration(options.state, options.config_path, error, now, progress)
         raise

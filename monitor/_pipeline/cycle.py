@@ -6,16 +6,17 @@
 import logging
 from datetime import datetime
 
-from monitor._analysis.refresh import have_settings_changed, refresh
+from monitor._analysis.alerts import alert_readers
+from monitor._analysis.refresh import refresh_results
 from monitor._common.calendar import spans
 from monitor._common.errors import BusyError, ConfigError
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
-from monitor._delivery.outgoing import deliver
 from monitor._pipeline import heartbeat, raw_files
 from monitor._pipeline.catch_up import catch_up
 from monitor._pipeline.digest_schedule import queue_digest_if_due
 from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.messages import deliver
 from monitor._pipeline.notices import queue_notice_if_due
 from monitor._pipeline.outcome import Problems, record_outcome
 from monitor._pipeline.publishing import publish_site
@@ -65,22 +66,21 @@ def _run_steps(workspace: Workspace) -> Problems:
     with problems.caught():
         raw_files.prune(workspace)
 
-    # 2. Apply changed settings to the stored days, in silence, before new days can bring news.
-    with problems.caught():
-        _apply_changed_settings(workspace, may_alert=has_caught_up)
-
-    # 3. Fetch the missing days, and look for corrections of recent ones.
+    # 2. Fetch the missing days, and look for corrections of recent ones.
     with problems.caught():
         _fetch(workspace, problems)
         source_answered = True
 
-    # 4. Derive the hourly sums.
+    # Steps 3 to 5 fail together: results from outdated sums could raise a false alert.
     with problems.caught():
+        # 3. Derive the hourly sums of new days, and for new settings.
         refill(workspace)
 
-    # 5. Analyse: solve the windows, follow the announced hour, and queue an alert if it moved.
-    with problems.caught():
-        refresh(db, workspace.watches, now, workspace.progress, may_alert=has_caught_up)
+        # 4. Solve the windows, and follow each watch's announced hour.
+        refresh_results(db, workspace.watches, workspace.progress)
+
+        # 5. Queue an alert if the announced hour is not the one that readers know.
+        alert_readers(db, workspace.watches, now, may_alert=has_caught_up)
         if source_answered:
             notes.put(db, "has_caught_up", "yes")
 
@@ -106,13 +106,6 @@ def _run_steps(workspace: Workspace) -> Problems:
         record_outcome(workspace.state, db, now, problems.found)
 
     return problems
-
-
-def _apply_changed_settings(workspace: Workspace, *, may_alert: bool) -> None:
-    db, watches = workspace.db, workspace.watches
-    if have_settings_changed(db, watches):
-        refill(workspace)
-        refresh(db, watches, workspace.now, workspace.progress, may_alert=may_alert)
 
 
 def _fetch(workspace: Workspace, problems: Problems) -> None:

@@ -11,7 +11,7 @@ from monitor._archive.source import LoginError, Source, SourceDownError
 from monitor._archive.transfer import Limits
 from monitor._common.errors import ConfigError
 from monitor._config.schema import PORTAL_URL, Config
-from monitor._config.secrets import read_password
+from monitor._config.secrets import read_password, restart_hint
 from monitor._pipeline.workspace import Workspace
 from monitor._store import fetches, notes
 from monitor._store.database import Database
@@ -60,9 +60,9 @@ def noting_source_trouble(db: Database, now: datetime) -> Iterator[None]:
     except ConfigError:
         notes.put_source_trouble(db, "login_unreadable", now)
         raise
-    except LoginError:
+    except LoginError as error:
         notes.put_source_trouble(db, "login_refused", now)
-        raise
+        raise LoginError(f"{error}{restart_hint()}") from None
     except SourceDownError as error:
         notes.put_source_trouble(db, "source_down", now)
         raise SourceDownError(f"{error} The next cycle tries again.") from None

@@ -179,7 +179,27 @@ def test_a_lost_key_file_stops_only_the_fetching(monitor, portal):
     assert (subjects(monitor), len(monitor.mails("digest"))) == ([STALE], 1)
 
 
-def test_a_cycle_that_cannot_start_makes_status_unhealthy(monitor, portal):
-    monitor.configure(portal.section(START), SHORT_WINDOW, ONE_WATCH + 'weights = "lost.csv"\n')
-    monitor("run", "--now", NOW, code=2)
-    assert "lost.csv" in monitor.json("status", "--now", NOW, code=1)["last_error"]
+@pytest.mark.parametrize("command", [("run", "--now", NOW), ("daemon",)], ids=["run", "daemon"])
+@pytest.mark.parametrize(
+    ("broken", "named"), [('weights = "lost.csv"\n', "lost.csv"), ("[oops\n", "config.toml")]
+)
+def test_a_cycle_that_cannot_start_is_told_once_and_fails_status(
+    monitor, portal, command, broken, named
+):
+    working = monitor.config.read_text()
+    monitor.configure(portal.section(START), ONE_WATCH + broken)
+    for _ in range(2):
+        monitor(*command, code=2)
+    (notice,) = monitor.mails()
+    assert named in text_of(notice)
+    monitor.configure(working)
+    assert named in monitor.json("status", "--now", NOW, code=1)["last_error"]
+    monitor("run", "--now", NOW)
+    monitor("status", "--now", NOW)
+
+
+def test_a_refused_key_from_systemd_asks_for_a_restart(monitor, portal, monkeypatch):
+    portal.faults["*"] = status(401)
+    assert "restart" not in monitor("run", "--now", "2026-02-22T08:00", code=1).stderr
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(monitor.folder))
+    assert "systemctl restart" in monitor("run", "--now", "2026-02-22T09:00", code=1).stderr
