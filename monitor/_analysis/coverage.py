@@ -5,16 +5,24 @@ from datetime import date
 from itertools import pairwise
 
 from monitor._common.calendar import DAY, days_between
-from monitor._store import days, fetches
+from monitor._common.fuels import FUELS
+from monitor._config.scopes import NATIONWIDE
+from monitor._store import days, fetches, sums
 from monitor._store.database import Database
 
-# A longer hole that nobody asked the source for lies between two ranges that were loaded apart.
+# Two ranges that were loaded apart, such as a baseline and the recent days, have a long hole
+# between them. It is no gap, unless the source was asked for its days.
 _LONGEST_UNASKED_GAP = 28
+_DAYS_CHECKED_FOR_PRICES = 31
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """The stored days at a glance. `gaps` maps each missing day to its cause."""
+    """The stored days at a glance.
+
+    `gaps` maps each missing day to its cause. `unpriced_days` are those of the newest month's
+    days on which no station had a valid price. `last_day` is never in the future.
+    """
 
     first_day: date | None
     last_day: date | None
@@ -27,20 +35,43 @@ class Coverage:
 
 def check_coverage(db: Database, today: date) -> Coverage:
     """Survey the stored days."""
-    stored = days.stored(db)
-    waiting = sorted({day for day, _ in days.waiting(db, date.min, date.max)})
-    first, last = (stored[0], stored[-1]) if stored else (None, None)
-    return Coverage(first, last, len(stored), _gaps(db, stored), waiting, [], [])
+    stored, incomplete = days.stored(db), days.incomplete(db)
+    past = [day for day in stored if day <= today]
+    return Coverage(
+        first_day=stored[0] if stored else None,
+        last_day=past[-1] if past else None,
+        days_stored=len(stored),
+        gaps=_gaps(db, past, set(incomplete)),
+        waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
+        incomplete_days=incomplete,
+        unpriced_days=_unpriced(db, past[-_DAYS_CHECKED_FOR_PRICES:]),
+    )
 
 
-def _gaps(db: Database, stored: list[date]) -> dict[date, str]:
-    """Missing days between stored ones, each with its cause."""
+def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> dict[date, str]:
     holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
     asked = fetches.load(db, "prices") if holes else {}
     gaps = {}
     for last, first in holes:
         missing = days_between(last + DAY, first - DAY)
         for day in missing:
-            if day in asked or len(missing) <= _LONGEST_UNASKED_GAP:
-                gaps[day] = (asked[day].problem if day in asked else None) or "no file was given"
+            if day in incomplete:
+                gaps[day] = "its rows stop early"
+            elif day in asked:
+                gaps[day] = asked[day].problem or "no file was given"
+            elif len(missing) <= _LONGEST_UNASKED_GAP:
+                gaps[day] = "no file was given"
     return gaps
+
+
+def _unpriced(db: Database, newest: list[date]) -> list[date]:
+    if not newest:
+        return []
+    summed, priced = set(), set()
+    for fuel in FUELS:
+        hourly = sums.hourly(db, NATIONWIDE.key, fuel, newest[0], newest[-1])
+        for day, (_, station_seconds) in hourly.items():
+            summed.add(day)
+            if station_seconds.any():
+                priced.add(day)
+    return sorted(summed - priced)

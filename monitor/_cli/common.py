@@ -1,11 +1,13 @@
 """What the commands share: global options and argument types."""
 
 import math
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
 
 import click
 
@@ -13,7 +15,12 @@ from monitor._common.calendar import BERLIN, CENTURY, berlin_now
 from monitor._config.load import load_config
 from monitor._config.schema import Config
 from monitor._config.watches import Watch
-from monitor._pipeline.workspace import Workspace, read_workspace, write_workspace
+from monitor._pipeline.workspace import (
+    Workspace,
+    read_workspace,
+    with_current_sums,
+    write_workspace,
+)
 from monitor._store.state import State
 
 DEFAULT_CONFIG = Path("reset-monitor.toml")
@@ -21,43 +28,68 @@ DEFAULT_CONFIG = Path("reset-monitor.toml")
 
 @dataclass
 class Options:
+    """The options that stand before the command's name."""
+
     named_config: Path | None
     state_folder: Path
     verbose: bool
 
     @property
     def config_path(self) -> Path | None:
+        """The configuration file, or None if there is none."""
         return self.named_config or (DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else None)
 
     @property
     def state(self) -> State:
+        """The state folder."""
         return State(self.state_folder)
 
     @cached_property
     def config(self) -> Config:
+        """The configuration, read on first use. Raises ConfigError."""
         return load_config(self.config_path)
 
-    def reading(self, now: datetime | None = None) -> AbstractContextManager[Workspace]:
-        return read_workspace(self.state, self.config, now or berlin_now())
+    @contextmanager
+    def reading(self, now: datetime | None = None) -> Iterator[Workspace]:
+        """Open the state folder for a command that shows results, under the present settings."""
+        with (
+            read_workspace(self.state, self.config, now or berlin_now()) as stored,
+            with_current_sums(stored) as workspace,
+        ):
+            yield workspace
 
     def writing(self, now: datetime | None = None) -> AbstractContextManager[Workspace]:
+        """Open the state folder as its one writer."""
         return write_workspace(self.state, self.config, now or berlin_now())
 
 
 def example(*commands: str) -> str:
-    """An epilog. The \\b keeps click from rewrapping it."""
+    """Format examples for a command's help. The \\b keeps click from rewrapping it."""
     return "\b\nExample:\n" + "\n".join(f"  reset-monitor {command}" for command in commands)
 
 
 def day(text: str) -> date:
+    """Read a day such as 2026-02-20."""
     return _moment(text, "a day such as 2026-02-20").date()
 
 
 def berlin_time(text: str) -> datetime:
+    """Read a time, which is Berlin's unless it has an offset."""
     return _moment(text, "a Berlin time such as 2026-02-23T08:00")
 
 
+def time_zone(text: str) -> ZoneInfo:
+    """Read the name of a time zone, in any letter case."""
+    with suppress(KeyError, ValueError, OSError):
+        return ZoneInfo(text)
+    for name in available_timezones():
+        if name.lower() == text.lower():
+            return ZoneInfo(name)
+    raise ValueError(f"{text!r} is not a time zone, such as UTC or Europe/Berlin.")
+
+
 def euros(text: str) -> float:
+    """Read an amount with a decimal point or comma."""
     try:
         value = float(text.replace(",", "."))
     except ValueError:
@@ -78,16 +110,19 @@ def _moment(text: str, kind: str) -> datetime:
 
 
 def require_order(first: date | None, last: date | None) -> None:
+    """Refuse a --from that is after --to."""
     if first and last and first > last:
         raise click.UsageError(f"--from {first} is after --to {last}.")
 
 
 def require_one_of(**flags: object) -> None:
+    """Refuse more than one of some options that exclude each other."""
     if sum(map(bool, flags.values())) > 1:
         raise click.UsageError(f"Use only one of {' and '.join(f'--{name}' for name in flags)}.")
 
 
 def chosen_watch(workspace: Workspace, name: str | None) -> Watch:
+    """The watch of that name, or without a name the first."""
     for watch in workspace.watches:
         if name is None or watch.name.casefold() == name.casefold():
             return watch

@@ -15,6 +15,7 @@ _MODULES = {
     "demo": "demo",
     "digest": "reports",
     "events": "events",
+    "forget": "prices",
     "history": "results",
     "ingest": "prices",
     "init": "setup",

@@ -7,20 +7,22 @@ import click
 from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
 from monitor._cli.terminal import say, say_if_simulated, table
-from monitor._common.calendar import HOURS
+from monitor._common.calendar import HOURS, berlin_now
 from monitor._common.errors import MonitorError
 from monitor._common.formats import UNKNOWN, hour
 from monitor._common.formats import as_json as to_json
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._config.scopes import NATIONWIDE
 from monitor._model.regimes import regime_of
+from monitor._pipeline.workspace import read_workspace, with_current_sums
 from monitor._reports.sentences import regime_label
 from monitor._store import days, sums
 
 _DAY_NOTES = {
     "usable": None,
     "warm-up": "A warm-up day: its opening prices are unknown, so it is in no window.",
-    "waiting": "In no window until the days before it are read again.",
+    "waiting": "In no window: the rows of the days before it are not kept.",
+    "incomplete": "An incomplete day: its rows stop early, so it is in no window.",
 }
 
 
@@ -36,7 +38,10 @@ def profile(
     options: Options, day: date, fuel: Fuel | None, watch: str | None, as_json: bool
 ) -> None:
     """Show one day's hourly prices."""
-    with options.reading() as workspace:
+    with (
+        read_workspace(options.state, options.config, berlin_now()) as stored,
+        with_current_sums(stored, only_day=day) as workspace,
+    ):
         chosen = common.chosen_watch(workspace, watch)
         scope = chosen.scope if watch else NATIONWIDE
         fuel = fuel or (chosen.fuel if watch else "e5")

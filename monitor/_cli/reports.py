@@ -14,6 +14,7 @@ from monitor._common.formats import counted
 from monitor._delivery.addressing import with_addresses
 from monitor._pipeline.messages import compose_now, deliver
 from monitor._pipeline.publishing import publish_site
+from monitor._pipeline.updating import derive_sums, prepare_rows
 from monitor._store import outbox
 
 log = logging.getLogger(__name__)
@@ -25,6 +26,8 @@ log = logging.getLogger(__name__)
 def site(options: Options, now: datetime | None) -> None:
     """Bring the static site up to date."""
     with options.writing(now) as workspace:
+        prepare_rows(workspace)
+        derive_sums(workspace)
         refresh_results(workspace.db, workspace.watches, workspace.progress)
         written = publish_site(workspace)
         say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")

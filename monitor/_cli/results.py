@@ -11,7 +11,7 @@ from monitor._cli.terminal import say, say_if_simulated, show_solution, table
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, percent
 from monitor._config.watches import Watch
-from monitor._pipeline.refill import warn_of_lack
+from monitor._pipeline.updating import warn_of_lack
 from monitor._pipeline.workspace import Workspace
 from monitor._reports import sentences
 from monitor._reports.records import history_csv, history_records, result_record

@@ -49,7 +49,7 @@ class Source(Section):
     user: Line | None = None
     password_file: LocalPath | None = None
     start: Day | None = None
-    keep_raw_days: int = Field(default=90, ge=0, le=36500)
+    keep_raw_days: int | None = Field(default=None, ge=0, le=36500)
     pause_seconds: float = Field(default=0.3, ge=0, le=60)
     deadline_seconds: float = Field(default=300, gt=0, le=3600)
     max_megabytes: int = Field(default=1000, ge=1)
@@ -126,16 +126,29 @@ class Watch(Section):
         return self
 
 
-class Rule(Section):
+class _Span(Section):
+    """Some days, which without `to` have no end."""
+
     first: Day = Field(alias="from")
     last: Day | None = Field(default=None, alias="to")
-    hour: int = Field(default=12, ge=0, le=23)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.last and self.last < self.first:
             raise ValueError("to must not be before from")
         return self
+
+
+class Rule(_Span):
+    """A time in which prices may rise only at one hour."""
+
+    hour: int = Field(default=12, ge=0, le=23)
+
+
+class Period(_Span):
+    """A time that the user wants marked on the charts."""
+
+    label: Line = Field(max_length=40)
 
 
 class Reports(Section):
@@ -160,6 +173,7 @@ class Config(Section):
         default_factory=lambda: [Watch(name=name) for name in ("e5", "e10", "diesel")], min_length=1
     )
     rule: list[Rule] = Field(default_factory=lambda: [Rule.model_validate({"from": "2026-04-01"})])
+    period: list[Period] = Field(default_factory=list)
     mail: Mail | None = None
     notify: Notify | None = None
     reports: Reports = Field(default_factory=Reports)

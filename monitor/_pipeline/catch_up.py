@@ -1,81 +1,122 @@
 """Which days to ask the source for, in a cycle and in a backfill."""
 
-from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 
 from monitor._analysis.health import RECHECKED_DAYS
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, days_between
+from monitor._config.schema import Config
 from monitor._config.scopes import NATIONWIDE
-from monitor._pipeline import recipes
 from monitor._pipeline.fetching import Fetcher
-from monitor._pipeline.refill import at_hand
 from monitor._pipeline.workspace import Workspace
-from monitor._store import days, notes, stations
+from monitor._profiles.opening import CARRY_DAYS
+from monitor._store import days, fetches, notes, stations
+from monitor._store.database import Database
+from monitor._store.fetches import Fetch, Version
 
-_MONTH = 31
+_MONTH = 31 * DAY
+_WEEK = 7 * DAY
 
 
 def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
-    yesterday = workspace.now.date() - DAY
-    stored = set(days.stored(workspace.db))
-    records = fetcher.records["prices"]
-    failed = {day for day, each in records.items() if each.problem}
-    asked = {*days_between(_start(workspace, yesterday), yesterday), *failed}
-    missing = {day for day in asked - stored if day <= yesterday}
-    recent = stored.intersection(days_between(yesterday - (RECHECKED_DAYS - 1) * DAY, yesterday))
-    # After downtime, older days have not had their last look for corrections either.
-    recent |= {
-        day
-        for day, each in records.items()
-        if day in stored and day <= yesterday and each.checked_on < day + RECHECKED_DAYS * DAY
-    }
-    # Looking at a folder costs nothing, so corrections there need not wait for the next day.
-    is_folder = isinstance(workspace.config.source.url, Path)
-    rechecked = {day for day in recent if is_folder or not fetcher.was_checked_today(day)}
+    """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
+    db, yesterday = workspace.db, workspace.now.date() - DAY
+    start = _start(db, workspace.config, yesterday)
+    known = days.load(db)
+    records = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
+    covered = {*days_between(start, yesterday), *(day for day in records if records[day].problem)}
+    missing = covered - known.keys()
 
-    _station_lists(workspace, fetcher, missing | recent, stored)
+    # After downtime, days older than two weeks have not had their last look either.
+    correctable = RECHECKED_DAYS * DAY
+    recent = {day for day in known if yesterday - correctable < day <= yesterday}
+    recent |= {day for day in records if records[day].checked_on < day + correctable}
+    incomplete = {day for day, each in known.items() if each.is_incomplete and day <= yesterday}
+    only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
+    rechecked = (recent & known.keys()) | incomplete | only_exported
+    # Looking at a folder costs nothing, so a correction there need not wait for the next day.
+    if not isinstance(workspace.config.source.url, Path):
+        rechecked = {day for day in rechecked if not fetcher.was_checked_today(day)}
+        rechecked |= incomplete & recent
+
+    _fetch_station_lists(workspace, fetcher, missing | recent)
     fetcher.prices(missing, rechecked)
-    _awaited_days(workspace, fetcher)
+    _fetch_lacking_neighbours(workspace, fetcher)
+    if workspace.config.reports.site:
+        _fetch_weekly_station_list(db, fetcher, yesterday)
 
 
 def backfill(
     workspace: Workspace, fetcher: Fetcher, first: date, last: date, *, again: bool
 ) -> None:
-    wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, workspace.now.date() - DAY)))
-    _station_lists(workspace, fetcher, wanted, ())
-    outdated = wanted & recipes.to_read_again(workspace)
-    missing = wanted if again else wanted - set(days.stored(workspace.db))
-    fetcher.prices(missing | (outdated - set(at_hand(workspace, outdated))))
-    _awaited_days(workspace, fetcher)
+    """Fetch the days of a range that are not stored whole, or whose rows a watch needs."""
+    yesterday = workspace.now.date() - DAY
+    wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, yesterday)))
+    _fetch_station_lists(workspace, fetcher, wanted)
+    known = days.load(workspace.db)
+    settled = {day for day, each in known.items() if each.is_whole and not each.is_incomplete}
+    summing = workspace.summing()
+    for scope in workspace.scopes:
+        settled -= summing.lacking_rows(scope)
+    fetcher.prices(wanted if again else wanted - settled)
+    _fetch_lacking_neighbours(workspace, fetcher)
 
 
-def _start(workspace: Workspace, yesterday: date) -> date:
-    """The default is fixed at the first cycle, so that no downtime, however long, leaves a hole."""
-    start = workspace.config.source.start
+def _start(db: Database, config: Config, yesterday: date) -> date:
+    """The first day that cycles keep complete.
+
+    The default is fixed by the first cycle, so that no downtime, however long, leaves a hole.
+    """
+    start = config.source.start
     if start is None:
-        start = yesterday - (workspace.config.analysis.window_days + _MONTH) * DAY
-        # Noted only once: one boot with a clock that is years behind must not move it for good.
-        if noted := notes.get(workspace.db, "default_start"):
+        start = yesterday - config.analysis.window_days * DAY - _MONTH
+        # It is noted only once: a boot with a clock that is years behind must not move it for good.
+        if noted := notes.get(db, "default_start"):
             start = min(start, date.fromisoformat(noted))
         elif start >= FIRST_PRICE_DAY:
-            notes.put(workspace.db, "default_start", str(start))
+            with db.atomic():
+                notes.put(db, "default_start", str(start))
+                _order_baseline(db, config, start, yesterday)
     return max(start, FIRST_PRICE_DAY)
 
 
-def _station_lists(
-    workspace: Workspace, fetcher: Fetcher, coming: set[date], stored: Collection[date]
-) -> None:
-    """For the days about to be read, and for those that a new watch can be filled from."""
-    subsets = [scope for scope in workspace.scopes if scope != NATIONWIDE]
-    if not subsets:
+def _order_baseline(db: Database, config: Config, start: date, yesterday: date) -> None:
+    """Note the baseline's days as not yet fetched, so that cycles ask until they have them."""
+    # The day before the baseline gives its first day's opening prices.
+    first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
+    last = min(config.analysis.baseline_to, start - DAY)
+    for day in set(days_between(first, last)) - set(days.stored(db)):
+        fetches.put(db, "prices", day, Fetch(yesterday, Version(), "not fetched yet"))
+
+
+def _fetch_lacking_neighbours(workspace: Workspace, fetcher: Fetcher) -> None:
+    """Fetch again the days around a new or corrected one whose rows are no longer kept.
+
+    The days before give its opening prices, and it gives those of the days after.
+    """
+    changed = list(fetcher.stored)
+    reached = {day + ahead * DAY for day in changed for ahead in range(CARRY_DAYS + 1)}
+    if reached and (lacking := workspace.summing().lacking_rows_for(reached) - set(changed)):
+        fetcher.prices(lacking)
+        fetcher.stored[:] = changed
+
+
+def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[date]) -> None:
+    """Fetch the lists for the days about to be read, if a watch needs lists."""
+    if workspace.scopes == [NATIONWIDE]:
         return
-    if stations.lists(workspace.db):
-        stored = {day for scope in subsets for day in recipes.outdated(workspace, scope)}
     failed = {day for day, each in fetcher.records["stations"].items() if each.problem}
-    fetcher.station_lists(coming | set(at_hand(workspace, {*stored, *failed})))
+    wanted = coming | failed
+    if not stations.lists(workspace.db):
+        # One list serves a new watch's whole history. A folder's lists cost nothing to read.
+        stored = days.stored(workspace.db)
+        wanted.update(stored if isinstance(workspace.config.source.url, Path) else stored[-1:])
+    fetcher.station_lists(wanted)
 
 
-def _awaited_days(workspace: Workspace, fetcher: Fetcher) -> None:
-    awaited = recipes.awaited(workspace, NATIONWIDE)
-    fetcher.prices(awaited - set(at_hand(workspace, awaited)))
+def _fetch_weekly_station_list(db: Database, fetcher: Fetcher, yesterday: date) -> None:
+    """Keep a list at hand for the site's page on local markets, trying at most once a day."""
+    newest = max(stations.lists(db), default=date.min)
+    was_asked = yesterday in fetcher.records["stations"]
+    if newest <= yesterday - _WEEK and not was_asked and days.stored(db, yesterday, yesterday):
+        fetcher.station_lists([yesterday], is_needed=False)

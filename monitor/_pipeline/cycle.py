@@ -12,7 +12,7 @@ from monitor._common.calendar import spans
 from monitor._common.errors import BusyError, ConfigError
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
-from monitor._pipeline import heartbeat, raw_files
+from monitor._pipeline import heartbeat
 from monitor._pipeline.catch_up import catch_up
 from monitor._pipeline.digest_schedule import queue_digest_if_due
 from monitor._pipeline.fetching import Fetcher
@@ -20,8 +20,8 @@ from monitor._pipeline.messages import deliver
 from monitor._pipeline.notices import queue_notice_if_due
 from monitor._pipeline.outcome import Problems, record_outcome
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.refill import refill
 from monitor._pipeline.source import noting_source_trouble, portal_login
+from monitor._pipeline.updating import derive_sums, prepare_rows
 from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
 from monitor._store.cycle_marks import marked_as_running
@@ -62,9 +62,9 @@ def _run_steps(workspace: Workspace) -> Problems:
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
     source_answered = False
 
-    # 1. Free space: remove what is older than source.keep_raw_days.
+    # 1. Finish what a crash, a restore or an upgrade has left undone in the kept rows.
     with problems.caught():
-        raw_files.prune(workspace)
+        prepare_rows(workspace)
 
     # 2. Fetch the missing days, and look for corrections of recent ones.
     with problems.caught():
@@ -74,7 +74,7 @@ def _run_steps(workspace: Workspace) -> Problems:
     # Steps 3 to 5 fail together: results from outdated sums could raise a false alert.
     with problems.caught():
         # 3. Derive the hourly sums of new days, and for new settings.
-        refill(workspace)
+        derive_sums(workspace)
 
         # 4. Solve the windows, and follow each watch's announced hour.
         refresh_results(db, workspace.watches, workspace.progress)

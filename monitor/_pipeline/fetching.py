@@ -1,26 +1,26 @@
-"""Getting files from the source and storing them. One bad file never blocks another."""
+"""Getting files from the source and admitting them. One bad file never blocks another."""
 
 import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
-from monitor._archive.source import (
-    Fetched,
-    FileTroubleError,
-    NotPublishedError,
-    Source,
-)
+from monitor._archive.source import Fetched, FileTroubleError, NotPublishedError, Source
 from monitor._common.errors import InputError
-from monitor._pipeline import raw_files
-from monitor._pipeline.loading import Job, origin_of, parse_ahead
+from monitor._common.parallel import map_ahead
+from monitor._pipeline.admission import Admission, Offer, admit
+from monitor._pipeline.kept_rows import BATCH_DAYS, register, update_sums
 from monitor._pipeline.source import open_source
 from monitor._pipeline.workspace import Workspace
+from monitor._profiles.listings import UNDATED
 from monitor._readers.input_files import InputFile
+from monitor._readers.prices import PriceFile
 from monitor._readers.stations import read_stations
-from monitor._store import fetches, stations
+from monitor._store import days, fetches, stations
+from monitor._store.days import StoredDay
 from monitor._store.fetches import Fetch, FileKind, Version
+from monitor._store.row_files import ForeignFileError
 
 log = logging.getLogger(__name__)
 
@@ -28,77 +28,127 @@ log = logging.getLogger(__name__)
 PATIENCE_DAYS = 7
 
 
+@dataclass(frozen=True)
+class _Download:
+    day: date
+    fetched: Fetched
+
+
 @dataclass
 class Fetcher:
-    """Raises LoginError or SourceDownError when no further file would fare better."""
+    """Fetches files for one command, and collects what came of them.
+
+    Its methods raise LoginError or SourceDownError when no further file would fare better. With
+    `insists`, a fetched day replaces the stored one even if it is much smaller.
+    """
 
     workspace: Workspace
     is_patient: bool = True
+    insists: bool = False
     stored: list[date] = field(default_factory=list)
     unpublished: list[date] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     @cached_property
     def source(self) -> Source:
+        """The portal or the folder, opened on first use."""
         return open_source(self.workspace, self.workspace.state.scratch)
 
     @cached_property
     def records(self) -> dict[FileKind, dict[date, Fetch]]:
+        """What the source last said about each file."""
         return {kind: fetches.load(self.workspace.db, kind) for kind in ("prices", "stations")}
 
     def was_checked_today(self, day: date) -> bool:
+        """Whether the source has served or confirmed a day's prices today."""
         record = self.records["prices"].get(day)
-        return bool(
-            record and not record.problem and record.checked_on == self.workspace.now.date()
-        )
+        today = self.workspace.now.date()
+        return bool(record and not record.problem and record.checked_on == today)
 
-    def station_lists(self, price_days: Collection[date]) -> None:
-        """Where a list cannot be had, its days use an older one."""
+    def station_lists(self, price_days: Collection[date], *, is_needed: bool = True) -> None:
+        """Fetch the lists that go with some days. Where one cannot be had, an older one serves.
+
+        A list that no watch needs only causes a warning if it fails.
+        """
         wanted = self.source.station_list_days(price_days) if price_days else set()
-        missing = sorted(wanted - set(stations.lists(self.workspace.db)))
+        # A clone's undated list changes with every pull, so it is looked at again.
+        missing = sorted(wanted - (stations.lists(self.workspace.db).keys() - {UNDATED}))
+        known_problems = len(self.problems)
         for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
-            if fetched := self._fetch("stations", day, Version()):
+            known = self._known_version("stations", day) if day == UNDATED else Version()
+            if fetched := self._fetch("stations", day, known):
                 try:
-                    stations.put_list(
-                        self.workspace.db, day, read_stations(InputFile.at(fetched.path))
-                    )
+                    listings = read_stations(InputFile.at(fetched.path))
+                    stations.put_list(self.workspace.db, day, listings)
                     self._record("stations", day, fetched.version)
                 except InputError as error:
                     self._fail("stations", day, f"the file {error.cause}")
                 _discard(fetched)
+        if not is_needed:
+            for problem in self.problems[known_problems:]:
+                log.warning("No new station list for the page on local markets. %s", problem)
+            del self.problems[known_problems:]
 
     def prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
-        """`rechecked` days are stored already, and are read only if the source has changed them."""
-        in_flight: dict[date, Fetched] = {}
-
-        def jobs() -> Iterator[Job]:
-            days = sorted({*needed, *rechecked})
-            for day in self.workspace.progress.track(days, "Fetching prices", len(days)):
-                record = None if day in needed else self.records["prices"].get(day)
-                if fetched := self._fetch("prices", day, record.version if record else Version()):
-                    in_flight[day] = fetched
-                    yield Job(fetched.path, day)
-
-        for parsed in parse_ahead(self.workspace, jobs()):
-            day = parsed.job.only_day
-            assert day
-            fetched = in_flight.pop(day)
-            if parsed.error:
-                self._fail("prices", day, f"the file {parsed.error.cause}")
-                _discard(fetched)
-                continue
-            if fetched.is_download:
-                origin = raw_files.keep(self.workspace, day, fetched.path)
+        """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""
+        wanted = sorted({*needed, *rechecked})
+        if not wanted:
+            return
+        known = days.load(self.workspace.db)
+        outcomes = map_ahead(partial(self._admit, known), self._downloads(wanted, needed))
+        for done, (download, outcome) in enumerate(outcomes, start=1):
+            if isinstance(outcome, str):
+                self._fail("prices", download.day, outcome)
             else:
-                origin = origin_of(fetched.path)
-            if parsed.store(self.workspace, origin)[day]:
-                log.debug("Stored the prices of %s.", day)
-                self.stored.append(day)
-            self._record("prices", day, fetched.version)
+                self._enter(download, outcome)
+            if done % BATCH_DAYS == 0:
+                update_sums(self.workspace)
         # A day that came by `ingest` is not missing, whatever the source has.
         self.unpublished = [day for day in self.unpublished if day not in rechecked]
 
+    def _downloads(self, wanted: list[date], needed: Collection[date]) -> Iterator[_Download]:
+        for day in self.workspace.progress.track(wanted, "Fetching prices", len(wanted)):
+            known = Version() if day in needed else self._known_version("prices", day)
+            if fetched := self._fetch("prices", day, known):
+                yield _Download(day, fetched)
+
+    def _admit(
+        self, known: dict[date, StoredDay], download: _Download
+    ) -> tuple[_Download, Admission | str]:
+        """Runs in a worker thread. A text in place of an admission says what is wrong."""
+        day, path, state = download.day, download.fetched.path, self.workspace.state
+        try:
+            file = PriceFile(
+                InputFile.at(path), state.scratch, self.workspace.progress.beat, only_day=day
+            )
+            offer = Offer(path.name, file.take(day), is_whole=True)
+            admission = admit([offer], known.get(day), state.row_files, insists=self.insists)
+        except InputError as error:
+            return download, f"the file {error.cause}"
+        except ForeignFileError as error:
+            return download, str(error)
+        finally:
+            _discard(download.fetched)
+        return download, admission or "the file holds no price"
+
+    def _enter(self, download: _Download, admission: Admission) -> None:
+        day = download.day
+        register(self.workspace.db, admission)
+        self._record("prices", day, download.fetched.version)
+        if admission.verdict == "too-small":
+            log.warning(
+                "The source's file for %s has under half the rows of the stored day, and was not "
+                "taken. To take it, run `reset-monitor backfill --again --from %s --to %s`.",
+                day,
+                day,
+                day,
+            )
+        elif admission.verdict != "unchanged":
+            log.debug("Stored the prices of %s.", day)
+            self.stored.append(day)
+
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+        """The file, or None if it is unchanged or cannot be had."""
         record = self.records[kind].get(day)
         if record and self._is_given_up(record) and record.checked_on == self.workspace.now.date():
             return None
@@ -106,7 +156,8 @@ class Fetcher:
             fetched = self.source.fetch(kind, day, known)
         except NotPublishedError as error:
             self._fail(kind, day, str(error), is_normal=True)
-            self.unpublished += [day] if kind == "prices" else []
+            if kind == "prices":
+                self.unpublished.append(day)
             return None
         except FileTroubleError as error:
             self._fail(kind, day, str(error))
@@ -118,6 +169,10 @@ class Fetcher:
             _discard(fetched)
         return None
 
+    def _known_version(self, kind: FileKind, day: date) -> Version:
+        record = self.records[kind].get(day)
+        return record.version if record else Version()
+
     def _is_given_up(self, record: Fetch) -> bool:
         since = record.failing_since or date.max
         return self.is_patient and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
@@ -127,7 +182,8 @@ class Fetcher:
         old = self.records[kind].get(day, Fetch(today, Version()))
         record = Fetch(today, old.version, problem, old.failing_since or today)
         self._put(kind, day, record)
-        message = f"{day}-{kind}.csv: {problem}"
+        name = f"{kind}.csv" if day == UNDATED else f"{day}-{kind}.csv"
+        message = f"{name}: {problem}"
         if is_normal:
             log.debug("%s", message)
         elif self._is_given_up(record):

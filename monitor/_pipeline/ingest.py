@@ -1,60 +1,186 @@
-"""Local files into the database: station lists first, then prices. A bad file stops no other."""
+"""Taking in local files: station lists first, then prices. A bad file stops no other."""
 
-from collections.abc import Sequence
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-from monitor._common.calendar import day_in_name
+from monitor._common.calendar import day_in_name, days_between, spans
 from monitor._common.errors import InputError
-from monitor._pipeline.loading import Job, origin_of, parse_ahead
+from monitor._common.parallel import map_ahead
+from monitor._pipeline.admission import Admission, Offer, admit
+from monitor._pipeline.kept_rows import BATCH_DAYS, register, update_sums
+from monitor._pipeline.offer_spool import OfferSpool
+from monitor._pipeline.station_lists import ingest_station_lists
 from monitor._pipeline.workspace import Workspace
-from monitor._readers.input_files import InputFile
-from monitor._readers.stations import is_station_list, read_stations
-from monitor._readers.streams import files_below
-from monitor._store import stations
-
-_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
+from monitor._profiles.rows import tidy
+from monitor._readers.input_files import InputFile, find_files
+from monitor._readers.prices import PriceFile
+from monitor._readers.stations import is_station_list
+from monitor._store import days
+from monitor._store.days import StoredDay
+from monitor._store.row_files import DamagedRowsError, ForeignFileError
 
 
 @dataclass
-class Outcome:
-    """`days` tells for each day that was read whether it is new or has changed."""
+class IngestReport:
+    """All that `ingest` tells its user. `assumptions` maps each one to the files it is about."""
 
-    days: dict[date, bool] = field(default_factory=dict)
+    admissions: list[Admission] = field(default_factory=list)
+    silent_days: set[date] = field(default_factory=set)
     station_lists: int = 0
+    assumptions: dict[str, list[Path]] = field(default_factory=dict)
+    passed_over: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
-def ingest(workspace: Workspace, paths: Sequence[Path]) -> Outcome:
-    outcome = Outcome()
-    files: list[Path] = []
-    for path in paths:
-        found = files_below(path, _SUFFIXES)
-        if not found:
-            outcome.problems.append(f"{path}: holds no .csv or .csv.gz file")
-        files += found
+@dataclass
+class _DayOutcome:
+    """What a worker thread made of one day. `exports` were only named like day files."""
 
-    jobs = []
-    for file in workspace.progress.track(files, "Sorting files", len(files)):
-        if not is_station_list(InputFile.at(file)):
-            jobs.append(Job(file))
-            continue
-        try:
-            stations.put_list(
-                workspace.db,
-                day_in_name(file) or stations.UNDATED,
-                read_stations(InputFile.at(file)),
-            )
-            outcome.station_lists += 1
-        except InputError as error:
-            outcome.problems.append(str(error))
+    admission: Admission | None = None
+    assumptions: list[tuple[Path, str | None]] = field(default_factory=list)
+    exports: list[InputFile] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
 
-    for parsed in workspace.progress.track(
-        parse_ahead(workspace, jobs), "Reading prices", len(jobs)
-    ):
-        if parsed.error:
-            outcome.problems.append(str(parsed.error))
+
+def ingest_files(
+    workspace: Workspace, paths: Sequence[Path], timezone: ZoneInfo, *, insists: bool
+) -> IngestReport:
+    """Read files and folders, and admit their rows. `insists` stands for `--replace`."""
+    state, progress = workspace.state, workspace.progress
+    found = find_files(paths, state.scratch, progress.beat)
+    report = IngestReport(passed_over=found.passed_over, problems=found.problems)
+    station_lists, price_files = [], []
+    for file in progress.track(found.files, "Sorting files", len(found.files)):
+        if state.has_made(file.name) and file.name not in paths:
+            continue  # The state folder lies in a folder that was named.
+        if is_station_list(file):
+            station_lists.append(file)
         else:
-            outcome.days |= parsed.store(workspace, origin_of(parsed.job.path))
-    return outcome
+            price_files.append(file)
+
+    unreadable = ingest_station_lists(workspace.db, station_lists, progress, insists=insists)
+    report.station_lists = len(station_lists) - len(unreadable)
+    report.problems += unreadable
+    _PriceIngest(workspace, timezone, insists, report).run(price_files)
+    return report
+
+
+@dataclass(frozen=True)
+class _PriceIngest:
+    """Admits each day once, with all that the files of one call hold for it.
+
+    Any export may have rows for any day, so exports are read first and set aside. A day file is
+    read only when its day comes, so that an archive of any size passes through little memory.
+    """
+
+    workspace: Workspace
+    timezone: ZoneInfo
+    insists: bool
+    report: IngestReport
+
+    def run(self, files: Sequence[InputFile]) -> None:
+        day_files: defaultdict[date, list[InputFile]] = defaultdict(list)
+        exports = []
+        for file in files:
+            day = day_in_name(file.name)
+            if day and file.name.name.lower().startswith(f"{day}-prices."):
+                day_files[day].append(file)
+            else:
+                exports.append(file)
+        if misnamed := self._admit_days(day_files, exports, self.insists):
+            # Their days may have been admitted a moment ago, so these files only add to them.
+            self._admit_days({}, misnamed, insists=False)
+
+    def _admit_days(
+        self, day_files: dict[date, list[InputFile]], exports: Sequence[InputFile], insists: bool
+    ) -> list[InputFile]:
+        """Returns the files that are named like a day file but hold other days."""
+        db, misnamed = self.workspace.db, []
+        with tempfile.TemporaryFile(dir=self.workspace.state.scratch) as scratch:
+            spool = OfferSpool(scratch)
+            self._set_aside(exports, spool)
+            offered = sorted(spool.days | day_files.keys())
+            admit_day = partial(self._admit_day, day_files, spool, days.load(db), insists)
+            outcomes = map_ahead(admit_day, offered)
+            tracked = self.workspace.progress.track(outcomes, "Reading prices", len(offered))
+            for done, outcome in enumerate(tracked, start=1):
+                self._note(outcome.assumptions)
+                self.report.problems += outcome.problems
+                misnamed += outcome.exports
+                if outcome.admission:
+                    register(db, outcome.admission)
+                    self.report.admissions.append(outcome.admission)
+                if done % BATCH_DAYS == 0:
+                    update_sums(self.workspace)
+        days.add_silent(db, self.report.silent_days)
+        return misnamed
+
+    def _set_aside(self, exports: Sequence[InputFile], spool: OfferSpool) -> None:
+        progress = self.workspace.progress
+        read = progress.track(map_ahead(self._read, exports), "Reading exports", len(exports))
+        for file, prices in zip(exports, read, strict=True):
+            if isinstance(prices, InputError):
+                self.report.problems.append(str(prices))
+                continue
+            self._note([(file.name, prices.assumption)])
+            past = self._past_days(file, prices.days, self.report.problems)
+            for day in past:
+                progress.beat()
+                spool.add(Offer(str(file.name), tidy(prices.take(day)), is_whole=False))
+            if past:
+                self.report.silent_days |= set(days_between(past[0], past[-1])) - set(past)
+
+    def _admit_day(
+        self,
+        day_files: dict[date, list[InputFile]],
+        spool: OfferSpool,
+        known: dict[date, StoredDay],
+        insists: bool,
+        day: date,
+    ) -> _DayOutcome:
+        """Runs in a worker thread."""
+        outcome, offers = _DayOutcome(), []
+        for file in day_files.get(day, []):
+            prices = self._read(file)
+            if isinstance(prices, InputError):
+                outcome.problems.append(str(prices))
+            elif prices.whole_day != day:
+                outcome.exports.append(file)
+            elif self._past_days(file, [day], outcome.problems):
+                outcome.assumptions.append((file.name, prices.assumption))
+                offers.append(Offer(str(file.name), prices.take(day), is_whole=True))
+        offers += spool.offers(day)
+        files = self.workspace.state.row_files
+        try:
+            outcome.admission = admit(offers, known.get(day), files, insists=insists)
+        except (DamagedRowsError, ForeignFileError) as error:
+            outcome.problems.append(str(error))
+        return outcome
+
+    def _read(self, file: InputFile) -> PriceFile | InputError:
+        scratch, beat = self.workspace.state.scratch, self.workspace.progress.beat
+        try:
+            return PriceFile(file, scratch, beat, timezone=self.timezone)
+        except InputError as error:
+            return error
+
+    def _past_days(self, file: InputFile, held: list[date], problems: list[str]) -> list[date]:
+        """Those of a file's days that have begun. The others are named among the problems."""
+        today = self.workspace.now.date()
+        if future := [day for day in held if day > today]:
+            problems.append(
+                f"{file.name}: its rows of {spans(future)} lie in the future, and were left out. "
+                "Check the dates in the file, and this machine's clock."
+            )
+        return [day for day in held if day <= today]
+
+    def _note(self, assumptions: Iterable[tuple[Path, str | None]]) -> None:
+        for name, assumption in assumptions:
+            if assumption:
+                self.report.assumptions.setdefault(assumption, []).append(name)

@@ -2,24 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from pathlib import Path
 
+from monitor._analysis.summing import Summing
+from monitor._common.calendar import week_of
 from monitor._common.progress import Progress
+from monitor._config.result_settings import settings_as_json
 from monitor._config.schema import Config
 from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch, resolve_watches
-from monitor._delivery.site_folder import SiteFolder
+from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._readers.hourly_tables import read_weights
-from monitor._store import notes
-from monitor._store.database import Database, open_for_reading, open_for_writing
+from monitor._store import days, identity, notes
+from monitor._store.database import Database, copy_in_memory, open_for_reading, open_for_writing
 from monitor._store.state import State
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """`now` is Berlin time, fixed when the work began."""
+    """What one command works with. `now` is Berlin time, fixed when the work began."""
 
     state: State
     config: Config
@@ -30,24 +33,37 @@ class Workspace:
 
     @property
     def scopes(self) -> list[Scope]:
-        """Nationwide is always kept, so that a watch on another fuel needs no file again."""
+        """The sets of stations whose sums are kept up to date."""
         return kept_scopes(watch.scope for watch in self.watches)
 
     @property
     def site_folder(self) -> Path:
+        """Where the site goes."""
         return self.config.reports.site_folder or self.state.root / "site"
-
-    def open_site_folder(self) -> SiteFolder:
-        """The site's folder, ready for writing."""
-        return SiteFolder(self.site_folder)
 
     @property
     def mail_folder(self) -> Path:
+        """Where messages go if no mail server is configured."""
         return self.config.reports.mail_folder or self.state.root / "mail"
 
     @property
     def is_simulated(self) -> bool:
+        """Whether the stored prices are the demo's."""
         return notes.is_simulated(self.db)
+
+    def open_site_folder(self) -> SiteFolder:
+        """The site's folder. Raises MonitorError if it is not this state folder's own."""
+        own = identity.load(self.db)
+
+        def old_weeks() -> set[str]:
+            return set(map(week_of, days.stored(self.db))) if own.is_upgraded else set()
+
+        return SiteFolder(self.site_folder, SiteOwner(own.id, self.state.root, old_weeks))
+
+    def summing(self) -> Summing:
+        """A fresh comparison of the stored sums with the rows and the settings."""
+        analysis = self.config.analysis
+        return Summing(self.db, self.state.row_files, (analysis.min_price, analysis.max_price))
 
 
 def load_watches(config: Config) -> list[Watch]:
@@ -57,15 +73,36 @@ def load_watches(config: Config) -> list[Watch]:
 
 @contextmanager
 def read_workspace(state: State, config: Config, now: datetime) -> Iterator[Workspace]:
+    """Open the state folder without writing to it, even while another process does."""
     watches = load_watches(config)
     with open_for_reading(state.database) as db:
         yield Workspace(state, config, watches, db, now, Progress())
 
 
 @contextmanager
+def with_current_sums(workspace: Workspace, only_day: date | None = None) -> Iterator[Workspace]:
+    """For a reading command: the workspace, with the sums that new settings call for.
+
+    If no writer has made those sums yet, they are made in a copy of the database in memory.
+    """
+    plan = workspace.summing().plan(workspace.scopes, for_new_settings_only=True)
+    if only_day:
+        plan = {day: scopes for day, scopes in plan.items() if day == only_day}
+    if not plan:
+        yield workspace
+        return
+    with copy_in_memory(workspace.db) as db:
+        in_memory = replace(workspace, db=db)
+        in_memory.summing().carry_out(plan, workspace.progress)
+        yield in_memory
+
+
+@contextmanager
 def write_workspace(
     state: State, config: Config, now: datetime, progress: Progress | None = None
 ) -> Iterator[Workspace]:
+    """Open the state folder as its one writer. Raises BusyError if there is another."""
     watches = load_watches(config)
     with state.writing(), open_for_writing(state.database) as db:
+        notes.put(db, "result_settings", settings_as_json(config, watches))
         yield Workspace(state, config, watches, db, now, progress or Progress())

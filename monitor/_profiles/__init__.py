@@ -1,1 +1,1 @@
-"""Price rows to hourly sums, as pure NumPy."""
+"""From a day's price rows to its hourly sums, as pure NumPy."""

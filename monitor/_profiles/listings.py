@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+# A list without a date in its name counts as the oldest.
+UNDATED = date(2000, 1, 1)
+
 
 class Listing(NamedTuple):
     """One station in one list. An unknown text is empty, and an unknown position is None."""

@@ -1,5 +1,6 @@
-"""The arrays that a day of prices passes through."""
+"""One day's price rows, as arrays."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -19,9 +20,10 @@ DEAREST_KEPT = 30_000
 
 @dataclass(frozen=True)
 class DayRows:
-    """One Berlin day's rows in file order. `price` has a row for each of FUELS.
+    """One Berlin day's rows. `price` has a line for each of FUELS, and a column for each row.
 
-    `second` counts real seconds from midnight, and `station` indexes `names`.
+    `second` counts real seconds from midnight, and `station` indexes `names`. The readers give
+    the rows in file order. Everything after them works on rows that have been through `tidy`.
     """
 
     day: date
@@ -32,63 +34,87 @@ class DayRows:
     # The usual time between polls, if the rows come from a poll log and not from price changes.
     poll_seconds: int | None = None
 
+    def __len__(self) -> int:
+        return len(self.station)
 
-@dataclass(frozen=True)
-class Sums:
-    """For each fuel: two sums by clock hour, and rises by clock minute."""
+    def __bool__(self) -> bool:
+        """Always true, so that `if rows` cannot mistake a day without rows for no day."""
+        return True
 
-    price_seconds: Ints
-    station_seconds: Ints
-    rise_counts: Ints
-    rise_sizes: Ints
-
-    def __add__(self, other: "Sums") -> "Sums":
-        return Sums(*(mine + theirs for mine, theirs in zip(self.parts, other.parts, strict=True)))
-
-    @property
-    def parts(self) -> tuple[Ints, Ints, Ints, Ints]:
-        return self.price_seconds, self.station_seconds, self.rise_counts, self.rise_sizes
-
-
-@dataclass(frozen=True)
-class Edges:
-    """Each station's first and last row of a day: all that ties the day to its neighbours."""
-
-    station: Ints
-    first_second: Ints
-    first_price: Ints
-    last_price: Ints
-
-    @property
-    def parts(self) -> tuple[Ints, Ints, Ints, Ints]:
-        return self.station, self.first_second, self.first_price, self.last_price
-
-    def renumbered(self, numbers: Ints) -> "Edges":
-        """With `numbers[station]` as stations, in ascending order."""
-        station = numbers[self.station]
-        order = np.argsort(station)
-        return Edges(station[order], *(part[..., order] for part in self.parts[1:]))
+    def select(self, places: Ints) -> "DayRows":
+        """The rows at these places, in that order."""
+        return replace(
+            self,
+            station=self.station.take(places),
+            second=self.second.take(places),
+            price=self.price.take(places, axis=1),
+        )
 
 
-@dataclass(frozen=True)
-class OwnSums:
-    """What a day's own rows give, from each station's first row on."""
-
-    sums: Sums
-    rows: int
-    discarded: tuple[int, ...]
+def no_rows(day: date) -> DayRows:
+    """A day on which no station reported."""
+    nothing = np.zeros(0, dtype=np.int32)
+    return DayRows(day, [], nothing, nothing, np.zeros((3, 0), dtype=PRICE_TYPE))
 
 
-def only(rows: DayRows, members: Bools) -> DayRows:
-    """The rows of the stations that `members`, aligned with `rows.names`, marks."""
-    keep = members[rows.station]
-    return DayRows(rows.day, rows.names, rows.station[keep], rows.second[keep], rows.price[:, keep])
+def tidy(rows: DayRows) -> DayRows:
+    """Bring rows into the one form in which equal facts have equal arrays.
 
-
-def within_limits(rows: DayRows, limits: tuple[float, float]) -> DayRows:
-    """The rows with NO_PRICE for each price below the lower limit, or from the upper one up."""
-    lowest, highest = (round(1000 * limit) for limit in limits)
-    is_outside = (rows.price > NO_PRICE) & ((rows.price < lowest) | (rows.price >= highest))
-    if not is_outside.any():
+    Tidy rows are sorted by station name and time, with one row for each station and second. Of
+    two prices for one fuel at one time, the later row's counts. Rows that give no fuel at all are
+    dropped, and `names` lists only the stations that have a row.
+    """
+    if rows.price.min(initial=0) == NOT_GIVEN:
+        rows = rows.select(np.flatnonzero((rows.price != NOT_GIVEN).any(axis=0)))
+    rows = _numbered_by_name(rows)
+    rows = rows.select(_order_by_station_and_time(rows))
+    is_new_moment = starts_of_runs(rows.station) | starts_of_runs(rows.second)
+    if is_new_moment.all():
         return rows
-    return replace(rows, price=np.where(is_outside, NO_PRICE, rows.price))
+    rows = replace(rows, price=filled_forward(rows.price, is_new_moment))
+    return rows.select(np.flatnonzero(np.roll(is_new_moment, -1)))
+
+
+def fingerprint_rows(rows: DayRows) -> str:
+    """A short hash that is the same for two sets of tidy rows only if they are equal."""
+    hashed = hashlib.sha256(f"{rows.poll_seconds}\n".encode())
+    hashed.update("\n".join(rows.names).encode())
+    first_rows = np.flatnonzero(starts_of_runs(rows.station))
+    for array, stored_type in ((first_rows, "<i4"), (rows.second, "<i4"), (rows.price, "<i2")):
+        hashed.update(np.ascontiguousarray(array, dtype=stored_type).ravel().data)
+    return hashed.hexdigest()[:16]
+
+
+def starts_of_runs(values: Ints) -> Bools:
+    """Mark each value that differs from the one before it, and the first."""
+    is_start = np.ones(len(values), dtype=bool)
+    is_start[1:] = values[1:] != values[:-1]
+    return is_start
+
+
+def filled_forward(price: Ints, is_start: Bools) -> Ints:
+    """Replace each NOT_GIVEN by the last given price before it, but never across a start."""
+    if price.min(initial=0) != NOT_GIVEN:
+        return price
+    stands_alone = (price != NOT_GIVEN) | is_start
+    own_place = np.where(stands_alone, np.arange(price.shape[1], dtype=np.int32), 0)
+    return np.take_along_axis(price, np.maximum.accumulate(own_place, axis=1), axis=1)
+
+
+def _numbered_by_name(rows: DayRows) -> DayRows:
+    has_row = np.zeros(len(rows.names), dtype=bool)
+    has_row[rows.station] = True
+    old_numbers = sorted(np.flatnonzero(has_row).tolist(), key=rows.names.__getitem__)
+    new_number = np.zeros(len(rows.names), dtype=np.int32)
+    new_number[old_numbers] = np.arange(len(old_numbers))
+    names = [rows.names[number] for number in old_numbers]
+    return replace(rows, names=names, station=new_number.take(rows.station))
+
+
+def _order_by_station_and_time(rows: DayRows) -> Ints:
+    """Both sorts are stable, so of two rows with one station and time the later stays last."""
+    # NumPy sorts 16-bit keys by radix, and the archive's rows are in time order already.
+    station = rows.station.astype(np.uint16) if len(rows.names) <= 1 << 16 else rows.station
+    if (rows.second[1:] >= rows.second[:-1]).all():
+        return np.argsort(station, kind="stable")
+    return np.lexsort((rows.second, station))

@@ -10,6 +10,7 @@ from monitor._common.arrays import Ints
 
 
 def pack(arrays: Sequence[Ints]) -> bytes:
+    """Pack arrays of whole numbers that are not negative."""
     header, planes = [], []
     for array in arrays:
         width = next(size for size in (1, 2, 4, 8) if int(array.max(initial=0)) < 256**size)
@@ -21,6 +22,7 @@ def pack(arrays: Sequence[Ints]) -> bytes:
 
 
 def unpack(blob: bytes) -> list[Ints]:
+    """The arrays that `pack` was given."""
     header, _, content = zlib.decompress(blob).partition(b"\n")
     arrays: list[Ints] = []
     offset = 0

@@ -10,14 +10,14 @@ from sqlite_utils import Database, Migrations
 from monitor._common.errors import MonitorError
 from monitor._store.schema import MIGRATIONS
 
-__all__ = ["Database", "open_for_reading", "open_for_writing"]
+__all__ = ["Database", "copy_in_memory", "open_for_reading", "open_for_writing"]
 
 _BUSY_SECONDS = 20
 
 
 @contextmanager
 def open_for_writing(path: Path) -> Iterator[Database]:
-    """The caller holds the writer's lock."""
+    """Open the database, making or migrating it if need be. The caller holds the writer's lock."""
     if not path.exists():
         path.touch(mode=0o600)  # SQLite gives its -wal and -shm files the same mode.
     with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
@@ -34,7 +34,7 @@ def open_for_writing(path: Path) -> Iterator[Database]:
 
 @contextmanager
 def open_for_reading(path: Path) -> Iterator[Database]:
-    """One unchanging snapshot. A missing or older file is migrated in memory, never on disk."""
+    """Open an unchanging snapshot. A missing or older file is migrated in memory, never on disk."""
     location = path if path.exists() else ":memory:"
     with (
         closing(sqlite3.connect(location, timeout=_BUSY_SECONDS)) as connection,
@@ -51,6 +51,14 @@ def open_for_reading(path: Path) -> Iterator[Database]:
         yield db
 
 
+@contextmanager
+def copy_in_memory(db: Database) -> Iterator[Database]:
+    """A copy that a reading command may change, to work out what no writer has yet."""
+    with closing(sqlite3.connect(":memory:")) as copy:
+        db.conn.backup(copy)
+        yield Database(copy, execute_plugins=False)
+
+
 def _migrations(db: Database, path: Path) -> Migrations:
     if sqlite3.sqlite_version_info < (3, 37):  # For STRICT tables.
         raise MonitorError(
@@ -59,7 +67,10 @@ def _migrations(db: Database, path: Path) -> Migrations:
     migrations = Migrations("reset-hour-monitor")
     for name, script in MIGRATIONS.items():
         migrations(name=name)(lambda db, script=script: db.executescript(script))
-    if any(applied.name not in MIGRATIONS for applied in migrations.applied(db)):
+    applied = [each.name for each in migrations.applied(db)]
+    if not applied and any(not name.startswith("_") for name in db.table_names()):
+        raise MonitorError(f"{path} is a database that the monitor did not make. Check --state.")
+    if any(name not in MIGRATIONS for name in applied):
         raise MonitorError(
             f"{path} was written by a newer release of reset-hour-monitor. Upgrade to open it."
         )

@@ -1,107 +1,185 @@
-"""Which days are stored, where each came from, and what state its profiles are in."""
+"""The register of stored days, and the counter that tells when any of them has changed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from monitor._common.fuels import FUELS
+from monitor._profiles.completeness import Extent
 from monitor._store.database import Database
 
-# A waiting day lacks its opening prices until some days before it are read again.
-Status = Literal["usable", "warm-up", "waiting"]
+# A warm-up day follows a missing one. A waiting day follows days whose rows are not kept.
+Status = Literal["usable", "warm-up", "waiting", "incomplete"]
+
+# Every table with something about a day, in the order that their foreign keys allow.
+_TABLES_BY_DAY = ("hourly_sums", "rises", "summed_days", "closing_prices", "windows", "days")
 
 
 @dataclass(frozen=True)
-class Origin:
-    path: str
-    size: int
+class StoredDay:
+    """What is known of a day without opening its row file.
+
+    A whole day came from the source or from a day file. Any other was pieced together from
+    exports. `extent` is unknown for a day from format 1, and `file_stamp` is None if the day has
+    no row file.
+    """
+
+    day: date
+    fingerprint: str
+    is_whole: bool
+    row_count: int
+    extent: Extent | None
+    poll_seconds: int | None = None
+    file_stamp: str | None = None
+    is_incomplete: bool = False
+
+    @property
+    def has_rows_at_hand(self) -> bool:
+        """Whether all of the day's rows can be had. A day that had none needs no file."""
+        return self.file_stamp is not None or self.row_count == 0
 
 
 @dataclass(frozen=True)
 class DayQuality:
-    """`discarded` follows the order of FUELS."""
+    """One day of one scope, as the data-quality page shows it. `discarded` follows FUELS."""
 
     day: date
     status: Status
-    recipe: str
     rows: int
     discarded: tuple[int, ...]
 
 
 def stored(db: Database, first: date = date.min, last: date = date.max) -> list[date]:
-    query = "SELECT day FROM days WHERE day BETWEEN ? AND ? ORDER BY day"
-    return [date.fromisoformat(day) for (day,) in db.execute(query, [str(first), str(last)])]
+    """The stored days, oldest first. An incomplete day counts as missing."""
+    query = "SELECT day FROM days WHERE day BETWEEN ? AND ? AND NOT is_incomplete ORDER BY day"
+    return _days(db, query, str(first), str(last))
 
 
-def put(db: Database, day: date, fingerprint: str, origin: Origin | None) -> bool:
-    """Whether the day is new, or differs from the one that was stored."""
-    known = db.execute("SELECT fingerprint FROM days WHERE day = ?", [str(day)]).fetchone()
+def incomplete(db: Database) -> list[date]:
+    """The days whose rows stop early, oldest first."""
+    return _days(db, "SELECT day FROM days WHERE is_incomplete ORDER BY day")
+
+
+def load(db: Database) -> dict[date, StoredDay]:
+    """Every day in the register, incomplete ones too, oldest first."""
+    found = {}
+    for row in db.query("SELECT * FROM days ORDER BY day"):
+        day, stations = date.fromisoformat(row["day"]), row["station_count"]
+        found[day] = StoredDay(
+            day=day,
+            fingerprint=row["fingerprint"],
+            is_whole=bool(row["is_whole"]),
+            row_count=row["row_count"],
+            extent=None if stations is None else Extent(stations, row["last_second"]),
+            poll_seconds=row["poll_seconds"],
+            file_stamp=row["file_stamp"],
+            is_incomplete=bool(row["is_incomplete"]),
+        )
+    return found
+
+
+def put(db: Database, new: StoredDay) -> None:
+    """Enter a day, or update its entry. Only `set_incomplete` changes whether it is complete."""
     row = {
-        "day": str(day),
-        "fingerprint": fingerprint,
-        "origin": origin and origin.path,
-        "origin_bytes": origin and origin.size,
+        "day": str(new.day),
+        "fingerprint": new.fingerprint,
+        "is_whole": new.is_whole,
+        "row_count": new.row_count,
+        "station_count": new.extent.stations if new.extent else None,
+        "last_second": new.extent.last_second if new.extent else None,
+        "poll_seconds": new.poll_seconds,
+        "file_stamp": new.file_stamp,
     }
     db.table("days").upsert(row, pk="day")
-    return bool(known != (fingerprint,))
 
 
-def origins(db: Database) -> dict[date, Origin]:
-    rows = db.execute("SELECT day, origin, origin_bytes FROM days WHERE origin IS NOT NULL")
-    return {date.fromisoformat(day): Origin(path, size) for day, path, size in rows}
+def set_incomplete(db: Database, day: date, is_incomplete: bool) -> None:
+    """Mark a day as incomplete, or as complete again. No window ends on an incomplete day."""
+    note_change(db, day)
+    db.execute("UPDATE days SET is_incomplete = ? WHERE day = ?", [is_incomplete, str(day)])
+    db.execute("DELETE FROM windows WHERE day = ?", [str(day)])
+
+
+def remove(db: Database, day: date) -> None:
+    """Delete a day with its sums and the windows that end on it."""
+    note_change(db, day)
+    for table in _TABLES_BY_DAY:
+        db.execute(f"DELETE FROM {table} WHERE day = ?", [str(day)])
+
+
+def silent(db: Database) -> set[date]:
+    """The days that some export passed without a row."""
+    return set(_days(db, "SELECT day FROM silent_days"))
+
+
+def add_silent(db: Database, new: Iterable[date]) -> None:
+    """Note days that an export passed without a row."""
+    with db.atomic():
+        rows = [(str(day),) for day in new]
+        db.conn.executemany("INSERT OR IGNORE INTO silent_days (day) VALUES (?)", rows)
+
+
+def remove_silent(db: Database, first: date, last: date) -> None:
+    """Drop the notes on silent days in a span."""
+    db.execute("DELETE FROM silent_days WHERE day BETWEEN ? AND ?", [str(first), str(last)])
 
 
 def quality(
     db: Database, scope: str, first: date = date.min, last: date = date.max
 ) -> list[DayQuality]:
-    rows = db.execute(
-        """SELECT day, status, recipe, row_count, discarded_diesel, discarded_e5, discarded_e10
-        FROM profiles JOIN scopes ON id = scope
-        WHERE stations = ? AND day BETWEEN ? AND ? ORDER BY day""",
+    """The status and the counts of each day that has sums for a scope, oldest first."""
+    rows = db.query(
+        "SELECT * FROM daily_quality WHERE scope = ? AND day BETWEEN ? AND ? ORDER BY day",
         [scope, str(first), str(last)],
     )
     return [
-        DayQuality(date.fromisoformat(day), status, recipe, count, tuple(discarded))
-        for day, status, recipe, count, *discarded in rows
+        DayQuality(
+            day=date.fromisoformat(row["day"]),
+            status=row["status"],
+            rows=row["row_count"],
+            discarded=tuple(row[f"discarded_{fuel}"] for fuel in FUELS),
+        )
+        for row in rows
     ]
 
 
 def waiting(db: Database, first: date, last: date) -> list[tuple[date, str]]:
-    """Days and their scopes."""
+    """The waiting days, each with its scope."""
     rows = db.execute(
-        """SELECT day, stations FROM profiles JOIN scopes ON id = scope
-        WHERE status = 'waiting' AND recipe != '' AND day BETWEEN ? AND ? ORDER BY day""",
+        """SELECT day, stations FROM summed_days JOIN scopes ON id = scope
+        WHERE status = 'waiting' AND made_with != '' AND day BETWEEN ? AND ? ORDER BY day""",
         [str(first), str(last)],
     )
     return [(date.fromisoformat(day), scope) for day, scope in rows]
 
 
-def mark_waiting(db: Database, first: date, last: date) -> None:
-    db.execute(
-        "UPDATE profiles SET status = 'waiting', revision = ? WHERE day BETWEEN ? AND ?",
-        [revision(db) + 1, str(first), str(last)],
-    )
-
-
-def mark_outdated(db: Database, day: date) -> None:
-    """The day's file was replaced. A scope that nobody asks for now is redone when one does."""
-    db.execute("UPDATE profiles SET recipe = '' WHERE day = ?", [str(day)])
-    db.execute("DELETE FROM carry WHERE day = ?", [str(day)])
-
-
 def revision(db: Database) -> int:
-    """Grows with every change to a profile."""
-    return int(db.execute("SELECT coalesce(max(revision), 0) FROM profiles").fetchone()[0])
+    """A number that grows whenever a day's sums change or a day is removed."""
+    query = """SELECT max((SELECT coalesce(max(revision), 0) FROM summed_days),
+        (SELECT coalesce(max(revision), 0) FROM changed_days))"""
+    return int(db.execute(query).fetchone()[0])
+
+
+def note_change(db: Database, day: date) -> None:
+    """Have the windows that hold a day computed again, for every scope."""
+    query = "REPLACE INTO changed_days (day, revision) VALUES (?, ?)"
+    db.execute(query, [str(day), revision(db) + 1])
+
+
+def changed_since(db: Database, scope: str, known_revision: int) -> list[date]:
+    """The days that have changed for a scope since a revision, removed ones included."""
+    query = """SELECT day FROM summed_days JOIN scopes ON id = scope
+        WHERE stations = ? AND revision > ?
+        UNION SELECT day FROM changed_days WHERE revision > ? ORDER BY day"""
+    return _days(db, query, scope, known_revision, known_revision)
 
 
 def fingerprint(db: Database) -> str | None:
-    """Tells this database's days from another's, which the revision alone does not."""
+    """All days' fingerprints in one text, which tells this database's days from another's."""
     joined: str | None = db.execute("SELECT group_concat(fingerprint) FROM days").fetchone()[0]
     return joined
 
 
-def changed_since(db: Database, scope: str, known_revision: int) -> list[date]:
-    rows = db.execute(
-        "SELECT day FROM profiles JOIN scopes ON id = scope WHERE stations = ? AND revision > ?",
-        [scope, known_revision],
-    )
-    return sorted(date.fromisoformat(day) for (day,) in rows)
+def _days(db: Database, query: str, *values: object) -> list[date]:
+    return [date.fromisoformat(day) for (day,) in db.execute(query, values)]

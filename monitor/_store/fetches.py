@@ -19,7 +19,7 @@ class Version:
 
 @dataclass(frozen=True)
 class Fetch:
-    """`version` is that of the last good file."""
+    """The last request for a file. `version` is that of the last file that was good."""
 
     checked_on: date
     version: Version
@@ -28,6 +28,7 @@ class Fetch:
 
 
 def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
+    """The last request for each file of a kind."""
     rows = db.execute(
         "SELECT day, checked_on, validator, sha256, problem, failing_since FROM fetches "
         "WHERE kind = ?",
@@ -45,6 +46,20 @@ def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
 
 
 def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
-    version, since = fetch.version, fetch.failing_since and str(fetch.failing_since)
-    row = (str(fetch.checked_on), version.validator, version.sha256, fetch.problem, since)
-    db.execute("REPLACE INTO fetches VALUES (?, ?, ?, ?, ?, ?, ?)", [kind, str(day), *row])
+    """Note the last request for a file."""
+    row = {
+        "kind": kind,
+        "day": str(day),
+        "checked_on": str(fetch.checked_on),
+        "validator": fetch.version.validator,
+        "sha256": fetch.version.sha256,
+        "problem": fetch.problem,
+        "failing_since": str(fetch.failing_since) if fetch.failing_since else None,
+    }
+    db.table("fetches").insert(row, replace=True)
+
+
+def remove(db: Database, kind: FileKind, first: date, last: date) -> None:
+    """Drop all that is known of the files of a span of days."""
+    query = "DELETE FROM fetches WHERE kind = ? AND day BETWEEN ? AND ?"
+    db.execute(query, [kind, str(first), str(last)])

@@ -8,10 +8,9 @@ from monitor._store import (
     format_2_windows,
 )
 
+_FORMAT_2_PARTS = (format_2_days, format_2_outbox, format_2_windows, format_2_alerts)
+
 MIGRATIONS = {
     "format_1": format_1.SCRIPT,
-    "format_2": format_2_days.SCRIPT
-    + format_2_outbox.SCRIPT
-    + format_2_windows.SCRIPT
-    + format_2_alerts.SCRIPT,
+    "format_2": "".join(part.SCRIPT for part in _FORMAT_2_PARTS),
 }

@@ -1,5 +1,6 @@
-"""Stations' numbers, and the station lists, each stored as its changes from the one before."""
+"""The station lists, each stored as its changes from the one before."""
 
+import json
 from collections.abc import Mapping
 from datetime import date
 
@@ -8,34 +9,28 @@ from monitor._common.fingerprints import fingerprint_of
 from monitor._profiles.listings import Listing
 from monitor._store.database import Database
 
-# A list without a date in its name counts as the oldest.
-UNDATED = date(2000, 1, 1)
-
-
-def numbers(db: Database) -> dict[str, int]:
-    return dict(db.execute("SELECT uuid, id FROM stations"))
-
-
-def add_numbers(db: Database, new: Mapping[str, int]) -> None:
-    with db.atomic():
-        db.conn.executemany("INSERT INTO stations (uuid, id) VALUES (?, ?)", new.items())
-
 
 def lists(db: Database) -> dict[date, str]:
-    """Each list's fingerprint, oldest first."""
+    """Each list's day and fingerprint, oldest first."""
     rows = db.execute("SELECT day, fingerprint FROM station_lists ORDER BY day")
     return {date.fromisoformat(day): fingerprint for day, fingerprint in rows}
 
 
 def listings(db: Database, day: date) -> dict[str, Listing]:
-    """The newest list that is not after `day`."""
-    query = "SELECT uuid, post_code, brand, max(day) FROM listings WHERE day <= ? GROUP BY uuid"
-    rows = db.execute(query, [str(day)])
-    return {uuid: Listing(code, brand) for uuid, code, brand, _ in rows if code is not None}
+    """The stations of the newest list that is not after `day`."""
+    query = """SELECT uuid, post_code, brand, latitude, longitude, max(day) FROM listings
+        WHERE day <= ? GROUP BY uuid"""
+    return {
+        uuid: Listing(post_code, brand, latitude, longitude)
+        for uuid, post_code, brand, latitude, longitude, _ in db.execute(query, [str(day)])
+        if post_code is not None
+    }
 
 
 def put_list(db: Database, day: date, content: Mapping[str, Listing]) -> None:
-    fingerprint = fingerprint_of(repr(sorted(content.items())).encode())
+    """Store the list of a day, in place of any that the day had."""
+    rows = [_row(uuid, listing) for uuid, listing in sorted(content.items())]
+    fingerprint = fingerprint_of(json.dumps(rows).encode())
     known = lists(db)
     if known.get(day) == fingerprint:
         return
@@ -52,6 +47,14 @@ def _put_changes(
     db.execute("DELETE FROM listings WHERE day = ?", [str(day)])
     changed = [uuid for uuid in {*before, *after} if before.get(uuid) != after.get(uuid)]
     db.conn.executemany(
-        "INSERT INTO listings VALUES (?, ?, ?, ?)",
-        [(uuid, str(day), *after.get(uuid, (None, None))[:2]) for uuid in sorted(changed)],
+        """INSERT INTO listings (day, uuid, post_code, brand, latitude, longitude)
+        VALUES (?, ?, ?, ?, ?, ?)""",
+        [(str(day), *_row(uuid, after.get(uuid))) for uuid in sorted(changed)],
     )
+
+
+def _row(uuid: str, listing: Listing | None) -> tuple[object, ...]:
+    """A station that has left the list is a row of NULLs."""
+    if listing is None:
+        return uuid, None, None, None, None
+    return uuid, listing.post_code, listing.brand, listing.latitude, listing.longitude

@@ -1,5 +1,6 @@
 """Stored results depend on the set of files, never on how and when they arrived."""
 
+import itertools
 import random
 import shutil
 from datetime import date, timedelta
@@ -8,8 +9,6 @@ import naive
 import pytest
 from naive import Row, as_csv, start_of
 from rig import Monitor
-
-from monitor._store import carry
 
 SETTINGS = """
 [analysis]
@@ -60,20 +59,11 @@ def span(first, count):
     return [first + timedelta(days=offset) for offset in range(count)]
 
 
-@pytest.fixture
-def tiny_cache(monkeypatch):
-    """As in an archive of many years, where most days have left the cache."""
-    monkeypatch.setattr(carry, "BUDGET_BYTES", 0)
-    monkeypatch.setattr(carry, "_RECENT_DAYS", 1)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed, request):
-    if seed % 2:
-        request.getfixturevalue("tiny_cache")
+@pytest.mark.parametrize("seed", range(4))
+def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed):
     draw = random.Random(seed)
     days = span(draw.choice([date(2026, 3, 14), date(2025, 10, 12)]), 30)
-    if seed % 4 < 2:
+    if seed % 2:
         days.remove(draw.choice(days))
     final = tmp_path / "final"
     arrivals = [write_day(final, day, seed) for day in days]
@@ -90,7 +80,9 @@ def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed,
     at_once("ingest", final)
     while arrivals:
         size = draw.randint(1, 5)
-        bit_by_bit("ingest", *arrivals[:size])
+        # Two files for one day in one call would be united, so a wrong one comes alone.
+        for _, files in itertools.groupby(arrivals[:size], key=lambda path: path.parent):
+            bit_by_bit("ingest", "--replace", *files)
         del arrivals[:size]
 
     assert bit_by_bit.results() == at_once.results()
@@ -123,24 +115,60 @@ def test_nothing_is_carried_over_a_missing_day(monitor):
     assert monitor.json("profile", days[3])["stations"] == [each / 3600 for each in seconds]
 
 
-def test_a_correction_whose_neighbours_files_are_gone_waits_and_says_so(tmp_path, tiny_cache):
-    days = span(date(2026, 1, 1), 40)
+def test_a_correction_needs_none_of_the_original_files(tmp_path):
+    days = span(date(2026, 1, 1), 20)
     monitor, clean = installation(tmp_path / "1"), installation(tmp_path / "2")
     for each in (monitor, clean):
-        each.configure(SETTINGS.partition('[[watch]]\nname = "west"')[0])
         for day in days:
             write_day(each.archive, day, 0)
     monitor("ingest", monitor.archive)
     shutil.rmtree(monitor.archive)
-    write_day(clean.archive, days[20], "corrected")
+    write_day(clean.archive, days[10], "corrected")
     clean("ingest", clean.archive)
-
-    errors = monitor("ingest", write_day(monitor.archive, days[20], "corrected")).stderr
-    assert "`reset-monitor backfill --from 2026-01-14 --to 2026-01-28`" in errors
-    assert monitor.json("profile", days[21])["status"] == "waiting"
-
-    monitor("ingest", clean.archive)
+    monitor("ingest", write_day(monitor.archive, days[10], "corrected"))
     assert monitor.results() == clean.results()
+
+
+def pieces_of(rows, draw):
+    """Cuts the rows by station or by time, and each piece again, a few levels deep."""
+    if draw.random() < 0.2 or len(rows) < 40:
+        return [rows]
+    stations = sorted({row.station for row in rows})
+    if len(stations) > 1 and draw.random() < 0.5:
+        chosen = draw.sample(stations, draw.randrange(1, len(stations)))
+        is_first = [row.station in chosen for row in rows]
+    else:
+        cut = draw.choice(rows).unix
+        is_first = [row.unix < cut for row in rows]
+    first = list(itertools.compress(rows, is_first))
+    second = [row for row, taken in zip(rows, is_first, strict=True) if not taken]
+    return [piece for half in (first, second) if half for piece in pieces_of(half, draw)]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_split_by_station_or_time_in_any_order_and_calls_equals_the_whole(tmp_path, seed):
+    draw = random.Random(seed)
+    rows = [row for day in span(date(2025, 10, 20), 12) for row in random_day(day, seed)]
+    if seed % 2:  # Enough stations for a piece to look like a day that stops early.
+        rows += [row._replace(station=f"{row.station}{copy}") for row in rows for copy in range(9)]
+    stations = tmp_path / "stations.csv"
+    stations.write_text(STATIONS.format("50823"))
+    (tmp_path / "whole.csv").write_text(as_csv(rows))
+    whole, in_pieces = installation(tmp_path / "1"), installation(tmp_path / "2")
+    whole("ingest", tmp_path / "whole.csv", stations)
+
+    files = [stations]
+    for number, piece in enumerate(pieces_of(rows, draw)):
+        files.append(tmp_path / f"piece-{number}.csv")
+        files[-1].write_text(as_csv(piece))
+    files += draw.sample(files, 2)  # A file that is given twice changes nothing.
+    draw.shuffle(files)
+    while files:
+        size = draw.randint(1, 12)
+        assert "disagree" not in in_pieces("ingest", *files[:size]).stderr
+        del files[:size]
+    assert in_pieces.results() == whole.results()
+    assert whole.json("history")
 
 
 def test_other_price_limits_apply_to_the_stored_days_too(tmp_path):

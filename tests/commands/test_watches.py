@@ -77,21 +77,37 @@ def test_a_day_uses_the_newest_list_not_after_it_or_else_the_oldest(monitor):
     assert counts == [2, 2, 2, 3, 3]
 
 
-def test_a_watch_added_later_is_filled_from_the_files_at_hand_and_backfill_does_the_rest(tmp_path):
+def test_a_watch_added_later_reaches_the_whole_history_without_any_file(tmp_path):
+    monitor, expected = Monitor(tmp_path / "all"), nationwide_on(tmp_path / "only", "ab")
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_market(monitor.archive), write_list(monitor.archive / "stations.csv"))
+    shutil.rmtree(monitor.archive)
+
+    monitor.configure(ONE_WATCH, '[[watch]]\nname = "west"\npost_codes = ["5"]')
+    before = monitor.results()
+    assert numbers(monitor, "--watch", "west") == expected
+    assert monitor.json("profile", "2026-02-10", "--watch", "west")["stations"][0] == 2
+    assert monitor.results() == before
+    assert monitor("ingest", write_list(tmp_path / "stations.csv")).stderr == ""
+    assert monitor.query("SELECT count(*) FROM daily_quality WHERE scope != 'nationwide'") == [
+        (20,)
+    ]
+    assert numbers(monitor, "--watch", "west") == expected
+
+
+def test_where_rows_were_not_kept_a_new_watch_names_the_backfill_that_gets_them(tmp_path):
     monitor = Monitor(tmp_path / "all")
-    base = (FROM_FOLDER.format(start="2026-02-21"), NO_SITE, ONE_WATCH)
-    monitor.configure(*base)
-    gone = write_market(tmp_path / "gone", last="2026-02-04")
-    monitor("ingest", gone, write_market(tmp_path / "kept", first="2026-02-05"))
-    shutil.rmtree(gone)
+    source = FROM_FOLDER.format(start="2026-02-01")
+    monitor.configure(source + "keep_raw_days = 17", NO_SITE, ONE_WATCH)
+    write_list(write_market(monitor.archive) / "stations.csv")
+    assert "backfill" not in monitor("run", "--now", "2026-02-21T08:00").stderr
 
-    monitor.configure(*base, '[[watch]]\nname = "west"\npost_codes = ["5"]')
-    notice = monitor("ingest", write_list(tmp_path / "stations.csv")).stderr
-    assert "`reset-monitor backfill --from 2026-02-01 --to 2026-02-04`" in notice
-    assert monitor.json("result", "--watch", "west")["days_used"] == 12
+    monitor.configure(source, NO_SITE, ONE_WATCH, '[[watch]]\nname = "west"\npost_codes = ["5"]')
+    notice = monitor("run", "--now", "2026-02-21T09:00").stderr
+    assert "`reset-monitor backfill --from 2026-02-01 --to 2026-02-03`" in notice
+    assert monitor.json("result", "--watch", "west")["days_used"] == 13
 
-    write_market(monitor.archive)
-    monitor("backfill", "--from", "2026-02-01", "--to", "2026-02-04")
+    assert monitor("backfill", "--from", "2026-02-01", "--to", "2026-02-03").stderr == ""
     assert numbers(monitor, "--watch", "west") == nationwide_on(tmp_path / "only", "ab")
 
 

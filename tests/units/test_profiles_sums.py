@@ -10,9 +10,10 @@ from pytest import approx
 
 from monitor._common.fuels import FUELS
 from monitor._model.rises import summarise_rises
-from monitor._profiles.carry import carried_sums
-from monitor._profiles.rows import DayRows, only
+from monitor._profiles.opening import LastPrices, closing_prices
+from monitor._profiles.rows import NOT_GIVEN, DayRows, no_rows, tidy
 from monitor._profiles.sweep import sweep
+from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 
 DAY, SPRING, AUTUMN = date(2026, 2, 10), date(2026, 3, 29), date(2025, 10, 26)
@@ -24,21 +25,28 @@ def at(clock, price, days_before=0, station="a", flag=1):
     return Row(int(moment.timestamp()), station, (price,) * 3, (flag,) * 3)
 
 
+def day_sums(days, stations=None):
+    """The sums of the last of some consecutive days, with the days before it carried."""
+    *earlier, rows = map(tidy, days)
+    last_prices = LastPrices()
+    for each in earlier:
+        last_prices.close(closing_prices(each))
+    opened = last_prices.open(rows, since=rows.day - timedelta(7)).within_limits((0.5, 4.0))
+    if stations:
+        opened = opened.only(np.isin(opened.rows.names, list(stations)))
+    return sweep(opened)
+
+
 @pytest.fixture
 def sums_of(tmp_path):
-    """A day's sums by the package's own way from a file, with all days before it carried."""
+    """A day's sums by the package's own way from a file."""
 
     def compute(rows, day=DAY, stations=None):
         path = tmp_path / "export.csv"
         path.write_text(naive.as_csv(rows))
-        file, earlier = PriceFile(path, (0.5, 4.0)), []
-        for offset in range((day - file.days[0]).days + 1):
-            day_rows = file.take(file.days[0] + timedelta(offset))
-            is_member = np.array([not stations or name in stations for name in day_rows.names])
-            earlier.append(sweep(day_rows)[1])
-        own, _ = sweep(only(day_rows, is_member))
-        members = np.flatnonzero(is_member) if stations else None
-        return own.sums + carried_sums(day, earlier[-1], earlier[:-1], members)
+        file = PriceFile(InputFile.at(path))
+        days = [day - timedelta(back) for back in range((day - file.days[0]).days, -1, -1)]
+        return day_sums([file.take(d) if d in file.days else no_rows(d) for d in days], stations)
 
     return compute
 
@@ -64,7 +72,8 @@ def random_market(seed, day):
 def assert_naive(sums, rows, day):
     for fuel in range(3):
         expected = (*naive.hourly_sums(rows, day, fuel), *naive.rises_by_minute(rows, day, fuel))
-        assert tuple(part[fuel].tolist() for part in sums.parts) == expected
+        parts = (sums.price_seconds, sums.station_seconds, sums.rise_counts, sums.rise_sizes)
+        assert tuple(part[fuel].tolist() for part in parts) == expected
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -128,33 +137,48 @@ def test_the_tolerance_window_holds_its_start_but_not_its_end(sums_of):
     assert (inside, rises.outside) == (4, 3)
 
 
-def test_discarded_values_are_counted_for_each_fuel(tmp_path):
-    rows = [at("08:00", 1700)._replace(prices=(0, 1700, 9999)), at("09:00", 1700, flag=2)]
-    (tmp_path / "a.csv").write_text(naive.as_csv(rows))
-    own, _ = sweep(PriceFile(tmp_path / "a.csv", (0.5, 4.0)).take(DAY))
-    assert (own.rows, own.discarded) == (2, (2, 1, 2))
+def test_discarded_values_are_counted_for_each_fuel(sums_of):
+    sums = sums_of([at("08:00", 1700)._replace(prices=(0, 1700, 9999)), at("09:00", 1700, flag=2)])
+    assert (sums.row_count, sums.discarded) == (2, (2, 1, 2))
 
 
 def test_stations_beyond_16_bits_stay_apart():
-    names, price = [""] * 70_000, np.full((3, 2), 1700, dtype=np.int16)
-    own, edges = sweep(DayRows(DAY, names, np.array([1, 65_537]), np.array([0, 0]), price))
-    assert (own.sums.station_seconds[0, 0], edges.station.tolist()) == (7200, [1, 65_537])
+    names, zeros = [f"s{number}" for number in range(70_000)], np.zeros(70_000, dtype=np.int32)
+    price = np.full((3, 70_000), 1700, dtype=np.int16)
+    sums = day_sums([DayRows(DAY, names, np.arange(70_000), zeros, price)])
+    assert sums.station_seconds[0, 0] == 70_000 * 3600
 
 
-def test_renumbered_edges_keep_each_stations_prices():
-    price = np.array([[1700, 1800]] * 3, dtype=np.int16)
-    _, edges = sweep(DayRows(DAY, ["a", "b"], np.array([0, 1]), np.array([5, 9]), price))
-    station, second, first, last = edges.renumbered(np.array([90_000, 3])).parts
-    assert (station.tolist(), second.tolist()) == ([3, 90_000], [9, 5])
-    assert first[0].tolist() == last[0].tolist() == [1800, 1700]
+@pytest.mark.parametrize("seed", range(6))
+def test_a_fuel_that_a_row_does_not_give_keeps_its_price(seed):
+    """Each fuel must come out as if the rows that leave it out did not exist."""
+    rng, market = random.Random(seed), random_market(seed, DAY)
+    given = [[rng.random() < 0.5 for _ in FUELS] for _ in market]
+    days = []
+    for day in (DAY - timedelta(back) for back in range(9, -1, -1)):
+        of_day = [(r, g) for r, g in zip(market, given, strict=True) if r.local.date() == day]
+        price = [
+            [(row.price(fuel) or 0) if gives[fuel] else NOT_GIVEN for row, gives in of_day]
+            for fuel in range(3)
+        ]
+        station = np.array(["abcdefgh".index(row.station) for row, _ in of_day], dtype=int)
+        second = np.array([row.unix - naive.start_of(day) for row, _ in of_day], dtype=int)
+        days.append(DayRows(day, list("abcdefgh"), station, second, np.array(price, np.int16)))
+    sums = day_sums(days)
+    for fuel in range(3):
+        rows = [row for row, gives in zip(market, given, strict=True) if gives[fuel]]
+        found = (sums.price_seconds[fuel].tolist(), sums.station_seconds[fuel].tolist())
+        assert found == naive.hourly_sums(rows, DAY, fuel)
+        assert sums.rise_counts[fuel].tolist() == naive.rises_by_minute(rows, DAY, fuel)[0]
 
 
 def test_the_real_national_day_matches_the_separate_computation(shared):
     expected = json.loads((shared / "expected/national-2014-06-08.json").read_text())
-    file = PriceFile(shared / "national/prices/2014/06/2014-06-08-prices.csv", (0.5, 4.0))
-    own, edges = sweep(file.take(date(2014, 6, 8)))
-    assert (own.rows, len(edges.station)) == (21_069, 12_017)
-    for fuel, totals, seconds in zip(FUELS, *own.sums.parts[:2], strict=True):
+    file = PriceFile(InputFile.at(shared / "national/prices/2014/06/2014-06-08-prices.csv"))
+    rows = file.take(date(2014, 6, 8))
+    sums = day_sums([rows])
+    assert (sums.row_count, len(rows.names)) == (21_069, 12_017)
+    for fuel, totals, seconds in zip(FUELS, sums.price_seconds, sums.station_seconds, strict=True):
         prices = [a / b / 1000 if b else None for a, b in zip(totals, seconds, strict=True)]
         assert prices == approx(expected[fuel]["prices"], abs=1e-6)
         assert seconds / 3600 == approx(expected[fuel]["stations"], abs=1e-6)

@@ -1,0 +1,97 @@
+"""Telling the user what `ingest` assumed, stored and left out."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from monitor._cli.terminal import say
+from monitor._common.calendar import spans
+from monitor._common.formats import counted
+from monitor._pipeline.admission import Verdict
+from monitor._pipeline.ingest import IngestReport
+
+log = logging.getLogger(__name__)
+
+_FILES_NAMED = 5
+_CHANGES: dict[Verdict, str] = {
+    "added": "Added",
+    "merged": "Merged with the stored rows",
+    "replaced": "Replaced whole",
+}
+
+
+def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
+    """Print the report. `stored` are the days that the database now has."""
+    for sentence in report.passed_over:
+        log.warning("%s", sentence)
+    for assumption, names in report.assumptions.items():
+        others = f" and {counted(len(names) - 1, 'more file')}" if names[1:] else ""
+        say(f"{_printable(str(names[0]))}{others}: {_printable(assumption)}")
+
+    by_verdict: defaultdict[Verdict, set[date]] = defaultdict(set)
+    for admission in report.admissions:
+        by_verdict[admission.verdict].add(admission.day)
+    changed = {day for verdict in _CHANGES for day in by_verdict[verdict]}
+    unchanged = len(by_verdict["unchanged"] - changed)
+    say(f"Stored {name_days(changed)}" + (f"; {unchanged} more unchanged." if unchanged else "."))
+    for verdict, label in _CHANGES.items():
+        if by_verdict[verdict]:
+            say(f"{label}: {name_days(by_verdict[verdict])}.")
+    if report.station_lists:
+        say(f"Read {counted(report.station_lists, 'station list')}.")
+
+    _warn_of_left_out(by_verdict["too-small"], by_verdict["not-mergeable"])
+    _warn_of_disputes(report)
+    if gaps := report.silent_days.difference(stored):
+        log.warning("The files have no rows for %s. These days are gaps.", name_days(gaps))
+
+
+def warn_of_incomplete(incomplete: list[date]) -> None:
+    """Name the days, if any, that were stored but count as missing."""
+    if incomplete:
+        log.warning(
+            "The rows of %s end over four hours earlier than on the days before. Such a day is "
+            "incomplete, and counts as missing until the rest of its rows arrive.",
+            spans(incomplete),
+        )
+
+
+def name_days(days: Collection[date]) -> str:
+    """Days for people: "3 days (2026-02-01 to 2026-02-03)"."""
+    return f"{counted(len(days), 'day')} ({spans(sorted(days))})" if days else "no new day"
+
+
+def _warn_of_left_out(too_small: set[date], not_mergeable: set[date]) -> None:
+    if too_small:
+        log.warning(
+            "Left out the day files of %s, which have under half the rows of the stored days. "
+            "To take them all the same, add --replace.",
+            name_days(too_small),
+        )
+    if not_mergeable:
+        log.warning(
+            "Left out the rows of %s. The stored rows of these days are not kept, so nothing can "
+            "be merged with them. If the files hold these days whole, add --replace.",
+            name_days(not_mergeable),
+        )
+
+
+def _warn_of_disputes(report: IngestReport) -> None:
+    disputed = [admission for admission in report.admissions if admission.disputed]
+    if not disputed:
+        return
+    names = list(dict.fromkeys(name for admission in disputed for name in admission.disputed))
+    more = f" and {len(names) - _FILES_NAMED} more" if names[_FILES_NAMED:] else ""
+    log.warning(
+        "The files disagree on %s: other files have other rows for stations and times in %s. All "
+        "rows were kept, and of two prices for one moment the later file's counts. To let one "
+        "file decide, ingest it again alone.",
+        name_days({admission.day for admission in disputed}),
+        ", ".join(names[:_FILES_NAMED]) + more,
+    )
+
+
+def _printable(text: str) -> str:
+    """A file's name or headings must not be able to move the cursor."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
