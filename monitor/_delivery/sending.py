@@ -105,18 +105,21 @@ class _Sending:
     def add_mail(self, mail: Mail, server: smtp.MailServer) -> None:
         refused = refusals.addresses(self._db)
         refusals.forget(self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys())
+        troubled = set(refused)
         for queued, content in self._mails.items():
             is_for_operators = queued.audience == "operators" and mail.operators
             recipients = mail_recipients(mail.operators if is_for_operators else mail.to)
             self._mail_recipients[queued.id] = set(recipients)
             settled = outbox.settled_for(self._db, queued.id)
+            if settled:  # Whoever lacks what others have has failed before.
+                troubled |= recipients.keys() - settled
             self._copies += [
                 Copy(queued.id, key, key, smtp.CHANNEL, partial(server.send, content, mailbox))
                 for key, mailbox in recipients.items()
                 if key not in settled
             ]
-        # Servers slow down after refusals, so the addresses that caused some come last.
-        self._copies.sort(key=lambda copy: copy.recipient in refused)
+        # Servers slow down after errors, so the addresses that are likely to cause some come last.
+        self._copies.sort(key=lambda copy: copy.recipient in troubled)
 
     def add_chat(self, notify: Notify | None, site_url: str | None) -> None:
         try:

@@ -13,6 +13,7 @@ from monitor._config.schema import Config
 from monitor._delivery import chat, smtp
 from monitor._delivery.dispatch import Copy, send_copies
 from monitor._delivery.sending import mail_recipients
+from monitor._pipeline.heartbeat import try_heartbeat
 from monitor._pipeline.messages import compose_chat_now, compose_now
 from monitor._pipeline.source import open_source, portal_login
 from monitor._pipeline.workspace import Workspace, load_watches
@@ -54,6 +55,8 @@ def _checks(workspace: Workspace, *, send_test: bool) -> Iterator[Callable[[], s
         yield partial(_chat, workspace, config.notify, send_test=send_test)
     if send_test and not config.mail and not config.notify:
         yield _nowhere_to_send
+    if url := config.daemon.heartbeat_url:
+        yield partial(try_heartbeat, url, workspace.progress)
     if config.reports.templates:
         yield partial(_templates, workspace)
 

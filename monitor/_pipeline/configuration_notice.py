@@ -6,7 +6,6 @@ section still reads, and otherwise from the last cycle, which stored it for this
 
 import json
 import logging
-from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
@@ -52,9 +51,9 @@ def tell_operators_of_configuration(
     This takes the writer's lock. It logs its own failures and raises none, so that the caller
     can go on to report `error`. A new installation has nobody to tell.
     """
-    if not state.database.exists():
-        return
     try:
+        if not state.database.exists():
+            return
         with state.writing(), open_for_writing(state.database) as db:
             if not outbox.has_notice(db, "configuration"):
                 outbox.queue_notice(db, "configuration", {"error": describe(error)}, now)
@@ -88,16 +87,13 @@ def _send(
 
 
 def _settings(db: Database, path: Path | None) -> tuple[Mail | None, Notify | None, Reports]:
-    with suppress(ConfigError):
-        config = load_config(path)  # It loads if the fault is in a file that it names.
-        mail = config.mail and _best(db, path, "mail", Mail)
-        notify = config.notify and _best(db, path, "notify", Notify)
-        return mail, notify, config.reports
-    return (
-        _best(db, path, "mail", Mail),
-        _best(db, path, "notify", Notify),
-        _best(db, path, "reports", Reports) or Reports(),
-    )
+    mail, notify = _best(db, path, "mail", Mail), _best(db, path, "notify", Notify)
+    try:
+        config = load_config(path)
+    except ConfigError:
+        return mail, notify, _best(db, path, "reports", Reports) or Reports()
+    # The fault is in a file that the configuration names, so a missing section is no accident.
+    return mail if config.mail else None, notify if config.notify else None, config.reports
 
 
 def _best(db: Database, path: Path | None, name: str, kind: type[_S]) -> _S | None:

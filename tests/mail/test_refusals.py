@@ -28,9 +28,10 @@ def test_a_dead_address_does_not_end_the_digests_for_the_others(monitor, refusal
     assert len(server.inbox(BOB, "digest")) == 22
 
 
-def test_a_refused_address_is_asked_once_a_cycle_and_after_the_others(monitor):
+@pytest.mark.parametrize("refusal", ["550 5.1.1 User unknown", "450 4.1.2 Domain not found"])
+def test_a_refused_address_is_asked_once_a_cycle_and_after_the_others(monitor, refusal):
     with mail_server(monitor).running() as server:
-        server.refused = {ANN}
+        server.refused, server.refusal = {ANN}, refusal
         for number in range(25):
             owe_alert(monitor, f"News {number}")
         deliver_on(monitor)
