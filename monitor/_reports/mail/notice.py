@@ -54,7 +54,7 @@ def _configuration(error: str) -> tuple[str, list[str]]:
         gettext("Until this is mended, it fetches no prices and sends no alerts or digests."),
         gettext("The error message is: %(error)s", error=error),
         gettext(
-            "Please mend the file, and try it with `reset-monitor check`. If the service has "
+            "Please mend the file, and try it with “reset-monitor check”. If the service has "
             "stopped, start it again. This notice is sent only once."
         ),
     ]
