@@ -288,9 +288,9 @@ def three_months(installation: Installation, mail_templates: dict[str, str]) -> 
     installation.configure(USUAL_CONFIG)
     answers, archive = installation.answers, installation.folder / "archive"
 
-    write_archive(archive, date(2026, 2, 20))
+    write_archive(archive, date(2026, 2, 22))
     installation.ask(
-        "check", "backfill --from 2026-01-24 --to 2026-02-10", "run --now 2026-02-21T08:00"
+        "check", "backfill --from 2026-01-24 --to 2026-02-10", "run --now 2026-02-23T08:00"
     )
     for monday, last_day in (("2026-03-23", date(2026, 3, 22)), ("2026-04-27", date(2026, 4, 26))):
         write_archive(archive, last_day)

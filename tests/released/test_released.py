@@ -12,8 +12,7 @@ from questions import Installation
 
 RECORDED = json.loads(gzip.decompress((Path(__file__).parent / "answers.json.gz").read_bytes()))
 TEMPLATES = RECORDED["mail_templates"]
-SAMPLE = (Path(__file__).parents[2] / "templates/config.toml").read_text()
-RELEASED_SHIFT_RULE = "accumulated_loss_ct = 0\n" if "accumulated_loss_ct" in SAMPLE else ""
+RELEASED_SHIFT_RULE = "accumulated_loss_ct = 0\n"
 
 # Text in and below these fields is for people, and may be reworded.
 WORDED = {
