@@ -85,7 +85,7 @@ class Health:
         with in_language("en"):
             causes = self._causes_in_words()
         found = [causes] if causes else []
-        if missing := self._recent(self.gaps):
+        if missing := self._recent(day for day in self.gaps if day not in self.incomplete_days):
             found.append(f"Recent days are missing: {missing}.")
         if incomplete := self._recent(self.incomplete_days):
             found.append(f"Recent days are incomplete: {incomplete}.")

@@ -8,7 +8,7 @@ from portal_server import Portal, status
 from rig import NO_SITE, ONE_WATCH
 
 from monitor._common.progress import Progress
-from monitor._pipeline.heartbeat import HeartbeatError, try_heartbeat
+from monitor._pipeline.heartbeat import try_heartbeat
 
 NOW, NEXT_DAY = "2026-02-21T08:00", "2026-02-22T08:00"
 KUMA = "/api/push/token?status=up&msg=OK&ping="
@@ -60,7 +60,7 @@ def test_uptime_kuma_hears_up_and_down_at_its_one_address(monitor, portal, addre
         (302, b"", "HTTP 302"),
     ],
 )
-def test_a_ping_that_did_not_count_warns_a_cycle_and_fails_a_trial(
+def test_a_ping_that_did_not_count_warns_a_cycle_and_fails_check(
     monitor, portal, code, answer, told
 ):
     portal.answer_ping = lambda request: request.answer(code, answer)
@@ -68,8 +68,9 @@ def test_a_ping_that_did_not_count_warns_a_cycle_and_fails_a_trial(
     log = monitor("--verbose", "run", "--now", NOW).stderr
     assert told in log
     assert "token" not in log
-    with pytest.raises(HeartbeatError, match=told):
-        try_heartbeat(f"{portal.url}/ping/token", Progress())
+    checked = monitor("check", code=1).output
+    assert told in checked
+    assert "token" not in checked.replace(str(monitor.folder), "")
 
 
 def test_a_dead_heartbeat_only_warns_and_keeps_its_address_secret(monitor, portal):

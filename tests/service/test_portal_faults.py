@@ -234,6 +234,20 @@ def test_a_stored_day_survives_a_bad_rewrite(monitor, portal, clean, fault):
     assert monitor.results()["prices"] != clean["prices"]
 
 
+def test_a_rewrite_that_shrinks_three_days_to_one_row_each_is_not_taken(monitor, portal, clean):
+    monitor("run", "--now", NOW)
+    shrunk = days("2026-02-17", "2026-02-19")
+    for day in shrunk:
+        header_and_one_row = day_file(day).splitlines(keepends=True)[:2]
+        portal.faults[str(day)] = body(b"".join(header_and_one_row))
+    log = monitor("run", "--now", NEXT_DAY, code=None).stderr
+    assert [day for day in shrunk if str(day) not in log] == []
+    assert "backfill" in log
+    assert (monitor.results(), monitor.mails("alert")) == (clean, [])
+    monitor("backfill", "--from", shrunk[0], "--to", shrunk[-1], "--again")
+    assert monitor.results()["prices"] != clean["prices"]
+
+
 def test_a_passing_fault_is_retried_within_the_cycle(monitor, portal, clean):
     def once(request, content):
         portal.faults.clear()

@@ -1,13 +1,14 @@
 """`status` says healthy only while prices arrive, and the last cycle ended well."""
 
 import sqlite3
-from datetime import datetime
+from datetime import date, datetime
 from gettext import NullTranslations
 
+import numpy as np
 import pytest
-from market import write_days
-from naive import BERLIN
-from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
+from market import day_rows, days, write_days
+from naive import BERLIN, as_csv
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 from monitor._analysis.health import check_health
 from monitor._common import language
@@ -68,6 +69,38 @@ def test_a_cycle_that_cannot_record_its_failure_is_one_all_the_same(healthy, mon
         patch.setattr(notes, "put", disk_is_full)
         assert healthy("run", "--now", NOW, code=1).stderr.count("disk is full") == 1
     assert problems(healthy) == ["The last cycle failed."]
+
+
+def test_files_without_a_valid_price_are_unhealthy_and_then_stale(healthy):
+    def placeholders(day):
+        return np.full(24, 9.999)
+
+    write_days(healthy.archive, "2026-02-21", "2026-02-24", placeholders)
+    sent = []
+    for day in days("2026-02-22", "2026-02-25"):
+        healthy("run", "--now", f"{day}T08:00")
+        sent.append(len(healthy.mails("alert")))
+        assert "Recent days give no prices: 2026-02-21" in problems(healthy, f"{day}T08:00")[-1]
+    assert sent == [0, 1, 1, 1]
+    assert "from 21 Feb 2026 on hold no valid prices" in text_of(healthy.mails("alert")[0])
+    write_days(healthy.archive, "2026-02-21", "2026-02-24")
+    healthy("run", "--now", "2026-02-25T09:00")
+    assert (problems(healthy, "2026-02-25T09:00"), len(healthy.mails("alert"))) == ([], 2)
+
+
+def test_an_incomplete_day_is_named_and_is_a_problem_while_it_is_recent(monitor):
+    stations, cut_day = tuple("abcdefghijkl"), date(2026, 2, 19)
+    monitor.archive.mkdir()
+    for day in days("2026-02-15", "2026-03-06"):
+        rows = day_rows(day, stations=stations)
+        kept = rows[: len(rows) // 2] if day == cut_day else rows
+        (monitor.archive / f"{day}-prices.csv").write_text(as_csv(kept))
+    monitor.configure(FROM_FOLDER.format(start="2026-02-15"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NOW)
+    assert problems(monitor) == ["Recent days are incomplete: 2026-02-19."]
+    assert "Incomplete days: 2026-02-19" in monitor("status", "--now", NOW, code=1).stdout
+    monitor("run", "--now", "2026-03-07T08:00")
+    assert monitor.json("status", "--now", "2026-03-07T08:00")["incomplete_days"] == ["2026-02-19"]
 
 
 def test_staleness_is_translated_for_readers_and_english_in_status(healthy, monkeypatch):
