@@ -10,16 +10,19 @@ from typing import Literal
 from monitor._analysis.timelines import timeline, window_between
 from monitor._common.calendar import DAY
 from monitor._common.errors import ModelError, MonitorError
+from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution, solve
 from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
+from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.rule_check import RuleCheck, check_rule
 from monitor._model.shifts import Announcement
 from monitor._model.timeline import Step
 from monitor._model.windows import Finding, Window
 from monitor._store.database import Database
 
+WEEK = 7 * DAY
 NO_DATA = (
     "No prices are stored yet. Get some with `reset-monitor run` or `reset-monitor ingest PATH`, "
     "or check --state."
@@ -37,6 +40,7 @@ class Baseline:
 
     @property
     def source(self) -> Literal["measured", "paper"]:
+        """Whether the prices are the user's own or the paper's Table 1."""
         return "paper" if self.mean_stations is None else "measured"
 
     @cached_property
@@ -49,35 +53,56 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Result:
-    """`change` is the step that set the announced hour."""
+    """A window that has a finding, with the announced hour and the baseline at that time.
+
+    `change` is the step that set the announced hour.
+    """
 
     watch: Watch
     window: Window
     finding: Finding
-    standing: Announcement
+    announcement: Announcement
     change: Step | None
     free_baseline: Baseline | None
 
     @cached_property
     def solution(self) -> Solution:
+        """The model's full result, of which only the finding is stored."""
         return solve(self.finding.prices, self.watch.settings.weights, cost=self.finding.cost)
 
     @property
+    def pattern(self) -> Pattern:
+        """How the window's prices move within the day."""
+        return pattern_of(self.finding.prices, self.watch.settings.weights)
+
+    @property
+    def rule_hour(self) -> int | None:
+        """The legal hour of this window, or for free prices that of the latest configured rule."""
+        rules = self.watch.settings.rules
+        if self.window.legal_hour is None and rules:
+            return rules[-1].hour
+        return self.window.legal_hour
+
+    @property
     def announced_hour(self) -> int | None:
-        return self.standing.hour
+        """The hour that stands after this window."""
+        return self.announcement.hour
 
     @property
     def baseline(self) -> Baseline | None:
+        """The baseline to show beside this result. Free prices need none."""
         return None if self.window.regime == "free" else self.free_baseline
 
     @cached_property
     def check(self) -> RuleCheck | None:
+        """The model's prediction against these prices, if they are wholly under a rule."""
         hour = self.window.legal_hour
         if self.window.regime != "rule" or self.baseline is None or hour is None:
             return None
         return check_rule(self.baseline.solution, hour, self.finding.prices)
 
     def probability(self, hour: int | None) -> float | None:
+        """The share of resampled draws that the hour wins, if the window has enough days."""
         uncertainty = self.finding.uncertainty
         return uncertainty.probability[hour] if uncertainty and hour is not None else None
 
@@ -92,33 +117,54 @@ class History:
 
     @cached_property
     def results(self) -> list[Result]:
+        """The windows that have a result."""
         return [result for step in self.steps if (result := self.result_of(step))]
 
     @cached_property
     def changes(self) -> list[Step]:
+        """The steps that set the announced hour."""
         return [step for step in self.steps if step.sets_hour]
 
     @cached_property
     def latest(self) -> Result | None:
-        """None if the latest window has no result: an older one must not pass for it."""
+        """The latest window's result, or None: an older one must not pass for it."""
         return self.result_of(self.steps[-1] if self.steps else None)
 
     @property
     def problem(self) -> str | None:
-        return self.steps[-1].window.problem if self.steps else "No prices are stored yet."
+        """Why the latest window has no result, in the current language."""
+        if not self.steps:
+            return gettext("No prices are stored yet.")
+        cause = self.steps[-1].window.cause
+        return cause.sentence if cause else None
 
     def step_on(self, day: date) -> Step | None:
         """The last step that is not after `day`."""
         return _last_until(self.steps, day)
 
     def change_on(self, day: date) -> Step | None:
+        """The step that set the hour which stood on `day`."""
         return _last_until(self.changes, day)
 
+    def week_before(self, result: Result) -> Result | None:
+        """The result that stood seven days before this one's last day."""
+        return self.result_of(self.step_on(result.window.last - WEEK))
+
+    def last_free_change(self, result: Result) -> Step | None:
+        """The last step before this result that set the announced hour on free prices."""
+        for step in reversed(self.changes):
+            if step.window.regime == "free" and step.window.last < result.window.last:
+                return step
+        return None
+
     def result_of(self, step: Step | None) -> Result | None:
+        """A step's result, if its window has one."""
         if step is None or step.window.finding is None:
             return None
-        standing, change = step.decision.standing, self.change_on(step.window.last)
-        return Result(self.watch, step.window, step.window.finding, standing, change, self.baseline)
+        announcement, change = step.decision.announcement, self.change_on(step.window.last)
+        return Result(
+            self.watch, step.window, step.window.finding, announcement, change, self.baseline
+        )
 
 
 def _last_until(steps: list[Step], day: date) -> Step | None:
@@ -127,10 +173,15 @@ def _last_until(steps: list[Step], day: date) -> Step | None:
 
 
 def load_history(db: Database, watch: Watch) -> History:
+    """Read a watch's windows, computing any that are outdated. Writes nothing."""
     return History(watch, timeline(db, watch), find_baseline(db, watch))
 
 
 def find_baseline(db: Database, watch: Watch) -> Baseline | None:
+    """Solve the configured baseline days.
+
+    If they are not stored, the paper's Table 1 serves for nationwide weekday E5, and no other.
+    """
     settings = watch.settings
     window = window_between(db, watch, *watch.baseline_span)
     if window.finding and window.regime == "free":
@@ -146,10 +197,10 @@ def find_baseline(db: Database, watch: Watch) -> Baseline | None:
 
 
 def chosen_result(
-    db: Database, watch: Watch, first: date | None, last: date | None, cost: float | None
+    db: Database, history: History, first: date | None, last: date | None, cost: float | None
 ) -> Result:
     """The latest window, or the one given. Raises MonitorError if it has no result."""
-    history = load_history(db, watch)
+    watch = history.watch
     if not history.steps:
         raise MonitorError(NO_DATA)
     reach = (watch.window_days - 1) * DAY
@@ -163,6 +214,6 @@ def chosen_result(
         hint = f" The latest window with a result is `--to {other}`." if other != last else ""
         raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
     step = history.step_on(last)
-    standing = step.decision.standing if step else Announcement()
+    announcement = step.decision.announcement if step else Announcement()
     baseline = history.baseline if cost is None else find_baseline(db, watch)
-    return Result(watch, window, window.finding, standing, history.change_on(last), baseline)
+    return Result(watch, window, window.finding, announcement, history.change_on(last), baseline)

@@ -32,12 +32,16 @@ def outdated_days(db: Database, watch: Watch) -> list[date]:
 def compute_windows(
     db: Database, watch: Watch, last_days: list[date], progress: Progress
 ) -> list[Window]:
+    """Analyse the windows that end on these days, which must be sorted."""
     computed = _compute(db, watch, last_days)
     return list(progress.track(computed, "Analysing", len(last_days)))
 
 
 def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> list[Step]:
-    """Writes nothing, so that readers see the present settings while a writer is busy."""
+    """All of a watch's windows with their decisions. `redone` are the outdated ones, if at hand.
+
+    It writes nothing, so that readers see the present settings while a writer is busy.
+    """
     if redone is None:
         redone = compute_windows(db, watch, outdated_days(db, watch), Progress())
     by_day = windows.load(db, watch.name) | {window.last: window for window in redone}
@@ -46,6 +50,7 @@ def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> 
 
 
 def window_between(db: Database, watch: Watch, first: date, last: date) -> Window:
+    """Analyse any stretch of days, whatever the configured length of a window."""
     usable = sums.usable(db, watch.scope.key, watch.fuel, first, last)
     return analyse_window(usable, first, last, watch.settings)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from monitor._common.calendar import FIRST_PRICE_DAY, day_in_name
 from monitor._demo import market
+from monitor._demo.stations import station_file
 
 USER, PASSWORD = "demo", "simulated"
 _LOGIN = "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()
@@ -23,14 +24,14 @@ class _Handler(BaseHTTPRequestHandler):
         elif day is None or not FIRST_PRICE_DAY <= day <= market.LAST_DAY:
             self.send_error(404)
         elif "/stations/" in self.path:
-            self._send(market.station_file())
+            self._send(station_file())
         elif day == market.MISSING_DAY:
             self.send_error(404)
         else:
             self._send(market.price_file(day))
 
     def log_message(self, format: str, *args: object) -> None:
-        """Silent."""
+        """Log nothing: the demo tells its own story."""
 
     def _send(self, content: bytes) -> None:
         tag = f'"{hashlib.sha256(content).hexdigest()}"'
@@ -45,7 +46,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def simulated_portal() -> Iterator[str]:
-    """Yields its address."""
+    """Serve the simulated market while the block runs, and give its address."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:

@@ -13,13 +13,15 @@ from monitor._analysis.results import load_history
 from monitor._common.calendar import BERLIN, DAY
 from monitor._common.errors import MonitorError
 from monitor._common.files import make_folder
+from monitor._common.language import Language, gettext, in_language
 from monitor._common.progress import Progress
 from monitor._config.load import load_config
 from monitor._demo import market
 from monitor._demo.portal import PASSWORD, USER, simulated_portal
 from monitor._pipeline.cycle import run_cycle
 from monitor._pipeline.workspace import read_workspace, write_workspace
-from monitor._reports.sentences import SIMULATED, summarise
+from monitor._reports.answers import headline
+from monitor._reports.sentences import SIMULATED
 from monitor._store import notes
 from monitor._store.state import State
 
@@ -40,6 +42,12 @@ pause_seconds = 0
 
 [reports]
 site = {site}
+language = "{language}"
+
+[[period]]
+from = 2026-05-01
+to = 2026-06-30
+label = "{tax_cut}"
 
 [[watch]]
 name = "e5"
@@ -53,8 +61,8 @@ post_codes = ["50", "51"]
 """
 
 
-def run_demo(folder: Path) -> Iterator[str]:
-    """Yields what to tell the user, as it happens."""
+def run_demo(folder: Path, language: Language) -> Iterator[str]:
+    """Run the demo, and yield what to tell the user as it happens. Site and mail use `language`."""
     state, config_path = State(folder), folder / "demo.toml"
     _clear(state)
     (folder / "demo.key").write_text(PASSWORD)
@@ -63,12 +71,21 @@ def run_demo(folder: Path) -> Iterator[str]:
     os.environ.pop("CREDENTIALS_DIRECTORY", None)
     logging.getLogger("monitor").setLevel(logging.WARNING)
     yield SIMULATED
+    with in_language(language):
+        tax_cut = gettext("Tax cut")
 
     with simulated_portal() as url:
         for day, story in _CYCLES.items():
             site = "true" if day > market.LAST_DAY else "false"  # Drawing it once is enough.
-            text = _CONFIG.format(url=url, user=USER, start=market.FIRST_DAY, site=site)
-            config_path.write_text(text)
+            text = _CONFIG.format(
+                url=url,
+                user=USER,
+                start=market.FIRST_DAY,
+                site=site,
+                language=language,
+                tax_cut=tax_cut,
+            )
+            config_path.write_text(text, encoding="utf-8")
             config, now = load_config(config_path), datetime.combine(day, time(8), BERLIN)
             with write_workspace(state, config, now) as workspace:
                 notes.put(workspace.db, "simulated", "yes")
@@ -77,8 +94,7 @@ def run_demo(folder: Path) -> Iterator[str]:
                 raise MonitorError("A cycle of the demo failed, for the reason above.")
             with read_workspace(state, config, now) as workspace:
                 if result := load_history(workspace.db, workspace.watches[0]).latest:
-                    summary = summarise(result)
-                    yield from (f"  {summary.headline}.", f"  {summary.saving}")
+                    yield f"  {headline(result)}."
 
     yield f"\nSite:    {(folder / 'site' / 'index.html').absolute().as_uri()}"
     for path in sorted((folder / "mail").glob("*.eml")):

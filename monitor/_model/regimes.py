@@ -13,11 +13,14 @@ NOON = 12
 
 @dataclass(frozen=True)
 class RulePeriod:
+    """Days on which prices may rise only at `hour`. Without `last`, the rule still holds."""
+
     first: date
     last: date | None
     hour: int
 
     def covers(self, day: date) -> bool:
+        """Whether the rule held on that day."""
         return self.first <= day <= (self.last or date.max)
 
 

@@ -15,7 +15,10 @@ _LEAST_RISES = 10
 
 @dataclass(frozen=True)
 class Rises:
-    """`inside` maps a tolerance in minutes to the rises within that time after `hour`."""
+    """A window's price rises, counted by when they were reported.
+
+    `inside` maps a tolerance in minutes to the rises within that time after `hour`.
+    """
 
     hour: int
     tolerance_minutes: int
@@ -26,17 +29,23 @@ class Rises:
 
     @property
     def outside(self) -> int:
+        """The rises reported outside the configured tolerance."""
         return self.total - self.inside[self.tolerance_minutes]
 
     def share_inside(self, minutes: int | None = None) -> float | None:
+        """The share of rises within a tolerance, by default the configured one."""
         return self.inside[minutes or self.tolerance_minutes] / self.total if self.total else None
 
     @property
     def busiest_hour(self) -> int:
+        """The clock hour with the most rises."""
         return self.by_hour.index(max(self.by_hour))
 
     def contradict(self, regime: Regime) -> bool:
-        """Under a rule most rises fall in its hour. Under free pricing no hour has nearly all."""
+        """Whether the rises speak against the configured regime.
+
+        Under a rule most rises fall in its hour. Under free pricing no hour has nearly all.
+        """
         if self.total < _LEAST_RISES or regime == "mixed":
             return False
         if regime == "rule":
@@ -45,7 +54,7 @@ class Rises:
 
 
 def summarise_rises(counts: Ints, sizes: Ints, hour: int, tolerance_minutes: int) -> Rises:
-    """From counts and summed sizes (in tenths of a cent) for each minute of the day."""
+    """Sum up rises from their counts and sizes (in tenths of a cent) by minute of the day."""
     counts_from_hour, sizes_from_hour = np.roll(counts, -60 * hour), np.roll(sizes, -60 * hour)
     tolerances = sorted({*SHOWN_TOLERANCES, tolerance_minutes})
     inside = {minutes: int(counts_from_hour[:minutes].sum()) for minutes in tolerances}

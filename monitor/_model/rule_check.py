@@ -2,15 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from monitor._model.equilibrium import Solution
 
+# Prices follow the prediction if they stay within this of it in every hour.
+FOLLOWS_WITHIN_CT = 1.0
+
 
 @dataclass(frozen=True)
 class RuleCheck:
-    """Both paths are deviations from their own weighted mean: levels are not comparable."""
+    """The predicted and the observed day, each less its own weighted mean.
+
+    Only shapes are compared, because price levels move with oil prices and taxes.
+    """
 
     predicted_ct: tuple[float, ...]
     observed_ct: tuple[float, ...]
@@ -18,8 +25,22 @@ class RuleCheck:
     observed_range_ct: float
     rms_gap_ct: float
 
+    @property
+    def largest_gap_ct(self) -> float:
+        """How far apart the two paths are in the hour in which they differ most."""
+        pairs = zip(self.observed_ct, self.predicted_ct, strict=True)
+        return max(abs(observed - predicted) for observed, predicted in pairs)
+
+    @property
+    def verdict(self) -> Literal["followed", "partly", "contradicted"]:
+        """Whether prices followed the prediction. Contradicted is a gap of over twice the limit."""
+        if self.largest_gap_ct <= FOLLOWS_WITHIN_CT:
+            return "followed"
+        return "partly" if self.largest_gap_ct <= 2 * FOLLOWS_WITHIN_CT else "contradicted"
+
 
 def check_rule(baseline: Solution, legal_hour: int, observed_prices: Sequence[float]) -> RuleCheck:
+    """Compare the path that the baseline predicts for the legal hour with the observed one."""
     weights = np.array(baseline.weights)
     paths_ct = 100 * np.array([baseline.candidate(legal_hour).path, observed_prices])
     predicted, observed = paths_ct - (paths_ct @ weights)[:, None]

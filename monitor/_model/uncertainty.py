@@ -20,6 +20,8 @@ _BATCH = 500
 
 @dataclass(frozen=True)
 class Uncertainty:
+    """Each hour's share of the draws that it wins, and the saving's 95% interval."""
+
     probability: tuple[float, ...]
     saving_interval_ct: tuple[float, float]
 

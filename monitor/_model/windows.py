@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from statistics import median_high
 
 import numpy as np
 
 from monitor._common.arrays import Floats, Ints
-from monitor._common.calendar import DayKind, days_between, is_kind
+from monitor._common.calendar import HOURS, days_between, is_kind, seconds_in
 from monitor._common.errors import ModelError
+from monitor._common.language import in_language
 from monitor._model.equilibrium import Solution, near_best_of, solve
+from monitor._model.problems import CostTooHigh, Problem, TooFewDays, UnpricedHour
 from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
 from monitor._model.settings import Settings
@@ -31,6 +34,12 @@ class UsableDay:
 
 @dataclass(frozen=True)
 class Finding:
+    """What a window's prices give. Sequences of 24 are in clock order.
+
+    `rises` is None if any day was polled, because a poll does not show when a price rose.
+    `station_range` is the fewest and the most stations with a price in any hour of the day.
+    """
+
     prices: tuple[float, ...]
     mean_stations: float
     cost: float
@@ -38,9 +47,11 @@ class Finding:
     saving_ct: float
     loss_ct: tuple[float, ...]
     uncertainty: Uncertainty | None
-    rises: Rises
+    rises: Rises | None
     tax_changes: tuple[date, ...]
     evidence: Evidence | None
+    poll_seconds: int | None = None
+    station_range: tuple[float, float] | None = None
 
     @property
     def lambdas(self) -> tuple[float, ...]:
@@ -62,7 +73,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Window:
-    """Has either a finding or a `problem` that says why not."""
+    """A stretch of days, with either a `finding` or the `cause` of there being none."""
 
     first: date
     last: date
@@ -71,32 +82,39 @@ class Window:
     regime: Regime
     legal_hour: int | None
     finding: Finding | None
-    problem: str | None
+    cause: Problem | None
+
+    @property
+    def problem(self) -> str | None:
+        """Why there is no finding, in English."""
+        if self.cause is None:
+            return None
+        with in_language("en"):
+            return self.cause.sentence
+
+
+class _NoResultError(Exception):
+    def __init__(self, cause: Problem) -> None:
+        self.cause = cause
 
 
 def analyse_window(
     usable: Mapping[date, UsableDay], first: date, last: date, settings: Settings
 ) -> Window:
+    """Run the model on those of the `usable` days that lie in the window and are of its kind."""
     possible = [day for day in days_between(first, last) if is_kind(day, settings.days)]
     used = {day: usable[day] for day in possible if day in usable}
     regime, legal_hour = regime_of(first, last, settings.rules)
-    finding = problem = None
-    try:
-        _require_enough(len(used), len(possible), settings.days)
-        finding = _find(used, settings, NOON if legal_hour is None else legal_hour)
-    except ModelError as error:
-        problem = str(error)
-    return Window(first, last, len(used), len(possible), regime, legal_hour, finding, problem)
-
-
-def _require_enough(used: int, possible: int, kind: DayKind) -> None:
-    noun = {"weekdays": "weekdays", "weekends": "weekend days", "all": "days"}[kind]
-    if not possible:
-        raise ModelError(f"The window holds no {noun}.")
-    if 3 * used < 2 * possible:
-        raise ModelError(
-            f"Only {used} of the window's {possible} {noun} are usable; a result needs two thirds."
-        )
+    finding: Finding | None = None
+    cause: Problem | None = None
+    if not possible or 3 * len(used) < 2 * len(possible):
+        cause = TooFewDays(len(used), len(possible), settings.days)
+    else:
+        try:
+            finding = _find(used, settings, NOON if legal_hour is None else legal_hour)
+        except _NoResultError as error:
+            cause = error.cause
+    return Window(first, last, len(used), len(possible), regime, legal_hour, finding, cause)
 
 
 def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Finding:
@@ -109,22 +127,38 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
         try:
             estimate = _estimate(steady, settings) if tax_changes else (solution, uncertainty)
             evidence = _evidence(*estimate, newest_day=max(steady))
-        except ModelError:
+        except _NoResultError:
             pass  # The steady days alone have no result, so the window decides nothing.
-    counts = np.sum([sums.rise_counts for sums in used.values()], axis=0)
-    sizes = np.sum([sums.rise_sizes for sums in used.values()], axis=0)
+    polls = [sums.poll_seconds for sums in used.values() if sums.poll_seconds is not None]
+    rises = None
+    if not polls:
+        counts = np.sum([sums.rise_counts for sums in used.values()], axis=0)
+        sizes = np.sum([sums.rise_sizes for sums in used.values()], axis=0)
+        rises = summarise_rises(counts, sizes, rise_hour, settings.tolerance_minutes)
+    seconds = np.array([sums.station_seconds for sums in used.values()])
     return Finding(
         prices=solution.prices,
-        mean_stations=float(np.mean([sums.station_seconds for sums in used.values()]) / 3600),
+        mean_stations=float(seconds.mean() / 3600),
         cost=solution.cost,
         optimal_hour=solution.optimal_hour,
         saving_ct=solution.saving_ct,
         loss_ct=_losses(solution),
         uncertainty=uncertainty,
-        rises=summarise_rises(counts, sizes, rise_hour, settings.tolerance_minutes),
+        rises=rises,
         tax_changes=tax_changes,
         evidence=evidence,
+        poll_seconds=median_high(polls) if polls else None,
+        station_range=_station_range(list(used), seconds),
     )
+
+
+def _station_range(days: list[date], station_seconds: Ints) -> tuple[float, float] | None:
+    # When the clocks change, one hour is missing or counts twice, whatever the stations do.
+    is_regular = [seconds_in(day) == HOURS * 3600 for day in days]
+    if not any(is_regular):
+        return None
+    by_hour = station_seconds[is_regular].mean(axis=0) / 3600
+    return float(by_hour.min()), float(by_hour.max())
 
 
 def _estimate(
@@ -134,9 +168,14 @@ def _estimate(
     seconds = np.array([sums.station_seconds for sums in used.values()], dtype=np.float64)
     empty_hours = np.flatnonzero(seconds.sum(axis=0) == 0)
     if empty_hours.size:
-        raise ModelError(f"No station had a price at {empty_hours[0]:02}:00 on any usable day.")
+        raise _NoResultError(UnpricedHour(int(empty_hours[0])))
     prices: Floats = price_seconds.sum(axis=0) / seconds.sum(axis=0) / 1000
-    solution = solve(prices, settings.weights, cost=settings.cost, margin=settings.margin)
+    cheapest = float(prices.min())
+    cost = cheapest - settings.margin if settings.cost is None else settings.cost
+    try:
+        solution = solve(prices, settings.weights, cost=cost)
+    except ModelError:  # The prices and weights are known to be valid.
+        raise _NoResultError(CostTooHigh(cost, cheapest)) from None
     uncertainty = resample(
         price_seconds / 1000,
         seconds,

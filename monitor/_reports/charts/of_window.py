@@ -1,130 +1,248 @@
-"""Charts of one window by clock hour: the paper's four figures, and the checks on a rule."""
+"""Charts of one window by clock hour: its pattern, the paper's figures, and a rule's checks."""
 
-from monitor._analysis.results import Result
-from monitor._common.formats import ct, day, hour, share, span
+from collections.abc import Sequence
+
+from monitor._analysis.results import Baseline, Result
+from monitor._common.calendar import HOURS
+from monitor._common.formats import ct, dated, hour, hours, number, share, span
+from monitor._common.language import gettext
+from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
-from monitor._reports.sentences import regime_label
-from monitor._reports.stories import lambda_moves
-from monitor._store.events import Facts
+from monitor._reports.names import watch_title, weights_name
+from monitor._reports.sentences import baseline_source, source_line
 
-_LAMBDA = "λ, the inferred share of price-sensitive buyers"
-_ECHO = "Shaped by the price rule: no evidence about demand."
+
+def pattern(result: Result, earlier: Result | None) -> Chart:
+    """Each hour's price above the cheapest: now, a week earlier and on free prices."""
+    series = [Series(_period_to(result), _above_cheapest(result.finding.prices))]
+    if earlier:
+        before = _above_cheapest(earlier.finding.prices)
+        series.append(Series(_period_to(earlier), before, "dashed", "muted"))
+    caveat = _days(result)
+    if baseline := result.baseline:
+        free = _above_cheapest(baseline.solution.prices)
+        series.append(Series(gettext("Free prices"), free, "line", "accent"))
+        days = span(baseline.first, baseline.last)
+        if baseline.source == "paper":
+            caveat = gettext("Free prices: all of Germany, %(days)s", days=days)
+        else:
+            caveat = gettext("Free prices: %(days)s", days=days)
+    unit = gettext("Price above the cheapest hour, ct/l")
+    return Chart(
+        _extremes_title(result),
+        gettext("Line chart of each hour's price above that of the cheapest hour."),
+        Plot(unit, series, y_axis="from zero", caveat=caveat),
+        source_line(result),
+    )
+
+
+def savings(result: Result) -> Chart | None:
+    """What each reset-hour saves on free prices: the window's own, or else the baseline's."""
+    if result.window.regime == "free":
+        return _savings(result.solution, _days(result), source_line(result))
+    if result.baseline is None:
+        return None
+    return _baseline_savings(result, result.baseline)
 
 
 def prices(result: Result) -> Chart:
-    finding = result.finding
-    low, high = min(finding.prices), max(finding.prices)
-    title = (
-        f"Prices were highest at {hour(finding.dearest_hour)} and lowest at "
-        f"{hour(finding.cheapest_hour)}, {100 * (high - low):.1f} ct/l apart"
+    """The mean price by hour."""
+    values = result.finding.prices
+    alt = gettext(
+        "Line chart of the mean price by hour, between %(low)s and %(high)s euros per litre.",
+        low=number(min(values), 3),
+        high=number(max(values), 3),
     )
-    return _chart(
-        result,
-        title,
-        f"Line chart of the mean price by hour, between {low:.3f} and {high:.3f} euros per litre.",
-        "Mean price, euros per litre",
-        Series("Observed", finding.prices),
-    )
+    series = [Series(gettext("Observed"), values)]
+    plot = Plot(gettext("Mean price, euros per litre"), series, caveat=_days(result))
+    return Chart(_extremes_title(result), alt, plot, source_line(result))
 
 
 def lambdas(result: Result) -> Chart:
+    """The inferred share of price-sensitive buyers by hour, with its band of costs."""
     finding, values = result.finding, result.solution.lambdas
-    least = f"{hour(finding.dearest_hour)} (λ = {min(values):.2f})"
+    lowest = {"hour": hour(finding.dearest_hour), "value": number(min(values), 2)}
     if result.window.regime == "free":
-        title = f"Buyers appear least price-sensitive at {least}"
+        title = gettext("Buyers appear least price-sensitive at %(hour)s (λ = %(value)s)", **lowest)
     else:
-        title = f"λ is lowest at {least}, but under the rule it does not measure buyers"
+        title = gettext(
+            "λ is lowest at %(hour)s (%(value)s), but under the rule it does not measure buyers",
+            **lowest,
+        )
     cheaper, dearer = (case.lambdas or values for case in result.solution.cost_band)
-    return _chart(
-        result,
-        title,
-        f"Line chart of λ by hour. It is lowest at {least} and 1 at {hour(finding.cheapest_hour)}.",
-        _LAMBDA,
-        Series(f"λ at a cost of €{finding.cost:.3f}", values),
-        Series("Cost ± 5 ct", dearer, "band", upper=cheaper),
-    )
+    series = [
+        Series(gettext("λ at a cost of €%(cost)s", cost=number(finding.cost, 3)), values),
+        Series(gettext("Cost ± 5 ct"), dearer, "band", upper=cheaper),
+    ]
+    alt = gettext("Line chart of λ by hour. It is lowest at %(hour)s, with %(value)s.", **lowest)
+    return _model_chart(result, title, alt, _lambda_unit(), series)
 
 
 def weights(result: Result) -> Chart:
-    values = [100 * weight for weight in result.solution.weights]
-    most = max(values)
-    title = f"The hour from {hour(values.index(most))} weighs most, with {most:.1f}% of the day"
-    return Chart(
-        "Every hour weighs the same" if most == min(values) else title,
-        f"Bar chart of each hour's weight, from {min(values):.1f}% to {most:.1f}%.",
-        Plot("Weight, % of the day", [Series("Weight", values, "bars")], y_axis="from zero"),
+    """Each hour's share of the day's weight."""
+    shares = result.solution.weights
+    least, most = min(shares), max(shares)
+    title = gettext("Every hour weighs the same")
+    if least < most:
+        title = gettext(
+            "The hour from %(hour)s weighs most, with %(share)s of the day",
+            hour=hour(shares.index(most)),
+            share=share(most),
+        )
+    alt = gettext(
+        "Bar chart of each hour's weight, from %(least)s to %(most)s.",
+        least=share(least),
+        most=share(most),
     )
+    unit = gettext("Weight, %% of the day")
+    plot = Plot(unit, [Series(unit, [100 * each for each in shares], "bars")], y_axis="from zero")
+    source = gettext("Weights: %(weights)s.", weights=weights_name(result.watch))
+    return Chart(title, alt, plot, source)
 
 
 def paths(result: Result) -> Chart:
-    solution = result.solution
+    """The observed prices against the model's under the best reset-hour."""
+    solution, finding = result.solution, result.finding
     best, changes = solution.ranking[0], solution.price_change_ct
-    title = (
-        f"In the model, a reset at {hour(best.hour)} flattens the day: {-min(changes):z.1f} ct/l "
-        f"less at {hour(result.finding.dearest_hour)}, {max(changes):z.1f} more at "
-        f"{hour(result.finding.cheapest_hour)}"
+    title = gettext(
+        "In the model, a reset at %(hour)s flattens the day: %(less)s ct/l less at %(dearest)s, "
+        "%(more)s more at %(cheapest)s",
+        hour=hour(best.hour),
+        less=number(-min(changes), 1),
+        dearest=hour(finding.dearest_hour),
+        more=number(max(changes), 1),
+        cheapest=hour(finding.cheapest_hour),
     )
-    return _chart(
-        result,
-        title,
-        f"Line chart of the observed price by hour against the model's {best.path[0]:.3f} euros, "
-        f"which is {ct(solution.saving_ct)} ct/l lower on weighted average.",
-        "Price, euros per litre",
-        Series("Observed", solution.prices),
-        Series(f"Model, reset at {hour(best.hour)}", best.path, "dashed", "accent"),
+    alt = gettext(
+        "Line chart of the observed price by hour against the model's %(price)s euros, which is "
+        "%(saving)s ct/l lower on weighted average.",
+        price=number(best.path[0], 3),
+        saving=ct(solution.saving_ct),
     )
+    label = gettext("Model, reset at %(hour)s", hour=hour(best.hour))
+    series = [
+        Series(gettext("Observed"), solution.prices),
+        Series(label, best.path, "dashed", "accent"),
+    ]
+    return _model_chart(result, title, alt, gettext("Price, euros per litre"), series)
 
 
 def rule_check(result: Result) -> Chart | None:
+    """The day that the model predicts under the rule against the observed one."""
     check = result.check
     if check is None:
         return None
-    return _chart(
-        result,
-        f"The model predicts a daily range of {check.predicted_range_ct:.1f} ct/l under the rule; "
-        f"the observed one is {check.observed_range_ct:.1f}",
-        "Line chart of the predicted and the observed price by hour, each less its own weighted "
-        f"mean. The weighted RMS gap is {check.rms_gap_ct:.2f} ct/l.",
-        "Deviation from the weighted mean, ct/l",
-        Series("Observed", check.observed_ct),
-        Series("Predicted from the baseline", check.predicted_ct, "dashed", "accent"),
-        caveat="Shapes only: says nothing about the price level.",
+    title = gettext(
+        "The model predicted a swing of %(predicted)s ct/l under the rule; "
+        "the observed one is %(observed)s",
+        predicted=number(check.predicted_range_ct, 1),
+        observed=number(check.observed_range_ct, 1),
     )
+    alt = gettext(
+        "Line chart of the predicted and the observed price by hour. They are up to %(gap)s ct/l "
+        "apart.",
+        gap=number(check.largest_gap_ct, 1),
+    )
+    series = [
+        Series(gettext("Observed"), check.observed_ct),
+        Series(gettext("Predicted from free prices"), check.predicted_ct, "dashed", "accent"),
+    ]
+    plot = Plot(
+        gettext("Price above or below the day's mean, ct/l"),
+        series,
+        caveat=gettext("Shapes only: says nothing about the price level."),
+    )
+    return Chart(title, alt, plot, source_line(result))
 
 
 def rises(result: Result) -> Chart | None:
+    """The share of price rises by hour. None if there are none, or the prices were polled."""
     counts = result.finding.rises
-    if not counts.total:
+    if counts is None or not counts.total:
         return None
-    shares = [100 * count / counts.total for count in counts.by_hour]
-    busiest = f"{share(max(shares) / 100)} of rises were reported in the hour from"
+    title = gettext(
+        "%(share)s of rises were reported in the hour from %(hour)s",
+        share=share(max(counts.by_hour) / counts.total),
+        hour=hour(counts.busiest_hour),
+    )
+    unit = gettext("Price rises, %% of all")
+    series = [Series(unit, [100 * count / counts.total for count in counts.by_hour], "bars")]
     return Chart(
-        f"{busiest} {hour(counts.busiest_hour)}",
-        f"Bar chart of the share of {counts.total:,} price rises by hour of the day.",
-        Plot("Price rises, % of all", [Series("Rises", shares, "bars")], y_axis="from zero"),
+        title,
+        gettext("Bar chart of the share of price rises by hour of the day."),
+        Plot(unit, series, y_axis="from zero", caveat=_days(result)),
+        source_line(result),
     )
 
 
-def before_and_after(facts: Facts) -> Chart:
-    at = lambda_moves(facts)[0]
-    move = f"at {hour(at)}, from {facts.lambdas_before[at]:.2f} to {facts.lambdas_after[at]:.2f}"
+def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
+    source = gettext(
+        "%(watch)s on free prices: %(source)s.",
+        watch=watch_title(result.watch),
+        source=baseline_source(baseline),
+    )
+    caveat = gettext("Free prices: %(days)s", days=span(baseline.first, baseline.last))
+    return _savings(baseline.solution, caveat, source)
+
+
+def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
+    if solution.optimal_hour is None:
+        return None
+    near_best = solution.near_best_hours
+    values = [solution.candidate(at).saving_ct for at in range(HOURS)]
+    near = [values[at] if at in near_best else None for at in range(HOURS)]
+    others = [None if at in near_best else values[at] for at in range(HOURS)]
     series = [
-        Series(f"Window to {day(facts.before_day)}", facts.lambdas_before, "dashed", "accent"),
-        Series("Now", facts.lambdas_after),
+        Series(gettext("Best, or about as good"), near, "bars"),
+        Series(gettext("Other hours"), others, "bars", "muted"),
     ]
-    return Chart(
-        f"λ moved most {move}",
-        f"Line chart of λ by hour, before and after. It moved most {move}.",
-        Plot(_LAMBDA, series, caveat="" if facts.regime == "free" else _ECHO),
+    title = gettext(
+        "On free prices, the model saves most with the daily rise at %(hour)s",
+        hour=hour(solution.optimal_hour),
+    )
+    alt = gettext(
+        "Bar chart of the saving for each hour of the daily rise. Best or about as good: "
+        "%(hours)s.",
+        hours=hours(near_best),
+    )
+    unit = gettext("Saving in the model by hour of the rise, ct/l")
+    return Chart(title, alt, Plot(unit, series, y_axis="from zero", caveat=caveat), source)
+
+
+def _model_chart(result: Result, title: str, alt: str, unit: str, series: list[Series]) -> Chart:
+    """A chart of the model's output, which under a rule carries the caveat."""
+    if result.finding.optimal_hour is None:
+        title = gettext("Prices were the same all day")
+    caveat = _days(result) if result.window.regime == "free" else _echo()
+    return Chart(title, alt, Plot(unit, series, caveat=caveat), source_line(result))
+
+
+def _extremes_title(result: Result) -> str:
+    if result.pattern.half_gone_hour is None:
+        return gettext("Prices were the same all day")
+    return gettext(
+        "Prices were highest at %(dearest)s and lowest at %(cheapest)s, %(range)s ct/l apart",
+        dearest=hour(result.finding.dearest_hour),
+        cheapest=hour(result.finding.cheapest_hour),
+        range=number(result.pattern.range_ct, 1),
     )
 
 
-def _chart(
-    result: Result, title: str, alt: str, unit: str, *series: Series, caveat: str = _ECHO
-) -> Chart:
-    window = result.window
-    if result.finding.optimal_hour is None:
-        title = "Prices were the same all day"
-    if window.regime == "free":
-        caveat = f"{span(window.first, window.last)}, {regime_label('free', None)}"
-    return Chart(title, alt, Plot(unit, series, caveat=caveat))
+def _above_cheapest(euros: Sequence[float]) -> list[float]:
+    return [100 * (price - min(euros)) for price in euros]
+
+
+def _period_to(result: Result) -> str:
+    return gettext("To %(day)s", day=dated(result.window.last, gettext("d MMM")))
+
+
+def _days(result: Result) -> str:
+    return span(result.window.first, result.window.last)
+
+
+def _lambda_unit() -> str:
+    return gettext("λ, the inferred share of price-sensitive buyers")
+
+
+def _echo() -> str:
+    return gettext("Shaped by the price rule: no evidence about demand.")

@@ -13,6 +13,7 @@ class Draft:
     charts: dict[str, Chart] = field(default_factory=dict)
 
     def attach(self, chart: Chart) -> dict[str, str]:
+        """Add a chart to the message, and return what a template needs to show it."""
         cid = f"chart{len(self.charts) + 1}@reset-hour-monitor.invalid"
         self.charts[cid] = chart
         return {"title": chart.title, "alt": chart.alt, "src": f"cid:{cid}"}

@@ -2,75 +2,107 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from monitor._common import formats
+from monitor._common.language import current_language
 from monitor._common.resources import TEMPLATES
-from monitor._reports import sentences
+from monitor._reports import answers, details, names, sentences
 from monitor._reports.charts.spec import Chart, Plot
+from monitor._reports.charts.titled import titled_svg
 from monitor._reports.site.files import SiteFile, fingerprint_inputs, text_file
 from monitor._reports.templating import environment
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A chart as a page shows it. The paths lead from the site's root to its pictures."""
+
     title: str
     alt: str
     path: str
     wide_path: str | None
+    download_path: str
 
 
 class Builder:
-    """`look` changes with the release and the templates, and so redraws everything."""
+    """Gathers files in the current language, and leaves the slow work until one is written.
+
+    `look` changes with the release and the templates, and so redraws everything.
+    """
 
     def __init__(self, look: str, *, simulated: bool) -> None:
         self.files: list[SiteFile] = []
         self.simulated = simulated
-        self._look = look
+        self._look = (look, current_language())
+        self._pictures: dict[str, Callable[[], bytes]] = {}
         self._jinja = environment([TEMPLATES / "site"])
         self._jinja.globals |= {
             "simulated": simulated,
+            "answers": answers,
+            "details": details,
+            "names": names,
             "sentences": sentences,
             "span": formats.span,
-            "counted": formats.counted,
         }
 
     def text(self, path: str, text: str) -> None:
+        """Add a file with this content."""
         self.files.append(text_file(path, text))
 
     def page(self, path: str, template: str, **values: object) -> None:
+        """Add a page that is rendered on every build."""
         self.text(path, self._render(path, template, values))
 
     def lazy_page(
         self, path: str, template: str, inputs: object, values: Callable[[], Mapping[str, object]]
     ) -> None:
-        """For the many pages that rarely change. `inputs` must cover all that the page shows."""
+        """Add a page that is rendered only when `inputs` change. They must cover all it shows."""
         fingerprint = fingerprint_inputs(self._look, inputs)
         self.files.append(
             SiteFile(path, fingerprint, lambda: self._render(path, template, values()).encode())
         )
 
     def figure(self, chart: Chart | None, *, wide: bool = False) -> Figure | None:
+        """Add a chart's pictures. A `wide` one also gets a picture for large screens."""
         if chart is None:
             return None
         name = fingerprint_inputs(self._look, chart.plot)
-        path = self._image(name, lambda: chart.plot, wide=False)
-        wide_path = self._image(f"{name}-wide", lambda: chart.plot, wide=True) if wide else None
-        return Figure(chart.title, chart.alt, path, wide_path)
+        words = fingerprint_inputs(name, wide, chart.title, chart.alt, chart.source)
+        return self._figure(name, words, lambda: chart, wide)()
 
-    def lazy_figure(self, inputs: object, chart: Callable[[], Chart]) -> Callable[[], Figure]:
-        path = self._image(fingerprint_inputs(self._look, inputs), lambda: chart().plot, wide=False)
-        return lambda: Figure(chart().title, chart().alt, path, None)
+    def lazy_figure(
+        self, inputs: object, chart: Callable[[], Chart], *, wide: bool = False
+    ) -> Callable[[], Figure]:
+        """Add a chart that is worked out only when `inputs` change, for a lazy page."""
+        name = fingerprint_inputs(self._look, inputs)
+        return self._figure(name, name, cache(chart), wide)
 
-    def _image(self, name: str, plot: Callable[[], Plot], *, wide: bool) -> str:
-        """Named after its content, so that no browser shows an old chart on a new page."""
+    def _figure(
+        self, name: str, download_name: str, chart: Callable[[], Chart], wide: bool
+    ) -> Callable[[], Figure]:
+        # Files are named after their content, so that no browser shows an old chart on a new page.
+        path = self._picture(name, lambda: chart().plot, wide=False)
+        wide_path = self._picture(f"{name}-wide", lambda: chart().plot, wide=True) if wide else None
+        picture = self._pictures[wide_path or path]
+        download_path = f"charts/{download_name}-titled.svg"
+        self.files.append(
+            SiteFile(download_path, download_name, lambda: titled_svg(chart(), picture()))
+        )
+        return lambda: Figure(chart().title, chart().alt, path, wide_path, download_path)
 
+    def _picture(self, name: str, plot: Callable[[], Plot], *, wide: bool) -> str:
+        @cache
         def draw() -> bytes:
             from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
 
             return drawing.svg(plot(), simulated=self.simulated, wide=wide)
 
-        self.files.append(SiteFile(f"charts/{name}.svg", name, draw))
-        return self.files[-1].path
+        path = f"charts/{name}.svg"
+        if path not in self._pictures:
+            self._pictures[path] = draw
+            self.files.append(SiteFile(path, name, draw))
+        return path
 
     def _render(self, path: str, template: str, values: Mapping[str, object]) -> str:
         root = "../" * path.count("/")

@@ -1,17 +1,19 @@
-"""The numbers behind the site, as CSV and JSON that explain themselves."""
+"""The numbers behind the site, as CSV and JSON that explain themselves. They are always English."""
 
 from pydantic_core import to_json
 
+from monitor._analysis.free_pricing import free_history
 from monitor._analysis.results import History
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
 from monitor._reports import records
 from monitor._reports.event_records import event_record
+from monitor._reports.records import Record
 from monitor._reports.sentences import CREDIT
 from monitor._reports.site.builder import Builder
 from monitor._reports.stories import Story
 
-_ABOUT = {
+_ABOUT: Record = {
     "units": (
         "Names that end in _ct are euro cents per litre. Other prices and costs are euros per "
         "litre. Hours are Berlin clock hours, and lists of 24 start at hour 0."
@@ -19,29 +21,33 @@ _ABOUT = {
     "licence": "CC BY-NC-SA 4.0",
     "credit": CREDIT,
 }
-_BY_HOUR = (
-    *("day", "regime"),
-    *(f"price_eur_{hour:02}" for hour in range(HOURS)),
-    *(f"lambda_{hour:02}" for hour in range(HOURS)),
-    *(f"loss_{hour:02}_ct" for hour in range(HOURS)),
-)
+_BY_HOUR = ["day", "regime"]
+_BY_HOUR += [f"price_eur_{hour:02}" for hour in range(HOURS)]
+_BY_HOUR += [f"lambda_{hour:02}" for hour in range(HOURS)]
+_BY_HOUR += [f"loss_{hour:02}_ct" for hour in range(HOURS)]
 
 
-def add_downloads(site: Builder, histories: list[History], stories: list[Story]) -> None:
+def add_downloads(site: Builder, histories: list[History], english_stories: list[Story]) -> None:
+    """Add each watch's data files, the events (given oldest first) and the page that lists them."""
     about = _ABOUT | {"simulated": site.simulated}
+    with_years = []
     for history in histories:
         watch, stem = history.watch, f"data/{history.watch.slug}"
         rows = records.history_records(history, simulated=site.simulated)
         named = about | {"watch": watch.name, "settings": records.settings_record(watch)}
         site.text(f"{stem}.history.csv", records.history_csv(watch, rows))
-        site.text(f"{stem}.history.json", as_json(named | {"history": rows}, indent=None))
+        site.text(f"{stem}.history.json", to_json(named | {"history": rows}).decode())
         site.text(f"{stem}.by-hour.csv", _by_hour(history, site.simulated))
         if history.latest:
             latest = records.result_record(history.latest, simulated=site.simulated)
             site.text(f"{stem}.latest.json", as_json(about | latest))
-    told = [event_record(story, simulated=site.simulated) for story in reversed(stories)]
+        if free := free_history(history):
+            years = records.years_csv(watch, free, simulated=site.simulated)
+            site.text(f"{stem}.by-year.csv", years)
+            with_years.append(watch.name)
+    told = [event_record(story, simulated=site.simulated) for story in english_stories]
     site.text("data/events.json", as_json(about | {"events": told}))
-    site.page("downloads.html", "downloads.html.j2", histories=histories, units=_ABOUT["units"])
+    site.page("downloads.html", "downloads.html.j2", histories=histories, with_years=with_years)
 
 
 def _by_hour(history: History, simulated: bool) -> str:

@@ -18,10 +18,12 @@ class SiteFile:
 
 
 def fingerprint_inputs(*inputs: object) -> str:
+    """A fingerprint of plain data and dataclasses. It serves only to skip unchanged files."""
     # Several times faster than repr() on the thousands of floats in a history.
     return fingerprint_of(to_json(inputs, bytes_mode="hex"))
 
 
 def text_file(path: str, text: str) -> SiteFile:
+    """A file whose content is already at hand."""
     content = text.encode()
     return SiteFile(path, fingerprint_of(content), lambda: content)

@@ -1,29 +1,39 @@
-"""Which pages the site has, and what goes into each."""
+"""Which pages the site has, and what goes into the front page."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
+from pathlib import Path
 
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
+from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import Health
 from monitor._analysis.results import History, load_history
-from monitor._common.calendar import DAY
+from monitor._common.language import Language, current_language, in_language
 from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES
 from monitor._config.schema import Config
 from monitor._config.watches import Watch
+from monitor._reports.briefing import brief
 from monitor._reports.charts import of_window
-from monitor._reports.charts.of_history import HistoryCharts
+from monitor._reports.charts.spec import Stretch
+from monitor._reports.overview import overview
+from monitor._reports.sections import sections_of
 from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.site.downloads import add_downloads
-from monitor._reports.site.feed import add_events
+from monitor._reports.site.feed import add_event_pages
 from monitor._reports.site.files import SiteFile
 from monitor._reports.site.quality import add_quality
+from monitor._reports.site.watches import add_watch
 from monitor._reports.site.weeks import add_weeks
-from monitor._reports.stories import current_stories
+from monitor._reports.site.years import add_years
+from monitor._reports.stories import Story, current_stories
+from monitor._reports.track_record import track_record
 from monitor._store import notes
 from monitor._store.database import Database
+
+_EVENTS_ON_FRONT_PAGE = 3
 
 
 def site_files(
@@ -35,60 +45,73 @@ def site_files(
     now: datetime,
     progress: Progress,
 ) -> list[SiteFile]:
+    """All files of the site, in the current language. Nothing is drawn or written yet."""
     site = Builder(look, simulated=notes.is_simulated(db))
     histories = [load_history(db, watch) for watch in watches]
     stories = current_stories(db, watches)[::-1]
+    url = config.reports.site_url
+    periods = [Stretch(each.first, each.last or date.max, each.label) for each in config.period]
 
-    figures = [_add_watch(site, config, history, health, progress) for history in histories]
-    site.page(
-        "index.html",
-        "index.html.j2",
-        histories=histories,
-        figures=figures[0],
-        stories=stories[:3],
-        health=health,
-    )
-    add_events(site, db, stories, config.reports.site_url, now)
-    add_weeks(site, histories, stories)
+    figures = []
+    for history in histories:
+        progress.beat()
+        figures.append(add_watch(site, db, history, health, periods))
+    _add_front_page(site, histories, figures[0], stories, health)
+    add_event_pages(site, stories, url, now)
+    weeks = add_weeks(site, histories, stories, url)
+    add_years(site, db, histories[0], weeks, periods)
     add_quality(site, db, watches, config.analysis, health)
-    add_downloads(site, histories, stories)
-    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    method = markdown.render(METHOD.read_text(encoding="utf-8"))
-    site.page("method.html", "method.html.j2", method=Markup(method), watches=watches)
+    with in_language("en"):
+        english_stories = current_stories(db, watches)
+    add_downloads(site, histories, english_stories)
+    _add_method(site, watches)
     site.text("style.css", (TEMPLATES / "site" / "style.css").read_text(encoding="utf-8"))
     return site.files
 
 
-def _add_watch(
-    site: Builder, config: Config, history: History, health: Health, progress: Progress
-) -> dict[str, Figure | None]:
-    progress.beat()
-    figures: dict[str, Figure | None] = {}
-    if result := history.latest:
-        of_latest = (
-            *(of_window.prices, of_window.lambdas, of_window.weights, of_window.paths),
-            *(of_window.rule_check, of_window.rises),
-        )
-        figures |= {chart.__name__: site.figure(chart(result)) for chart in of_latest}
-    if history.results:
-        charts = HistoryCharts(history)
-        figures |= {
-            "hours": site.figure(charts.hours(), wide=True),
-            "losses": site.figure(charts.losses(), wide=True),
-            "savings": site.figure(charts.savings()),
-            "lambda_history": site.figure(charts.lambdas()),
-            "model_gap": site.figure(charts.model_gap()),
-            "rises_inside": site.figure(charts.rises_inside()),
-            "jumps": site.figure(charts.jumps()),
-            "extremes": site.figure(charts.extremes()),
+def method_source(language: Language) -> Path:
+    """The method page's Markdown in a language, such as method.de.md, or else the English."""
+    translated = METHOD.with_suffix(f".{language}.md")
+    return translated if translated.exists() else METHOD
+
+
+def _add_front_page(
+    site: Builder,
+    histories: list[History],
+    figures: dict[str, Figure | None],
+    stories: list[Story],
+    health: Health,
+) -> None:
+    lead, result = histories[0], histories[0].latest
+    if result:
+        figures = figures | {
+            "pattern": site.figure(of_window.pattern(result, lead.week_before(result))),
+            "savings_by_hour": site.figure(of_window.savings(result)),
         }
     site.page(
-        f"watch/{history.watch.slug}.html",
-        "watch.html.j2",
-        history=history,
+        "index.html",
+        "index.html.j2",
+        lead=lead,
+        briefing=result and brief(lead, result),
+        rows=[
+            (each.watch, each.latest and overview(each, each.latest), each.problem)
+            for each in histories
+        ],
+        free=free_history(lead),
         figures=figures,
+        sections=sections_of(stories)[:_EVENTS_ON_FRONT_PAGE],
+        record=track_record(stories),
         health=health,
-        analysis=config.analysis,
-        baseline_start=config.analysis.baseline_from - DAY,
     )
-    return figures
+
+
+def _add_method(site: Builder, watches: Sequence[Watch]) -> None:
+    source = method_source(current_language())
+    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+    site.page(
+        "method.html",
+        "method.html.j2",
+        method=Markup(markdown.render(source.read_text(encoding="utf-8"))),
+        method_language="en" if source == METHOD else current_language(),
+        watches=watches,
+    )

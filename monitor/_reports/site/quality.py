@@ -8,10 +8,13 @@ from datetime import date
 from monitor._analysis.health import Health
 from monitor._common.calendar import runs_of
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
+from monitor._common.language import gettext
 from monitor._config.schema import Analysis
 from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch
 from monitor._reports.charts.of_history import station_counts
+from monitor._reports.charts.spec import Stretch
+from monitor._reports.names import scope_name
 from monitor._reports.records import Record, as_csv
 from monitor._reports.site.builder import Builder
 from monitor._store import days, sums
@@ -19,12 +22,15 @@ from monitor._store.database import Database
 from monitor._store.days import DayQuality
 
 _RECENT_DAYS = 14
+_STATIONS = [f"stations_{fuel}" for fuel in FUELS]
 _DISCARDED = [f"discarded_{fuel}" for fuel in FUELS]
-_COLUMNS = ("day", "scope", "status", "rows", *(f"stations_{fuel}" for fuel in FUELS), *_DISCARDED)
+_COLUMNS = ("day", "scope", "status", "rows", *_STATIONS, *_DISCARDED)
 
 
 @dataclass(frozen=True)
 class Total:
+    """The rows and discarded values of some days. `discarded` follows FUELS."""
+
     label: str
     days: int
     rows: int
@@ -34,6 +40,7 @@ class Total:
 def add_quality(
     site: Builder, db: Database, watches: Sequence[Watch], analysis: Analysis, health: Health
 ) -> None:
+    """Add the page, with a section for each set of stations, and its CSV."""
     sections = []
     rows: list[Record] = []
     for scope in kept_scopes(watch.scope for watch in watches):
@@ -41,38 +48,38 @@ def add_quality(
         counts = {fuel: sums.station_counts(db, scope.key, fuel) for fuel in FUELS}
         watched = [watch.fuel for watch in watches if watch.scope == scope]
         fuel: Fuel = watched[0] if watched else "e5"
+        figure = None
+        if counts[fuel]:
+            source = f"{FUEL_NAMES[fuel]}, {scope_name(scope)}."
+            figure = site.figure(station_counts(counts[fuel], source))
         sections.append(
             {
-                "name": scope.key,
+                "name": scope_name(scope),
                 "fuel": FUEL_NAMES[fuel],
                 "unread": health.days_stored - len(quality),
                 "warm_up": runs_of([each.day for each in quality if each.status == "warm-up"]),
                 "waiting": runs_of([each.day for each in quality if each.status == "waiting"]),
-                "figure": site.figure(station_counts(counts[fuel])) if counts[fuel] else None,
+                "figure": figure,
                 "totals": _totals(quality),
             }
         )
-        rows += [_row(scope, each, [counts[f].get(each.day) for f in FUELS]) for each in quality]
+        rows += [_row(scope, each, counts) for each in quality]
     site.page(
         "quality.html",
         "quality.html.j2",
         health=health,
-        gaps=_gaps_by_cause(health.gaps),
+        missing=len({*health.gaps, *health.incomplete_days}),
+        gaps=_gaps_by_cause(health),
         sections=sections,
         analysis=analysis,
     )
     site.text("data/quality.csv", as_csv(_COLUMNS, rows, {"simulated": site.simulated}))
 
 
-def _row(scope: Scope, quality: DayQuality, stations: list[float | None]) -> Record:
-    values = (quality.day, scope.key, quality.status, quality.rows, *stations, *quality.discarded)
-    return dict(zip(_COLUMNS, values, strict=True))
-
-
 def _totals(quality: list[DayQuality]) -> list[Total]:
     groups = defaultdict(list)
     if len(quality) > _RECENT_DAYS:
-        groups[f"Last {_RECENT_DAYS} days"] = quality[-_RECENT_DAYS:]
+        groups[gettext("Last %(count)s days", count=_RECENT_DAYS)] = quality[-_RECENT_DAYS:]
     for each in reversed(quality):
         groups[str(each.day.year)].append(each)
     return [
@@ -86,10 +93,30 @@ def _totals(quality: list[DayQuality]) -> list[Total]:
     ]
 
 
-def _gaps_by_cause(gaps: dict[date, str]) -> list[tuple[date, date, str]]:
-    runs = [
-        (first, last, cause)
-        for cause in set(gaps.values())
-        for first, last in runs_of([day for day in gaps if gaps[day] == cause])
+def _row(scope: Scope, quality: DayQuality, counts: dict[Fuel, dict[date, float]]) -> Record:
+    row: Record = {
+        "day": quality.day,
+        "scope": scope.key,
+        "status": quality.status,
+        "rows": quality.rows,
+    }
+    for fuel, discarded in zip(FUELS, quality.discarded, strict=True):
+        row[f"stations_{fuel}"] = counts[fuel].get(quality.day)
+        row[f"discarded_{fuel}"] = discarded
+    return row
+
+
+def _gaps_by_cause(health: Health) -> list[Stretch]:
+    """Newest first. The source's own error text is for operators, so it stays off the site."""
+    incomplete = health.incomplete_days
+    missing = sorted(health.gaps.keys() - set(incomplete))
+    causes = {
+        gettext("No usable file was obtained."): missing,
+        gettext("The day's prices stop early, so it counts as missing."): incomplete,
+    }
+    gaps = [
+        Stretch(first, last, cause)
+        for cause, affected in causes.items()
+        for first, last in runs_of(affected)
     ]
-    return sorted(runs, reverse=True)
+    return sorted(gaps, reverse=True)

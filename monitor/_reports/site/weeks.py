@@ -1,16 +1,20 @@
-"""A permanent page for every week, and the archive of them by year."""
+"""A permanent page for every week."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 
 from monitor._analysis.results import History, Result
 from monitor._common.calendar import week_of
-from monitor._config.watches import Watch
-from monitor._model.windows import Window
+from monitor._model.timeline import Step
+from monitor._reports.briefing import brief
 from monitor._reports.charts import of_window
+from monitor._reports.charts.spec import Chart
+from monitor._reports.names import watch_title
+from monitor._reports.overview import overview
+from monitor._reports.sections import sections_of
 from monitor._reports.site.builder import Builder
+from monitor._reports.site.files import fingerprint_inputs
 from monitor._reports.stories import Story
 
 
@@ -18,18 +22,39 @@ from monitor._reports.stories import Story
 class Entry:
     """A watch's last window of a week."""
 
-    watch: Watch
-    window: Window
-    result: Result | None
+    history: History
+    step: Step
+
+    @cached_property
+    def result(self) -> Result | None:
+        return self.history.result_of(self.step)
 
     @property
-    def inputs(self) -> object:
-        result, baseline = self.result, self.result and self.result.baseline
-        change = result and result.change
+    def problem(self) -> str | None:
+        """Why there is no result, in the current language."""
+        cause = self.step.window.cause
+        return cause.sentence if cause else None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Covers all that a page says of this entry."""
+        watch, result = self.history.watch, self.result
+        names = (watch.name, watch_title(watch), watch.weights_name, watch.settings_key)
+        return fingerprint_inputs(names, self.step.window, result and self._context(result))
+
+    def _context(self, result: Result) -> object:
+        earlier, baseline = self.history.week_before(result), result.baseline
+        changes = [result.change]
+        if result.window.regime != "free":
+            changes.append(self.history.last_free_change(result))
         return (
-            (self.watch.name, self.watch.weights_name, self.watch.settings_key, self.window),
-            result and result.standing,
-            change and (change.window.last, change.before.hour, change.decision.reason),
+            result.announcement,
+            [
+                (step.window.last, step.before.hour, step.announced_hour, step.decision.reason)
+                for step in changes
+                if step
+            ],
+            earlier and (earlier.window.last, earlier.window.regime, earlier.finding.prices),
             baseline
             and (baseline.first, baseline.last, baseline.mean_stations, baseline.solution.prices),
         )
@@ -37,6 +62,8 @@ class Entry:
 
 @dataclass
 class Week:
+    """An ISO week, such as 2026-W08, with each watch's entry and the events, newest first."""
+
     name: str
     entries: list[Entry]
     stories: list[Story] = field(default_factory=list)
@@ -53,46 +80,67 @@ class Week:
     def sunday(self) -> date:
         return date.fromisoformat(f"{self.name}-7")
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """Covers all that a page says of this week."""
+        told = [(each.event.day, each.title, each.description, each.text) for each in self.stories]
+        return fingerprint_inputs([entry.fingerprint for entry in self.entries], told)
 
-def add_weeks(site: Builder, histories: list[History], stories: list[Story]) -> None:
+
+def add_weeks(
+    site: Builder, histories: list[History], stories: list[Story], url: str | None
+) -> list[Week]:
+    """Add each week's page, and return the weeks, oldest first."""
     weeks = _weeks(histories, stories)
     names = [None, *(week.name for week in weeks), None]
     for week, previous, following in zip(weeks, names, names[2:], strict=False):
-        _add_week(site, week, previous, following)
-    by_year = defaultdict(list)
-    for week in reversed(weeks):
-        by_year[week.year].append(week)
-    for year, of_year in by_year.items():
-        site.page(f"weeks/{year}.html", "year.html.j2", year=year, weeks=of_year, years=by_year)
-    site.page("weeks/index.html", "archive.html.j2", years=by_year)
+        _add_week(site, week, previous, following, url)
+    return weeks
 
 
 def _weeks(histories: list[History], stories: list[Story]) -> list[Week]:
     weeks: dict[str, Week] = {}
     for history in histories:
-        for name, step in {week_of(step.window.last): step for step in history.steps}.items():
-            entry = Entry(history.watch, step.window, history.result_of(step))
-            weeks.setdefault(name, Week(name, [])).entries.append(entry)
+        last_steps = {week_of(step.window.last): step for step in history.steps}
+        for name, step in last_steps.items():
+            weeks.setdefault(name, Week(name, [])).entries.append(Entry(history, step))
     for story in stories:
         if week := weeks.get(week_of(story.event.day)):
             week.stories.append(story)
     return list(weeks.values())
 
 
-def _add_week(site: Builder, week: Week, previous: str | None, following: str | None) -> None:
-    lead = week.entries[0]
-    figure = lead.result and site.lazy_figure(
-        (lead.watch.settings_key, lead.window), partial(of_window.paths, lead.result)
-    )
-    inputs = (
-        [entry.inputs for entry in week.entries],
-        [(story.event.day, story.title, story.text) for story in week.stories],
-        (previous, following),
-    )
-    values = {"week": week, "previous": previous, "following": following}
-    site.lazy_page(
-        f"weeks/{week.name}.html",
-        "week.html.j2",
-        inputs,
-        lambda: values | {"figure": figure and figure()},
-    )
+def _add_week(
+    site: Builder, week: Week, previous: str | None, following: str | None, url: str | None
+) -> None:
+    lead, path = week.entries[0], f"weeks/{week.name}.html"
+    figure = None
+    if lead.result:
+        figure = site.lazy_figure(lead.fingerprint, partial(_chart, lead.history, lead.result))
+
+    def values() -> dict[str, object]:
+        return {
+            "week": week,
+            "previous": previous,
+            "following": following,
+            "address": f"{url}/{path}" if url else None,
+            "briefing": lead.result and brief(lead.history, lead.result),
+            "rows": [
+                (
+                    entry.history.watch,
+                    entry.result and overview(entry.history, entry.result),
+                    entry.problem,
+                )
+                for entry in week.entries
+            ],
+            "sections": sections_of(week.stories),
+            "figure": figure and figure(),
+        }
+
+    site.lazy_page(path, "week.html.j2", (week.fingerprint, previous, following, url), values)
+
+
+def _chart(history: History, result: Result) -> Chart:
+    """The chart behind the week's headline."""
+    savings = of_window.savings(result) if result.window.regime == "free" else None
+    return savings or of_window.pattern(result, history.week_before(result))

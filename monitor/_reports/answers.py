@@ -1,0 +1,199 @@
+"""The model's answer in plain words: the best hour, how much it matters, and how firm it is."""
+
+from monitor._analysis.free_pricing import FreeHistory
+from monitor._analysis.results import Result
+from monitor._common.formats import ct, day, exact, hour, hours, number, share
+from monitor._common.language import gettext, ngettext
+from monitor._model.equilibrium import NEAR_BEST_CT, Solution
+from monitor._reports.patterns import pattern_headline
+from monitor._reports.sentences import joined
+
+_FILL_LITRES = 50
+
+
+def headline(result: Result) -> str:
+    """The one statement to quote: the best hour on free prices, the pattern under a rule."""
+    best, announced = result.finding.optimal_hour, result.announced_hour
+    if best is None:
+        return gettext("Prices were the same all day, so no hour is better than another")
+    if result.window.regime == "rule":
+        return pattern_headline(result)
+    if result.window.regime == "mixed":
+        return gettext(
+            "The price rule changed in this period, so its figures blend two kinds of pricing"
+        )
+    if announced in (None, best):
+        return gettext(
+            "In the model, the best hour for a once-a-day price rise is %(hour)s", hour=hour(best)
+        )
+    return gettext(
+        "In the model, %(hour)s was the best hour for a once-a-day price rise in this period; "
+        "the confirmed hour stays %(confirmed)s",
+        hour=hour(best),
+        confirmed=hour(announced),
+    )
+
+
+def saving_sentence(result: Result) -> str:
+    """What the window's best hour saves. Under a rule this is only what the model computes."""
+    finding = result.finding
+    if finding.optimal_hour is None or result.window.regime == "free":
+        return free_saving_sentence(result.solution)
+    return gettext(
+        "Run on these prices, the model gives %(hour)s and a saving of %(saving)s ct/l.",
+        hour=hour(finding.optimal_hour),
+        saving=ct(finding.saving_ct),
+    )
+
+
+def free_saving_sentence(solution: Solution) -> str:
+    """What the best hour saves against freely set prices, by the litre and by the fill."""
+    if solution.optimal_hour is None:
+        return gettext("There is nothing to save.")
+    values = {
+        "hour": hour(solution.optimal_hour),
+        "saving": ct(solution.saving_ct),
+        "litres": _FILL_LITRES,
+    }
+    cents = _FILL_LITRES * solution.saving_ct
+    if cents < 1:
+        return gettext(
+            "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
+            "free pricing, under 1 cent on a %(litres)s-litre fill.",
+            **values,
+        )
+    return ngettext(
+        "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
+        "free pricing, about %(cents)s cent on a %(litres)s-litre fill.",
+        "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
+        "free pricing, about %(cents)s cents on a %(litres)s-litre fill.",
+        round(cents),
+        cents=number(cents),
+        **values,
+    )
+
+
+def near_best_sentence(solution: Solution) -> str | None:
+    """Which hours are about as good as the best."""
+    if solution.optimal_hour is None:
+        return None
+    limit = exact(NEAR_BEST_CT)
+    if len(solution.near_best_hours) == 1:
+        return gettext("No other hour comes within %(limit)s ct/l of the best.", limit=limit)
+    return gettext(
+        "About equally good, within %(limit)s ct/l of the best: %(hours)s.",
+        limit=limit,
+        hours=hours(solution.near_best_hours),
+    )
+
+
+def legal_hour_sentence(solution: Solution, legal_hour: int | None) -> str | None:
+    """What the legal hour gives up against the best, on freely set prices."""
+    if legal_hour is None or solution.optimal_hour is None:
+        return None
+    if legal_hour == solution.optimal_hour:
+        return gettext("The law's %(hour)s is the best hour.", hour=hour(legal_hour))
+    values = {"hour": hour(legal_hour), "loss": ct(solution.candidate(legal_hour).loss_ct)}
+    if legal_hour in solution.near_best_hours:
+        return gettext(
+            "The law's %(hour)s is among them, and gives up only %(loss)s ct/l.", **values
+        )
+    return gettext("The law's %(hour)s falls short of the best by %(loss)s ct/l.", **values)
+
+
+def robustness_sentence(solution: Solution, legal_hour: int | None) -> str | None:
+    """Whether the legal hour, or without one the best, is near-best under other assumptions."""
+    if solution.optimal_hour is None:
+        return None
+    judged = solution.optimal_hour if legal_hour is None else legal_hour
+    cases = [case.near_best_hours for case in solution.sensitivity if case.near_best_hours]
+    return gettext(
+        "With other assumptions about costs and buyers, %(hour)s is about as good as the best "
+        "in %(count)s of %(cases)s cases tried.",
+        hour=hour(judged),
+        count=sum(judged in near_best for near_best in cases),
+        cases=len(cases),
+    )
+
+
+def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
+    """Where the announced hour stands. Only a shift that is news is called one."""
+    change, announced = result.change, result.announced_hour
+    if change is None or announced is None:
+        return gettext("No hour has been confirmed yet.")
+    if result.window.regime == "mixed":
+        return gettext("A change of the rule does not count as a shift of the best hour.")
+    values = {"hour": hour(announced), "day": day(change.window.last)}
+    is_free = result.window.regime == "free"
+    if is_shift_news:
+        values["old"] = hour(change.before.hour)
+        if is_free:
+            text = gettext("The best hour shifted from %(old)s to %(hour)s on %(day)s.", **values)
+        else:
+            text = gettext(
+                "The computed hour shifted from %(old)s to %(hour)s on %(day)s.", **values
+            )
+    elif is_free:
+        text = gettext("The confirmed best hour has been %(hour)s since %(day)s.", **values)
+    else:
+        text = gettext("This computation has stood at %(hour)s since %(day)s.", **values)
+    return joined(text, pending_sentence(result) or _unconfirmed_sentence(result, announced))
+
+
+def pending_sentence(result: Result) -> str | None:
+    """How far a pending shift has come, or None if none is pending."""
+    announcement, thresholds = result.announcement, result.watch.thresholds
+    if announcement.doubted_since is None:
+        return None
+    days = ngettext(
+        "A shift is pending since %(day)s: other hours have led clearly on %(count)s of the "
+        "%(needed)s day needed.",
+        "A shift is pending since %(day)s: other hours have led clearly on %(count)s of the "
+        "%(needed)s days needed.",
+        thresholds.confirmations,
+        day=day(announcement.doubted_since),
+        count=min(announcement.doubts, thresholds.confirmations),
+        needed=thresholds.confirmations,
+    )
+    if not thresholds.accumulated_loss_ct:
+        return days
+    loss = gettext(
+        "Their lead, added up over the days, has reached %(loss)s of the %(needed)s ct/l needed.",
+        loss=ct(announcement.accumulated_loss_ct),
+        needed=ct(thresholds.accumulated_loss_ct),
+    )
+    return joined(days, loss)
+
+
+def free_history_sentence(history: FreeHistory) -> str:
+    """The best hour over all stored free prices, and how often the legal hour was near-best."""
+    whole = history.whole
+    best = gettext(
+        "Over all the daily results on freely set prices, from %(first)s to %(last)s, "
+        "%(hour)s did best on average.",
+        first=day(whole.first),
+        last=day(whole.last),
+        hour=hour(whole.best_hour),
+    )
+    if whole.legal_near_best is None:
+        return best
+    legal = gettext(
+        "The law's %(hour)s was about as good as the best in %(count)s of those %(results)s "
+        "results (%(share)s).",
+        hour=hour(history.legal_hour),
+        count=number(whole.legal_near_best),
+        results=number(whole.windows),
+        share=share(whole.legal_near_best / whole.windows, 0),
+    )
+    return joined(best, legal)
+
+
+def _unconfirmed_sentence(result: Result, announced: int) -> str | None:
+    best = result.finding.optimal_hour
+    if best in (None, announced):
+        return None
+    return gettext(
+        "In this period %(hour)s leads it by %(lead)s ct/l; a change counts only once it lasts.",
+        hour=hour(best),
+        lead=ct(result.finding.loss_ct[announced]),
+    )

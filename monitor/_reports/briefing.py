@@ -1,0 +1,217 @@
+"""The first screen of every report: a headline, its source, and four points in a fixed order.
+
+The front page, a week's page, the digest and `result` all show it, so they cannot disagree.
+"""
+
+from dataclasses import dataclass
+
+from monitor._analysis.results import WEEK, History, Result
+from monitor._common.formats import ct, day, hour, hours, number
+from monitor._common.language import gettext
+from monitor._model.timeline import Step
+from monitor._reports import answers, cautions, patterns, sentences
+from monitor._reports.sentences import joined
+
+
+@dataclass(frozen=True)
+class Point:
+    """One finding. `key` names it for templates and links, and `figure` is its short answer."""
+
+    key: str
+    label: str
+    figure: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """What to say first about a result. `coverage` and `warnings` limit all of it."""
+
+    headline: str
+    source: str
+    law: str | None
+    coverage: str | None
+    warnings: tuple[str, ...]
+    points: tuple[Point, ...]
+
+
+def has_just_shifted(result: Result) -> bool:
+    """Whether the announced hour shifted in the seven days up to the result."""
+    change = _recent_change(result)
+    return change is not None and change.decision.reason == "shift"
+
+
+def brief(history: History, result: Result, *, is_shift_news: bool | None = None) -> Briefing:
+    """Brief a reader on one of the history's results.
+
+    By default a shift is news for seven days. The digest knows better what its readers were told.
+    """
+    if is_shift_news is None:
+        is_shift_news = has_just_shifted(result)
+    earlier = history.week_before(result)
+    points: list[Point | None]
+    if result.window.regime == "free":
+        points = [
+            _saving(result),
+            _near_best(result),
+            _change(result, earlier, is_shift_news),
+            _swing(result, earlier),
+        ]
+    else:
+        points = [
+            _swing(result, earlier),
+            _free_hour(result, history.last_free_change(result)),
+            _prediction(result),
+            _computed_hour(result, is_shift_news),
+        ]
+    return Briefing(
+        headline=answers.headline(result),
+        source=sentences.source_line(result),
+        law=sentences.law_sentence(result.watch),
+        coverage=cautions.coverage_sentence(result),
+        warnings=cautions.warnings(result),
+        points=tuple(filter(None, points)),
+    )
+
+
+def _saving(result: Result) -> Point | None:
+    if result.finding.optimal_hour is None:
+        return None
+    return Point(
+        "saving",
+        gettext("How much it saves"),
+        gettext("%(amount)s ct/l", amount=ct(result.finding.saving_ct)),
+        joined(
+            answers.saving_sentence(result),
+            gettext("That is a calculation from freely set prices, not a measured effect."),
+        ),
+    )
+
+
+def _near_best(result: Result) -> Point | None:
+    solution = result.solution
+    if solution.optimal_hour is None:
+        return None
+    return Point(
+        "near-best",
+        gettext("Hours that are about as good"),
+        hours(solution.near_best_hours) if len(solution.near_best_hours) > 1 else gettext("None"),
+        joined(
+            answers.near_best_sentence(solution),
+            answers.legal_hour_sentence(solution, result.rule_hour),
+            answers.robustness_sentence(solution, result.rule_hour),
+        ),
+    )
+
+
+def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Point:
+    before = None
+    if earlier and earlier.window.regime == "free" and earlier.finding.optimal_hour is not None:
+        before = gettext(
+            "The period that ended on %(day)s gave %(hour)s and %(saving)s ct/l.",
+            day=day(earlier.window.last),
+            hour=hour(earlier.finding.optimal_hour),
+            saving=ct(earlier.finding.saving_ct),
+        )
+    return Point(
+        "change",
+        gettext("The best hour this week"),
+        state_of(result, is_shift_news),
+        joined(answers.standing_sentence(result, is_shift_news=is_shift_news), before),
+    )
+
+
+def _swing(result: Result, earlier: Result | None) -> Point:
+    is_flat = result.pattern.half_gone_hour is None
+    level = None
+    if result.window.regime != "free":
+        level = gettext("None of this shows whether the rule made fuel dearer or cheaper.")
+    return Point(
+        "swing",
+        gettext("Price swing within the day"),
+        gettext("%(amount)s ct/l", amount=number(result.pattern.range_ct, 1)),
+        joined(
+            None if is_flat else patterns.extremes_sentence(result),
+            patterns.earlier_range_sentence(result, earlier),
+            patterns.baseline_range_sentence(result.baseline),
+            None if is_flat else patterns.timing_sentence(result),
+            level,
+        ),
+    )
+
+
+def _free_hour(result: Result, last_free_change: Step | None) -> Point:
+    label, baseline = gettext("Best hour for the daily rise, on free prices"), result.baseline
+    best = baseline.solution.optimal_hour if baseline else None
+    later = None
+    if last_free_change and last_free_change.announced_hour != best:
+        later = gettext(
+            "The best hour moves over time: the last one confirmed on free prices was %(hour)s, "
+            "from %(day)s.",
+            hour=hour(last_free_change.announced_hour),
+            day=day(last_free_change.window.last),
+        )
+    if baseline is None or best is None:
+        text = joined(sentences.baseline_sentence(baseline), later)
+        return Point("free-hour", label, gettext("Not known"), text)
+    solution = baseline.solution
+    text = joined(
+        answers.free_saving_sentence(solution),
+        answers.near_best_sentence(solution),
+        answers.legal_hour_sentence(solution, result.window.legal_hour),
+        gettext("Basis: %(source)s.", source=sentences.baseline_source(baseline)),
+        later,
+    )
+    return Point("free-hour", label, hour(best), text)
+
+
+def _prediction(result: Result) -> Point | None:
+    check, baseline = result.check, result.baseline
+    if check is None or baseline is None:
+        return None
+    verdicts = {
+        "followed": gettext("Yes"),
+        "partly": gettext("Partly"),
+        "contradicted": gettext("No"),
+    }
+    other_stations = None
+    if baseline.source == "paper" and cautions.is_thin(result):
+        other_stations = gettext("The prediction is for all of Germany, not for these stations.")
+    return Point(
+        "prediction",
+        gettext("Did prices follow the model's prediction?"),
+        verdicts[check.verdict],
+        joined(patterns.verdict_sentence(check, result.window.legal_hour), other_stations),
+    )
+
+
+def _computed_hour(result: Result, is_shift_news: bool) -> Point:
+    window = result.window
+    return Point(
+        "computed-hour",
+        gettext("The model on this period's prices"),
+        state_of(result, is_shift_news),
+        joined(
+            answers.saving_sentence(result),
+            answers.standing_sentence(result, is_shift_news=is_shift_news),
+            sentences.regime_sentence(window.regime, window.legal_hour),
+        ),
+    )
+
+
+def state_of(result: Result, is_shift_news: bool) -> str:
+    """The announced hour's state in a word or two."""
+    if result.window.regime == "mixed" or result.change is None:
+        return gettext("Not judged")
+    if is_shift_news:
+        return gettext("Shifted")
+    if result.announcement.doubted_since:
+        return gettext("Shift pending")
+    if _recent_change(result) and not has_just_shifted(result):
+        return gettext("First result")
+    return gettext("Holds")
+
+
+def _recent_change(result: Result) -> Step | None:
+    change = result.change
+    return change if change and change.window.last > result.window.last - WEEK else None

@@ -1,0 +1,93 @@
+"""What a reader must know before quoting a result: thin or doubtful data."""
+
+from monitor._analysis.results import Result
+from monitor._common.formats import day, hour, number, share
+from monitor._common.language import gettext, ngettext
+from monitor._config.scopes import NATIONWIDE
+from monitor._model.windows import Finding
+
+_STATIONS_IN_GERMANY = 15_000
+# Between half-hourly polls, which blur an hour's price a little, and hourly ones, which can
+# move the whole profile by an hour.
+_LONGEST_POLL_SECONDS = 45 * 60
+_MOST_STATION_SPREAD = 0.1
+
+
+def is_thin(result: Result) -> bool:
+    """Whether a watch on all of Germany has prices from under half of its stations."""
+    is_few = result.finding.mean_stations < _STATIONS_IN_GERMANY / 2
+    return is_few and result.watch.scope == NATIONWIDE
+
+
+def coverage_sentence(result: Result) -> str | None:
+    """Says so if a few stations could be taken for the whole country."""
+    if not is_thin(result):
+        return None
+    count = max(round(result.finding.mean_stations), 1)
+    return ngettext(
+        "These prices come from %(count)s station of about %(all)s, so this is no result for "
+        "Germany as a whole.",
+        "These prices come from %(count)s stations of about %(all)s, so this is no result for "
+        "Germany as a whole.",
+        count,
+        count=number(count),
+        all=number(_STATIONS_IN_GERMANY),
+    )
+
+
+def warnings(result: Result) -> tuple[str, ...]:
+    """All that makes this window's figures less reliable than usual."""
+    finding = result.finding
+    found = [_coarse_polls(finding), _uneven_stations(finding), _contradicted_regime(result)]
+    for changed in finding.tax_changes:
+        found.append(
+            gettext(
+                "The fuel tax changed on %(day)s, which can distort that day's prices. The day "
+                "counts in the averages, but not as evidence of a shift.",
+                day=day(changed),
+            )
+        )
+    return tuple(filter(None, found))
+
+
+def _coarse_polls(finding: Finding) -> str | None:
+    if finding.poll_seconds is None or finding.poll_seconds <= _LONGEST_POLL_SECONDS:
+        return None
+    return gettext(
+        "These prices were polled about every %(minutes)s minutes, too far apart for an hourly "
+        "profile: changes show up late, so the hours named here may be wrong.",
+        minutes=number(finding.poll_seconds / 60),
+    )
+
+
+def _uneven_stations(finding: Finding) -> str | None:
+    if finding.station_range is None:
+        return None
+    fewest, most = finding.station_range
+    if most - fewest <= _MOST_STATION_SPREAD * most:
+        return None
+    return gettext(
+        "The number of stations with a price differs between hours, from %(fewest)s to %(most)s "
+        "on average. Part of the pattern may come from which stations are counted.",
+        fewest=number(fewest, 1),
+        most=number(most, 1),
+    )
+
+
+def _contradicted_regime(result: Result) -> str | None:
+    rises, regime = result.finding.rises, result.window.regime
+    if rises is None or not rises.contradict(regime):
+        return None
+    at = rises.hour if regime == "rule" else rises.busiest_hour
+    values = {"share": share(rises.by_hour[at] / rises.total, 0), "hour": hour(at)}
+    if regime == "rule":
+        return gettext(
+            "The rises contradict the configured rule: only %(share)s of them fall in the hour "
+            "from %(hour)s. If the law has changed, correct its dates in the configuration.",
+            **values,
+        )
+    return gettext(
+        "The rises contradict the configured free pricing: %(share)s of them fall in the hour "
+        "from %(hour)s. If the law has changed, correct its dates in the configuration.",
+        **values,
+    )

@@ -1,0 +1,121 @@
+"""The measured price pattern in plain words, and how it compares with the model's prediction."""
+
+from monitor._analysis.results import WEEK, Baseline, Result
+from monitor._common.calendar import HOURS
+from monitor._common.formats import day, exact, hour, number
+from monitor._common.language import gettext
+from monitor._config.watches import PAPER_WEIGHTS_NAME
+from monitor._model.rule_check import FOLLOWS_WITHIN_CT, RuleCheck
+from monitor._reports.sentences import joined
+
+
+def has_jump(result: Result) -> bool:
+    """Whether the day's whole range is one step up at the legal hour.
+
+    Polled prices never count as one, because they do not show when a price rose.
+    """
+    finding, legal_hour = result.finding, result.window.legal_hour
+    if finding.rises is None or finding.dearest_hour != legal_hour:
+        return False
+    step_ct = 100 * (finding.prices[legal_hour] - finding.prices[(legal_hour - 1) % HOURS])
+    return number(step_ct, 1) == number(result.pattern.range_ct, 1)
+
+
+def pattern_headline(result: Result) -> str:
+    """How far prices rose within the day and how fast that wore off. They must not be constant."""
+    finding, pattern = result.finding, result.pattern
+    values = {
+        "range": number(pattern.range_ct, 1),
+        "dearest": hour(finding.dearest_hour),
+        "half_gone": hour(pattern.half_gone_hour),
+    }
+    if has_jump(result):
+        return gettext(
+            "On average, prices jumped %(range)s cents a litre at %(dearest)s; "
+            "half of that was gone by %(half_gone)s",
+            **values,
+        )
+    return gettext(
+        "On average, a litre cost %(range)s cents more at %(dearest)s than at %(cheapest)s; "
+        "half of that was gone by %(half_gone)s",
+        cheapest=hour(finding.cheapest_hour),
+        **values,
+    )
+
+
+def extremes_sentence(result: Result) -> str:
+    """What the daily range is the distance between."""
+    return gettext(
+        "That is the gap between the dearest hour, %(dearest)s, and the cheapest, %(cheapest)s.",
+        dearest=hour(result.finding.dearest_hour),
+        cheapest=hour(result.finding.cheapest_hour),
+    )
+
+
+def earlier_range_sentence(result: Result, earlier: Result | None) -> str:
+    """The daily range of the result that stood a week before."""
+    if earlier is None:
+        return gettext("There is no figure from a week earlier.")
+    size = number(earlier.pattern.range_ct, 1)
+    if earlier.window.last == result.window.last - WEEK:
+        text = gettext("In the period that ended a week earlier it was %(range)s ct/l.", range=size)
+    else:
+        text = gettext(
+            "In the period that ended on %(day)s it was %(range)s ct/l.",
+            day=day(earlier.window.last),
+            range=size,
+        )
+    if earlier.window.regime == result.window.regime:
+        return text
+    return joined(text, gettext("Not all of its days were under the same price rule as these."))
+
+
+def baseline_range_sentence(baseline: Baseline | None) -> str | None:
+    """The daily range on free prices."""
+    if baseline is None:
+        return None
+    size = number(baseline.solution.pattern.range_ct, 1)
+    if baseline.source == "paper":
+        return gettext("On freely set prices it was %(range)s ct/l across Germany.", range=size)
+    return gettext("On freely set prices it was %(range)s ct/l.", range=size)
+
+
+def timing_sentence(result: Result) -> str:
+    """What filling up without regard to the hour costs against good timing."""
+    extra = number(result.pattern.above_cheapest_ct, 1)
+    if result.watch.weights_name == PAPER_WEIGHTS_NAME:
+        return gettext(
+            "Filling up whenever one is on the road cost %(extra)s ct/l more, on average, "
+            "than at the cheapest hour.",
+            extra=extra,
+        )
+    return gettext(
+        "The day's weighted mean price was %(extra)s ct/l above the cheapest hour's.", extra=extra
+    )
+
+
+def verdict_sentence(check: RuleCheck, legal_hour: int | None) -> str:
+    """Whether prices followed the model's prediction, and what follows for its saving."""
+    ranges = gettext(
+        "For a rise at %(hour)s the model predicted a swing of %(predicted)s ct/l within the day; "
+        "the observed one is %(observed)s.",
+        hour=hour(legal_hour),
+        predicted=number(check.predicted_range_ct, 1),
+        observed=number(check.observed_range_ct, 1),
+    )
+    if check.verdict == "followed":
+        return joined(
+            ranges,
+            gettext(
+                "In every hour the prediction was within %(limit)s ct/l.",
+                limit=exact(FOLLOWS_WITHIN_CT),
+            ),
+        )
+    return joined(
+        ranges,
+        gettext(
+            "The prediction is up to %(gap)s ct/l off, so the model's best hour and saving on "
+            "free prices are in doubt too.",
+            gap=number(check.largest_gap_ct, 1),
+        ),
+    )

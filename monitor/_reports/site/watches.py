@@ -1,0 +1,116 @@
+"""A watch's own pages: its latest window and last twelve months, and its whole history."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+
+from monitor._analysis.free_pricing import free_history
+from monitor._analysis.health import Health
+from monitor._analysis.results import History, Result
+from monitor._common.calendar import DAY
+from monitor._reports.briefing import brief
+from monitor._reports.charts import of_history, of_rule, of_window
+from monitor._reports.charts.spec import Chart, Stretch
+from monitor._reports.charts.time_axis import TimeAxis
+from monitor._reports.site.builder import Builder, Figure
+from monitor._reports.site.files import fingerprint_inputs
+from monitor._store import daily_prices
+from monitor._store.database import Database
+
+_TWELVE_MONTHS = 365 * DAY
+_WHOLE_HISTORY_CHARTS: dict[str, Callable[[TimeAxis], Chart]] = {
+    "hours": of_history.hours,
+    "daily_pattern": partial(of_history.daily_pattern, prices=None),
+    "ranges": of_history.ranges,
+    "savings": of_history.savings,
+    "losses": of_history.losses,
+    "lambda_history": of_history.lambdas,
+    "extremes": of_history.extremes,
+}
+
+
+def add_watch(
+    site: Builder, db: Database, history: History, health: Health, periods: Sequence[Stretch]
+) -> dict[str, Figure | None]:
+    """Add the watch's pages, and return the figures of its main page by name."""
+    result = history.latest
+    figures = _window_figures(site, result) if result else {}
+    recent, has_whole_history = None, False
+    if history.results:
+        last = history.steps[-1].window.last
+        if last - history.results[-1].window.last >= _TWELVE_MONTHS:
+            last = history.results[-1].window.last
+        recent = TimeAxis(history, last - _TWELVE_MONTHS + DAY, last, periods)
+        figures |= _recent_figures(site, db, recent)
+        has_whole_history = len(recent.results) < len(history.results)
+        if has_whole_history:
+            _add_whole_history(site, history, last.replace(day=1) - DAY, periods)
+    site.page(
+        f"watch/{history.watch.slug}.html",
+        "watch.html.j2",
+        history=history,
+        briefing=result and brief(history, result),
+        free=free_history(history),
+        recent=recent,
+        has_whole_history=has_whole_history,
+        figures=figures,
+        health=health,
+        baseline_start=history.watch.baseline_span[0] - DAY,
+    )
+    return figures
+
+
+def axis_inputs(axis: TimeAxis) -> object:
+    """Plain data that changes whenever a chart on this axis would, and is quick to fingerprint."""
+    watch = axis.watch
+    days = [
+        (each.window.last, each.finding.saving_ct, each.finding.mean_stations, each.announced_hour)
+        for each in axis.results
+    ]
+    levels = [sum(each.finding.prices) for each in axis.results]
+    return watch.settings_key, axis.source, axis.days_with_shifts, days, levels
+
+
+def _window_figures(site: Builder, result: Result) -> dict[str, Figure | None]:
+    return {
+        "prices": site.figure(of_window.prices(result)),
+        "lambdas": site.figure(of_window.lambdas(result)),
+        "weights": site.figure(of_window.weights(result)),
+        "paths": site.figure(of_window.paths(result)),
+        "rule_check": site.figure(of_window.rule_check(result)),
+        "rises": site.figure(of_window.rises(result)),
+    }
+
+
+def _recent_figures(site: Builder, db: Database, axis: TimeAxis) -> dict[str, Figure | None]:
+    prices = daily_prices.load(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
+    return {
+        "hours": site.figure(of_history.hours(axis), wide=True),
+        "daily_pattern": site.figure(of_history.daily_pattern(axis, prices)),
+        "ranges": site.figure(of_history.ranges(axis)),
+        "savings": site.figure(of_history.savings(axis)),
+        "losses": site.figure(of_history.losses(axis)),
+        "lambda_history": site.figure(of_history.lambdas(axis)),
+        "extremes": site.figure(of_history.extremes(axis)),
+        "model_gap": site.figure(of_rule.model_gap(axis)),
+        "rises_inside": site.figure(of_rule.rises_inside(axis)),
+        "jumps": site.figure(of_rule.jumps(axis)),
+    }
+
+
+def _add_whole_history(
+    site: Builder, history: History, last: date, periods: Sequence[Stretch]
+) -> None:
+    """`last` is the end of a month, so that these slow charts are not redrawn every day."""
+    axis = TimeAxis(history, date.min, last, periods)
+    inputs = fingerprint_inputs(axis_inputs(axis))
+    figures = {
+        name: site.lazy_figure((name, inputs), partial(chart, axis), wide=True)
+        for name, chart in _WHOLE_HISTORY_CHARTS.items()
+    }
+    site.lazy_page(
+        f"history/{history.watch.slug}.html",
+        "history.html.j2",
+        (history.watch.name, inputs),
+        lambda: {"axis": axis, "figures": {name: figure() for name, figure in figures.items()}},
+    )
