@@ -9,10 +9,25 @@ from monitor._reports.patterns import pattern_headline
 from monitor._reports.sentences import joined
 
 _FILL_LITRES = 50
+# A headline gets quoted alone, so one that rests on fewer stations says how many.
+_FEW_STATIONS = 100
 
 
 def headline(result: Result) -> str:
     """The one statement to quote: the best hour on free prices, the pattern under a rule."""
+    count = max(round(result.finding.mean_stations), 1)
+    if count >= _FEW_STATIONS:
+        return _statement(result)
+    return ngettext(
+        "%(headline)s (at %(count)s station)",
+        "%(headline)s (at %(count)s stations)",
+        count,
+        headline=_statement(result),
+        count=count,
+    )
+
+
+def _statement(result: Result) -> str:
     best, announced = result.finding.optimal_hour, result.announced_hour
     if best is None:
         return gettext("Prices were the same all day, so no hour is better than another")

@@ -6,8 +6,9 @@ The front page, a week's page, the digest and `result` all show it, so they cann
 from dataclasses import dataclass
 
 from monitor._analysis.results import WEEK, History, Result
-from monitor._common.formats import ct, day, hour, hours, number
+from monitor._common.formats import ct, day, exact, hour, hours, number
 from monitor._common.language import gettext
+from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._model.timeline import Step
 from monitor._reports import answers, cautions, patterns, sentences
 from monitor._reports.sentences import joined
@@ -92,12 +93,18 @@ def _near_best(result: Result) -> Point | None:
     solution = result.solution
     if solution.optimal_hour is None:
         return None
+    figure, within = gettext("None"), answers.near_best_sentence(solution)
+    if len(solution.near_best_hours) > 1:
+        figure = hours(solution.near_best_hours)
+        within = gettext(
+            "Each of these is within %(limit)s ct/l of the best.", limit=exact(NEAR_BEST_CT)
+        )
     return Point(
         "near-best",
         gettext("Hours that are about as good"),
-        hours(solution.near_best_hours) if len(solution.near_best_hours) > 1 else gettext("None"),
+        figure,
         joined(
-            answers.near_best_sentence(solution),
+            within,
             answers.legal_hour_sentence(solution, result.rule_hour),
             answers.robustness_sentence(solution, result.rule_hour),
         ),
@@ -115,7 +122,7 @@ def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Poin
         )
     return Point(
         "change",
-        gettext("The best hour this week"),
+        gettext("Any new shift of the best hour?"),
         state_of(result, is_shift_news),
         joined(answers.standing_sentence(result, is_shift_news=is_shift_news), before),
     )
@@ -141,12 +148,15 @@ def _swing(result: Result, earlier: Result | None) -> Point:
 
 
 def _free_hour(result: Result, last_free_change: Step | None) -> Point:
-    label, baseline = gettext("Best hour for the daily rise, on free prices"), result.baseline
+    label, baseline = (
+        gettext("Best hour for the daily rise, from freely set prices"),
+        result.baseline,
+    )
     best = baseline.solution.optimal_hour if baseline else None
     later = None
     if last_free_change and last_free_change.announced_hour != best:
         later = gettext(
-            "The best hour moves over time: the last one confirmed on free prices was %(hour)s, "
+            "The best hour moves over time: the last one confirmed on freely set prices was %(hour)s, "
             "from %(day)s.",
             hour=hour(last_free_change.announced_hour),
             day=day(last_free_change.window.last),
@@ -189,7 +199,7 @@ def _computed_hour(result: Result, is_shift_news: bool) -> Point:
     window = result.window
     return Point(
         "computed-hour",
-        gettext("The model on this period's prices"),
+        gettext("Any new shift in the model's hour on these prices?"),
         state_of(result, is_shift_news),
         joined(
             answers.saving_sentence(result),
@@ -200,16 +210,16 @@ def _computed_hour(result: Result, is_shift_news: bool) -> Point:
 
 
 def state_of(result: Result, is_shift_news: bool) -> str:
-    """The announced hour's state in a word or two."""
+    """Whether there is a new shift, in a word or two."""
     if result.window.regime == "mixed" or result.change is None:
-        return gettext("Not judged")
+        return gettext("Cannot be judged")
     if is_shift_news:
-        return gettext("Shifted")
+        return gettext("Yes")
     if result.announcement.doubted_since:
-        return gettext("Shift pending")
+        return gettext("Pending")
     if _recent_change(result) and not has_just_shifted(result):
-        return gettext("First result")
-    return gettext("Holds")
+        return gettext("Too early to say")
+    return gettext("No")
 
 
 def _recent_change(result: Result) -> Step | None:

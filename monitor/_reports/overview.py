@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from monitor._analysis.results import History, Result
+from monitor._analysis.results import WEEK, History, Result
 from monitor._common.formats import UNKNOWN, ct, day, hour, hours, number
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import Solution
 from monitor._reports import cautions
 from monitor._reports.briefing import has_just_shifted, state_of
+from monitor._reports.patterns import is_comparable
 from monitor._reports.sentences import joined, stations
 
 _MOST_CHANGES = 40
@@ -36,7 +37,7 @@ class Overview:
 
 def overview(history: History, result: Result) -> Overview:
     """The cells of a watch's row in a table."""
-    earlier, free = history.week_before(result), _free_solution(result)
+    earlier, free = _comparable(result, history.week_before(result)), _free_solution(result)
     return Overview(
         is_free=result.window.regime == "free",
         stations=number(result.finding.mean_stations),
@@ -56,7 +57,7 @@ def overview_text(result: Result, earlier: Result | None) -> str:
         "range": number(result.pattern.range_ct, 1),
         "stations": stations(result.finding.mean_stations),
     }
-    if earlier:
+    if earlier := _comparable(result, earlier):
         swing = gettext(
             "Swing within the day: %(range)s ct/l (a week earlier %(earlier)s; %(stations)s).",
             earlier=number(earlier.pattern.range_ct, 1),
@@ -73,7 +74,7 @@ def overview_text(result: Result, earlier: Result | None) -> str:
         "hours": hours(free.near_best_hours),
     }
     text = gettext(
-        "Best hour on free prices: %(hour)s, saving %(saving)s ct/l in the model; "
+        "Best hour from freely set prices: %(hour)s, saving %(saving)s ct/l in the model; "
         "about as good: %(hours)s.",
         **best,
     )
@@ -84,7 +85,7 @@ def optimum_changes(history: History, after: date) -> str | None:
     """Every change of the window optimum after a day, in one line. None if it had none."""
     changes = [
         gettext(
-            "%(old)s to %(new)s on %(day)s",
+            "%(old)s → %(new)s on %(day)s",
             old=hour(before.finding.optimal_hour),
             new=hour(result.finding.optimal_hour),
             day=day(result.window.last),
@@ -104,6 +105,13 @@ def optimum_changes(history: History, after: date) -> str | None:
     )
 
 
+def _comparable(result: Result, earlier: Result | None) -> Result | None:
+    """The earlier result, if it can stand under the words "a week earlier"."""
+    if earlier and earlier.window.last == result.window.last - WEEK:
+        return earlier if is_comparable(result, earlier) else None
+    return None
+
+
 def _free_solution(result: Result) -> Solution | None:
     """The model's result on free prices, if there is one with a best hour."""
     if result.window.regime == "free":
@@ -119,5 +127,5 @@ def _best_hour(result: Result, free: Solution | None) -> str:
     if free is None:
         return UNKNOWN
     if result.baseline and result.baseline.source == "paper":
-        return gettext("%(hour)s (all of Germany)", hour=hour(free.optimal_hour))
+        return gettext("%(hour)s (the paper's, for all of Germany)", hour=hour(free.optimal_hour))
     return hour(free.optimal_hour)

@@ -2,7 +2,7 @@
 
 from monitor._analysis.results import WEEK, Baseline, Result
 from monitor._common.calendar import HOURS
-from monitor._common.formats import day, exact, hour, number
+from monitor._common.formats import day, exact, hour, number, span
 from monitor._common.language import gettext
 from monitor._config.watches import PAPER_WEIGHTS_NAME
 from monitor._model.rule_check import FOLLOWS_WITHIN_CT, RuleCheck
@@ -56,28 +56,41 @@ def earlier_range_sentence(result: Result, earlier: Result | None) -> str:
     """The daily range of the result that stood a week before."""
     if earlier is None:
         return gettext("There is no figure from a week earlier.")
+    if not is_comparable(result, earlier):
+        return gettext("The figure from a week earlier is not comparable, as the rule changed.")
     size = number(earlier.pattern.range_ct, 1)
     if earlier.window.last == result.window.last - WEEK:
-        text = gettext("In the period that ended a week earlier it was %(range)s ct/l.", range=size)
-    else:
-        text = gettext(
-            "In the period that ended on %(day)s it was %(range)s ct/l.",
-            day=day(earlier.window.last),
-            range=size,
-        )
-    if earlier.window.regime == result.window.regime:
-        return text
-    return joined(text, gettext("Not all of its days were under the same price rule as these."))
+        return gettext("In the period that ended a week earlier it was %(range)s ct/l.", range=size)
+    return gettext(
+        "In the period that ended on %(day)s it was %(range)s ct/l.",
+        day=day(earlier.window.last),
+        range=size,
+    )
+
+
+def is_comparable(result: Result, earlier: Result) -> bool:
+    """Whether two results are wholly under the same kind of pricing.
+
+    Averaging days with different peaks flattens both, so a mixed window's range is too small.
+    """
+    windows = (result.window, earlier.window)
+    is_mixed = any(window.regime == "mixed" for window in windows)
+    return not is_mixed and result.window.legal_hour == earlier.window.legal_hour
 
 
 def baseline_range_sentence(baseline: Baseline | None) -> str | None:
     """The daily range on free prices."""
     if baseline is None:
         return None
-    size = number(baseline.solution.pattern.range_ct, 1)
+    values = {
+        "range": number(baseline.solution.pattern.range_ct, 1),
+        "days": span(baseline.first, baseline.last),
+    }
     if baseline.source == "paper":
-        return gettext("On freely set prices it was %(range)s ct/l across Germany.", range=size)
-    return gettext("On freely set prices it was %(range)s ct/l.", range=size)
+        return gettext(
+            "With freely set prices it was %(range)s ct/l across Germany (%(days)s).", **values
+        )
+    return gettext("With freely set prices it was %(range)s ct/l (%(days)s).", **values)
 
 
 def timing_sentence(result: Result) -> str:
@@ -114,8 +127,8 @@ def verdict_sentence(check: RuleCheck, legal_hour: int | None) -> str:
     return joined(
         ranges,
         gettext(
-            "The prediction is up to %(gap)s ct/l off, so the model's best hour and saving on "
-            "free prices are in doubt too.",
+            "The prediction is up to %(gap)s ct/l off, so the model's best hour and saving from "
+            "freely set prices are in doubt too.",
             gap=number(check.largest_gap_ct, 1),
         ),
     )

@@ -43,27 +43,34 @@ def hours(axis: TimeAxis) -> Chart:
 
 def ranges(axis: TimeAxis) -> Chart:
     """The pattern's two sizes: the daily range, and the mean price above the cheapest hour."""
-    first, last = axis.results[0], axis.results[-1]
-    values = {"now": number(last.pattern.range_ct, 1), "day": axis.newest_day}
+    # Averaging days with different peaks flattens both, so mixed windows would show a false dip.
+    unmixed = [result for result in axis.results if result.window.regime != "mixed"]
+    shown = unmixed or axis.results
+    patterns = {result.window.last: result.pattern for result in shown}
+    first, last = shown[0], shown[-1]
+    values = {"now": number(last.pattern.range_ct, 1), "day": day(last.window.last)}
     title = gettext("The swing within the day was %(now)s ct/l in the period to %(day)s", **values)
     if first is not last:
         title = gettext(
-            "The swing within the day went from %(then)s ct/l in the period to %(first)s to "
-            "%(now)s in that to %(day)s",
+            "The swing within the day went from %(then)s ct/l (%(first)s) to %(now)s (%(day)s)",
             then=number(first.pattern.range_ct, 1),
             first=day(first.window.last),
             **values,
         )
-    above_cheapest = axis.each(lambda result: result.pattern.above_cheapest_ct)
+    daily = [patterns.get(each) for each in days_between(axis.first, axis.last)]
+    above_cheapest = [each.above_cheapest_ct if each else None for each in daily]
+    caveat = gettext("Each point is the average of the period up to it.")
+    if len(shown) < len(axis.results):
+        caveat = gettext("Periods that span a change of the rule are left out.")
     series = [
-        Series(gettext("Dearest hour"), axis.each(lambda result: result.pattern.range_ct)),
+        Series(gettext("Dearest hour"), [each.range_ct if each else None for each in daily]),
         Series(gettext("Day's mean"), above_cheapest, "dashed", "accent"),
     ]
     unit = gettext("Price above the cheapest hour, ct/l")
     return Chart(
         title,
         gettext("Line chart of the gap between the dearest and the cheapest hour, by day."),
-        Plot(unit, series, axis.days, y_axis="from zero"),
+        Plot(unit, series, axis.days, y_axis="from zero", caveat=caveat),
         axis.source_of_windows,
     )
 
@@ -76,15 +83,7 @@ def daily_pattern(axis: TimeAxis, prices: Mapping[date, Values] | None) -> Chart
     source = axis.source if prices else axis.source_of_windows
     prices = prices or axis.by_day(lambda result: result.finding.prices)
     above_cheapest = {each: _above_cheapest(values) for each, values in prices.items()}
-    dearest = Counter(_dearest_hour(values) for values in above_cheapest.values())
-    (usual, count), *_ = dearest.most_common(1)
-    title = gettext("Prices were the same all day")
-    if usual is not None:
-        title = gettext(
-            "%(hour)s was most often the dearest hour, on %(share)s of days",
-            hour=hour(usual),
-            share=share(count / len(prices), 0),
-        )
+    title = _dearest_title(axis, above_cheapest)
     heat = Heat(*axis.columns(above_cheapest), gettext("ct/l"), "price")
     caveat = gettext("Colour: price above that of the day's cheapest hour.")
     return Chart(
@@ -105,7 +104,7 @@ def losses(axis: TimeAxis) -> Chart:
     }
     if axis.free_results:
         title = gettext(
-            "On free prices, %(least)s lost least against the best hour, and %(most)s most "
+            "With freely set prices, %(least)s lost least against the best hour, and %(most)s most "
             "(%(loss)s ct/l on average)",
             **values,
         )
@@ -131,7 +130,8 @@ def savings(axis: TimeAxis) -> Chart:
     extent = {"low": ct(min(amounts)), "high": ct(max(amounts))}
     if axis.free_results:
         title = gettext(
-            "On free prices, the model's saving lay between %(low)s and %(high)s ct/l", **extent
+            "With freely set prices, the model's saving lay between %(low)s and %(high)s ct/l",
+            **extent,
         )
     else:
         title = gettext(
@@ -159,7 +159,7 @@ def lambdas(axis: TimeAxis) -> Chart:
     dearest = Counter(each.finding.dearest_hour for each in axis.free_results or axis.results)
     lowest = hour(dearest.most_common(1)[0][0])
     if axis.free_results:
-        title = gettext("On free prices, λ was most often lowest at %(hour)s", hour=lowest)
+        title = gettext("With freely set prices, λ was most often lowest at %(hour)s", hour=lowest)
     else:
         title = gettext(
             "On prices shaped by the rule, λ was most often lowest at %(hour)s", hour=lowest
@@ -215,6 +215,31 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
         gettext("Line chart of the number of stations with a price, by day."),
         Plot(unit, series, Days(first, last), y_axis="from zero"),
         source,
+    )
+
+
+def _dearest_title(axis: TimeAxis, above_cheapest: Mapping[date, Values]) -> str:
+    """Names the usual dearest hour, apart for free days and days under a rule."""
+    free: Counter[int] = Counter()
+    ruled: Counter[int] = Counter()
+    for each, values in above_cheapest.items():
+        if (dearest := _dearest_hour(values)) is not None:
+            is_ruled = any(rule.covers(each) for rule in axis.watch.settings.rules)
+            (ruled if is_ruled else free)[dearest] += 1
+    if free and ruled:
+        return gettext(
+            "The dearest hour was most often %(free)s with freely set prices, and %(ruled)s "
+            "under the rule",
+            free=hour(free.most_common(1)[0][0]),
+            ruled=hour(ruled.most_common(1)[0][0]),
+        )
+    if not free and not ruled:
+        return gettext("Prices were the same all day")
+    usual, count = (free or ruled).most_common(1)[0]
+    return gettext(
+        "%(hour)s was most often the dearest hour, on %(share)s of days",
+        hour=hour(usual),
+        share=share(count / len(above_cheapest), 0),
     )
 
 

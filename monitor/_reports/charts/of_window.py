@@ -9,24 +9,25 @@ from monitor._common.language import gettext
 from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
 from monitor._reports.names import watch_title, weights_name
+from monitor._reports.patterns import is_comparable
 from monitor._reports.sentences import baseline_source, source_line
 
 
 def pattern(result: Result, earlier: Result | None) -> Chart:
     """Each hour's price above the cheapest: now, a week earlier and on free prices."""
     series = [Series(_period_to(result), _above_cheapest(result.finding.prices))]
-    if earlier:
+    if earlier and is_comparable(result, earlier):
         before = _above_cheapest(earlier.finding.prices)
         series.append(Series(_period_to(earlier), before, "dashed", "muted"))
     caveat = _days(result)
     if baseline := result.baseline:
         free = _above_cheapest(baseline.solution.prices)
-        series.append(Series(gettext("Free prices"), free, "line", "accent"))
+        series.append(Series(gettext("Freely set"), free, "line", "accent"))
         days = span(baseline.first, baseline.last)
         if baseline.source == "paper":
-            caveat = gettext("Free prices: all of Germany, %(days)s", days=days)
+            caveat = gettext("Freely set prices: all of Germany, %(days)s", days=days)
         else:
-            caveat = gettext("Free prices: %(days)s", days=days)
+            caveat = gettext("Freely set prices: %(days)s", days=days)
     unit = gettext("Price above the cheapest hour, ct/l")
     return Chart(
         _extremes_title(result),
@@ -145,7 +146,7 @@ def rule_check(result: Result) -> Chart | None:
     )
     series = [
         Series(gettext("Observed"), check.observed_ct),
-        Series(gettext("Predicted from free prices"), check.predicted_ct, "dashed", "accent"),
+        Series(gettext("Predicted by the model"), check.predicted_ct, "dashed", "accent"),
     ]
     plot = Plot(
         gettext("Price above or below the day's mean, ct/l"),
@@ -177,11 +178,11 @@ def rises(result: Result) -> Chart | None:
 
 def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
     source = gettext(
-        "%(watch)s on free prices: %(source)s.",
+        "%(watch)s, freely set prices: %(source)s.",
         watch=watch_title(result.watch),
         source=baseline_source(baseline),
     )
-    caveat = gettext("Free prices: %(days)s", days=span(baseline.first, baseline.last))
+    caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
     return _savings(baseline.solution, caveat, source)
 
 
@@ -197,7 +198,7 @@ def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
         Series(gettext("Other hours"), others, "bars", "muted"),
     ]
     title = gettext(
-        "On free prices, the model saves most with the daily rise at %(hour)s",
+        "Against freely set prices, a daily rise at %(hour)s saves most in the model",
         hour=hour(solution.optimal_hour),
     )
     alt = gettext(
