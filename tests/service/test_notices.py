@@ -163,7 +163,8 @@ def test_with_the_portal_down_the_site_and_the_digest_go_out_and_say_so(monitor,
     assert digest["Subject"].startswith("No new prices since 20 Feb 2026.")
     for text in (text_of(digest), (monitor.site / "index.html").read_text(encoding="utf-8")):
         assert "The price source could not be reached" in text
-        assert "The optimal reset-hour is 11:00" in text
+        assert "11:00" in text
+        assert "0.198" in text
 
 
 def test_a_site_that_cannot_be_written_does_not_hold_up_the_mail(monitor, portal):
