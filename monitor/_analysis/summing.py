@@ -68,13 +68,22 @@ class Summing:
                     sums.put(self._db, day, scope.key, found, plan[day][scope])
 
     def lacking_rows(self, scope: Scope) -> set[date]:
-        """The days whose rows are not kept, and that the scope needs for sums that it lacks."""
+        """The days whose rows are not kept, and that it takes to bring a scope up to date."""
         made = sums.inputs(self._db, scope.key)
         found: set[date] = set()
         for day in self._days.register:
             settings, old = self._settings(scope, day), made.get(day)
-            if settings and (old is None or old.settings != settings or old.status == "waiting"):
-                found.update(self._days.lacking_for(day))
+            lacking = self._days.lacking_for(day)
+            if settings is None or not lacking:
+                continue
+            is_current = (
+                old is not None
+                and old.status != "waiting"
+                and old.settings == settings
+                and old.rows in (None, self._inputs(day, settings).rows)
+            )
+            if not is_current:
+                found.update(lacking)
         return found
 
     def lacking_rows_for(self, wanted: Iterable[date]) -> set[date]:

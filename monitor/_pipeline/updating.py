@@ -55,7 +55,8 @@ def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
         )
     elif lacking:
         log.warning(
-            "Some days of %s need rows that are not kept. Run %s, or ingest their day files.",
+            "Some days of %s need rows that are not kept. Run %s, or give their files to "
+            "`ingest --replace`.",
             names or scope.key,
             _backfill_commands(lacking),
         )

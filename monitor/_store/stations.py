@@ -27,6 +27,12 @@ def listings(db: Database, day: date) -> dict[str, Listing]:
     }
 
 
+def first_with_positions(db: Database) -> date | None:
+    """The day of the oldest list that gives any position. Lists from format 1 give none."""
+    (day,) = db.execute("SELECT min(day) FROM listings WHERE latitude IS NOT NULL").fetchone()
+    return date.fromisoformat(day) if day else None
+
+
 def put_list(db: Database, day: date, content: Mapping[str, Listing]) -> None:
     """Store the list of a day, in place of any that the day had."""
     rows = [_row(uuid, listing) for uuid, listing in sorted(content.items())]

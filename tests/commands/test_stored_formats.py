@@ -1,32 +1,17 @@
 """What a release stored opens, whole, in every later one."""
 
-import gzip
-import json
-import sqlite3
-from contextlib import closing
-from pathlib import Path
-
 import pytest
+from formats.dumps import WATCH, restore
 from mail_server import READERS, MailServer
 from market import later, write_days
 from rig import FROM_FOLDER, NO_SITE
 
 from monitor._store.schema import MIGRATIONS
 
-FORMATS = Path(__file__).parents[1] / "formats"
-WATCH = '[[watch]]\nname = "cologne"\npost_codes = ["50"]\n'
-
 
 @pytest.fixture(params=["format_1"])
 def stored(request, monitor):
-    """Returns the answers of the release that wrote the database."""
-    monitor.state.mkdir()
-    monitor.configure(WATCH)
-    with closing(sqlite3.connect(monitor.state / "monitor.db")) as db:
-        db.executescript(
-            gzip.decompress((FORMATS / f"{request.param}.sql.gz").read_bytes()).decode()
-        )
-    return json.loads((FORMATS / f"{request.param}.json").read_text())
+    return restore(monitor, request.param)
 
 
 def assert_holds(actual, expected):

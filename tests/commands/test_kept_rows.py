@@ -1,0 +1,168 @@
+"""The row files: their format, how long they are kept, and what a crash or a restore leaves."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import date
+
+import duckdb
+import pandas as pd
+import pytest
+from market import day_rows, days, later, paper, write_days
+from naive import as_csv
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor
+
+FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
+SOURCE = FROM_FOLDER.format(start=FIRST)
+WEST = '[[watch]]\nname = "west"\npost_codes = ["5"]'
+
+
+def write_market(folder, first=FIRST, last=LAST, profile=paper):
+    """Without the first and last hours, so that each day depends on the one before."""
+    folder.mkdir(exist_ok=True)
+    for day in days(first, last):
+        (folder / f"{day}-prices.csv").write_text(as_csv(day_rows(day, profile)[6:-2]))
+    (folder / "stations.csv").write_text("uuid,post_code,brand\na,50667,\nb,01067,\n")
+
+
+def kept_days(monitor):
+    return sorted(path.stem for path in monitor.state.glob("rows/*/*.parquet"))
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    monitor = Monitor(tmp_path_factory.mktemp("clean"))
+    monitor.configure(SOURCE, NO_SITE, ONE_WATCH)
+    write_market(monitor.archive)
+    monitor("run", "--now", NOW)
+    return monitor
+
+
+def test_pandas_and_duckdb_read_the_rows_as_they_were_given(monitor):
+    day = date(2025, 10, 26)  # The night on which the clocks go back.
+    given = day_rows(day)
+    given[0] = given[0]._replace(prices=(0, 9999, 1700), flags=(1, 1, 2))
+    (monitor.folder / "export.csv").write_text(as_csv(given))
+    monitor("ingest", monitor.folder / "export.csv")
+    given[0] = given[0]._replace(prices=(0, 9999, 0))
+    expected = sorted((row.station, row.unix, *row.prices) for row in given)
+
+    rows = pd.read_parquet(monitor.state / "rows")
+    assert list(rows.columns) == ["time", "station", "diesel", "e5", "e10"]
+    found = [(r.station, r.time.timestamp(), r.diesel, r.e5, r.e10) for r in rows.itertuples()]
+    assert found == expected
+    query = "SELECT station, epoch_ms(time) // 1000, diesel, e5, e10 FROM read_parquet(?)"
+    assert duckdb.execute(query, [f"{monitor.state}/rows/*/*.parquet"]).fetchall() == expected
+
+
+def test_rows_are_kept_for_good_and_only_for_the_monitors_user(clean):
+    assert kept_days(clean) == [str(day) for day in days(FIRST, LAST)]
+    assert {path.stat().st_mode & 0o077 for path in clean.state.glob("rows/**/*")} == {0}
+
+
+@pytest.mark.parametrize("keep", [0, 5])
+def test_keep_raw_days_bounds_the_rows_and_changes_no_result(monitor, clean, keep):
+    monitor.configure(f"{SOURCE}keep_raw_days = {keep}", NO_SITE, ONE_WATCH)
+    write_market(monitor.archive)
+    write_market(monitor.archive, "2026-02-09", "2026-02-09", later)
+    for day in ("2026-02-08", "2026-02-19", "2026-02-20"):
+        monitor("run", "--now", f"{day}T08:00")
+    write_market(monitor.archive, "2026-02-09", "2026-02-09")  # A correction of a dropped day.
+    assert "Warning" not in monitor("run", "--now", NOW).stderr
+    assert kept_days(monitor) == kept_days(clean)[20 - keep :]
+    assert monitor.results() == clean.results()
+
+
+def test_an_export_cannot_spoil_a_day_whose_rows_are_gone(monitor, clean):
+    monitor.copy_of(clean).configure(f"{SOURCE}keep_raw_days = 0", NO_SITE, ONE_WATCH)
+    monitor("run", "--now", NOW)
+    (monitor.folder / "a.csv").write_text(as_csv(day_rows(date(2026, 2, 9), later, "a")))
+    assert "nothing can be merged" in monitor("ingest", monitor.folder / "a.csv").stderr
+    warning = monitor("ingest", "--replace", monitor.folder / "a.csv").stderr
+    assert "`reset-monitor backfill --again --from 2026-02-02 --to 2026-02-08`" in warning
+    assert monitor.results() == clean.results()
+    assert "backfill --from 2026-02-02 --to 2026-02-16" in monitor("result").stderr
+
+
+def test_a_users_own_files_in_the_state_folder_stay(monitor, clean):
+    monitor.configure(f"{SOURCE}keep_raw_days = 0", NO_SITE, ONE_WATCH)
+    write_market(monitor.archive)
+    own = [
+        monitor.state / "raw" / f"{day}-prices.csv.gz" for day in days("2025-01-01", "2025-02-16")
+    ]
+    own += [monitor.state / "rows/2025/2025-01-01.parquet", monitor.state / "rows/notes.txt"]
+    for path in own:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("mine")
+    monitor("run", "--now", NOW)
+    monitor("forget", "--from", "2025-01-01", "--yes")
+    assert [path.read_text() for path in own] == ["mine"] * 49
+
+
+def test_a_foreign_file_in_a_days_place_is_named_and_stays(monitor):
+    foreign = monitor.state / "rows/2026/2026-02-02.parquet"
+    foreign.parent.mkdir(parents=True)
+    pd.DataFrame({"mine": [1]}).to_parquet(foreign)
+    said = monitor("ingest", write_days(monitor.archive, FIRST, "2026-02-03"), code=1)
+    assert f"{foreign} was not made by this monitor" in said.stderr
+    assert "Stored 2 days" in said.stdout
+    assert list(pd.read_parquet(foreign)) == ["mine"]
+
+
+def test_a_foreign_database_is_refused_and_stays(monitor):
+    monitor.state.mkdir()
+    monitor.query("CREATE TABLE mine (id)")
+    before = (monitor.state / "monitor.db").read_bytes()
+    assert "the monitor did not make" in monitor("site", code=1).stderr
+    assert (monitor.state / "monitor.db").read_bytes() == before
+
+
+def test_ingesting_the_folder_around_the_state_folder_skips_the_monitors_own_files(monitor, clean):
+    said = monitor.copy_of(clean)("ingest", monitor.folder)
+    assert "Stored no new day; 20 more unchanged." in said.stdout
+    assert "state" not in said.stderr.replace(str(monitor.folder), "")
+
+
+@pytest.mark.parametrize("cut", [True, False])
+def test_a_damaged_row_file_costs_no_sum_and_is_fetched_again_when_needed(monitor, clean, cut):
+    path = monitor.copy_of(clean).state / "rows/2026/2026-02-05.parquet"
+    content = path.read_bytes()
+    path.write_bytes(content[:200] if cut else content[:40] + bytes(20) + content[60:])
+    monitor.configure(SOURCE, NO_SITE, ONE_WATCH, WEST)
+    warnings = monitor("run", "--now", NOW).stderr
+    assert "The row file of 2026-02-05 is damaged" in warnings
+    assert "`reset-monitor backfill --from 2026-02-05 --to 2026-02-05`" in warnings
+    assert monitor.json("result") == clean.json("result")
+    assert monitor("backfill", "--from", "2026-02-05", "--to", "2026-02-05").stderr == ""
+    assert monitor.json("result", "--watch", "west")["days_used"] == 15
+
+
+@pytest.mark.parametrize("restored", ["database and rows", "older database", "older rows", "rows"])
+def test_a_backup_is_restored_even_if_its_parts_differ_in_age(monitor, clean, tmp_path, restored):
+    def back_up(name):
+        (tmp_path / name).mkdir()
+        with (
+            closing(sqlite3.connect(monitor.state / "monitor.db")) as db,
+            closing(sqlite3.connect(tmp_path / name / "monitor.db")) as copy,
+        ):
+            db.backup(copy)
+        shutil.copytree(monitor.state / "rows", tmp_path / name / "rows")
+
+    monitor.configure(SOURCE, NO_SITE, ONE_WATCH)
+    write_market(monitor.archive)
+    write_market(monitor.archive, "2026-02-12", "2026-02-12", later)
+    monitor("run", "--now", "2026-02-15T08:00")
+    back_up("older")
+    write_market(monitor.archive, "2026-02-12", "2026-02-12")
+    monitor("run", "--now", "2026-02-20T08:00")
+    back_up("newer")
+
+    shutil.rmtree(monitor.state)
+    rows = tmp_path / ("older" if restored == "older rows" else "newer") / "rows"
+    shutil.copytree(rows, monitor.state / "rows", copy_function=shutil.copy)
+    if restored != "rows":
+        age = "older" if restored == "older database" else "newer"
+        shutil.copy(tmp_path / age / "monitor.db", monitor.state)
+    monitor("run", "--now", NOW)
+    assert monitor.results() == clean.results()
+    assert kept_days(monitor) == kept_days(clean)
