@@ -27,7 +27,7 @@ def publish_site(workspace: Workspace) -> int:
         [path.read_bytes() for path in sources],
     )
     data = (days.revision(db), days.fingerprint(db), events.current(db))
-    settings = (workspace.watches, config.analysis, config.reports.site_url)
+    settings = (workspace.watches, config.analysis, config.period, config.reports.site_url)
     key = fingerprint_inputs(look, data, settings, health.staleness, health.gaps, health.last_day)
     folder = workspace.open_site_folder()
     if folder.is_current(key):

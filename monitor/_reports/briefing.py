@@ -156,8 +156,8 @@ def _free_hour(result: Result, last_free_change: Step | None) -> Point:
     later = None
     if last_free_change and last_free_change.announced_hour != best:
         later = gettext(
-            "The best hour moves over time: the last one confirmed on freely set prices was %(hour)s, "
-            "from %(day)s.",
+            "The best hour moves over time: the last one confirmed on freely set prices was "
+            "%(hour)s, from %(day)s.",
             hour=hour(last_free_change.announced_hour),
             day=day(last_free_change.window.last),
         )
