@@ -9,15 +9,15 @@ from monitor._common.errors import EXPECTED, describe
 
 # Each command's module in this package. Only the one that runs is imported.
 _MODULES = {
-    "backfill": "prices",
+    "backfill": "backfill",
     "check": "setup",
     "daemon": "service",
     "demo": "demo",
     "digest": "reports",
     "events": "events",
-    "forget": "prices",
+    "forget": "forget",
     "history": "results",
-    "ingest": "prices",
+    "ingest": "ingest",
     "init": "setup",
     "profile": "profile",
     "result": "results",

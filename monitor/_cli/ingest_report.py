@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
+from monitor._cli.changed_days import name_days
 from monitor._cli.terminal import say
-from monitor._common.calendar import spans
 from monitor._common.formats import counted
 from monitor._pipeline.admission import Verdict
 from monitor._pipeline.ingest import IngestReport
@@ -45,21 +45,6 @@ def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
     _warn_of_disputes(report)
     if gaps := report.silent_days.difference(stored):
         log.warning("The files have no rows for %s. These days are gaps.", name_days(gaps))
-
-
-def warn_of_incomplete(incomplete: list[date]) -> None:
-    """Name the days, if any, that were stored but count as missing."""
-    if incomplete:
-        log.warning(
-            "The rows of %s end over four hours earlier than on the days before. Such a day is "
-            "incomplete, and counts as missing until the rest of its rows arrive.",
-            spans(incomplete),
-        )
-
-
-def name_days(days: Collection[date]) -> str:
-    """Days for people: "3 days (2026-02-01 to 2026-02-03)"."""
-    return f"{counted(len(days), 'day')} ({spans(sorted(days))})" if days else "no new day"
 
 
 def _warn_of_left_out(too_small: set[date], not_mergeable: set[date]) -> None:

@@ -1,0 +1,51 @@
+"""The command `forget`."""
+
+import sys
+from datetime import date
+
+import click
+
+from monitor._cli import common
+from monitor._cli.changed_days import analyse_changes, name_days
+from monitor._cli.common import Options, example
+from monitor._cli.terminal import say
+from monitor._common.errors import MonitorError
+from monitor._pipeline.forgetting import days_to_forget, forget_days
+from monitor._pipeline.updating import prepare_rows
+
+
+@click.command(epilog=example("forget --from 2026-02-10 --to 2026-02-12"))
+@click.option("--from", "first", type=common.day, metavar="DAY", required=True, help="First day.")
+@click.option("--to", "last", type=common.day, metavar="DAY", help="Default: the last stored day.")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+@click.pass_obj
+def forget(options: Options, first: date, last: date | None, yes: bool) -> None:
+    """Remove stored days, with their rows and hourly prices.
+
+    The next cycle fetches them again if they lie in the time that it covers. It sends nothing.
+    """
+    common.require_order(first, last)
+    if not options.state.database.exists():
+        raise MonitorError(f"{options.state_folder} holds no database. Check --state.")
+    last = last or date.max
+    with options.writing() as workspace:
+        prepare_rows(workspace)
+        doomed = days_to_forget(workspace.db, first, last)
+        if not doomed:
+            say("No stored day lies in that span, so nothing was removed.")
+            return
+        if not yes:
+            _confirm(f"Remove {name_days(doomed)} for good?")
+        forget_days(workspace.db, workspace.state.row_files, first, last)
+        say(f"Removed {name_days(doomed)}.")
+        analyse_changes(workspace, [])
+
+
+def _confirm(question: str) -> None:
+    try:
+        is_confirmed = click.confirm(question, err=True)
+    except click.Abort:
+        is_confirmed = False
+    if not is_confirmed:
+        hint = "" if sys.stdin.isatty() else " To remove days without being asked, add --yes."
+        raise MonitorError(f"Nothing was removed.{hint}")
