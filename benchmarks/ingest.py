@@ -15,6 +15,8 @@ from national_days import write_days
 from peers import FUELS
 
 ROUNDS = 7
+DAYS = 20
+ROWS_A_DAY = 450_000
 PEERS = {"DuckDB": "duckdb", "Polars": "polars", "Parsing alone": "parse"}
 
 
@@ -26,12 +28,13 @@ def stored_means(state: Path) -> np.ndarray:
 
 def main() -> None:
     folder = work_folder(__doc__)
-    files = write_days(folder / "days", 20)
+    files = write_days(folder / "days", DAYS, ROWS_A_DAY)
     runs: dict[str, list[Run]] = defaultdict(list)
     for _ in range(1 + ROUNDS):
         with tempfile.TemporaryDirectory(dir=folder) as state:
             runs["ingest"].append(measure(*MONITOR, "--state", state, "ingest", *files))
             means = stored_means(Path(state))
+            kept_bytes = sum(path.stat().st_size for path in Path(state).glob("rows/*/*"))
         for name, tool in PEERS.items():
             script = Path(__file__).with_name("peers.py")
             runs[name].append(measure(sys.executable, script, tool, *files))
@@ -40,6 +43,8 @@ def main() -> None:
         theirs = np.array(json.loads(runs[name][-1].stdout))[:, 1:]
         np.testing.assert_allclose(theirs, means, rtol=0, atol=1e-9, err_msg=name)
         print(f"{name}'s {theirs.size} hourly means agree to {np.abs(theirs - means).max():.0e}.")
+
+    print(f"The kept rows take {kept_bytes / (DAYS * ROWS_A_DAY):.1f} bytes a row.")
 
     # The first round only warms the file cache.
     seconds = {name: [run.seconds for run in each[1:]] for name, each in runs.items()}

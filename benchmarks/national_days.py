@@ -15,6 +15,12 @@ STATIONS = 15_000
 _PRICE_TEXTS = pa.array([f"{milli / 1000:.3f}" for milli in range(-1, 4000)])
 
 
+def station_names() -> list[str]:
+    """The ids of the simulated stations."""
+    fixed = np.random.default_rng(0)
+    return [str(uuid.UUID(bytes=fixed.bytes(16))) for _ in range(STATIONS)]
+
+
 def day_rows(day: date, rows: int) -> bytes:
     """One day's lines: polling batches each minute, with some placeholders and removals."""
     fixed = np.random.default_rng(0)

@@ -1,6 +1,6 @@
 """How `ingest` and `backfill` grow with their input, on simulated national days. Needs 16 GB."""
 
-import gzip
+import json
 import shutil
 import tempfile
 import threading
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from measuring import MONITOR, Run, measure, work_folder
-from national_days import HEADER, write_days
+from national_days import HEADER, station_names, write_days
 
 EXPORT_DAYS = 200
 LINK_BYTES_PER_SECOND = 50e6
@@ -37,9 +37,29 @@ def report(label: str, run: Run) -> None:
     print(f"{label:52}{run.seconds:7.1f} s{run.peak_mb:7.0f} MB", flush=True)
 
 
-def in_new_state(folder: Path, *arguments: object, fails: bool = False) -> Run:
+def in_new_state(folder: Path, *arguments: object) -> Run:
     with tempfile.TemporaryDirectory(dir=folder) as state:
-        return measure(*MONITOR, "--state", state, *arguments, fails=fails)
+        return measure(*MONITOR, "--state", state, *arguments)
+
+
+def new_watch(folder: Path, days: list[Path]) -> None:
+    """The first ingest, and then a watch on a fifth of the stations, from the kept rows."""
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        state, config, stations = (Path(name, each) for each in ("state", "a.toml", "stations.csv"))
+        report(f"{len(days)} day files", measure(*MONITOR, "--state", state, "ingest", *days))
+        rows = sum(path.stat().st_size for path in state.glob("rows/*/*"))
+        database = (state / "monitor.db").stat().st_size
+        print(f"  Rows: {rows / 1e6:.0f} MB. Database: {database / 1e6:.1f} MB.")
+
+        lines = [f"{each},{number % 10}0000,\n" for number, each in enumerate(station_names())]
+        stations.write_text("uuid,post_code,brand\n" + "".join(lines))
+        config.write_text('[[watch]]\nname = "west"\npost_codes = ["4", "5"]\n')
+        options = ("--state", state, "--config", config)
+        report(
+            "A new regional watch on those days", measure(*MONITOR, *options, "ingest", stations)
+        )
+        result = json.loads(measure(*MONITOR, *options, "result", "--json").stdout)
+        print(f"  Its result rests on {result['mean_stations']:,.0f} stations.")
 
 
 def one_export(folder: Path, days: list[Path]) -> None:
@@ -66,30 +86,15 @@ def backfill(folder: Path, days: list[Path]) -> None:
     report(f"backfill of {len(days)} days whose download takes {download:.1f} s", run)
 
 
-def refusals(folder: Path) -> None:
-    with tempfile.TemporaryDirectory(dir=folder) as name:
-        huge, packed, long = (Path(name, each) for each in ("a.csv", "b.csv.gz", "c.csv"))
-        with huge.open("wb") as file:
-            file.truncate(17 << 30)
-        row = b"2025-04-07 00:00:07+02,a,1.679,1.799,1.739,1,1,1\n"
-        packed.write_bytes(gzip.compress(HEADER) + 200 * gzip.compress(row * 10**6))
-        long.write_bytes(HEADER + b"x" * 10**8)
-        cases = {"17 GiB": huge, "10 GB packed 300-fold": packed, "a line of 100 MB": long}
-        for label, path in cases.items():
-            report(f"Refusing {label}", in_new_state(folder, "ingest", path, fails=True))
-
-
 def main() -> None:
     folder = work_folder(__doc__)
     days = write_days(folder / "days", EXPORT_DAYS)
-    for count in (20, 200):
-        report(f"{count} day files", in_new_state(folder, "ingest", *days[:count]))
+    new_watch(folder, days)
     one_export(folder, days)
     large = write_days(folder / "large", 1, rows=4_500_000)
     report("One day of 4.5 million rows", in_new_state(folder, "ingest", *large))
     shutil.rmtree(folder / "large")
     backfill(folder, days[:20])
-    refusals(folder)
 
 
 if __name__ == "__main__":
