@@ -6,9 +6,11 @@ import click
 
 from monitor._cli.common import DEFAULT_CONFIG, Options, example
 from monitor._cli.terminal import say
+from monitor._common.calendar import berlin_now
 from monitor._common.errors import MonitorError
 from monitor._common.resources import TEMPLATES
 from monitor._pipeline.checks import check_everything, check_settings
+from monitor._pipeline.workspace import read_workspace
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +36,7 @@ def check(options: Options, send_test: bool) -> None:
     """Check the configuration, the source, the folders, mail, chat and the heartbeat."""
     check_settings(options.config)
     say(f"ok      Configuration: {options.config_path}")
-    with options.reading() as workspace:
+    with read_workspace(options.state, options.config, berlin_now()) as workspace:
         failed = False
         for passed, text in check_everything(workspace, send_test=send_test):
             if passed:

@@ -70,6 +70,7 @@ def _source(workspace: Workspace) -> str:
 
 def _site_folder(workspace: Workspace) -> str:
     _require_writable(workspace.site_folder, "reports.site_folder")
+    workspace.open_site_folder()  # Raises if the folder is not this state's own.
     return f"Site: {workspace.site_folder} can be written"
 
 

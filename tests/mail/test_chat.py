@@ -158,6 +158,7 @@ def test_an_address_is_known_by_its_text_and_not_by_its_line(monitor, webhook):
     assert webhook.titles == down.titles == ["News"]
 
 
+@pytest.mark.slow
 def test_no_address_reaches_a_log_the_status_or_the_database(monitor, webhook):
     refusing = Webhook()
     refusing.status = 403

@@ -27,6 +27,14 @@ def test_it_names_a_folder_that_cannot_be_written(monitor, key, folder):
     assert f"{folder} (reports.{key}) cannot be written" in monitor("check", code=1).stderr
 
 
+def test_it_refuses_a_site_folder_that_holds_somebody_elses_pages(monitor):
+    (monitor.folder / "www").mkdir()
+    (monitor.folder / "www" / "index.html").write_text("Our home page")
+    with_reports(monitor, 'site_folder = "www"')
+    assert str(monitor.folder / "www") in monitor("check", code=1).stderr
+    assert [path.name for path in (monitor.folder / "www").iterdir()] == ["index.html"]
+
+
 def test_it_tries_the_heartbeat(monitor):
     with Portal(monitor.folder).running() as portal:
         configure(monitor, f'[daemon]\nheartbeat_url = "{portal.url}/ping/secret"')

@@ -11,7 +11,7 @@ from monitor._common.errors import MonitorError
 from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
 from monitor._reports.mail.draft import Draft
-from monitor._reports.sentences import CREDIT, SIMULATED
+from monitor._reports.sentences import credit, simulated_notice
 from monitor._reports.templating import environment
 from monitor._store.outbox import ChatMessage, MailKind, Queued
 
@@ -74,12 +74,11 @@ class Composer:
         folders = [own, own / "mail", TEMPLATES / "mail"] if own else [TEMPLATES / "mail"]
         common = {
             "site_url": self.site_url,
-            "simulated": SIMULATED if self.is_simulated else None,
-            "credit": CREDIT,
+            "simulated": simulated_notice() if self.is_simulated else None,
+            "credit": credit(),
         }
-        names = [name, f"{kind}.txt.j2"] if part == "chat" else [name]
         try:
-            return environment(folders).select_template(names).render(common | draft.values)
+            return environment(folders).get_template(name).render(common | draft.values)
         except Exception as error:  # A template can raise anything.
             if own is None:
                 raise
