@@ -13,6 +13,8 @@ from market import later, paper, switching
 from portal_server import Portal
 from rig import ONE_WATCH, Monitor, site_files
 
+pytestmark = pytest.mark.slow
+
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-21T08:00"
 
 
