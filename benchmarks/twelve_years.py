@@ -11,37 +11,56 @@ from statistics import median
 
 import numpy as np
 from measuring import MONITOR, Run, measure, resident_mb, work_folder
-from national_days import HEADER, day_rows, write_days
+from national_days import HEADER, day_rows
 
-from monitor._common.calendar import DAY, FIRST_PRICE_DAY, berlin_now, days_between, seconds_in
-from monitor._config.load import load_config
-from monitor._pipeline.day_writer import DayWriter, SweptDay
-from monitor._pipeline.workspace import write_workspace
-from monitor._profiles.sweep import sweep
-from monitor._readers.prices import PriceFile
-from monitor._store import carry, notes
-from monitor._store.state import State
+from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
+from monitor._common.fuels import FUELS
+from monitor._config.scopes import NATIONWIDE
+from monitor._profiles.sweep import Sums
+from monitor._store import days, notes, sums
+from monitor._store.database import Database, open_for_writing
 
 LAST_DAY = date(2026, 6, 8)
+DAYS_WITH_ROWS = 28
+ROWS = 450_000
 
 
-def store_twelve_years(folder: Path, state: Path) -> None:
-    """Files for all days would take 160 GB. Twenty are parsed, and then redated with new noise."""
-    files = [PriceFile(path, (0.5, 4.0)) for path in write_days(folder / "days", 20)]
-    samples = [file.take(file.days[0]) for file in files]
-    random, noise_ct = np.random.default_rng(0), np.zeros(24)
-    with write_workspace(State(state), load_config(None), berlin_now()) as workspace:
-        notes.put(workspace.db, "simulated", "yes")
-        writer = DayWriter(workspace)
-        for day in days_between(FIRST_PRICE_DAY, LAST_DAY):
-            rows = samples[day.toordinal() % len(samples)]
-            noise_ct = 0.9 * noise_ct + random.normal(0, 1, 24)
-            steps = (10 * np.rint(noise_ct)).astype(np.int16)[rows.second // 3600]
-            second = np.minimum(rows.second, seconds_in(day) - 1)
-            price = rows.price + steps * (rows.price > 0)
-            rows = replace(rows, day=day, second=second, price=price)
-            writer.write(SweptDay(rows, *sweep(rows)), None)
-        carry.prune(workspace.db)
+def store_twelve_years(state: Path) -> None:
+    """Ingest the last four weeks, and give each earlier day the sums of one of them, with noise.
+
+    Files for all days would take 160 GB, and a cycle never opens the rows of old days.
+    """
+    first_file = LAST_DAY - (DAYS_WITH_ROWS - 1) * DAY
+    files = state.with_name("days")
+    files.mkdir(parents=True)
+    for day in days_between(first_file, LAST_DAY):
+        (files / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, ROWS))
+    measure(*MONITOR, "--state", state, "ingest", files)
+    shutil.rmtree(files)
+    random, noise_ct = np.random.default_rng(0), np.zeros(HOURS)
+    with open_for_writing(state / "monitor.db") as db, db.atomic():
+        notes.put(db, "simulated", "yes")
+        samples = [stored_sums(db, day) for day in days_between(first_file + DAY, LAST_DAY)]
+        made = replace(sums.inputs(db, NATIONWIDE.key)[LAST_DAY], rows=None)
+        for day in days_between(FIRST_PRICE_DAY, first_file - DAY):
+            sample = samples[day.toordinal() % len(samples)]
+            noise_ct = 0.9 * noise_ct + random.normal(0, 1, HOURS)
+            steps = 10 * np.rint(noise_ct).astype(np.int64)
+            prices = sample.price_seconds + steps * sample.station_seconds
+            days.put(db, days.StoredDay(day, str(day), is_whole=True, row_count=ROWS, extent=None))
+            sums.put(db, day, NATIONWIDE.key, replace(sample, price_seconds=prices), made)
+
+
+def stored_sums(db: Database, day: date) -> Sums:
+    fuels = [sums.usable(db, NATIONWIDE.key, fuel, day, day)[day] for fuel in FUELS]
+    return Sums(
+        price_seconds=np.array([fuel.price_seconds for fuel in fuels]),
+        station_seconds=np.array([fuel.station_seconds for fuel in fuels]),
+        rise_counts=np.array([fuel.rise_counts for fuel in fuels]),
+        rise_sizes=np.array([fuel.rise_sizes for fuel in fuels]),
+        row_count=ROWS,
+        discarded=(0,) * len(FUELS),
+    )
 
 
 def report(label: str, *runs: Run) -> None:
@@ -71,7 +90,8 @@ def main() -> None:
     folder = work_folder(__doc__)
     stored, work = folder / "twelve-years", folder / "twelve-years-in-use"
     if not stored.exists():
-        store_twelve_years(folder, work / "new")
+        shutil.rmtree(work, ignore_errors=True)
+        store_twelve_years(work / "new")
         (work / "new").rename(stored)
     shutil.rmtree(work, ignore_errors=True)
     state, config = shutil.copytree(stored, work / "state"), work / "config.toml"
@@ -95,7 +115,7 @@ def main() -> None:
     report("The site's first build", on_morning_after(LAST_DAY, "site"))
     daily = {}
     for day in days_between(LAST_DAY + DAY, LAST_DAY + 6 * DAY):
-        (work / "archive" / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, 450_000))
+        (work / "archive" / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, ROWS))
         daily[day] = on_morning_after(day, "run")
     newest = max(daily)
     report("A cycle with a new day and the site", *daily.values())

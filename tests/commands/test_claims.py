@@ -1,10 +1,30 @@
 """Sentences that would be misquoted if they left out where a number comes from."""
 
+import csv
+import json
+import re
+
+import numpy as np
 import pytest
-from market import noon_rule, paper, switching, write_days
+from market import day_rows, days, noon_rule, paper, switching, write_days
+from naive import Row, as_csv
 from rig import ONE_WATCH
 
 CROSSING = switching(paper, "2026-04-01", noon_rule)
+
+
+def test_few_stations_are_named_in_the_headline_and_not_passed_off_as_germany(monitor):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
+    text = monitor("result").stdout
+    assert text.startswith(
+        "On average, prices jumped 16.9 cents a litre at 12:00; half of that was gone by 16:00 "
+        "(at 2 stations)."
+    )
+    assert "no result for Germany as a whole" in text
+    assert "it was 9.8 ct/l across Germany" in text
+    assert "The prediction is for all of Germany, not for these stations." in text
+    assert monitor("digest").stdout.count("Super E5, 2 stations: prices jumped 16.9 ct/l") == 1
 
 
 @pytest.mark.parametrize(
@@ -13,29 +33,98 @@ CROSSING = switching(paper, "2026-04-01", noon_rule)
         ("", True),
         ("[analysis]\ncost = 1.50\n", True),
         ("[analysis]\ncost = 1.75\n", False),
-        (ONE_WATCH + 'weights = "equal"\n', False),
+        ('weights = "equal"\n', False),
     ],
 )
 def test_the_paper_is_credited_only_with_its_own_result(monitor, setting, is_the_papers):
-    monitor.configure(setting)
+    monitor.configure(ONE_WATCH + setting)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert ("ct/l (the paper's Table 1," in text) == is_the_papers
-    assert ("with this watch's own cost or weights" in text) != is_the_papers
+    assert ("from Table 1 of Siemroth's paper" in text) == is_the_papers
+    assert ("with this monitor's own cost or weights" in text) != is_the_papers
 
 
-def test_a_measured_baseline_names_its_stations_and_a_mixed_window_accuses_nobody(monitor):
-    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-08", CROSSING))
+def test_a_window_across_the_change_of_rule_accuses_nobody_and_is_compared_with_nothing(monitor):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", CROSSING))
+    mixed = monitor("result", "--to", "2026-04-08", "--tables").stdout
+    assert "measured at 2 stations, 2 Feb 2026 to 20 Feb 2026" in mixed
+    assert "The rule applied on only some of these days" in mixed
+    assert "prediction" not in mixed
+    for text in (mixed, monitor("result").stdout):
+        assert "a week earlier is not comparable" in text
+
+
+def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):
+    monitor.configure(ONE_WATCH)
+    late = write_days(
+        monitor.archive, "2026-04-05", "2026-04-24", lambda d: np.roll(noon_rule(d), 2)
+    )
+    monitor("ingest", late)
+    assert "a litre cost 16.9 cents more at 14:00 than at 13:00" in monitor("result").stdout
+
+
+def test_prices_that_do_follow_the_model_are_said_to(monitor):
+    from_noon = np.roll(np.linspace(1.81, 1.80, 24), 12)
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", lambda _: from_noon))
     text = monitor("result").stdout
-    assert "(measured at 2 stations, 2 Feb 2026 to 20 Feb 2026)" in text
-    assert "The rule applied on only some of these days" in text
+    assert "Did prices follow the model's prediction? Yes." in text
+    assert "in doubt" not in text
 
 
+def test_a_single_rise_is_spoken_of_in_the_singular(monitor):
+    rows = [
+        Row(day_rows(day)[0].unix, "a", (1800 + 10 * (day.day > 9),) * 3)
+        for day in days("2026-02-01", "2026-02-20")
+    ]
+    rows += [Row(day_rows(days("2026-02-20", "2026-02-20")[0])[-1].unix, "a", (1700,) * 3)]
+    (monitor.folder / "export.csv").write_text(as_csv(rows))
+    monitor("ingest", monitor.folder / "export.csv")
+    text = monitor("result", "--tables").stdout
+    assert "1 price rise was reported. 1 was outside" in text
+    assert not re.search(r"\b1 (were|stations|days)", text)
+
+
+def test_stations_that_are_priced_only_by_day_are_warned_of(monitor):
+    def by_day_only(row):
+        is_shut = row.station == "b" and row.local.hour < 6
+        return row._replace(prices=(0, 0, 0)) if is_shut else row
+
+    rows = [by_day_only(row) for day in days("2026-02-01", "2026-02-20") for row in day_rows(day)]
+    (monitor.folder / "export.csv").write_text(as_csv(rows))
+    monitor("ingest", monitor.folder / "export.csv")
+    (warning,) = monitor.json("result")["warnings"]
+    assert "differs between hours, from 1.0 to 2.0" in warning
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("log", "is_too_coarse"),
+    [("magdeburg-2026-diesel.csv.gz", False), ("wetzlar-2026.csv.gz", True)],
+)
+def test_polled_prices_are_never_given_the_timing_of_rises(monitor, shared, log, is_too_coarse):
+    monitor.configure('[[watch]]\nname = "diesel"')
+    monitor("ingest", shared / "polled" / log)
+    monitor("site")
+    result = json.loads((monitor.site / "data/diesel.latest.json").read_text(encoding="utf-8"))
+    assert any("too far apart" in warning for warning in result["warnings"]) == is_too_coarse
+    known = {key for key, value in result["rises"].items() if value is not None}
+    assert known == {"hour", "tolerance_minutes"}
+    for row in csv.DictReader(monitor("history", "--csv").stdout.splitlines()):
+        assert {row[key] for key in row if "rises" in key or "jump" in key} == {""}
+    page = (monitor.site / "watch/diesel.html").read_text(encoding="utf-8")
+    for text in (page, monitor("result", "--tables").stdout):
+        assert "No figures on the timing of rises" in text
+        assert not re.search("jumped|contradict|% of rises|outside the", text)
+
+
+@pytest.mark.slow
 def test_charts_do_not_pass_an_old_window_off_as_the_latest(monitor):
     monitor.configure(ONE_WATCH)
     write_days(monitor.archive, "2026-02-01", "2026-02-20")
     monitor("ingest", write_days(monitor.archive, "2026-11-01", "2026-11-04", noon_rule))
     monitor("site")
     page = (monitor.site / "watch/e5.html").read_text(encoding="utf-8")
-    assert page.count("In the window to 20 Feb 2026 (free pricing)") == 3
-    assert page.count("latest window") == page.count("No result for the latest window") == 1
+    assert page.count("In the window to 20 Feb 2026") == 3
+    assert page.count("latest") == page.count("No result for the latest period") == 1

@@ -1,3 +1,5 @@
+"""The demo, run as a new user would run it."""
+
 import email
 import email.policy
 import json
@@ -5,6 +7,8 @@ import subprocess
 import sys
 
 import pytest
+
+pytestmark = pytest.mark.slow
 
 LABEL = "Simulated data"
 
@@ -36,11 +40,22 @@ def test_the_demo_starts_on_the_paper_shifts_once_and_runs_into_the_rule(demo):
     folder, _ = demo
     options = ("--config", "state/demo/demo.toml", "--state", "state/demo")
     events = json.loads(reset_monitor(folder, *options, "events", "--json").stdout)
-    for watch in ("e5", "diesel", "cologne"):
+    for watch, new_hour in (("e5", 14), ("diesel", 13), ("cologne", 14)):
         shift, rule = (event for event in events if event["watch"] == watch)
-        assert (shift["kind"], shift["from_hour"], shift["to_hour"]) == ("shift", 11, 14)
+        assert (shift["kind"], shift["from_hour"], shift["to_hour"]) == ("shift", 11, new_hour)
         assert (rule["kind"], rule["simulated"]) == ("rule", True)
     assert LABEL in reset_monitor(folder, *options, "result").stdout
+
+
+def test_the_demos_fuels_differ(demo):
+    options = ("--config", "state/demo/demo.toml", "--state", "state/demo", "result", "--json")
+    e5, diesel = (
+        json.loads(reset_monitor(demo[0], *options, "--watch", watch).stdout)
+        for watch in ("e5", "diesel")
+    )
+    assert diesel["pattern"]["range_ct"] > e5["pattern"]["range_ct"] + 2
+    assert diesel["baseline"]["saving_ct"] > e5["baseline"]["saving_ct"] + 0.05
+    assert e5["baseline"]["saving_ct"] == pytest.approx(0.199, abs=0.005)
 
 
 def test_the_demo_leaves_digests_and_alerts_that_say_they_are_simulated(demo):

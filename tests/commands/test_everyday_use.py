@@ -6,6 +6,7 @@ import io
 import os
 import pty
 import subprocess
+import textwrap
 from contextlib import suppress
 
 import market
@@ -27,8 +28,14 @@ def february(tmp_path_factory):
 def test_result_has_the_fields_that_scripts_rely_on(february):
     result = february.json("result", "--from", "2026-02-02", "--to", "2026-02-20", "--cost", "1.5")
     scalars = {
-        **{"from": "2026-02-02", "to": "2026-02-20", "days_used": 15, "regime": "free"},
-        **{"optimal_hour": 11, "announced_hour": 11, "cost": 1.5, "baseline": None},
+        "from": "2026-02-02",
+        "to": "2026-02-20",
+        "days_used": 15,
+        "regime": "free",
+        "optimal_hour": 11,
+        "announced_hour": 11,
+        "cost": 1.5,
+        "baseline": None,
     }
     assert {key: result[key] for key in scalars} == scalars
     assert result["prices"] == approx(PAPER_PRICES)
@@ -40,11 +47,17 @@ def test_result_has_the_fields_that_scripts_rely_on(february):
 
 
 def test_tables_for_people_show_the_same_figures(february):
-    assert "The optimal reset-hour is 11:00." in february("result").stdout
+    assert "the best hour for a once-a-day price rise is 11:00" in february("result").stdout
     assert "07:00     1.8790       2.0" in february("profile", "2026-02-02").stdout
     last_line = february("history").stdout.splitlines()[-1].split()
     saving = f"{february.json('result')['saving_ct']:.3f}"
-    assert " ".join(last_line) == f"2026-02-20 15 11:00 over 99% {saving} free 11:00 holds"
+    assert " ".join(last_line) == f"2026-02-20 15 11:00 over 99% {saving} free 11:00 holds 9.8"
+
+
+def test_result_fits_one_screen_and_gives_its_tables_on_request(february):
+    lines = february("result").stdout.splitlines()
+    assert sum(len(textwrap.wrap(line, 80)) or 1 for line in lines) <= 24
+    assert "Reset-hour  Price ct/l" in february("result", "--tables").stdout
 
 
 def test_history_as_csv_equals_history_as_json(february):
@@ -52,6 +65,7 @@ def test_history_as_csv_equals_history_as_json(february):
     records = february.json("history")
     assert [row["day"] for row in rows] == [f"2026-02-{day}" for day in range(13, 21)]
     assert [float(row["saving_ct"]) for row in rows] == [each["saving_ct"] for each in records]
+    assert {row["near_best_hours"] for row in rows} == {"10 11 12 13 14 15 16"}
     assert len(february.json("history", "--all")) == 20
 
 
@@ -100,6 +114,7 @@ def test_a_bad_file_for_a_stored_day_loses_nothing_and_stops_no_other(monitor):
     assert monitor.json("profile", "2026-02-05")["status"] == "usable"
 
 
+@pytest.mark.slow
 def test_a_second_run_changes_nothing(monitor):
     def snapshot():
         files = (path for path in monitor.state.rglob("*") if path.is_file())
@@ -131,7 +146,7 @@ def test_constant_prices_have_no_optimum(monitor):
         None,
         0,
     )
-    assert "no reset-hour is better than another" in monitor("result").stdout
+    assert "no hour is better than another" in monitor("result").stdout
 
 
 def test_init_writes_a_configuration_that_changes_no_result(monitor, february):
@@ -156,7 +171,7 @@ def test_a_terminal_gets_a_progress_bar(monitor, february):
     assert b"Reading prices" in shown
 
 
-@pytest.mark.parametrize("command", cli.commands)
+@pytest.mark.parametrize("command", cli.list_commands(None))
 def test_help_gives_an_example(monitor, command):
     example = monitor(command, "--help").stdout.partition("Example:")[2]
     assert command in example.split()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date, time
 from itertools import groupby
 
@@ -70,7 +71,7 @@ def test_every_form_of_a_result_under_the_rule_says_so(crossed):
     for command in ("result", "history", "events"):
         text = flowing(crossed(command).stdout)
         assert CAVEAT in text, command
-        assert "Under free pricing the optimal reset-hour was 11:00" in text, command
+        assert re.search("freely set prices(:| the best hour was) 11:00", text), command
     result = crossed.json("result")
     last_row = list(csv.DictReader(io.StringIO(crossed("history", "--csv").stdout)))[-1]
     for record in (result, crossed.json("history")[-1], last_row):
@@ -88,7 +89,7 @@ def test_the_papers_table_is_the_baseline_for_e5_alone(crossed):
     assert baseline["observed_range_ct"] == approx(100 * np.ptp(result["prices"]))
     assert baseline["predicted_range_ct"] < 2 < baseline["rms_gap_ct"]
     assert crossed.json("result", "--watch", "diesel")["baseline"] is None
-    assert "no free-pricing baseline" in flowing(crossed("result", "--watch", "diesel").stdout)
+    assert "no comparison period" in flowing(crossed("result", "--watch", "diesel").stdout)
 
 
 def test_february_gives_a_measured_baseline_and_the_months_between_are_no_gap(monitor):
@@ -100,6 +101,7 @@ def test_february_gives_a_measured_baseline_and_the_months_between_are_no_gap(mo
     assert monitor.json("status", "--now", "2026-11-06")["gaps"] == []
 
 
+@pytest.mark.slow
 def test_the_tax_steps_of_2026_cause_no_shift(monitor):
     def taxed(day):
         """A cut reaches prices at midnight. Its end is a rise, which must wait for noon."""
@@ -128,16 +130,14 @@ def test_the_tax_steps_of_2026_cause_no_shift(monitor):
 def test_rises_that_contradict_the_regime_are_warned_of(monitor, first, last, profile, warns):
     monitor.configure(ONE_WATCH)
     ingest(monitor, first, last, profile)
-    assert ("contradict the configured regime" in flowing(monitor("result").stdout)) == warns
+    assert ("contradict the configured" in flowing(monitor("result").stdout)) == warns
 
 
 def test_rises_equal_a_row_by_row_count_under_any_tolerance_without_the_files(monitor):
     days = market.days("2026-05-03", "2026-05-13")
-    steps = {
-        **{0: 1810, 600: 0, 1200: 1900, 1800: 1700},  # Over midnight, and after a placeholder.
-        **{43199: 1710, 43200: 1720, 43499: 1730, 43500: 1740},
-        **{44099: 1750, 44100: 1760, 46799: 1770, 46800: 1780, 86399: 1790},
-    }
+    steps = {0: 1810, 600: 0, 1200: 1900, 1800: 1700}  # Over midnight, and after a placeholder.
+    steps |= {43199: 1710, 43200: 1720, 43499: 1730, 43500: 1740}
+    steps |= {44099: 1750, 44100: 1760, 46799: 1770, 46800: 1780, 86399: 1790}
     rows = [
         Row(start_of(day) + second, "a", (price,) * 3)
         for day in days

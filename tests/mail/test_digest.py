@@ -3,15 +3,18 @@
 import re
 from datetime import datetime
 from email import message_from_bytes, policy
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from mail_server import MailServer
-from market import later, paper, switching, write_days
+from market import later, noon_rule, paper, switching, write_days
 from naive import BERLIN
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
 MONDAY = "2026-02-02T07:00"
+JARGON = re.compile("window|optimum|announced|regime|watch|resampl|RMS|λ|baseline|anew")
 MOVING = switching(paper, "2026-02-02", later)
 
 
@@ -77,33 +80,67 @@ def test_one_cycle_with_a_past_date_repeats_no_digest(stocked):
     assert len(stocked.mails("digest")) == 1
 
 
-def test_the_digest_states_the_result_last_week_the_best_five_gaps_and_the_site(stocked):
+def test_on_free_prices_the_digest_leads_with_the_best_hour_and_its_equals(stocked):
     (stocked.archive / "2026-01-24-prices.csv").unlink()
     stocked.configure(SOURCE, NO_SITE + 'site_url = "https://example.org/reset/"\n')
     stocked("run", "--now", MONDAY)
-    (digest,), result = stocked.mails("digest"), stocked.json("result")
-    saving = f"{result['saving_ct']:.3f} ct/l"
-    assert digest["Subject"] == f"e5: The optimal reset-hour is 11:00 (saving {saving})"
+    (digest,) = stocked.mails("digest")
+    assert digest["Subject"] == (
+        "Super E5, 2 stations: best hour 11:00, saving 0.199 ct/l in the model; no shift"
+    )
     for part in ("plain", "html"):
         text = text_of(digest, part)
-        assert text.count(f"a week earlier: 11:00, {saving}") == 3
-        best_five = re.findall(r"(\d\d):00", text[text.lower().index("best five hours") :])[:5]
-        assert list(map(int, best_five)) == [entry["hour"] for entry in result["ranking"][:5]]
-        assert "2026-01-24" in text
+        assert text.count("10:00 to 16:00") >= 3
+        assert "The period that ended on 25 Jan 2026 gave 11:00 and 0.199 ct/l" in text
+        assert "Missing days: 24 Jan 2026" in text
         assert "https://example.org/reset/index.html" in text
         assert "Tankerkönig" in text
+        assert not JARGON.search(text)
 
 
-def test_the_digest_tells_of_a_pending_shift_and_then_of_the_confirmed_one(stocked):
-    for day in range(9, 28):
+def test_under_the_rule_the_digest_leads_with_the_pattern_and_gives_the_caveat_once(monitor):
+    monitor.configure(NO_SITE)
+    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-05-03", noon_rule))
+    digest = preview(monitor, "2026-05-04T07:00")
+    assert digest["Subject"].endswith("prices jumped 16.9 ct/l at 12:00 on average; no shift")
+    in_order = ["a week earlier it was 16.9", "gives up only 0.005", "predicted a swing", "echo"]
+    for part in ("plain", "html"):
+        text = text_of(digest, part)
+        assert sorted(in_order, key=text.index) == in_order
+        assert text.count("echo") == text.count("the law allows") == 1
+        assert not JARGON.search(text)
+
+
+def test_the_digest_tells_how_far_a_pending_shift_is_and_then_of_the_confirmed_one(stocked):
+    stocked("run", "--now", "2026-02-09T06:00")
+    for day in range(10, 28):
         now = f"2026-02-{day:02}T06:00"
         stocked("run", "--now", now)
-        if stocked.json("result")["pending_since"]:
+        if (result := stocked.json("result"))["pending_since"]:
             break
-    assert "A shift is pending since" in text_of(preview(stocked, now), "html")
-    now = f"2026-02-{day + 5}T06:00"
-    stocked("run", "--now", now)
-    assert "shifted from 11:00 to 14:00" in text_of(preview(stocked, now), "html")
+    digest = preview(stocked, now)
+    assert digest["Subject"].endswith("no shift yet, but one is pending")
+    assert "on 1 of the 3 days needed" in text_of(digest, "html")
+    assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text_of(digest)
+    stocked("run", "--now", "2026-02-23T07:00")
+    digest = stocked.mails("digest")[-1]
+    assert digest["Subject"].endswith("shifted from 11:00 to 14:00")
+    assert "no shift" not in text_of(digest).lower()
+
+
+def test_the_digest_lists_every_change_of_the_window_optimum(monitor):
+    def noisy(day):
+        return paper(day) + np.random.default_rng(day.toordinal()).normal(0, 0.03, 24)
+
+    monitor.configure(ONE_WATCH, NO_SITE)
+    monitor("ingest", write_days(monitor.archive, "2026-01-05", "2026-02-01", noisy))
+    changes = [
+        f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 on {int(new['day'][-2:])} Jan 2026"
+        for old, new in pairwise(monitor.json("history")[-8:])
+        if old["optimal_hour"] != new["optimal_hour"]
+    ]
+    assert changes
+    assert f"Super E5: {'; '.join(changes)}." in text_of(preview(monitor))
 
 
 def test_the_message_is_well_formed_and_small(stocked):
@@ -136,9 +173,9 @@ def test_a_subject_of_any_length_arrives_as_written(monitor, word):
         assert preview(monitor)["Subject"] == subject
 
 
-def test_a_watchs_name_stays_text_in_headers_and_html(stocked):
+def test_a_watchs_title_stays_text_in_headers_and_html(stocked):
     name = "<b>x</b> =?utf-8?q?=0D=0ABcc:_spy@example.org?="
-    stocked.configure(SOURCE, NO_SITE, f'[[watch]]\nname = "{name}"\n')
+    stocked.configure(SOURCE, NO_SITE, f'[[watch]]\nname = "e5"\ntitle = "{name}"\n')
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert "Bcc" not in digest
@@ -152,7 +189,7 @@ def test_an_own_template_replaces_only_its_namesake(stocked):
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert digest["Subject"] == "Stunde: 11:00"
-    assert "The optimal reset-hour is 11:00" in text_of(digest)
+    assert "price rise is 11:00" in text_of(digest)
 
 
 def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
@@ -160,7 +197,7 @@ def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
     assert "'mistyped' is undefined" in stocked("check", code=1).stderr
     assert "digest.txt.j2" in stocked("run", "--now", MONDAY, code=1).stderr
     (digest,) = stocked.mails("digest")
-    assert "The optimal reset-hour is 11:00" in text_of(digest)
+    assert "price rise is 11:00" in text_of(digest)
 
 
 def test_a_preview_sends_and_stores_nothing(stocked):
@@ -170,11 +207,18 @@ def test_a_preview_sends_and_stores_nothing(stocked):
 
 
 def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monitor):
+    """The files that confirm the shift arrive after a digest has covered their dates."""
     monitor.configure(SOURCE, ONE_WATCH, NO_SITE)
-    write_days(monitor.archive, "2026-01-05", "2026-02-11", MOVING)
-    monitor("run", "--now", "2026-02-16T07:00")
-    write_days(monitor.archive, "2026-02-12", "2026-02-22", MOVING)
-    for monday in ("2026-02-23", "2026-03-02"):
-        monitor("run", "--now", f"{monday}T07:00")
-    told = ["13 Feb 2026, e5: the optimal" in text_of(mail) for mail in monitor.mails("digest")]
-    assert told == [False, True, False]
+    write_days(monitor.archive, "2026-01-05", "2026-02-10", MOVING)
+    write_days(monitor.archive, "2026-02-21", "2026-02-22", MOVING)
+    monitor("run", "--now", "2026-02-23T07:00")
+    assert monitor.json("events") == []
+    write_days(monitor.archive, "2026-02-11", "2026-02-20", MOVING)
+    for now in ("2026-02-24T07:00", "2026-03-02T07:00", "2026-03-09T07:00"):
+        monitor("run", "--now", now)
+    (shift,) = (event for event in monitor.json("events") if event["kind"] == "shift")
+    assert shift["day"] < "2026-02-22"
+    texts = [f"{mail['Subject']} {text_of(mail)}".lower() for mail in monitor.mails("digest")]
+    assert "prices to 22 feb 2026" in texts[0]
+    assert ["shifted" in text for text in texts] == [False, True, False]
+    assert ["no shift" in text for text in texts] == [True, False, True]

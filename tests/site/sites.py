@@ -8,8 +8,10 @@ MARKUP = "<img src=x onerror=alert(1)> & =1+1"
 
 
 def crossing_the_rule(monitor):
-    """A shift, a gap, the rule's start, and a second watch with markup in its name."""
-    monitor.configure(ONE_WATCH, f'[[watch]]\nname = "{MARKUP}"\nfuel = "diesel"\n')
+    """A shift, a gap, the rule's start, and a second watch with markup in its name and title."""
+    monitor.configure(
+        ONE_WATCH, f'[[watch]]\nname = "{MARKUP}"\ntitle = "{MARKUP}"\nfuel = "diesel"\n'
+    )
     profile = switching(switching(paper, "2026-03-02", later), "2026-04-01", noon_rule)
     write_days(monitor.archive, "2026-02-01", "2026-04-26", profile)
     (monitor.archive / "2026-04-18-prices.csv").unlink()

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -38,6 +39,7 @@ def test_a_second_build_writes_nothing_but_restores_a_lost_file(copied):
     assert "Wrote 1 file." in copied("site", "--now", NOW).stdout
 
 
+@pytest.mark.slow
 def test_a_new_day_leaves_the_older_weeks_alone(copied):
     before = inodes(copied)
     copied("ingest", write_days(copied.folder / "new", "2026-04-27", "2026-04-27", noon_rule))
@@ -48,6 +50,7 @@ def test_a_new_day_leaves_the_older_weeks_alone(copied):
     assert 'rel="next" href="2026-W18.html"' in read(copied, "weeks/2026-W17.html")
 
 
+@pytest.mark.slow
 def test_after_a_correction_and_new_settings_the_site_equals_a_fresh_one(copied):
     (copied.site / "robots.txt").write_text("mine")
     copied("ingest", write_days(copied.folder / "new", "2026-02-10", "2026-02-11", later))
@@ -89,13 +92,13 @@ def test_no_csv_cell_is_a_formula(monitor):
     assert {row["watch"] for row in rows} == {"'=cmd()"}
 
 
-def test_the_feed_has_every_event_with_its_regime(built):
+def test_the_feed_tells_each_change_once_with_its_regime(built):
     entries = ElementTree.fromstring(read(built, "feed.xml")).findall(f"{ATOM}entry")
-    events = built.json("events")[::-1]
-    assert {event["kind"] for event in events} == {"shift", "rule"}
+    events = [event for event in built.json("events")[::-1] if event["watch"] == "e5"]
+    assert [event["kind"] for event in events] == ["rule", "shift"]
     assert len({entry.findtext(f"{ATOM}id") for entry in entries}) == len(events)
     for entry, event in zip(entries, events, strict=True):
-        assert entry.findtext(f"{ATOM}title") == event["title"]
+        assert entry.findtext(f"{ATOM}title").startswith(event["title"])
         terms = [category.get("term") for category in entry.findall(f"{ATOM}category")]
         assert terms == [event["kind"], event["regime"]]
         assert ("largely echo" in entry.findtext(f"{ATOM}summary")) == (event["regime"] == "rule")
@@ -105,12 +108,39 @@ def test_the_feed_has_every_event_with_its_regime(built):
     "name", ["index.html", "watch/e5.html", "weeks/2026-W17.html", "weeks/2026.html", "events.html"]
 )
 def test_a_page_with_a_result_under_the_rule_has_the_caveat_and_the_baseline(built, name):
-    assert "largely echo that rule" in read(built, name)
-    assert "Under free pricing the optimal reset-hour was 11:00" in read(built, name)
+    assert read(built, name).count("largely echo that rule") == 1
+    assert re.search("best hour was 11:00|rises only at 11:00 saves", read(built, name))
+
+
+def test_the_front_page_needs_no_term_of_the_method(built):
+    words = re.sub("<[^>]*>", "", read(built, "index.html"))
+    assert not re.search("window|optimum|announced|regime|watch|resampl|draws|RMS|λ|anew", words)
+
+
+@pytest.mark.slow
+def test_a_weeks_page_offers_its_citation(copied):
+    copied.configure(ONE_WATCH, '[reports]\nsite_url = "https://example.org/reset"')
+    copied("site", "--now", NOW)
+    citation = read(copied, "weeks/2026-W08.html").partition('id="citation">')[2].split("<")[0]
+    for part in ("week 2026-W08", "2 stations", "2 Feb 2026 to 22 Feb 2026", "Tankerkönig"):
+        assert part in citation
+    assert citation.endswith("https://example.org/reset/weeks/2026-W08.html")
+
+
+@pytest.mark.slow
+def test_another_language_redraws_pages_and_charts_but_leaves_the_data_alone(copied):
+    before = site_files(copied.site)
+    copied.configure(copied.config.read_text(), '[reports]\nlanguage = "de"')
+    copied("site", "--now", NOW)
+    after = site_files(copied.site)
+    same = {name for name in after if before.get(name) == after[name]}
+    assert same == {"style.css", *(name for name in after if name.startswith("data/"))}
+    assert '<html lang="de">' in read(copied, "weeks/2026-W08.html")
+    assert "0,199" in read(copied, "weeks/2026-W08.html")
 
 
 def test_the_front_page_names_the_law_and_does_not_pass_two_stations_off_as_germany(built):
-    assert "only at 12:00 since 1 Apr 2026" in read(built, "index.html")
+    assert read(built, "index.html").count("the law allows price rises only at 12:00") == 1
     assert "come from 2 stations of about 15,000" in read(built, "index.html")
     assert "come from 2 stations of about 15,000" in built("result").stdout
     assert built.json("result")["mean_stations"] == 2

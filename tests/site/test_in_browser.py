@@ -15,9 +15,14 @@ from conftest import need
 from playwright.sync_api import sync_playwright
 from rig import Monitor
 
+pytestmark = pytest.mark.slow
+
 STATES = (
-    *(sites.crossing_the_rule, sites.three_noisy_weeks, sites.constant_prices),
-    *(sites.too_few_days, sites.nothing_stored),
+    sites.crossing_the_rule,
+    sites.three_noisy_weeks,
+    sites.constant_prices,
+    sites.too_few_days,
+    sites.nothing_stored,
 )
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 720}
 OFFLINE = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
@@ -98,19 +103,21 @@ def test_axe_finds_nothing_serious(page, built, state, scheme, viewport):
 @pytest.mark.parametrize("state", [sites.crossing_the_rule, sites.three_noisy_weeks])
 def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, state):
     site, result = built[state].site, built[state].json("result")
-    low, high = result["saving_interval_ct"]
-    share = result["probability"][result["optimal_hour"]]
-    expected = {
-        "optimal_hour": f"{result['optimal_hour']:02}:00",
-        "announced_hour": f"{result['announced_hour']:02}:00",
-        "saving_ct": f"{result['saving_ct']:.3f}",
-        "saving_interval_ct": f"{low:.3f} to {high:.3f}",
-        "probability": "over 99%" if share > 0.99 else f"{share:.0%}",
-        "regime": {"free": "Free pricing", "rule": "12:00 rule"}[result["regime"]],
-    }
+    free = result["baseline"] or result
+    near_best = free["near_best_hours"]
+    expected = [
+        f"{free['optimal_hour']:02}:00",
+        f"{free['saving_ct']:.3f} ct/l",
+        f"{near_best[0]:02}:00 to",
+        f"{result['pattern']['range_ct']:.1f} ct/l",
+        f"{result['pattern']['above_cheapest_ct']:.1f} ct/l",
+        f"{result['announced_hour']:02}:00 since",
+    ]
     for path in (site / "index.html", max(site.glob("weeks/*-W*.html")), site / "watch/e5.html"):
         page.goto(path.as_uri())
-        assert {key: page.inner_text(f"[data-field={key}]") for key in expected} == expected
+        assert [each for each in expected if each not in page.inner_text(".points")] == []
+    low, high = result["saving_interval_ct"]
+    assert f"between {low:.3f} and {high:.3f} ct/l" in page.inner_text("#certainty")
 
     def rows(table):
         return [row.split("\t") for row in page.locator(f"#{table} tbody tr").all_inner_texts()]
@@ -119,23 +126,37 @@ def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, state):
         [f"{e['hour']:02}:00", f"{e['price_ct']:.3f}", f"{e['saving_ct']:z.3f}", str(e["blocks"])]
         for e in result["ranking"]
     ]
+    assert [row[1:3] for row in rows("sensitivity")[1:]] == [
+        [f"{case['optimal_hour']:02}:00", f"{case['saving_ct']:.3f}"]
+        for case in free["sensitivity"]
+    ]
     assert [row[1:3] for row in rows("hourly")] == [
         [f"{price:.4f}", f"{share:.3f}"]
         for price, share in zip(result["prices"], result["lambda"], strict=True)
     ]
 
 
-@pytest.mark.parametrize("viewport", [PHONE, DESKTOP])
-def test_the_answer_and_its_caveat_are_on_the_first_screen(page, built, viewport):
+@pytest.mark.parametrize(
+    ("state", "viewport", "last_point"),
+    [
+        (sites.crossing_the_rule, PHONE, "free-hour"),
+        (sites.crossing_the_rule, DESKTOP, "computed-hour"),
+        (sites.three_noisy_weeks, PHONE, "change"),
+        (sites.three_noisy_weeks, DESKTOP, "swing"),
+    ],
+)
+def test_the_answers_and_their_source_are_on_the_first_screen(
+    page, built, state, viewport, last_point
+):
     page.set_viewport_size(viewport)
-    page.goto((built[sites.crossing_the_rule].site / "index.html").as_uri())
-    caveat = page.locator(".caution").first
-    assert "largely echo that rule" in caveat.inner_text()
-    for box in (page.locator(".facts").bounding_box(), caveat.bounding_box()):
+    page.goto((built[state].site / "index.html").as_uri())
+    assert "2 stations" in page.inner_text(".source")
+    for selector in (".source", f"#{last_point} b"):
+        box = page.locator(selector).bounding_box()
         assert box["y"] + box["height"] <= viewport["height"]
 
 
-def test_markup_in_a_watchs_name_stays_text(page, built):
+def test_markup_in_a_watchs_title_stays_text(page, built):
     site = built[sites.crossing_the_rule].site
     for name in ("index.html", "events.html", "method.html", "downloads.html"):
         page.goto((site / name).as_uri())

@@ -1,0 +1,34 @@
+"""Numbers, hours and dates as readers see them."""
+
+from datetime import date
+
+import pytest
+
+from monitor._common import formats
+from monitor._common.language import in_language
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ([11], "11:00"),
+        ([10, 11, 12, 16], "10:00 to 12:00 and 16:00"),
+        ([0, 1, 23], "23:00 to 01:00"),
+        (list(range(24)), "all 24 hours"),
+        (None, formats.UNKNOWN),
+    ],
+)
+def test_hours_are_named_in_runs(values, text):
+    assert formats.hours(values) == text
+
+
+def test_a_tiny_loss_is_not_shown_as_none_nor_a_share_of_draws_as_certain():
+    assert [formats.ct(value) for value in (0, -1e-12, 0.0002)] == ["0.000", "0.000", "<0.001"]
+    assert [formats.percent(value) for value in (0, 0.5, 1)] == ["under 1%", "50%", "over 99%"]
+
+
+def test_separators_and_month_names_follow_the_language():
+    with in_language("de"):
+        assert (formats.ct(0.199), formats.number(15000)) == ("0,199", "15.000")
+        assert formats.dated(date(2026, 3, 21), "d. MMMM y") == "21. März 2026"
+    assert (formats.number(15000), formats.day(date(2026, 3, 21))) == ("15,000", "21 Mar 2026")
