@@ -97,7 +97,7 @@ class Summing:
         limits = f"{lowest:g} to {highest:g}"
         if scope == NATIONWIDE:
             return limits
-        station_list = self._membership.list_fingerprint(day)
+        station_list = self._membership.list_fingerprint(day, scope)
         return f"{limits}, list {station_list}" if station_list else None
 
     def _inputs(self, day: date, settings: str) -> Inputs:

@@ -11,6 +11,7 @@ from monitor._common.errors import EXPECTED, describe
 _MODULES = {
     "backfill": "backfill",
     "check": "setup",
+    "compare": "compare",
     "daemon": "service",
     "demo": "demo",
     "digest": "reports",

@@ -45,6 +45,8 @@ TAX_CHANGES = (
 
 
 class Source(Section):
+    """Where prices and station lists come from, and how long their rows are kept."""
+
     url: str | Path = PORTAL_URL
     user: Line | None = None
     password_file: LocalPath | None = None
@@ -63,6 +65,8 @@ class Source(Section):
 
 
 class Analysis(Section):
+    """How windows are formed and solved."""
+
     window_days: int = Field(default=21, ge=1, le=366)
     margin: float = Field(default=PAPER_MARGIN, gt=0, le=10)
     cost: float | None = Field(default=None, ge=0, le=30)
@@ -84,6 +88,8 @@ class Analysis(Section):
 
 
 class Shifts(Section):
+    """When the announced hour moves."""
+
     probability: float = Field(default=0.01, gt=0, le=1)
     confirmations: int = Field(default=3, ge=1)
     least_loss_ct: float = Field(default=0.0, ge=0)
@@ -93,6 +99,8 @@ class Shifts(Section):
 
 
 class Watch(Section):
+    """One fuel at one set of stations, on one kind of days."""
+
     name: Line = Field(max_length=80)
     title: Line | None = Field(default=None, max_length=80)
     fuel: Fuel = "e5"
@@ -101,6 +109,8 @@ class Watch(Section):
         default_factory=list
     )
     brands: Annotated[list[Line], BeforeValidator(as_list)] = Field(default_factory=list)
+    min_rivals: int | None = Field(default=None, ge=0, le=1000)
+    max_rivals: int | None = Field(default=None, ge=0, le=1000)
     weights: Literal["paper", "equal"] | Path = "paper"
 
     @field_validator("weights", mode="before")
@@ -115,6 +125,12 @@ class Watch(Section):
         if isinstance(data, dict) and str(data.get("name")).lower() in FUELS:
             return {"fuel": data["name"].lower(), **data}
         return data
+
+    @model_validator(mode="after")
+    def _rivals_in_order(self) -> Self:
+        if self.max_rivals is not None and (self.min_rivals or 0) > self.max_rivals:
+            raise ValueError("min_rivals must not be above max_rivals")
+        return self
 
     @model_validator(mode="after")
     def _weights_fit_days(self) -> Self:
@@ -152,6 +168,8 @@ class Period(_Span):
 
 
 class Reports(Section):
+    """The language of the reports, and where they go."""
+
     language: Language = "en"
     site: bool = True
     site_folder: LocalPath | None = None
@@ -161,11 +179,15 @@ class Reports(Section):
 
 
 class Daemon(Section):
+    """How often cycles run, and where they report."""
+
     interval_minutes: float = Field(default=60, ge=0.01, le=1440)
     heartbeat_url: WebAddress | None = None
 
 
 class Config(Section):
+    """The whole configuration file."""
+
     source: Source = Field(default_factory=Source)
     analysis: Analysis = Field(default_factory=Analysis)
     shifts: Shifts = Field(default_factory=Shifts)

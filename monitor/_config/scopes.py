@@ -9,22 +9,45 @@ from monitor._profiles.listings import Listing, brand_key
 
 @dataclass(frozen=True)
 class Scope:
-    """A set of stations. Watches with the same scope share its sums."""
+    """A set of stations. Watches with the same scope share its sums.
+
+    A scope that counts rivals always has `min_rivals`, and leaves out stations without a position.
+    """
 
     post_codes: tuple[str, ...] = ()
     brands: tuple[str, ...] = ()
+    min_rivals: int | None = None
+    max_rivals: int | None = None
 
     @property
     def key(self) -> str:
-        """Stored in the database."""
-        parts = [f"post codes {', '.join(self.post_codes)}"] if self.post_codes else []
-        parts += [f"brands {', '.join(map(repr, self.brands))}"] if self.brands else []
+        """The scope in English. Databases hold this text, so it must never change."""
+        parts = []
+        if self.post_codes:
+            parts.append(f"post codes {', '.join(self.post_codes)}")
+        if self.brands:
+            parts.append(f"brands {', '.join(map(repr, self.brands))}")
+        if self.counts_rivals:
+            parts.append(f"rivals {self._rivals_text}")
         return "; ".join(parts) or "nationwide"
 
+    @property
+    def counts_rivals(self) -> bool:
+        """Whether a station's membership depends on its rivals, and so can change by the day."""
+        return self.min_rivals is not None
+
     def includes(self, listing: Listing) -> bool:
-        return listing.post_code.startswith(self.post_codes or "") and (
-            not self.brands or listing.brand in self.brands
-        )
+        """Whether a station's post code and brand fit. Its rivals are not looked at."""
+        fits_post_code = not self.post_codes or listing.post_code.startswith(self.post_codes)
+        return fits_post_code and (not self.brands or listing.brand in self.brands)
+
+    @property
+    def _rivals_text(self) -> str:
+        if self.max_rivals is None:
+            return f"{self.min_rivals} or more"
+        if self.max_rivals == self.min_rivals:
+            return str(self.max_rivals)
+        return f"{self.min_rivals} to {self.max_rivals}"
 
 
 NATIONWIDE = Scope()
@@ -32,8 +55,15 @@ NATIONWIDE = Scope()
 
 def scope_of(watch: schema.Watch) -> Scope:
     """The stations that a configured watch selects."""
-    brands = set(map(brand_key, watch.brands))
-    return Scope(tuple(sorted(set(watch.post_codes))), tuple(sorted(brands)))
+    min_rivals = watch.min_rivals
+    if min_rivals is None and watch.max_rivals is not None:
+        min_rivals = 0
+    return Scope(
+        post_codes=tuple(sorted(set(watch.post_codes))),
+        brands=tuple(sorted(set(map(brand_key, watch.brands)))),
+        min_rivals=min_rivals,
+        max_rivals=watch.max_rivals,
+    )
 
 
 def kept_scopes(watched: Iterable[Scope]) -> list[Scope]:

@@ -85,9 +85,10 @@ class Fetcher:
                     self._fail("stations", day, f"the file {error.cause}")
                 _discard(fetched)
         if not is_needed:
-            for problem in self.problems[known_problems:]:
-                log.warning("No new station list for the page on local markets. %s", problem)
             del self.problems[known_problems:]
+            for day in missing:
+                if problem := self.records["stations"][day].problem:
+                    log.warning("No new station list for the page on local markets: %s", problem)
 
     def prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
         """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""

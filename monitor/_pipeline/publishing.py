@@ -2,6 +2,7 @@
 
 from monitor import __version__
 from monitor._analysis.health import check_health
+from monitor._analysis.local_markets import local_markets, local_markets_inputs
 from monitor._common.language import in_language
 from monitor._common.resources import TEMPLATES
 from monitor._pipeline.workspace import Workspace
@@ -26,14 +27,15 @@ def publish_site(workspace: Workspace) -> int:
         workspace.is_simulated,
         [path.read_bytes() for path in sources],
     )
-    data = (days.revision(db), days.fingerprint(db), events.current(db))
+    data = (days.revision(db), days.fingerprint(db), events.current(db), local_markets_inputs(db))
     settings = (workspace.watches, config.analysis, config.period, config.reports.site_url)
     key = fingerprint_inputs(look, data, settings, health.staleness, health.gaps, health.last_day)
     folder = workspace.open_site_folder()
     if folder.is_current(key):
         return 0
+    markets = local_markets(db, workspace.state.row_files, workspace.watches[0], workspace.progress)
     with in_language(language):
         files = site_files(
-            db, workspace.watches, config, health, look, workspace.now, workspace.progress
+            db, workspace.watches, config, health, markets, look, workspace.now, workspace.progress
         )
         return folder.write(key, files, workspace.progress)

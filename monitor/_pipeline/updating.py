@@ -35,15 +35,21 @@ def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
     names = ", ".join(watch.name for watch in workspace.watches if watch.scope == scope)
     if scope != NATIONWIDE:
         membership = Membership(workspace.db)
-        listed = list(membership.listings(date.max))
-        if not listed:
+        if not membership.has_list:
             log.warning(
                 "Watch %s needs a station list. `run` and `backfill` fetch one from the source; "
                 "`reset-monitor ingest STATIONS.csv` takes one from a file.",
                 names,
             )
             return
-        if not membership.members(scope, date.max, listed).any():
+        if scope.counts_rivals and not membership.has_positions:
+            log.warning(
+                "Watch %s counts rivals, but no stored station list gives positions. `run` "
+                "fetches new lists; `reset-monitor ingest STATIONS.csv` takes one from a file.",
+                names,
+            )
+            return
+        if not membership.could_match(scope):
             log.warning("Watch %s (%s) matches no station in the newest list.", names, scope.key)
             return
     lacking = workspace.summing().lacking_rows(scope)

@@ -4,6 +4,7 @@ from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._config.watches import PAPER_WEIGHTS_NAME, Watch
+from monitor._reports.group_names import rivals_name
 
 _TABLE_PREFIX = "the table "
 
@@ -51,6 +52,8 @@ def scope_name(scope: Scope) -> str:
         parts.append(
             ngettext("brand %(brands)s", "brands %(brands)s", len(scope.brands), brands=brands)
         )
+    if scope.min_rivals is not None:
+        parts.append(rivals_name(scope.min_rivals, scope.max_rivals))
     return ", ".join(parts) or gettext("nationwide")
 
 

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import Health
+from monitor._analysis.local_markets import LocalMarkets
 from monitor._analysis.results import History, load_history
 from monitor._common.language import Language, current_language, in_language
 from monitor._common.progress import Progress
@@ -24,6 +25,7 @@ from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.site.downloads import add_downloads
 from monitor._reports.site.feed import add_event_pages
 from monitor._reports.site.files import SiteFile
+from monitor._reports.site.markets import add_local_markets
 from monitor._reports.site.quality import add_quality
 from monitor._reports.site.watches import add_watch
 from monitor._reports.site.weeks import add_weeks
@@ -41,6 +43,7 @@ def site_files(
     watches: Sequence[Watch],
     config: Config,
     health: Health,
+    markets: LocalMarkets,
     look: str,
     now: datetime,
     progress: Progress,
@@ -60,6 +63,7 @@ def site_files(
     add_event_pages(site, stories, url, now)
     weeks = add_weeks(site, histories, stories, url)
     add_years(site, db, histories[0], weeks, periods)
+    add_local_markets(site, markets, histories[0], health)
     add_quality(site, db, watches, config.analysis, health)
     with in_language("en"):
         english_stories = current_stories(db, watches)

@@ -1,0 +1,81 @@
+"""Which group a station falls into: by its rivals, its post code or its brand."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+
+from monitor._model.groups import LEAST_STATIONS, Grouping
+from monitor._profiles.listings import Listing
+from monitor._profiles.rivals import UNKNOWN_RIVALS
+
+UNKNOWN = "unknown"
+OTHER_BRANDS = "other"
+_MOST_BRANDS = 6
+_POST_CODE = re.compile(r"(?!00)[0-9]{5}")
+# Lists spell these chains in several ways, such as "Total" and "TotalEnergies Autohof".
+_CHAINS_BY_FIRST_WORD = {
+    "agip": "agip eni",
+    "aral": "aral",
+    "avia": "avia",
+    "bft": "bft",
+    "eni": "agip eni",
+    "esso": "esso",
+    "orlen": "orlen",
+    "raiffeisen": "raiffeisen",
+    "shell": "shell",
+    "total": "totalenergies",
+    "totalenergies": "totalenergies",
+}
+# What stations without a brand enter as theirs, such as "Freie Tankstelle".
+_NO_BRAND = re.compile(r"(frei|freie|markenfrei|markenfreie)\b.*|tankstelle|other|unknown")
+
+
+def rivals_group(rivals: int) -> str:
+    """The group for a number of rivals."""
+    if rivals == UNKNOWN_RIVALS:
+        return UNKNOWN
+    if rivals == 0:
+        return "0"
+    if rivals <= 2:
+        return "1-2"
+    return "3-5" if rivals <= 5 else "6+"
+
+
+def post_code_group(listing: Listing | None, digits: int) -> str:
+    """The first digits of a station's post code, if it has a German one."""
+    if listing is None or not _POST_CODE.fullmatch(listing.post_code):
+        return UNKNOWN
+    return listing.post_code[:digits]
+
+
+def brand_group(listing: Listing | None, largest: Collection[str]) -> str:
+    """A station's brand if it is one of the `largest`, and otherwise the group of the rest."""
+    if listing is None:
+        return UNKNOWN
+    brand = _united_brand(listing.brand)
+    return brand if brand in largest else OTHER_BRANDS
+
+
+def largest_brands(listings: Iterable[Listing]) -> list[str]:
+    """The six brands with the most of these stations, largest first, if each has ten or more."""
+    counts = Counter(_united_brand(listing.brand) for listing in listings)
+    large = [brand for brand in counts if brand and counts[brand] >= LEAST_STATIONS]
+    return sorted(large, key=lambda brand: (-counts[brand], brand))[:_MOST_BRANDS]
+
+
+def in_order(grouping: Grouping, names: Collection[str], brands: Iterable[str]) -> list[str]:
+    """Group names as they are shown: brands in the order given, others ascending, unknown last."""
+    if grouping == "brand":
+        return [name for name in (*brands, OTHER_BRANDS, UNKNOWN) if name in names]
+    return sorted(names)  # Digits sort before letters.
+
+
+@lru_cache(maxsize=4096)
+def _united_brand(brand: str) -> str:
+    """One name for all spellings of a brand, and the empty text for no brand."""
+    if _NO_BRAND.fullmatch(brand):
+        return ""
+    printable = "".join(filter(str.isprintable, brand))  # It will reach terminals and SVG files.
+    first_word = re.split(r"\W", printable, maxsplit=1)[0]
+    return _CHAINS_BY_FIRST_WORD.get(first_word, printable)

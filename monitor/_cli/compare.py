@@ -1,0 +1,129 @@
+"""The command `compare`."""
+
+from datetime import date
+
+import click
+
+from monitor._analysis.comparing import Comparer
+from monitor._analysis.membership import Membership
+from monitor._analysis.results import Result, chosen_result, load_history
+from monitor._cli import common
+from monitor._cli.common import Options, example, json_option
+from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._common.calendar import spans
+from monitor._common.errors import MonitorError
+from monitor._common.formats import as_json as to_json
+from monitor._common.formats import ct, hour, hours, number
+from monitor._model.groups import Comparison, Grouping
+from monitor._pipeline.updating import warn_of_lack
+from monitor._pipeline.workspace import Workspace
+from monitor._reports import cautions, group_sentences, sentences
+from monitor._reports.group_names import group_name
+from monitor._reports.group_records import comparison_record, comparisons_csv
+
+_HOW_TO_GET_A_LIST = (
+    "`reset-monitor ingest STATIONS.csv` takes one from a file, such as the archive's "
+    "stations/YYYY/MM/YYYY-MM-DD-stations.csv. While the site is on, `run` fetches one weekly."
+)
+
+
+@click.command(
+    epilog=example("compare --by rivals", "compare --by brand --from 2026-02-02 --to 2026-02-20")
+)
+@click.option(
+    "--by",
+    "grouping",
+    type=click.Choice(["rivals", "region", "brand"]),
+    required=True,
+    help="Other stations within 2 km, the post code's first digit, or the largest brands.",
+)
+@common.watch_option
+@click.option("--from", "first", type=common.day, metavar="DAY", help="The window's first day.")
+@click.option("--to", "last", type=common.day, metavar="DAY", help="The window's last day.")
+@json_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@click.pass_obj
+def compare(
+    options: Options,
+    grouping: Grouping,
+    watch: str | None,
+    first: date | None,
+    last: date | None,
+    as_json: bool,
+    as_csv: bool,
+) -> None:
+    """Split the latest window, or the one given, into groups of stations."""
+    common.require_order(first, last)
+    common.require_one_of(json=as_json, csv=as_csv)
+    with options.reading() as workspace:
+        chosen = common.chosen_watch(workspace, watch)
+        warn_of_lack(workspace, chosen.scope)
+        whole = chosen_result(workspace.db, load_history(workspace.db, chosen), first, last, None)
+        comparison = _comparison(workspace, whole, grouping)
+        simulated = workspace.is_simulated
+    if as_json:
+        click.echo(to_json(comparison_record(whole, grouping, comparison, simulated=simulated)))
+    elif as_csv:
+        compared = [(whole.window, grouping, comparison)]
+        click.echo(comparisons_csv(chosen, compared, simulated=simulated), nl=False)
+    else:
+        say_if_simulated(simulated)
+        _show(whole, grouping, comparison)
+
+
+def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comparison:
+    membership = Membership(workspace.db)
+    if not membership.has_list:
+        raise MonitorError(f"Comparing needs a station list. {_HOW_TO_GET_A_LIST}")
+    if grouping == "rivals" and not membership.has_positions:
+        raise MonitorError(
+            f"Counting rivals needs a station list with positions. {_HOW_TO_GET_A_LIST}"
+        )
+    first, last = whole.window.first, whole.window.last
+    comparer = Comparer(workspace.db, workspace.state.row_files, whole.watch, first, last)
+    if lacking := comparer.lacking_rows():
+        raise MonitorError(
+            f"Comparing {first} to {last} needs the rows of {spans(lacking)}, which are not kept. "
+            f"Run `{group_sentences.backfill_command(lacking)}`, or ingest their day files. "
+            "If keep_raw_days is set, raise it first."
+        )
+    return comparer.compare([grouping], workspace.progress)[grouping]
+
+
+def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
+    window = whole.window
+    click.secho(f"{group_sentences.swing_finding(grouping, comparison)}.", bold=True)
+    say(sentences.joined(sentences.source_line(whole), cautions.coverage_sentence(whole)))
+    say(*(f"Warning: {warning}" for warning in cautions.warnings(whole)))
+    if comparison.groups:
+        _show_table(grouping, comparison)
+        click.echo()
+        say(
+            "Swing: the dearest hour less the cheapest. Above cheapest: the weighted mean price "
+            "less the cheapest hour's. Both, and the model's saving, are in ct/l."
+        )
+    say(group_sentences.left_out_sentence(grouping, comparison))
+    if grouping == "rivals":
+        say(group_sentences.rivals_sentence())
+    say(sentences.regime_sentence(window.regime, window.legal_hour))
+    if window.regime != "free":
+        first, last = whole.watch.baseline_span
+        say(f"For freely set prices, add `--from {first} --to {last}`.")
+    say(group_sentences.description_sentence())
+
+
+def _show_table(grouping: Grouping, comparison: Comparison) -> None:
+    rows = [
+        {
+            "Group": group_name(grouping, group.name),
+            "Stations": number(group.mean_stations),
+            "Best": hour(group.solution.optimal_hour),
+            "Near-best": hours(group.solution.near_best_hours),
+            "Saving": ct(group.solution.saving_ct),
+            "Swing": number(group.range_ct, 2),
+            "Above cheapest": number(group.solution.pattern.above_cheapest_ct, 2),
+            "Half gone": hour(group.solution.pattern.half_gone_hour),
+        }
+        for group in comparison.groups
+    ]
+    table(list(rows[0]), [list(row.values()) for row in rows])

@@ -1,0 +1,117 @@
+"""What a comparison of groups shows, in plain words that claim no more than it does."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from monitor._analysis.groupings import UNKNOWN
+from monitor._common.formats import hour, hours, listed, number
+from monitor._common.language import gettext
+from monitor._model.groups import Comparison, Group, Grouping, is_clearly_wider
+from monitor._model.windows import Window
+from monitor._reports.group_names import group_name
+
+
+def description_sentence() -> str:
+    """The caveat that goes with every comparison of groups."""
+    return gettext(
+        "These figures describe the groups. They do not show the effect of competition, region or "
+        "brand, because the groups also differ in traffic, customers and owners."
+    )
+
+
+def rivals_sentence() -> str:
+    """What a rival is."""
+    return gettext(
+        "A station's rivals are the other stations within 2 km that reported a price on the day "
+        "or in the week before."
+    )
+
+
+def left_out_sentence(grouping: Grouping, comparison: Comparison) -> str | None:
+    """Which groups are not shown, if any."""
+    if not comparison.left_out:
+        return None
+    return gettext(
+        "Not shown, with under ten stations or without a result: %(groups)s.",
+        groups=listed(group_name(grouping, name) for name in comparison.left_out),
+    )
+
+
+def backfill_command(lacking: Sequence[date]) -> str:
+    """The command that fetches the rows of these sorted days again."""
+    return f"reset-monitor backfill --again --from {lacking[0]} --to {lacking[-1]}"
+
+
+def known_groups(comparison: Comparison) -> list[Group]:
+    """The groups that a finding may speak of. The unknown stations are no market."""
+    return [group for group in comparison.groups if group.name != UNKNOWN]
+
+
+def swing_finding(grouping: Grouping, comparison: Comparison) -> str:
+    """The groups with the widest and the narrowest daily range, if they clearly differ."""
+    groups = sorted(known_groups(comparison), key=lambda group: group.range_ct)
+    if len(groups) < 2:
+        return gettext("Fewer than two groups are large enough to compare")
+    narrow, wide = groups[0], groups[-1]
+    values = {"low": number(narrow.range_ct, 1), "high": number(wide.range_ct, 1)}
+    if values["low"] == values["high"]:
+        return gettext("The daily swing is %(low)s ct/l in every group", **values)
+    if not is_clearly_wider(wide, narrow):
+        return gettext(
+            "The daily swing is between %(low)s and %(high)s ct/l, and no clear difference shows",
+            **values,
+        )
+    values |= {"narrow": group_name(grouping, narrow.name), "wide": group_name(grouping, wide.name)}
+    if grouping == "rivals":
+        return gettext(
+            "Prices swing by %(high)s ct/l a day at stations with %(wide)s, and by %(low)s at "
+            "those with %(narrow)s",
+            **values,
+        )
+    if grouping == "region":
+        return gettext(
+            "The daily swing runs from %(low)s ct/l in region %(narrow)s to %(high)s in region "
+            "%(wide)s",
+            **values,
+        )
+    if grouping == "area":
+        return gettext(
+            "The daily swing runs from %(low)s ct/l in post-code area %(narrow)s to %(high)s in "
+            "area %(wide)s",
+            **values,
+        )
+    return gettext(
+        "The daily swing runs from %(low)s ct/l at %(narrow)s to %(high)s at %(wide)s", **values
+    )
+
+
+def hours_finding(window: Window, comparison: Comparison, legal_hour: int | None) -> str:
+    """Whether the groups agree on a good hour. Only freely set prices can tell."""
+    groups = known_groups(comparison)
+    if window.regime != "free":
+        return gettext("Under a price rule, the groups' best hours largely echo that rule")
+    if len(groups) < 2:
+        return gettext("Fewer than two groups are large enough to compare")
+    if all(group.solution.optimal_hour is None for group in groups):
+        return gettext("Prices were the same all day, so no hour is better than another")
+    near_best = [set(group.solution.near_best_hours) for group in groups]
+    shared = sorted(set.intersection(*near_best))
+    if legal_hour in shared:
+        return gettext(
+            "On freely set prices, the law's %(hour)s is about as good as the model's best hour "
+            "in every group",
+            hour=hour(legal_hour),
+        )
+    if legal_hour is not None:
+        return gettext(
+            "On freely set prices, the law's %(hour)s is about as good as the model's best hour "
+            "in %(count)s of %(groups)s groups",
+            hour=hour(legal_hour),
+            count=sum(legal_hour in each for each in near_best),
+            groups=len(groups),
+        )
+    if shared:
+        return gettext(
+            "About as good as the model's best hour in every group: %(hours)s", hours=hours(shared)
+        )
+    return gettext("No one hour is about as good as the model's best in every group")
