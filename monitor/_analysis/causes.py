@@ -1,6 +1,7 @@
 """Why prices are stale, or fresh again: stored as codes, and worded only when they are shown."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +22,14 @@ Code = Literal[
 ]
 # These need an operator's hand, so waiting does not help.
 LOGIN_CODES: tuple[Code, ...] = ("login_refused", "login_unreadable")
+# Database format 1 stored one or two of these sentences in place of codes.
+_FORMAT_1_SENTENCES: dict[Code, str] = {
+    "no_prices": r"No prices are stored yet",
+    "old_prices": r"The newest prices are from (?P<day>[\d-]{10})",
+    "login_refused": r"The portal does not accept the login",
+    "source_down": r"The price source could not be reached",
+    "prices_arriving": r"Prices are arriving again\.( The newest are from (?P<day>[\d-]{10}))?",
+}
 
 
 @dataclass(frozen=True)
@@ -65,17 +74,22 @@ def encode_causes(causes: Sequence[Cause]) -> str:
 
 
 def decode_causes(stored: str | None) -> list[Cause]:
-    """The causes of a stored event. Those from database format 1 are sentences, and give none."""
-    if not stored or not stored.startswith("["):
+    """The causes of a stored event."""
+    if not stored:
         return []
+    if stored.startswith("["):
+        return [_cause(each["code"], each["day"]) for each in json.loads(stored)]
     return [
-        Cause(each["code"], date.fromisoformat(each["day"]) if each["day"] else None)
-        for each in json.loads(stored)
+        _cause(code, found.groupdict().get("day"))
+        for code, sentence in _FORMAT_1_SENTENCES.items()
+        if (found := re.search(sentence, stored))
     ]
 
 
 def cause_sentences(stored: str | None) -> tuple[str, ...]:
-    """A stored cause in the current language. Sentences from database format 1 stay as they are."""
-    if causes := decode_causes(stored):
-        return tuple(cause.sentence for cause in causes)
-    return (stored,) if stored else ()
+    """A stored cause in the current language."""
+    return tuple(cause.sentence for cause in decode_causes(stored))
+
+
+def _cause(code: Code, day: str | None) -> Cause:
+    return Cause(code, date.fromisoformat(day) if day else None)

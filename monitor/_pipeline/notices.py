@@ -58,9 +58,7 @@ def _causes_worth_a_notice(health: Health, now: datetime) -> list[Cause]:
 
 def _adds_a_login_failure(causes: list[Cause], sent: Event) -> bool:
     """Operators who were told to wait must hear that they now have to act."""
-    told = decode_causes(sent.cause)
-    # A notice from database format 1 has no codes, and may well have named the login.
-    return bool(told) and _names_the_login(causes) and not _names_the_login(told)
+    return _names_the_login(causes) and not _names_the_login(decode_causes(sent.cause))
 
 
 def _names_the_login(causes: list[Cause]) -> bool:
