@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 from monitor._common.calendar import HOURS
 from monitor._common.errors import ConfigError, InputError
@@ -24,6 +25,7 @@ PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
 _METHOD_VERSION = 1
 
 WeightsReader = Callable[[Path], tuple[float, ...]]
+WeightsSource = Literal["paper", "equal"] | Path
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Watch:
     name: str
     fuel: Fuel
     scope: Scope
-    weights_name: str
+    weights_source: WeightsSource
     window_days: int
     settings: Settings
     thresholds: Thresholds
@@ -46,6 +48,13 @@ class Watch:
         """What the watch selects, in English, for the terminal, JSON and the database."""
         days = "all days" if self.settings.days == "all" else self.settings.days
         return f"{FUEL_NAMES[self.fuel]}, {days}, {self.scope.key}"
+
+    @property
+    def weights_name(self) -> str:
+        """Where the weights come from, in English, for the terminal and JSON."""
+        if isinstance(self.weights_source, Path):
+            return f"the table {self.weights_source.name}"
+        return "equal for every hour" if self.weights_source == "equal" else PAPER_WEIGHTS_NAME
 
     @property
     def slug(self) -> str:
@@ -97,7 +106,7 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
     )
     watches = []
     for watch in config.watch:
-        weights, weights_name = _weights(watch, read_weights)
+        weights, weights_source = _weights(watch, read_weights)
         settings = Settings(
             days=watch.days,
             weights=weights,
@@ -112,7 +121,7 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
                 name=watch.name,
                 fuel=watch.fuel,
                 scope=scope_of(watch),
-                weights_name=weights_name,
+                weights_source=weights_source,
                 window_days=analysis.window_days,
                 settings=settings,
                 thresholds=thresholds,
@@ -124,12 +133,14 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
     return watches
 
 
-def _weights(watch: schema.Watch, read_weights: WeightsReader) -> tuple[tuple[float, ...], str]:
+def _weights(
+    watch: schema.Watch, read_weights: WeightsReader
+) -> tuple[tuple[float, ...], WeightsSource]:
     if isinstance(watch.weights, Path):
         try:
-            return read_weights(watch.weights), f"the table {watch.weights.name}"
+            return read_weights(watch.weights), watch.weights
         except InputError as error:
             raise ConfigError(f"The weights of watch {watch.name!r}: {error}") from None
     if watch.weights == "equal":
-        return (1.0,) * HOURS, "equal for every hour"
-    return PAPER_WEIGHTS, PAPER_WEIGHTS_NAME
+        return (1.0,) * HOURS, "equal"
+    return PAPER_WEIGHTS, "paper"

@@ -3,10 +3,8 @@
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._config.watches import PAPER_WEIGHTS_NAME, Watch
+from monitor._config.watches import Watch
 from monitor._reports.group_names import rivals_name
-
-_TABLE_PREFIX = "the table "
 
 
 def watch_title(watch: Watch) -> str:
@@ -18,7 +16,7 @@ def watch_title(watch: Watch) -> str:
         parts.append(scope_name(watch.scope))
     if watch.settings.days != "weekdays":
         parts.append(days_name(watch))
-    elif watch.weights_name != PAPER_WEIGHTS_NAME:
+    elif watch.weights_source != "paper":
         parts.append(gettext("weights: %(weights)s", weights=weights_name(watch)))
     return ", ".join(parts)
 
@@ -59,8 +57,8 @@ def scope_name(scope: Scope) -> str:
 
 def weights_name(watch: Watch) -> str:
     """Where a watch's weights come from."""
-    if watch.weights_name == PAPER_WEIGHTS_NAME:
+    if watch.weights_source == "paper":
         return gettext("the paper's weekday car traffic (BASt, February 2025)")
-    if watch.weights_name.startswith(_TABLE_PREFIX):
-        return gettext("the table %(file)s", file=watch.weights_name.removeprefix(_TABLE_PREFIX))
-    return gettext("equal for every hour")
+    if watch.weights_source == "equal":
+        return gettext("equal for every hour")
+    return gettext("the table %(file)s", file=watch.weights_source.name)

@@ -4,7 +4,6 @@ from monitor._analysis.results import WEEK, Baseline, Result
 from monitor._common.calendar import HOURS
 from monitor._common.formats import day, exact, hour, number, span
 from monitor._common.language import gettext
-from monitor._config.watches import PAPER_WEIGHTS_NAME
 from monitor._model.rule_check import FOLLOWS_WITHIN_CT, RuleCheck
 from monitor._reports.sentences import joined
 
@@ -96,7 +95,7 @@ def baseline_range_sentence(baseline: Baseline | None) -> str | None:
 def timing_sentence(result: Result) -> str:
     """What filling up without regard to the hour costs against good timing."""
     extra = number(result.pattern.above_cheapest_ct, 1)
-    if result.watch.weights_name == PAPER_WEIGHTS_NAME:
+    if result.watch.weights_source == "paper":
         return gettext(
             "Filling up whenever one is on the road cost %(extra)s ct/l more, on average, "
             "than at the cheapest hour.",
