@@ -13,7 +13,7 @@ from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from monitor._common.calendar import HOURS, runs_of
-from monitor._common.language import Language, current_language, gettext
+from monitor._common.language import Language, current_language, gettext, pgettext
 
 UNKNOWN = "–"
 _MOST_RUNS_OF_DAYS = 6
@@ -97,7 +97,12 @@ def span(first: date, last: date) -> str:
     """A stretch of days: 2 Feb 2026 to 20 Feb 2026."""
     if first == last:
         return day(first)
-    return gettext("%(first)s to %(last)s", first=day(first), last=day(last))
+    start = day(first)
+    if (first.year, first.month) == (last.year, last.month):
+        start = dated(first, pgettext("first day of a stretch within one month", "d MMM y"))
+    elif first.year == last.year:
+        start = dated(first, pgettext("first day of a stretch within one year", "d MMM y"))
+    return gettext("%(first)s to %(last)s", first=start, last=day(last))
 
 
 def day_spans(days: list[date]) -> str:

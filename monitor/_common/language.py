@@ -46,6 +46,11 @@ def ngettext(singular: str, plural: str, number: int, **values: object) -> str:
     return translations().ngettext(singular, plural, number) % values
 
 
+def pgettext(context: str, message: str, **values: object) -> str:
+    """Like `gettext`, for English words that need another translation in this `context`."""
+    return translations().pgettext(context, message) % values
+
+
 def translations() -> NullTranslations:
     """The catalogue of the current language."""
     return _catalogue(current_language())

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor._common.formats import hour
 from monitor._common.language import gettext, ngettext
 from monitor._reports.stories import Story
 from monitor._store.events import Event
@@ -32,9 +31,9 @@ class Section:
         names_an_hour = event.kind != "rule" and event.to_hour is not None
         if names_an_hour and event.regime == "rule":
             title = gettext(
-                "%(title)s, largely an echo of the %(legal)s rule",
+                "%(title)s, largely an echo of the %(legal)02d:00 rule",
                 title=title,
-                legal=hour(event.legal_hour),
+                legal=event.legal_hour,
             )
         return self._with_others(title)
 

@@ -83,7 +83,7 @@ def regime_label(regime: Regime, legal_hour: int | None) -> str:
         return gettext("free pricing")
     if regime == "mixed":
         return gettext("rule change")
-    return gettext("%(hour)s rule", hour=hour(legal_hour))
+    return gettext("%(hour)02d:00 rule", hour=legal_hour)
 
 
 def regime_sentence(regime: Regime, legal_hour: int | None) -> str:

@@ -242,7 +242,7 @@ def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> _Wor
         "old": hour(event.from_hour),
         "new": hour(event.to_hour),
         "day": day(event.day),
-        "legal": hour(event.legal_hour),
+        "legal": event.legal_hour,
     }
     if event.regime == "free":
         title = gettext("%(name)s: results now reflect freely set prices", **values)
@@ -254,11 +254,11 @@ def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> _Wor
             )
         ]
     else:
-        title = gettext("%(name)s: results now reflect the %(legal)s rule", **values)
+        title = gettext("%(name)s: results now reflect the %(legal)02d:00 rule", **values)
         lines = [
             gettext(
-                "The period to %(day)s gives the first result wholly under the %(legal)s rule. "
-                "The model's computed hour is %(new)s, after %(old)s before.",
+                "The period to %(day)s gives the first result wholly under the %(legal)02d:00 "
+                "rule. The model's computed hour is %(new)s, after %(old)s before.",
                 **values,
             )
         ]
