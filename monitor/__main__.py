@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m monitor`."""
+
 from monitor._cli import main
 
 main()

@@ -28,12 +28,16 @@ class NotPublishedError(MonitorError):
 
 @dataclass(frozen=True)
 class Fetched:
+    """A file from the source. A download is ours to delete; a file in a folder is the user's."""
+
     path: Path
     version: Version
     is_download: bool
 
 
 class Source(Protocol):
+    """The portal, or a folder that stands in for it."""
+
     def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         """The file, or None if it is still the `known` version."""
 
@@ -45,4 +49,5 @@ class Source(Protocol):
 
 
 def archive_path(kind: FileKind, day: date) -> str:
+    """Where the archive keeps a day's file, such as prices/2026/02/2026-02-01-prices.csv."""
     return f"{kind}/{day:%Y/%m}/{day}-{kind}.csv"

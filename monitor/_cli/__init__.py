@@ -45,6 +45,7 @@ def cli(context: click.Context, config: Path | None, state: Path, verbose: bool)
 
 
 def main() -> None:
+    """Tune the process for short commands, and run the command line."""
     # The matrices are tiny: BLAS threads would only spin, and take cores from the file readers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # By default the collector walks every imported module many times, and once more at the end.

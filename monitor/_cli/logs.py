@@ -34,6 +34,7 @@ class _StandardError(logging.Handler):
 
 
 def start_logging(*, verbose: bool) -> None:
+    """Send the monitor's log to standard error, and silence the logs of libraries."""
     handler = _StandardError()
     handler.setFormatter(_LogFormat(for_journal=_writes_to_journal()))
     logger = logging.getLogger("monitor")

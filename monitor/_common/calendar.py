@@ -21,6 +21,7 @@ DayKind = Literal["weekdays", "weekends", "all"]
 
 
 def berlin_now() -> datetime:
+    """The present time in Berlin."""
     return datetime.now(BERLIN)
 
 
@@ -30,11 +31,12 @@ def midnight(day: date) -> int:
 
 
 def seconds_in(day: date) -> int:
+    """The length of a Berlin day, which has 23 or 25 hours when the clocks change."""
     return midnight(day + DAY) - midnight(day)
 
 
 def days_between(first: date, last: date) -> list[date]:
-    """Both ends included."""
+    """The days from `first` to `last`, with both included."""
     return [first + offset * DAY for offset in range((last - first).days + 1)]
 
 
@@ -57,6 +59,7 @@ def spans(days: list[date], most: int = 6) -> str:
 
 
 def is_kind(day: date, kind: DayKind) -> bool:
+    """Whether a day is of this kind. A nationwide holiday is no weekday."""
     if kind == "all":
         return True
     if kind == "weekends":

@@ -5,10 +5,14 @@ import sqlite3
 
 
 class MonitorError(Exception):
+    """A failure that ends a command with one line, and without a traceback."""
+
     exit_code = 1
 
 
 class ConfigError(MonitorError):
+    """The configuration, or a file that it names, cannot be used."""
+
     exit_code = 2
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def make_folder(folder: Path, *, public: bool) -> None:
-    """Whatever the umask. Folders that exist keep the permissions they were given."""
+    """Make a folder and its parents, whatever the umask. Existing ones keep their permissions."""
     if not folder.is_dir():
         make_folder(folder.parent, public=public)
         folder.mkdir(exist_ok=True)
@@ -13,6 +13,7 @@ def make_folder(folder: Path, *, public: bool) -> None:
 
 
 def write_durably(path: Path, content: bytes, *, public: bool) -> None:
+    """Write a file, and wait until it is on the disk. Others may read it only if `public`."""
     with path.open("wb") as file:
         os.fchmod(file.fileno(), 0o644 if public else 0o600)
         file.write(content)
@@ -21,7 +22,7 @@ def write_durably(path: Path, content: bytes, *, public: bool) -> None:
 
 
 def replace_file(path: Path, content: bytes, *, public: bool) -> None:
-    """Readers see the old content or the new, never a part."""
+    """Put new content in a file's place, so that readers see the old or the new, never a part."""
     partial = path.with_name(f".{path.name}.part")
     try:
         write_durably(partial, content, public=public)

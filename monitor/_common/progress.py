@@ -19,25 +19,29 @@ _T = TypeVar("_T")
 
 
 class Stopped(BaseException):
-    """Not an Exception, so that no handler for failed steps swallows it."""
+    """Ends work that was asked to stop. It is no Exception, so no failed step swallows it."""
 
 
 class Progress:
+    """Lets long work show that it is alive, to a person or the watchdog, and be stopped."""
+
     def __init__(self, on_beat: Callable[[], None] = lambda: None) -> None:
         self._on_beat = on_beat
         self._stop = threading.Event()
         self._bars: rich.progress.Progress | None = None
 
     def stop(self) -> None:
+        """Ask the work to stop at its next beat."""
         self._stop.set()
 
     def beat(self) -> None:
-        """Call between two pieces of work, from any thread."""
+        """Give a sign of life, or raise Stopped. Any thread may call this between two steps."""
         if self._stop.is_set():
             raise Stopped
         self._on_beat()
 
     def sleep(self, seconds: float) -> None:
+        """Wait, unless the work is asked to stop, and then beat."""
         self._stop.wait(max(seconds, 0))
         self.beat()
 
@@ -67,6 +71,7 @@ class Progress:
             yield tick
 
     def _with_bar(self, items: Iterable[_T], description: str, total: int | None) -> Iterator[_T]:
+        # Only a terminal shows a bar, so a service's cycles never load rich.
         import rich.console
         import rich.markup
         import rich.progress

@@ -18,6 +18,7 @@ from monitor._common.calendar import CENTURY
 
 
 def local_path(value: object, info: ValidationInfo) -> Path:
+    """Read a path, which starts from the configuration's folder if it is relative."""
     if not isinstance(value, str) or not value:
         raise ValueError("must be a path in quotes")
     if any(char < " " for char in value):
@@ -38,16 +39,19 @@ def _day(value: object) -> object:
 
 
 def as_list(value: object) -> object:
+    """Take a single text for a list of one."""
     return [value] if isinstance(value, str) else value
 
 
 def one_line(text: str) -> str:
+    """Trim a text, and refuse one that is empty or holds a line break or control character."""
     if not text.strip() or not text.isprintable():
         raise ValueError("must be one line of text, and not empty")
     return text.strip()
 
 
 def web_address(text: str) -> str:
+    """Check an HTTP address, and drop its trailing slash."""
     try:
         parts = urlsplit(one_line(text))
         is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -74,6 +78,8 @@ PostCodePrefix = Annotated[str, AfterValidator(_post_code_prefix)]
 
 
 class Section(BaseModel):
+    """One table of the TOML file. Unknown keys and values of the wrong type are errors."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )

@@ -44,7 +44,7 @@ def _weekly_time(text: str) -> str:
 Mailbox = Annotated[str, AfterValidator(_mailbox)]
 
 
-class Mail(Section):
+class MailSection(Section):
     """The mail server, and who gets mail. Without `operators`, notices go to everyone in `to`."""
 
     host: Annotated[Line, AfterValidator(_ascii_domain)]
@@ -59,7 +59,7 @@ class Mail(Section):
     digest: Annotated[str, AfterValidator(_weekly_time)] = DEFAULT_DIGEST
 
 
-class Notify(Section):
+class NotifySection(Section):
     """The file that holds the chat addresses."""
 
     urls_file: LocalPath | None = None

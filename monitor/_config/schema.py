@@ -27,7 +27,7 @@ from monitor._config.fields import (
     local_path,
     web_address,
 )
-from monitor._config.mail import Mail, Notify
+from monitor._config.mail import MailSection, NotifySection
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_TO
 
 PORTAL_URL = (
@@ -44,7 +44,7 @@ TAX_CHANGES = (
 )
 
 
-class Source(Section):
+class SourceSection(Section):
     """Where prices and station lists come from, and how long their rows are kept."""
 
     url: str | Path = PORTAL_URL
@@ -64,7 +64,7 @@ class Source(Section):
         return local_path(value.removeprefix("file://") if isinstance(value, str) else value, info)
 
 
-class Analysis(Section):
+class AnalysisSection(Section):
     """How windows are formed and solved."""
 
     window_days: int = Field(default=21, ge=1, le=366)
@@ -87,7 +87,7 @@ class Analysis(Section):
         return self
 
 
-class Shifts(Section):
+class ShiftsSection(Section):
     """When the announced hour moves."""
 
     probability: float = Field(default=0.01, gt=0, le=1)
@@ -98,7 +98,7 @@ class Shifts(Section):
     tax_changes: list[Day] = Field(default_factory=lambda: list(TAX_CHANGES))
 
 
-class Watch(Section):
+class WatchSection(Section):
     """One fuel at one set of stations, on one kind of days."""
 
     name: Line = Field(max_length=80)
@@ -155,19 +155,19 @@ class _Span(Section):
         return self
 
 
-class Rule(_Span):
+class RuleSection(_Span):
     """A time in which prices may rise only at one hour."""
 
     hour: int = Field(default=12, ge=0, le=23)
 
 
-class Period(_Span):
+class PeriodSection(_Span):
     """A time that the user wants marked on the charts."""
 
     label: Line = Field(max_length=40)
 
 
-class Reports(Section):
+class ReportsSection(Section):
     """The language of the reports, and where they go."""
 
     language: Language = "en"
@@ -178,7 +178,7 @@ class Reports(Section):
     templates: LocalPath | None = None
 
 
-class Daemon(Section):
+class DaemonSection(Section):
     """How often cycles run, and where they report."""
 
     interval_minutes: float = Field(default=60, ge=0.01, le=1440)
@@ -188,22 +188,25 @@ class Daemon(Section):
 class Config(Section):
     """The whole configuration file."""
 
-    source: Source = Field(default_factory=Source)
-    analysis: Analysis = Field(default_factory=Analysis)
-    shifts: Shifts = Field(default_factory=Shifts)
-    watch: list[Watch] = Field(
-        default_factory=lambda: [Watch(name=name) for name in ("e5", "e10", "diesel")], min_length=1
+    source: SourceSection = Field(default_factory=SourceSection)
+    analysis: AnalysisSection = Field(default_factory=AnalysisSection)
+    shifts: ShiftsSection = Field(default_factory=ShiftsSection)
+    watch: list[WatchSection] = Field(
+        default_factory=lambda: [WatchSection(name=name) for name in ("e5", "e10", "diesel")],
+        min_length=1,
     )
-    rule: list[Rule] = Field(default_factory=lambda: [Rule.model_validate({"from": "2026-04-01"})])
-    period: list[Period] = Field(default_factory=list)
-    mail: Mail | None = None
-    notify: Notify | None = None
-    reports: Reports = Field(default_factory=Reports)
-    daemon: Daemon = Field(default_factory=Daemon)
+    rule: list[RuleSection] = Field(
+        default_factory=lambda: [RuleSection.model_validate({"from": "2026-04-01"})]
+    )
+    period: list[PeriodSection] = Field(default_factory=list)
+    mail: MailSection | None = None
+    notify: NotifySection | None = None
+    reports: ReportsSection = Field(default_factory=ReportsSection)
+    daemon: DaemonSection = Field(default_factory=DaemonSection)
 
     @field_validator("watch")
     @classmethod
-    def _distinct_names(cls, watches: list[Watch]) -> list[Watch]:
+    def _distinct_names(cls, watches: list[WatchSection]) -> list[WatchSection]:
         names = [watch.name.casefold() for watch in watches]
         if doubles := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two watches are named {doubles[0]!r}")
@@ -211,7 +214,7 @@ class Config(Section):
 
     @field_validator("rule")
     @classmethod
-    def _disjoint_periods(cls, rules: list[Rule]) -> list[Rule]:
+    def _disjoint_periods(cls, rules: list[RuleSection]) -> list[RuleSection]:
         rules = sorted(rules, key=lambda rule: rule.first)
         for earlier, later in pairwise(rules):
             if earlier.last is None or earlier.last >= later.first:

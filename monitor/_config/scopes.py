@@ -53,7 +53,7 @@ class Scope:
 NATIONWIDE = Scope()
 
 
-def scope_of(watch: schema.Watch) -> Scope:
+def scope_of(watch: schema.WatchSection) -> Scope:
     """The stations that a configured watch selects."""
     min_rivals = watch.min_rivals
     if min_rivals is None and watch.max_rivals is not None:

@@ -134,7 +134,7 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
 
 
 def _weights(
-    watch: schema.Watch, read_weights: WeightsReader
+    watch: schema.WatchSection, read_weights: WeightsReader
 ) -> tuple[tuple[float, ...], WeightsSource]:
     if isinstance(watch.weights, Path):
         try:

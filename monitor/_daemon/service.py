@@ -20,7 +20,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 from monitor._common.calendar import berlin_now
 from monitor._common.errors import describe
 from monitor._common.progress import Progress, Stopped
-from monitor._config.schema import Daemon
+from monitor._config.schema import DaemonSection
 from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
 from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
 from monitor._pipeline import heartbeat
@@ -35,7 +35,7 @@ _GRACE_SECONDS = 3
 _HANG_SECONDS = 1800
 
 
-def serve(state: State, arguments: list[str], settings: Daemon) -> None:
+def serve(state: State, arguments: list[str], settings: DaemonSection) -> None:
     """Run cycles until SIGTERM or SIGINT. `arguments` are the global options for each `run`."""
     interval_minutes = settings.interval_minutes
     with state.locked("daemon.lock", "Another reset-monitor daemon is using"):
@@ -69,7 +69,7 @@ def trigger(interval_minutes: float) -> IntervalTrigger:
 class _Service:
     """`cycle` runs in the scheduler's thread, `feed_watchdog` and `stop` in the main one."""
 
-    def __init__(self, state: State, arguments: list[str], settings: Daemon) -> None:
+    def __init__(self, state: State, arguments: list[str], settings: DaemonSection) -> None:
         self._state = state
         self._heartbeat_url = settings.heartbeat_url
         # -P keeps the working folder, which may hold any monitor.py, off the import path.

@@ -6,7 +6,7 @@ import textwrap
 from email.header import Header
 from email.utils import parseaddr, quote
 
-from monitor._config.mail import Mail
+from monitor._config.mail import MailSection
 
 _LOCAL_SENDER = "reset-hour-monitor@localhost"
 _LINE_LENGTH = 76
@@ -17,7 +17,7 @@ def bare_address(mailbox: str) -> str:
     return parseaddr(mailbox)[1]
 
 
-def with_addresses(content: bytes, mail: Mail | None, recipient: str | None = None) -> bytes:
+def with_addresses(content: bytes, mail: MailSection | None, recipient: str | None = None) -> bytes:
     """Add From and To. Each recipient gets a copy of their own, so that none sees the others."""
     sender = _header("From", mail.sender if mail else _LOCAL_SENDER)
     to = _header("To", recipient) if recipient else "To: undisclosed-recipients:;\r\n"

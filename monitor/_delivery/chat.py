@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from monitor._config.mail import Notify
+from monitor._config.mail import NotifySection
 from monitor._config.secrets import read_chat_addresses, restart_hint
 from monitor._delivery.chat_text import as_plain_text
 from monitor._delivery.dispatch import Channel, DeliveryError
@@ -75,7 +75,7 @@ class ChatAddress:
         return client
 
 
-def chat_addresses(notify: Notify) -> list[ChatAddress]:
+def chat_addresses(notify: NotifySection) -> list[ChatAddress]:
     """The configured addresses, each once. Raises ConfigError if their file cannot be read."""
     first_lines: dict[str, int] = {}
     for line, url in read_chat_addresses(notify.urls_file).items():

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from monitor._common.errors import ConfigError, describe
 from monitor._common.progress import Progress
-from monitor._config.mail import Mail, Notify
+from monitor._config.mail import MailSection, NotifySection
 from monitor._delivery import chat, smtp
 from monitor._delivery.addressing import bare_address
 from monitor._delivery.dispatch import Copy, send_copies
@@ -29,8 +29,8 @@ _STAYS = "The message stays in the outbox."
 class Destinations:
     """Where messages go. Without `mail`, they become files in `mail_folder`."""
 
-    mail: Mail | None
-    notify: Notify | None
+    mail: MailSection | None
+    notify: NotifySection | None
     mail_folder: Path
     site_url: str | None
 
@@ -95,14 +95,14 @@ class _Sending:
                 outbox.finish_mail(self._db, queued.id, self._now)
             log.info("There is no [mail] section, so the %s is in %s", queued.kind, path)
 
-    def open_server(self, mail: Mail) -> smtp.MailServer | None:
+    def open_server(self, mail: MailSection) -> smtp.MailServer | None:
         try:
             return smtp.MailServer(mail) if self._mails else None
         except ConfigError as error:
             self.problems.append(f"{error} {_STAYS}")
             return None
 
-    def add_mail(self, mail: Mail, server: smtp.MailServer) -> None:
+    def add_mail(self, mail: MailSection, server: smtp.MailServer) -> None:
         refused = refusals.addresses(self._db)
         refusals.forget(self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys())
         troubled = set(refused)
@@ -121,7 +121,7 @@ class _Sending:
         # Servers slow down after errors, so the addresses that are likely to cause some come last.
         self._copies.sort(key=lambda copy: copy.recipient in troubled)
 
-    def add_chat(self, notify: Notify | None, site_url: str | None) -> None:
+    def add_chat(self, notify: NotifySection | None, site_url: str | None) -> None:
         try:
             addresses = chat.chat_addresses(notify) if notify and self._chats else []
         except ConfigError as error:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 
 from monitor._common.errors import ConfigError
-from monitor._config.mail import Mail
+from monitor._config.mail import MailSection
 from monitor._config.secrets import read_password, restart_hint
 from monitor._delivery.addressing import bare_address, with_addresses
 from monitor._delivery.dispatch import Channel, DeliveryError, ServerError
@@ -45,7 +45,7 @@ class _HungUpError(DeliveryError):
     """The connection ended before any of the message was sent, so another try repeats nothing."""
 
 
-def check_settings(mail: Mail) -> None:
+def check_settings(mail: MailSection) -> None:
     """Raise ConfigError if the password or the authority cannot be read. Opens no connection."""
     MailServer(mail)
 
@@ -53,7 +53,7 @@ def check_settings(mail: Mail) -> None:
 class MailServer:
     """Sends mail from any thread, over connections that it opens as needed and uses again."""
 
-    def __init__(self, mail: Mail, greeting_seconds: float | None = None) -> None:
+    def __init__(self, mail: MailSection, greeting_seconds: float | None = None) -> None:
         """Raise ConfigError if the password or the authority cannot be read."""
         self._mail = mail
         self._port = mail.port or _PORTS[mail.security]
@@ -262,13 +262,13 @@ def _is_timeout(error: OSError) -> bool:
     return isinstance(error.__context__ or error, TimeoutError)
 
 
-def _password(mail: Mail) -> str | None:
+def _password(mail: MailSection) -> str | None:
     if mail.password_file and not mail.user:
         raise ConfigError("mail.password_file is set, so mail.user is needed too.")
     return read_password("mail", mail.password_file, "smtp.key") if mail.user else None
 
 
-def _tls_context(mail: Mail) -> ssl.SSLContext:
+def _tls_context(mail: MailSection) -> ssl.SSLContext:
     try:
         return ssl.create_default_context(cafile=mail.ca_file)
     except OSError:

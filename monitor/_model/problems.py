@@ -17,6 +17,7 @@ class TooFewDays:
 
     @property
     def sentence(self) -> str:
+        """The problem in the current language."""
         if not self.possible:
             if self.kind == "weekends":
                 return gettext("The window holds no weekend days.")
@@ -57,6 +58,7 @@ class UnpricedHour:
 
     @property
     def sentence(self) -> str:
+        """The problem in the current language."""
         return gettext(
             "No station had a price at %(hour)s on any usable day.", hour=hour(self.hour)
         )
@@ -71,6 +73,7 @@ class CostTooHigh:
 
     @property
     def sentence(self) -> str:
+        """The problem in the current language."""
         return gettext(
             "The cost of %(cost)s EUR is not below the cheapest hour's price of %(price)s EUR. "
             "Use a lower cost, or none to follow the price level.",

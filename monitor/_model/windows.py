@@ -55,19 +55,23 @@ class Finding:
 
     @property
     def lambdas(self) -> tuple[float, ...]:
+        """Each hour's share of price-sensitive buyers, which is 1 in the cheapest hour."""
         cost, tau = self.cost, min(self.prices) - self.cost
         return tuple([tau / (price - cost) for price in self.prices])
 
     @property
     def near_best_hours(self) -> tuple[int, ...]:
+        """The hours that lose at most 0.01 ct/l against the window optimum."""
         return near_best_of(self.loss_ct)
 
     @property
     def cheapest_hour(self) -> int:
+        """The first hour with the lowest observed price."""
         return self.prices.index(min(self.prices))
 
     @property
     def dearest_hour(self) -> int:
+        """The first hour with the highest observed price."""
         return self.prices.index(max(self.prices))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from monitor._common.errors import EXPECTED, MonitorError, describe
 from monitor._common.progress import Progress
-from monitor._config.mail import Mail, Notify
+from monitor._config.mail import MailSection, NotifySection
 from monitor._config.schema import Config
 from monitor._delivery import chat, smtp
 from monitor._delivery.dispatch import Copy, send_copies
@@ -94,7 +94,7 @@ def _require_writable(folder: Path, key: str) -> None:
         ) from None
 
 
-def _mail_server(workspace: Workspace, mail: Mail, *, send_test: bool) -> str:
+def _mail_server(workspace: Workspace, mail: MailSection, *, send_test: bool) -> str:
     with closing(smtp.MailServer(mail, _GREETING_SECONDS)) as server:
         server.connect()
         if not send_test:
@@ -108,7 +108,7 @@ def _mail_server(workspace: Workspace, mail: Mail, *, send_test: bool) -> str:
     return f"Mail: {mail.host} accepts the test message"
 
 
-def _chat(workspace: Workspace, notify: Notify, *, send_test: bool) -> str:
+def _chat(workspace: Workspace, notify: NotifySection, *, send_test: bool) -> str:
     addresses = chat.chat_addresses(notify)
     how_many = "1 address" if len(addresses) == 1 else f"{len(addresses)} addresses"
     if not send_test:

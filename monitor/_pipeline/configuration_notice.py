@@ -15,8 +15,8 @@ from monitor._common.language import in_language
 from monitor._common.progress import Progress
 from monitor._config.fields import Section
 from monitor._config.load import load_config, load_section
-from monitor._config.mail import Mail, Notify
-from monitor._config.schema import Config, Reports
+from monitor._config.mail import MailSection, NotifySection
+from monitor._config.schema import Config, ReportsSection
 from monitor._config.secrets import read_chat_addresses
 from monitor._delivery import smtp
 from monitor._delivery.sending import Destinations, send_messages
@@ -86,12 +86,14 @@ def _send(
     return send_messages(db, owed, destinations, now, progress)
 
 
-def _settings(db: Database, path: Path | None) -> tuple[Mail | None, Notify | None, Reports]:
-    mail, notify = _best(db, path, "mail", Mail), _best(db, path, "notify", Notify)
+def _settings(
+    db: Database, path: Path | None
+) -> tuple[MailSection | None, NotifySection | None, ReportsSection]:
+    mail, notify = _best(db, path, "mail", MailSection), _best(db, path, "notify", NotifySection)
     try:
         config = load_config(path)
     except ConfigError:
-        return mail, notify, _best(db, path, "reports", Reports) or Reports()
+        return mail, notify, _best(db, path, "reports", ReportsSection) or ReportsSection()
     # The fault is in a file that the configuration names, so a missing section is no accident.
     return mail if config.mail else None, notify if config.notify else None, config.reports
 
@@ -107,9 +109,9 @@ def _best(db: Database, path: Path | None, name: str, kind: type[_S]) -> _S | No
 
 def _has_its_keys(section: Section) -> bool:
     try:
-        if isinstance(section, Mail):
+        if isinstance(section, MailSection):
             smtp.check_settings(section)
-        elif isinstance(section, Notify):
+        elif isinstance(section, NotifySection):
             read_chat_addresses(section.urls_file)
     except ConfigError:
         return False

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mail_server import READERS, MailServer
 from outbox_rig import configure, mail_server
 
-from monitor._config.mail import Mail
+from monitor._config.mail import MailSection
 from monitor._delivery import smtp
 from monitor._delivery.addressing import with_addresses
 
@@ -18,7 +18,7 @@ LONG_NAME = "Federal Ministry for Economic Affairs and Energy, Division for Comp
 
 
 def settings(mailbox, host="127.0.0.1"):
-    return Mail.model_validate({"host": host, "from": mailbox, "to": mailbox})
+    return MailSection.model_validate({"host": host, "from": mailbox, "to": mailbox})
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from monitor._analysis.health import Health
 from monitor._common.calendar import runs_of
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._common.language import gettext
-from monitor._config.schema import Analysis
+from monitor._config.schema import AnalysisSection
 from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch
 from monitor._reports.charts.of_history import station_counts
@@ -38,7 +38,7 @@ class Total:
 
 
 def add_quality(
-    site: Builder, db: Database, watches: Sequence[Watch], analysis: Analysis, health: Health
+    site: Builder, db: Database, watches: Sequence[Watch], analysis: AnalysisSection, health: Health
 ) -> None:
     """Add the page, with a section for each set of stations, and its CSV."""
     sections = []
