@@ -4,7 +4,7 @@ DEMO := .venv/demo
 DEV := .venv/dev
 PYTEST := $(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-slow test-service lint benchmarks pins
+.PHONY: demo test test-slow test-service lint benchmarks messages pins
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/reset-monitor demo
@@ -29,6 +29,15 @@ benchmarks: .venv/bench/installed
 	.venv/bench/bin/python benchmarks/scaling.py
 	.venv/bench/bin/python benchmarks/twelve_years.py
 	.venv/bench/bin/python benchmarks/year.py
+
+# Brings the catalogues in templates/locale up to date with the code. See docs/languages.md.
+messages: $(DEV)/installed
+	$(DEV)/bin/pybabel --quiet extract --mapping-file pyproject.toml --add-comments Translators: \
+		--ignore-dirs '.* state' --add-location file --output-file $(DEV)/messages.pot .
+	for catalogue in templates/locale/*.po; do \
+		$(DEV)/bin/pybabel --quiet update --input-file $(DEV)/messages.pot --output-file $$catalogue \
+			--locale $$(basename $$catalogue .po) --width 100 --ignore-obsolete || exit; \
+	done
 
 # Needs uv.
 pins:
