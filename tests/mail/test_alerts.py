@@ -1,17 +1,32 @@
 """Which events are mailed, and what the mail says."""
 
+import numpy as np
 import pytest
 from market import days, later, noon_rule, paper, switching, write_days
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
+REPORTS = NO_SITE + 'templates = "."\n'
 MOVING = switching(paper, "2026-02-02", later)
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-27T08:00"
+SHIFTED = "Super E5: the best hour shifted from 11:00 to 14:00"
+WITHDRAWN = "Super E5: 14:00 is withdrawn, and 11:00 takes its place"
+
+
+def much_later(day):
+    """The optimum is 17:00, which costs enough on Table 1 for a quick shift back."""
+    return np.roll(paper(day), 6)
+
+
+@pytest.fixture(autouse=True)
+def digests_without_charts(monitor):
+    """Drawing would take most of the time of these tests."""
+    (monitor.folder / "digest.html.j2").write_text("<p>{{ data_through }}</p>")
 
 
 @pytest.fixture
 def moving(monitor):
-    monitor.configure(SOURCE, ONE_WATCH, NO_SITE)
+    monitor.configure(SOURCE, ONE_WATCH, REPORTS)
     write_days(monitor.archive, "2026-01-05", "2026-03-20", MOVING)
     return monitor
 
@@ -24,28 +39,81 @@ def alerted(moving):
     return moving
 
 
-def test_daily_cycles_mail_a_shift_once_with_its_evidence(moving):
-    for day in days("2026-01-30", "2026-03-10"):
+def correct(monitor, first, last, profile):
+    """Replace stored days by hand."""
+    monitor(
+        "ingest", write_days(monitor.folder / f"corrected-{first}-{last}", first, last, profile)
+    )
+
+
+def subjects(monitor):
+    return [mail["Subject"] for mail in monitor.mails("alert")]
+
+
+def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
+    moving("run", "--now", BEFORE)
+    for day in days("2026-02-10", "2026-02-21"):
         moving("run", "--now", f"{day}T06:00")
     (alert,), (event,) = moving.mails("alert"), moving.json("events")
-    assert alert["Subject"] == "e5: the optimal reset-hour shifted from 11:00 to 14:00"
+    assert alert["Subject"] == SHIFTED
     for part in ("plain", "html"):
         text = text_of(alert, part)
-        assert "11:00 has been in doubt since" in text
-        assert "% of resamples" in text
+        assert "11:00 has been in doubt since 11 Feb 2026" in text
         assert f"staying at 11:00 would cost {event['loss_ct']:.3f} ct/l" in text
-        assert "moved most at" in text
+        for jargon in ("resample", "regime", "watch", "window", "λ", "99%"):
+            assert jargon not in text
+    assert "% of the draws" in event["text"]
     assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
 
 
-def test_the_events_of_one_cycle_share_one_mail(moving):
-    moving.configure(SOURCE, NO_SITE)
+def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(moving):
+    # Counting all days, the second watch confirms the shift on another day.
+    watches = """
+        [[watch]]
+        name = "diesel"
+        [[watch]]
+        name = "daily"
+        days = "all"
+        weights = "equal"
+        title = "E5 <every day>"
+        [[watch]]
+        name = "e10"
+    """
+    moving.configure(SOURCE, watches, REPORTS)
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
     (alert,) = moving.mails("alert")
-    assert alert["Subject"].endswith("(and 2 more)")
-    for name in ("e5", "e10", "diesel"):
-        assert f"{name}: the optimal reset-hour shifted" in text_of(alert)
+    assert len({event["day"] for event in moving.json("events")}) > 1
+    assert alert["Subject"] == (
+        "Diesel: the best hour shifted from 11:00 to 14:00 (also E5 <every day>; Super E10)"
+    )
+    assert text_of(alert).count("shifted from") == 1
+    assert "Super E10: the same shift" in text_of(alert)
+    assert "E5 &lt;every day&gt;: the same shift" in text_of(alert, "html")
+    assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
+
+
+def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
+    write_days(moving.archive, "2026-02-23", "2026-03-20", much_later)
+    moving("run", "--now", BEFORE)
+    moving("run", "--now", "2026-03-21T08:00")
+    (alert,) = moving.mails("alert")
+    first, second = moving.json("events")
+    assert alert["Subject"] == (
+        f"Super E5: the best hour shifted from 14:00 to {second['to_hour']}:00 (and 1 more change)"
+    )
+    assert first["title"] in text_of(alert)
+
+
+def test_a_shift_there_and_back_between_cycles_is_only_in_the_digest(moving):
+    write_days(
+        moving.archive, "2026-02-02", "2026-03-20", switching(much_later, "2026-02-23", paper)
+    )
+    moving("run", "--now", BEFORE)
+    moving("run", "--now", "2026-03-21T08:00")
+    assert moving.mails("alert") == []
+    for title in ("shifted from 11:00 to 17:00", "shifted from 17:00 to 11:00"):
+        assert title in text_of(moving.mails("digest")[-1])
 
 
 def test_the_first_cycle_records_past_shifts_in_silence(moving):
@@ -56,18 +124,29 @@ def test_the_first_cycle_records_past_shifts_in_silence(moving):
 
 
 @pytest.mark.parametrize("command", ["ingest", "backfill"])
-def test_loading_days_by_hand_sends_no_alert_then_or_later(moving, command):
+def test_a_shift_in_days_loaded_by_hand_is_told_by_the_next_cycle(moving, command):
     moving("run", "--now", BEFORE)
     moving(command, *([moving.archive] if command == "ingest" else ["--from", "2026-01-05"]))
-    moving("run", "--now", "2026-03-21T08:00")
-    assert [event["kind"] for event in moving.json("events")] == ["shift"]
+    assert moving.query("SELECT * FROM messages") == []
+    for _ in range(2):
+        moving("run", "--now", "2026-03-21T08:00")
+    assert subjects(moving) == [SHIFTED]
+
+
+def test_older_history_that_leaves_the_hour_alone_is_in_no_alert_and_no_digest(moving):
+    moving("run", "--now", BEFORE)
+    correct(moving, "2025-06-01", "2025-07-20", switching(much_later, "2025-06-25", paper))
+    moving("run", "--now", "2026-02-02T08:00")
+    assert [event["to_hour"] for event in moving.json("events")] == [11]
     assert moving.mails("alert") == []
+    assert "shifted" not in moving.mails("digest")[-1]["Subject"]
+    assert moving.query("SELECT is_reported, digest FROM events") == [(1, None)]
 
 
 @pytest.mark.parametrize("setting", ["margin = 0.3", "window_days = 14"])
 def test_recomputing_with_other_settings_and_back_repeats_nothing(alerted, setting):
     for analysis in (f"[analysis]\n{setting}\n", ""):
-        alerted.configure(SOURCE, analysis, ONE_WATCH, NO_SITE)
+        alerted.configure(SOURCE, analysis, ONE_WATCH, REPORTS)
         alerted("run", "--now", AFTER)
         assert [event["kind"] for event in alerted.json("events")] == ["shift"]
     assert len(alerted.mails("alert")) == 1
@@ -75,46 +154,72 @@ def test_recomputing_with_other_settings_and_back_repeats_nothing(alerted, setti
 
 def test_a_correction_that_only_delays_a_mailed_shift_is_no_news(alerted):
     (before,) = alerted.json("events")
-    alerted("ingest", write_days(alerted.folder / "late", "2026-02-02", "2026-02-03", paper))
+    correct(alerted, "2026-02-02", "2026-02-03", paper)
     alerted("run", "--now", AFTER)
     (after,) = alerted.json("events")
     assert after["day"] > before["day"]
     assert len(alerted.mails("alert")) == 1
 
 
-def test_a_correction_that_undoes_a_mailed_shift_is_told_once(alerted):
-    alerted("ingest", write_days(alerted.folder / "mended", "2026-02-02", "2026-02-26", paper))
+def test_a_correction_that_undoes_a_shift_is_told_once_and_so_is_its_repair(alerted):
+    correct(alerted, "2026-02-02", "2026-02-26", paper)
     for _ in range(2):
         alerted("run", "--now", AFTER)
-    _, retraction = alerted.mails("alert")
-    assert retraction["Subject"] == "e5: the move to 14:00 is withdrawn"
-    assert "The alert of 2026-02-27 announced a move to 14:00." in text_of(retraction)
-    assert "The announced hour is 11:00." in text_of(retraction)
-    assert [event["kind"] for event in alerted.json("events")] == ["retracted"]
+    assert subjects(alerted) == [SHIFTED, WITHDRAWN]
+    assert "The confirmed hour is 11:00." in text_of(alerted.mails("alert")[-1])
+    (event,) = alerted.json("events")
+    assert (event["kind"], event["from_hour"], event["to_hour"]) == ("retracted", 14, 11)
+
+    alerted("backfill", "--from", "2026-02-02", "--to", "2026-02-26", "--again")
+    for _ in range(2):
+        alerted("run", "--now", AFTER)
+    assert subjects(alerted) == [SHIFTED, WITHDRAWN, SHIFTED]
+    assert [event["kind"] for event in alerted.json("events")] == ["shift"]
 
 
-def test_a_shift_that_was_never_mailed_is_undone_in_silence(moving):
+def test_a_correction_that_is_repaired_before_the_next_cycle_is_no_news(alerted):
+    correct(alerted, "2026-02-02", "2026-02-26", paper)
+    correct(alerted, "2026-02-02", "2026-02-26", later)
+    alerted("run", "--now", AFTER)
+    assert subjects(alerted) == [SHIFTED]
+    assert [event["kind"] for event in alerted.json("events")] == ["shift"]
+
+
+def test_an_hour_that_readers_know_without_an_alert_is_corrected_too(moving):
     moving("run", "--now", AFTER)
-    moving("ingest", write_days(moving.folder / "mended", "2026-02-02", "2026-02-26", paper))
+    correct(moving, "2026-02-02", "2026-02-26", paper)
     moving("run", "--now", AFTER)
-    assert (moving.json("events"), moving.mails("alert")) == ([], [])
+    assert subjects(moving) == [WITHDRAWN]
 
 
-def test_no_event_is_stored_without_its_mail_and_the_site_command_swallows_none(moving):
+def test_forgetting_every_day_withdraws_the_hour_and_its_return_is_told(alerted):
+    alerted.archive.rename(alerted.folder / "away")
+    alerted.archive.mkdir()
+    alerted("forget", "--from", "2026-01-01", "--to", "2026-02-26", "--yes")
+    alerted("run", "--now", AFTER, code=None)
+    alerted("ingest", *sorted((alerted.folder / "away").glob("2026-01-*")))
+    alerted("run", "--now", AFTER, code=None)
+    assert [subject for subject in subjects(alerted) if subject.startswith("Super E5")] == [
+        SHIFTED,
+        "Super E5: 14:00 is withdrawn",
+        "Super E5: an hour is confirmed again, 11:00",
+    ]
+
+
+def test_readers_count_as_told_only_with_their_mail_and_the_site_command_swallows_none(moving):
     moving("run", "--now", BEFORE)
     moving.query(
         "CREATE TRIGGER full BEFORE INSERT ON messages BEGIN SELECT RAISE(ABORT, 'full'); END"
     )
     moving("run", "--now", AFTER, code=1)
-    assert moving.query("SELECT * FROM events") == []
     moving.query("DROP TRIGGER full")
     moving("site", "--now", AFTER)
     moving("run", "--now", AFTER)
-    assert len(moving.mails("alert")) == 1
+    assert subjects(moving) == [SHIFTED]
 
 
 def test_every_change_alerts_on_the_first_window_with_a_new_optimum(moving):
-    moving.configure(SOURCE, ONE_WATCH, NO_SITE, "[shifts]\nevery_change = true\n")
+    moving.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\nevery_change = true\n")
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
     history = moving.json("history")
@@ -126,19 +231,36 @@ def test_every_change_alerts_on_the_first_window_with_a_new_optimum(moving):
 
 def test_a_new_setting_swallows_no_shift_that_the_same_cycle_finds(moving):
     moving("run", "--now", BEFORE)
-    moving.configure(SOURCE, ONE_WATCH, NO_SITE, "[shifts]\ntax_changes = [2028-01-01]\n")
+    moving.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\ntax_changes = [2028-01-01]\n")
     moving("run", "--now", AFTER)
     assert len(moving.mails("alert")) == 1
 
 
+def test_settings_that_move_the_hour_alert_nobody_but_a_later_shift_does(alerted):
+    alerted.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\naccumulated_loss_ct = 0.3\n")
+    alerted("run", "--now", AFTER)
+    assert alerted.json("result")["announced_hour"] == 11
+    assert (alerted.json("events"), subjects(alerted)) == ([], [SHIFTED])
+    alerted("run", "--now", "2026-03-21T08:00")
+    assert subjects(alerted) == [SHIFTED, SHIFTED]
+
+
+def test_a_new_setting_swallows_no_shift_that_was_ingested_before_it(moving):
+    moving("run", "--now", BEFORE)
+    moving("ingest", moving.archive)
+    moving.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\ntax_changes = [2028-01-01]\n")
+    moving("run", "--now", "2026-03-21T08:00")
+    assert subjects(moving) == [SHIFTED]
+
+
 def test_new_price_limits_are_not_mailed_as_corrected_data(alerted):
-    alerted.configure(SOURCE, "[analysis]\nmin_price = 1.8\n", ONE_WATCH, NO_SITE)
+    alerted.configure(SOURCE, "[analysis]\nmin_price = 1.8\n", ONE_WATCH, REPORTS)
     alerted("run", "--now", AFTER)
     assert (alerted.json("events"), len(alerted.mails("alert"))) == ([], 1)
 
 
 def test_a_renamed_watch_lists_its_shift_once(alerted):
-    alerted.configure(SOURCE, '[[watch]]\nname = "petrol"\n', NO_SITE)
+    alerted.configure(SOURCE, '[[watch]]\nname = "petrol"\n', REPORTS)
     alerted("run", "--now", AFTER)
     assert [event["watch"] for event in alerted.json("events")] == ["petrol"]
 
@@ -147,23 +269,25 @@ def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_
     write_days(
         monitor.archive, "2026-02-01", "2026-07-31", switching(paper, "2026-04-01", noon_rule)
     )
-    monitor.configure(FROM_FOLDER.format(start="2026-07-01"), ONE_WATCH, NO_SITE)
+    monitor.configure(FROM_FOLDER.format(start="2026-07-01"), ONE_WATCH, REPORTS)
     monitor("backfill", "--from", "2026-02-01", "--to", "2026-02-20")
     for now in ("2026-07-03T08:00", "2026-07-25T08:00"):
         monitor("run", "--now", now)
     monitor("backfill", "--from", "2026-02-21", "--to", "2026-06-30")
     monitor("run", "--now", "2026-07-25T09:00")
     (alert,) = monitor.mails("alert")
-    assert "first result wholly under the 12:00 rule, in force since 1 Apr 2026" in text_of(alert)
+    assert alert["Subject"] == "Super E5: results now reflect the 12:00 rule"
+    assert "The law changed on 1 Apr 2026." in text_of(alert)
     assert [(event["day"], event["kind"]) for event in monitor.json("events")] == [
         ("2026-04-21", "rule")
     ]
 
 
 def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
-    moving.configure(SOURCE, ONE_WATCH, NO_SITE, "[[rule]]\nfrom = 2025-01-01\n")
+    moving.configure(SOURCE, ONE_WATCH, REPORTS, "[[rule]]\nfrom = 2025-01-01\n")
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
     assert moving.mails("alert")[0]["Subject"] == (
-        "e5: the computed hour shifted from 11:00 to 14:00, largely an echo of the 12:00 rule"
+        "Super E5: the model's computed hour shifted from 11:00 to 14:00, "
+        "largely an echo of the 12:00 rule"
     )

@@ -8,6 +8,7 @@ import pytest
 from monitor._model.shifts import Announcement, Decision, Evidence, Thresholds, decide
 
 DEFAULTS = Thresholds()
+EARLIER_RULE = Thresholds(accumulated_loss_ct=0)
 EVERY_CHANGE = Thresholds(every_change=True)
 
 
@@ -24,7 +25,9 @@ def evidence(number, *, best=14, chance_of_11=0.0, loss_ct=0.02):
 
 
 AT_11 = Announcement(11, newest_day=day(0))
-IN_DOUBT = Announcement(11, doubts=2, doubted_since=day(1), newest_day=day(2))
+IN_DOUBT = Announcement(
+    11, doubts=2, doubted_since=day(1), newest_day=day(2), accumulated_loss_ct=2 * 0.019
+)
 
 
 def free(before, news, thresholds=DEFAULTS):
@@ -60,13 +63,15 @@ def test_a_window_without_a_new_day_neither_confirms_nor_clears(news):
 
 def test_the_hour_holds_while_its_probability_reaches_the_threshold():
     decision = free(AT_11, evidence(1, chance_of_11=0.01))
-    assert decision == Decision(Announcement(11, newest_day=day(1)), "holds")
+    expected = Announcement(11, newest_day=day(1), accumulated_loss_ct=pytest.approx(0.019))
+    assert decision == Decision(expected, "holds")
 
 
 def test_a_shift_is_pending_from_the_first_day_in_doubt():
     first = free(AT_11, evidence(1, chance_of_11=0.009))
     assert first.reason == "pending"
-    assert free(first.announcement, evidence(2)) == Decision(IN_DOUBT, "pending")
+    expected = replace(IN_DOUBT, accumulated_loss_ct=pytest.approx(0.038))
+    assert free(first.announcement, evidence(2)) == Decision(expected, "pending")
 
 
 def test_the_third_doubt_in_a_row_moves_the_hour_to_the_latest_optimum():
@@ -76,7 +81,44 @@ def test_the_third_doubt_in_a_row_moves_the_hour_to_the_latest_optimum():
 
 def test_one_window_in_favour_clears_the_doubts():
     decision = free(IN_DOUBT, evidence(3, chance_of_11=0.2))
-    assert decision == Decision(Announcement(11, newest_day=day(3)), "cleared")
+    expected = Announcement(11, newest_day=day(3), accumulated_loss_ct=pytest.approx(0.057))
+    assert decision == Decision(expected, "cleared")
+
+
+def sums(series):
+    announcement, found = AT_11, []
+    for news in series:
+        announcement = free(announcement, news).announcement
+        found.append(announcement.accumulated_loss_ct)
+    return found
+
+
+def test_a_small_loss_stays_pending_until_it_has_added_up():
+    series = [evidence(number + 1, loss_ct=0.0055) for number in range(5)]
+    assert reasons(series) == ["pending"] * 4 + ["shift"]
+    assert sums(series) == pytest.approx([0.0045, 0.009, 0.0135, 0.018, 0])
+    assert reasons(series[:3], EARLIER_RULE) == ["pending", "pending", "shift"]
+
+
+def test_a_loss_under_the_forgiven_part_never_adds_up_but_shifts_by_the_earlier_rule():
+    series = [evidence(number + 1, loss_ct=0.0009) for number in range(100)]
+    assert set(reasons(series)) == {"pending"}
+    assert set(sums(series)) == {0}
+    assert reasons(series, EARLIER_RULE)[2] == "shift"
+
+
+def test_the_sum_shrinks_with_a_tiny_loss_and_starts_again_when_the_hour_is_best():
+    series = [evidence(1, loss_ct=0.011), evidence(2, loss_ct=0.0004), evidence(3, best=11)]
+    assert sums(series) == pytest.approx([0.01, 0.0094, 0])
+
+
+def test_only_a_new_day_adds_to_the_sum():
+    assert sums([evidence(1), evidence(1), None]) == pytest.approx([0.019] * 3)
+
+
+def test_a_large_sum_makes_no_shift_without_the_confirmations():
+    series = [evidence(number + 1, chance_of_11=0.2, loss_ct=0.1) for number in range(5)]
+    assert reasons([*series, evidence(6)]) == ["holds"] * 5 + ["pending"]
 
 
 def test_the_count_goes_on_over_days_without_data():
@@ -86,7 +128,7 @@ def test_the_count_goes_on_over_days_without_data():
 
 @pytest.mark.parametrize("confirmations", [1, 2, 5])
 def test_the_number_of_confirmations_is_a_setting(confirmations):
-    series = [evidence(number + 1) for number in range(confirmations)]
+    series = [evidence(number + 1, loss_ct=0.03) for number in range(confirmations)]
     expected = ["pending"] * (confirmations - 1) + ["shift"]
     assert reasons(series, Thresholds(confirmations=confirmations)) == expected
 
@@ -108,7 +150,7 @@ def test_only_a_loss_above_the_least_loss_raises_doubt(every_change, above):
 
 
 def test_every_change_shifts_at_once_however_likely_the_old_hour_is():
-    series = [evidence(1, chance_of_11=0.49), evidence(2), evidence(3, best=11)]
+    series = [evidence(1, chance_of_11=0.49, loss_ct=0.0001), evidence(2), evidence(3, best=11)]
     assert reasons(series, EVERY_CHANGE) == ["shift", "holds", "shift"]
 
 

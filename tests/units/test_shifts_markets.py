@@ -6,6 +6,8 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+from market import write_days
+from rig import ONE_WATCH, Monitor
 
 from monitor._common.calendar import DAY, days_between, is_kind
 from monitor._config.schema import TAX_CHANGES
@@ -151,10 +153,36 @@ def test_the_interval_of_a_six_day_window_mostly_holds_the_true_saving():
     assert np.mean([low <= truth <= high for low, high in intervals]) > 0.9
 
 
-def test_reruns_agree_in_whatever_order_the_days_arrived():
-    usable = market(date(2026, 1, 5), PAPER_TO, lambda day: NEAR_TIE)
-    backwards = dict(reversed(usable.items()))
-    assert replay(windows(usable), DEFAULTS) == replay(windows(backwards), DEFAULTS)
+def test_reruns_agree_in_whatever_order_the_days_arrived(tmp_path):
+    random = np.random.default_rng(0)
+
+    def noisy(day):
+        return np.roll(NEAR_TIE, 3 if day >= date(2026, 1, 26) else 0) + random.normal(0, 0.004, 24)
+
+    files = sorted(write_days(tmp_path / "days", "2026-01-05", "2026-03-06", noisy).iterdir())
+    at_once, piecemeal = Monitor(tmp_path / "at once"), Monitor(tmp_path / "piecemeal")
+    for installation in (at_once, piecemeal):
+        installation.configure(ONE_WATCH)
+    at_once("ingest", *files)
+    for batch in np.array_split(random.permutation(files), 6):
+        piecemeal("ingest", *batch)
+
+    history, shifts = at_once.json("history"), at_once.json("events")
+    assert any(0.01 < row["optimal_probability"] < 0.99 for row in history)  # The draws matter.
+    assert [(shift["to_hour"], shift["held"]) for shift in shifts] == [(14, True)]
+    assert (piecemeal.json("history"), piecemeal.json("events")) == (history, shifts)
+
+
+@pytest.mark.parametrize("correlation", [0.5, 0.8])
+def test_noise_that_lasts_fools_the_earlier_rule_but_not_the_default(correlation):
+    random, noise, usable = np.random.default_rng(0), np.zeros(24), {}
+    for day in days_between(date(2025, 1, 1), date(2025, 12, 31)):
+        if is_kind(day, "weekdays"):
+            noise = correlation * noise + (1 - correlation**2) ** 0.5 * random.normal(0, 0.004, 24)
+            usable[day] = usable_day(NEAR_TIE + noise)
+    series = windows(usable)
+    assert events(series, Thresholds(accumulated_loss_ct=0))
+    assert events(series) == []
 
 
 def test_a_near_tie_flips_the_optimum_often_and_the_announced_hour_hardly_ever():

@@ -1,0 +1,138 @@
+"""Whatever happens to the stored prices, the next cycle leaves readers with the announced hour."""
+
+import json
+import random
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+from market import paper, write_days
+from rig import FROM_FOLDER, NO_SITE, text_of
+
+FIRST_DAY = date(2025, 9, 1)
+# Short windows make shifts frequent. The two watches see them on different days.
+SETTINGS = """
+[analysis]
+window_days = 7
+[[watch]]
+name = "e5"
+[[watch]]
+name = "diesel"
+days = "all"
+weights = "equal"
+"""
+WATCHES = ("e5", "diesel")
+# In place of the HTML part, whose charts are slow to draw.
+EVENTS_AS_JSON = """[{% for e in events if e.watch %}
+{{ [e.watch, e.kind, e.day|string, e.from_hour, e.to_hour]|tojson }}{{ "," if not loop.last }}
+{% endfor %}]"""
+
+
+def events_in(mail):
+    return [tuple(event) for event in json.loads(text_of(mail, "html"))]
+
+
+class Operator:
+    """Does random things to an installation, and checks each cycle as its readers would."""
+
+    def __init__(self, monitor, seed):
+        self.monitor, self.random = monitor, random.Random(seed)
+        self.today, self.hours_later = FIRST_DAY, 0
+        for kind in ("alert", "digest"):
+            (monitor.folder / f"{kind}.html.j2").write_text(EVENTS_AS_JSON)
+        reports = NO_SITE + 'templates = "."\n'
+        monitor.configure(FROM_FOLDER.format(start=FIRST_DAY), SETTINGS, reports)
+        self.publish(14)
+        monitor("run", "--now", f"{self.today}T08:00")
+        assert monitor.mails("alert") == []
+        self.known = self.announced()
+        self.seen = {mail["Message-ID"] for mail in monitor.mails()}
+        self.reported, self.kinds_told = set(), set()
+
+    def write(self, folder, first, last, hours_later):
+        return write_days(
+            folder, str(first), str(last), lambda day: np.roll(paper(day), hours_later)
+        )
+
+    def publish(self, count=None):
+        """Some days pass, on which the pattern of prices may have moved."""
+        first = self.today
+        self.today += timedelta(count or self.random.randint(1, 10))
+        if self.random.random() < 0.5:
+            self.hours_later = self.random.choice([0, 3, 6])
+        self.write(self.monitor.archive, first, self.today - timedelta(1), self.hours_later)
+
+    def some_days(self):
+        last = max(FIRST_DAY, self.today - timedelta(self.random.choice([1, 1, 1, 4, 10])))
+        return max(FIRST_DAY, last - timedelta(self.random.choice([1, 9, 16, 99]))), last
+
+    def ingest(self):
+        self.publish()
+        self.monitor("ingest", *sorted(self.monitor.archive.iterdir())[-10:])
+
+    def correct(self):
+        folder = self.monitor.folder / f"corrected-{self.random.random()}"
+        self.write(folder, *self.some_days(), self.random.choice([0, 3, 6]))
+        self.monitor("ingest", folder)
+
+    def repair(self):
+        first, last = self.some_days()
+        self.monitor("backfill", "--from", first, "--to", last, "--again")
+
+    def forget(self):
+        first, last = self.some_days()
+        self.monitor("forget", "--from", first, "--to", last, "--yes", code=None)
+        if self.random.random() < 0.5:  # Otherwise the next cycle may fetch the days again.
+            for path in self.monitor.archive.iterdir():
+                if str(first) <= path.name[:10] <= str(last):
+                    path.unlink()
+
+    def announced(self):
+        query = "SELECT announced_hour FROM results WHERE watch = ? ORDER BY day DESC LIMIT 1"
+        rows = {watch: self.monitor.query(query, watch) for watch in WATCHES}
+        return {watch: found[0][0] if found else None for watch, found in rows.items()}
+
+    def cycle(self):
+        self.monitor("run", "--now", f"{self.today}T08:00", code=None)
+        mails = [mail for mail in self.monitor.mails() if mail["Message-ID"] not in self.seen]
+        self.seen |= {mail["Message-ID"] for mail in mails}
+        alerts = [mail for mail in mails if mail["X-Reset-Monitor"] == "alert" and events_in(mail)]
+        announced = self.announced()
+        assert len(alerts) == (announced != self.known)
+        for alert in alerts:
+            self.read_alert(alert, announced)
+        assert self.known == announced
+        for mail in mails:
+            if mail["X-Reset-Monitor"] == "digest":
+                assert not self.reported & set(events_in(mail))
+                self.reported |= set(events_in(mail))
+
+    def read_alert(self, alert, announced):
+        for watch, kind, _, from_hour, to_hour in reversed(events_in(alert)):
+            # Each piece of news starts from what readers know, so none can be a repeat.
+            assert from_hour == self.known[watch] != to_hour
+            self.known[watch] = to_hour
+            self.kinds_told.add(kind)
+            stated = "No hour" if announced[watch] is None else f"{announced[watch]:02}:00"
+            assert stated in text_of(alert)
+            # After an alert, an event that was withdrawn and comes back is news again.
+            self.reported = {event for event in self.reported if event[0] != watch}
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+)
+def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice(monitor, seed):
+    operator = Operator(monitor, seed)
+    actions = [
+        operator.publish,
+        operator.ingest,
+        operator.correct,
+        operator.repair,
+        operator.forget,
+    ]
+    for _ in range(14):
+        for action in operator.random.choices(actions, k=operator.random.randint(0, 3)):
+            action()
+        operator.cycle()
+    assert operator.kinds_told, "This sequence never changed the announced hour."
