@@ -58,11 +58,6 @@ class Decision:
     announcement: Announcement
     reason: Reason
 
-    @property
-    def standing(self) -> Announcement:
-        """The former name of `announcement`."""
-        return self.announcement
-
 
 def decide(
     before: Announcement,

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from monitor._common.calendar import HOURS
+from monitor._common.formats import hour
 from monitor._common.language import gettext, ngettext
 from monitor._reports.stories import Story
 from monitor._store.events import Event
 
 # Watches can take this much longer than each other to confirm the same move.
 DAYS_APART = 14
+# Fuels and places often differ by an hour in what is one move of the market.
+_HOURS_APART = 1
 _OTHERS_NAMED = 2
 
 
@@ -42,14 +46,26 @@ class Section:
             return title
         if len(self.others) <= _OTHERS_NAMED:
             # A watch's title can hold commas.
-            names = "; ".join(str(story.watch_title) for story in self.others)
+            names = "; ".join(self._mention(story) for story in self.others)
             return gettext("%(title)s (also %(names)s)", title=title, names=names)
         return ngettext(
-            "%(title)s (also %(count)s other)",
-            "%(title)s (also %(count)s others)",
+            "%(title)s (and %(count)s other fuel or place alike)",
+            "%(title)s (and %(count)s other fuels or places alike)",
             len(self.others),
             title=title,
             count=len(self.others),
+        )
+
+    def _mention(self, other: Story) -> str:
+        """Another watch's name, with its hours if the lead's title would misstate them."""
+        event = other.event
+        if event.kind != "shift" or _hours(event) == _hours(self.lead.event):
+            return str(other.watch_title)
+        return gettext(
+            "%(name)s from %(old)s to %(new)s",
+            name=other.watch_title,
+            old=hour(event.from_hour),
+            new=hour(event.to_hour),
         )
 
 
@@ -79,6 +95,26 @@ def _belongs(event: Event, group: list[Story], days_apart: int) -> bool:
         return False
     if any(story.event.watch == event.watch for story in group):
         return False
-    has_same_hours = (event.from_hour, event.to_hour) == (lead.from_hour, lead.to_hour)
+    if event.kind == "shift":
+        return _moved_alike(event, lead)
     # A change of the law is one event, whichever hours it leads to.
-    return has_same_hours or event.kind == "rule"
+    return event.kind == "rule" or _hours(event) == _hours(lead)
+
+
+def _hours(event: Event) -> tuple[int | None, int | None]:
+    return event.from_hour, event.to_hour
+
+
+def _moved_alike(one: Event, other: Event) -> bool:
+    """Whether two shifts go the same way, from about the same hour to about the same hour."""
+    return (
+        abs(_hours_later(one.from_hour, other.from_hour)) <= _HOURS_APART
+        and abs(_hours_later(one.to_hour, other.to_hour)) <= _HOURS_APART
+        and (_hours_later(*_hours(one)) > 0) == (_hours_later(*_hours(other)) > 0)
+    )
+
+
+def _hours_later(first: int | None, second: int | None) -> int:
+    """How much later the second hour is, by the shorter way round the clock."""
+    assert first is not None and second is not None  # A shift always has both hours.
+    return (second - first + HOURS // 2) % HOURS - HOURS // 2

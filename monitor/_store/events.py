@@ -38,9 +38,6 @@ class Facts:
     lambdas_after: tuple[float, ...]
     prices_before: tuple[float, ...]
     prices_after: tuple[float, ...]
-    # These two remain only until the site's templates and charts no longer read them.
-    description: str = ""
-    regime: Regime = "free"
 
 
 @dataclass(frozen=True)

@@ -58,8 +58,10 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     assert alert["Subject"] == SHIFTED
     for part in ("plain", "html"):
         text = text_of(alert, part)
-        assert "11:00 has been in doubt since 11 Feb 2026" in text
-        assert f"staying at 11:00 would cost {event['loss_ct']:.3f} ct/l" in text
+        assert "11:00 had been clearly behind since 11 Feb 2026" in text
+        assert f"With 11:00 they would pay {event['loss_ct']:.3f} ct/l more" in text
+        assert f"{50 * event['loss_ct']:.1f} cents on a 50-litre fill" in text
+        assert f"highest at 07:00, and the gap was {100 * np.ptp(paper(None)):.1f} cents" in text
         for jargon in ("resample", "regime", "watch", "window", "λ", "99%"):
             assert jargon not in text
     assert "% of the draws" in event["text"]
@@ -88,8 +90,8 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
         "Diesel: the best hour shifted from 11:00 to 14:00 (also E5 <every day>; Super E10)"
     )
     assert text_of(alert).count("shifted from") == 1
-    assert "Super E10: the same shift" in text_of(alert)
-    assert "E5 &lt;every day&gt;: the same shift" in text_of(alert, "html")
+    assert "Super E10: from 11:00 to 14:00" in text_of(alert)
+    assert "E5 &lt;every day&gt;: from 11:00 to 14:00" in text_of(alert, "html")
     assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
 
 

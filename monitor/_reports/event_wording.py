@@ -1,0 +1,215 @@
+"""The sentences for each kind of event: a shift, a change of the law and a correction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from monitor._common.calendar import DAY, HOURS
+from monitor._common.formats import ct, day, hour, number, percent
+from monitor._common.language import gettext
+from monitor._model.equilibrium import NEAR_BEST_CT
+from monitor._model.regimes import RulePeriod
+from monitor._reports.sentences import joined
+from monitor._store.events import Event, Facts
+
+_HOURS_NAMED = 3
+_LITRES_A_FILL = 50
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The parts of a story that depend on the kind of event. Each of `lines` is a paragraph."""
+
+    title: str
+    lines: tuple[str, ...]
+    brief: str
+    details: tuple[str, ...] = ()
+
+
+def shift_wording(event: Event, facts: Facts, name: str) -> Wording:
+    """Word a shift. Under a rule the measured prices lead, since only they can be quoted."""
+    values = _values(event, name) | {
+        "loss": ct(facts.loss_ct),
+        "fill": number(_LITRES_A_FILL * facts.loss_ct, 1),
+        "saving": ct(facts.saving_ct),
+    }
+    is_small = facts.loss_ct <= NEAR_BEST_CT
+    small = gettext("So %(old)s is still about as good.", **values) if is_small else None
+    if event.regime == "free":
+        title = gettext("%(name)s: the best hour shifted from %(old)s to %(new)s", **values)
+        meaning = gettext(
+            "If stations could raise prices only once a day, %(new)s would be the best hour for "
+            "drivers. In the model it would save them %(saving)s cents a litre (ct/l). With "
+            "%(old)s they would pay %(loss)s ct/l more than with %(new)s, or %(fill)s cents on a "
+            "50-litre fill.",
+            **values,
+        )
+        lines = [joined(meaning, small), _measured(event)]
+    else:
+        title = gettext(
+            "%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values
+        )
+        meaning = gettext(
+            "From these prices the model computes %(new)s as the hour for the daily rise, with "
+            "%(old)s behind by %(loss)s ct/l.",
+            **values,
+        )
+        lines = [_measured(event), meaning]
+    lines.append(joined(_confirmation(event, facts), _verdict(event)))
+    brief = gettext(
+        "%(name)s: from %(old)s to %(new)s on %(day)s, with %(old)s behind by %(loss)s ct/l.",
+        **values,
+    )
+    return Wording(
+        title, tuple(filter(None, lines)), joined(brief, _verdict(event)), _evidence(event, facts)
+    )
+
+
+def law_wording(event: Event, name: str, rules: Sequence[RulePeriod]) -> Wording:
+    """Word the first result after the law changed."""
+    values = _values(event, name)
+    if event.regime == "free":
+        title = gettext("%(name)s: results now reflect freely set prices", **values)
+        first = gettext(
+            "The result of %(day)s is the first to rest only on freely set prices.", **values
+        )
+    else:
+        title = gettext(
+            "%(name)s: results now reflect the %(legal)02d:00 rule", name=name, legal=event.legal_hour)
+        first = gettext(
+            "The result of %(day)s is the first to rest only on prices that could rise just once "
+            "a day, at %(legal)s.",
+            day=day(event.day), legal=hour(event.legal_hour),
+        )
+    # After a hole in the data, the first result comes long after the law changed.
+    changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
+    changed_on = max((change for change in changes if change <= event.day), default=None)
+    law = gettext("The law changed on %(day)s.", day=day(changed_on)) if changed_on else None
+    computed = gettext(
+        "From these prices the model computes %(new)s as the hour for the daily rise; before, it "
+        "was %(old)s. That does not count as a shift, because hours computed under different "
+        "laws cannot be compared.",
+        **values,
+    )
+    brief = gettext("%(name)s: the model computes %(new)s; before, it was %(old)s.", **values)
+    lines = [joined(law, first), _measured(event), computed]
+    return Wording(title, tuple(filter(None, lines)), brief)
+
+
+def correction_wording(event: Event, name: str) -> Wording:
+    """Word a change of the announced hour that comes from changes to the stored prices."""
+    values = _values(event, name)
+    if event.from_hour is None:
+        title = gettext("%(name)s: an hour is confirmed again, %(new)s", **values)
+        reason = gettext("Enough prices are stored again for a result.")
+    else:
+        if event.to_hour is None:
+            title = gettext("%(name)s: %(old)s is withdrawn", **values)
+        else:
+            title = gettext("%(name)s: %(old)s is withdrawn, and %(new)s takes its place", **values)
+        reason = gettext(
+            "This is a correction. The monitor had reported %(old)s as the model's hour for the "
+            "daily price rise. Prices have since been corrected, added or removed, and no longer "
+            "support that.",
+            **values,
+        )
+    if event.to_hour is None:
+        present = gettext("No hour is confirmed.")
+    else:
+        present = gettext("The confirmed hour is %(new)s.", **values)
+    return Wording(title, (reason, present), f"{title}.")
+
+
+def _values(event: Event, name: str) -> dict[str, str]:
+    return {
+        "name": name,
+        "old": hour(event.from_hour),
+        "new": hour(event.to_hour),
+        "day": day(event.day),
+    }
+
+
+def _measured(event: Event) -> str:
+    """The daily pattern of prices at the event and before it, where the event has them."""
+    if event.facts is None:
+        return ""
+    return joined(
+        _pattern(event.facts.prices_after, event.day, is_earlier=False),
+        _pattern(event.facts.prices_before, event.facts.before_day, is_earlier=True),
+    )
+
+
+def _pattern(prices: Sequence[float], last: date, *, is_earlier: bool) -> str | None:
+    if not prices or max(prices) == min(prices):
+        return None
+    values = {
+        "day": day(last),
+        "dearest": hour(prices.index(max(prices))),
+        "cheapest": hour(prices.index(min(prices))),
+        "range": number(100 * (max(prices) - min(prices)), 1),
+    }
+    if is_earlier:
+        return gettext(
+            "In the period to %(day)s they were highest at %(dearest)s, and the gap was "
+            "%(range)s cents.",
+            **values,
+        )
+    return gettext(
+        "In the period to %(day)s, average prices were highest at %(dearest)s and lowest at "
+        "%(cheapest)s, a gap of %(range)s cents a litre.",
+        **values,
+    )
+
+
+def _confirmation(shift: Event, facts: Facts) -> str:
+    if facts.since == shift.day:  # As with `every_change`, nothing waited for a confirmation.
+        return gettext("The shift first showed in the prices to %(day)s.", day=day(shift.day))
+    return gettext(
+        "%(old)s had been clearly behind since %(since)s, and prices to %(day)s confirmed the "
+        "shift.",
+        old=hour(shift.from_hour),
+        since=day(facts.since),
+        day=day(shift.day),
+    )
+
+
+def _verdict(shift: Event) -> str | None:
+    if shift.held is None:
+        return None
+    hours = {"old": hour(shift.from_hour), "new": hour(shift.to_hour)}
+    if shift.held:
+        return gettext("It held: %(new)s beat %(old)s over the next three weeks.", **hours)
+    return gettext(
+        "It did not hold: %(new)s did not beat %(old)s over the next three weeks.", **hours
+    )
+
+
+def _evidence(shift: Event, facts: Facts) -> tuple[str, ...]:
+    before, after = facts.lambdas_before, facts.lambdas_after
+    moved_most = sorted(range(HOURS), key=lambda at: -abs(after[at] - before[at]))[:_HOURS_NAMED]
+    moves = [
+        gettext(
+            "%(hour)s (%(before)s to %(after)s)",
+            hour=hour(at),
+            before=number(before[at], 2),
+            after=number(after[at], 2),
+        )
+        for at in moved_most
+    ]
+    lambdas = gettext(
+        "The share of buyers who compare prices (λ), as the model infers it, moved most at "
+        "%(moves)s.",
+        moves=", ".join(moves),
+    )
+    if facts.old_probability is None:
+        return (lambdas,)
+    draws = gettext(
+        "As a test for chance, the calculation was repeated on days drawn at random from the "
+        "period. %(new)s came out best in %(new_share)s of the draws, and %(old)s in "
+        "%(old_share)s. That is not the chance that the shift will last.",
+        new=hour(shift.to_hour),
+        old=hour(shift.from_hour),
+        new_share=percent(facts.new_probability),
+        old_share=percent(facts.old_probability),
+    )
+    return (draws, lambdas)
