@@ -60,7 +60,7 @@ class Monitor:
             "JOIN scopes ON id = scope ORDER BY 1, 2, 3",
             "windows": "SELECT * FROM windows ORDER BY 1, 2",
             "announcements": "SELECT day, watch, kind, from_hour, to_hour, facts FROM events "
-            "WHERE kind IN ('shift', 'rule') AND standing = 'current' ORDER BY 1, 2",
+            "WHERE kind IN ('shift', 'rule') AND validity = 'current' ORDER BY 1, 2",
         }
         return {name: self.query(sql) for name, sql in queries.items()}
 

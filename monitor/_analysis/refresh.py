@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 
-from monitor._analysis.alerts import RECENT, alert_readers
+from monitor._analysis.alerts import RECENT
 from monitor._analysis.announcements import record_announcements
 from monitor._analysis.timelines import compute_windows, outdated_days, timeline
 from monitor._common.calendar import DAY
@@ -28,20 +28,6 @@ def refresh_results(db: Database, watches: Sequence[Watch], progress: Progress) 
     """
     for watch in watches:
         _refresh_watch(db, watch, progress)
-
-
-def refresh(
-    db: Database, watches: Sequence[Watch], now: datetime, progress: Progress, *, may_alert: bool
-) -> None:
-    """The former entry point: `refresh_results`, then `alert_readers`."""
-    refresh_results(db, watches, progress)
-    if may_alert or not any(told.get(db, watch.name) for watch in watches):
-        alert_readers(db, watches, now, may_alert=may_alert)
-
-
-def have_settings_changed(db: Database, watches: Sequence[Watch]) -> bool:
-    """No longer needed: `refresh_results` tells new settings from new days by itself."""
-    return False
 
 
 def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:

@@ -75,11 +75,15 @@ def law_wording(event: Event, name: str, rules: Sequence[RulePeriod]) -> Wording
         )
     else:
         title = gettext(
-            "%(name)s: results now reflect the %(legal)02d:00 rule", name=name, legal=event.legal_hour)
+            "%(name)s: results now reflect the %(legal)02d:00 rule",
+            name=name,
+            legal=event.legal_hour,
+        )
         first = gettext(
             "The result of %(day)s is the first to rest only on prices that could rise just once "
             "a day, at %(legal)s.",
-            day=day(event.day), legal=hour(event.legal_hour),
+            day=day(event.day),
+            legal=hour(event.legal_hour),
         )
     # After a hole in the data, the first result comes long after the law changed.
     changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]

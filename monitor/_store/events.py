@@ -1,6 +1,6 @@
 """Events: changes of a watch's announced hour, and notices about the monitor itself.
 
-The column `standing` says whether the prices still bear an event out:
+The column `validity` says whether the prices still bear an event out:
 
 - `current`: they do. Only these events are listed.
 - `superseded`: they do not, but the event comes back if they do again.
@@ -66,12 +66,12 @@ class Event:
 
 def current(db: Database) -> list[Event]:
     """The events that still stand, oldest first."""
-    return _select(db, "standing = 'current'")
+    return _select(db, "validity = 'current'")
 
 
 def announcements(db: Database, watch: str) -> list[Event]:
     """A watch's `shift` and `rule` events that are current or may come back, oldest first."""
-    return _select(db, "watch = ? AND kind IN ('shift', 'rule') AND standing != 'retracted'", watch)
+    return _select(db, "watch = ? AND kind IN ('shift', 'rule') AND validity != 'retracted'", watch)
 
 
 def in_message(db: Database, message: int) -> list[Event]:
@@ -99,7 +99,7 @@ def put(db: Database, event: Event, *, is_history: bool = False) -> None:
         "facts": _facts_as_json(event.facts) if event.facts else None,
         "held": event.held,
         "message": event.message,
-        "standing": "current" if event.is_current else "superseded",
+        "validity": "current" if event.is_current else "superseded",
     }
     if event.id:
         db.table("events").update(event.id, row)
@@ -110,7 +110,7 @@ def put(db: Database, event: Event, *, is_history: bool = False) -> None:
 
 def withdraw(db: Database, event: Event) -> None:
     """Take an event off the list. Its row stays only if readers may know of it."""
-    db.execute("UPDATE events SET standing = 'superseded' WHERE id = ?", [event.id])
+    db.execute("UPDATE events SET validity = 'superseded' WHERE id = ?", [event.id])
     db.execute(
         "DELETE FROM events WHERE id = ? AND message IS NULL AND NOT is_reported", [event.id]
     )
@@ -119,14 +119,14 @@ def withdraw(db: Database, event: Event) -> None:
 def retract_superseded(db: Database, watch: str) -> None:
     """Keep a watch's superseded events from coming back as old news."""
     db.execute(
-        "UPDATE events SET standing = 'retracted' WHERE watch = ? AND standing = 'superseded'",
+        "UPDATE events SET validity = 'retracted' WHERE watch = ? AND validity = 'superseded'",
         [watch],
     )
 
 
 def corrections_after(db: Database, watch: str, day: date) -> list[Event]:
     """A watch's current `retracted` events that are dated after a day."""
-    condition = "watch = ? AND kind = 'retracted' AND standing = 'current' AND day > ?"
+    condition = "watch = ? AND kind = 'retracted' AND validity = 'current' AND day > ?"
     return _select(db, condition, watch, day.isoformat())
 
 
@@ -145,7 +145,7 @@ def give_to_digest(db: Database, message: int, replaced: list[int]) -> None:
         db.execute("UPDATE events SET digest = ? WHERE digest = ?", [message, older])
     db.execute(
         """UPDATE events SET is_reported = 1, digest = ?
-        WHERE watch IS NOT NULL AND standing = 'current' AND NOT is_reported""",
+        WHERE watch IS NOT NULL AND validity = 'current' AND NOT is_reported""",
         [message],
     )
 
@@ -156,7 +156,7 @@ def for_digest(db: Database, message: int | None, after: date) -> list[Event]:
     A weekly digest has those that it was given. A preview, or a digest sent on request, has those
     of the latest weekly digest, those not yet reported, and any others dated after `after`.
     """
-    of_watches = "watch IS NOT NULL AND standing = 'current'"
+    of_watches = "watch IS NOT NULL AND validity = 'current'"
     if db.execute("SELECT 1 FROM weekly_digests WHERE message = ?", [message]).fetchone():
         return _select(db, f"{of_watches} AND digest = ?", message)
     is_recent = "digest = (SELECT max(message) FROM weekly_digests) OR NOT is_reported OR day > ?"
@@ -190,7 +190,7 @@ def _event(row: Mapping[str, Any]) -> Event:
         facts=_facts_from_json(row["facts"]) if row["facts"] else None,
         held=None if row["held"] is None else bool(row["held"]),
         message=row["message"],
-        is_current=row["standing"] == "current",
+        is_current=row["validity"] == "current",
         feed_name=row["feed_name"],
         id=row["id"],
     )

@@ -34,6 +34,7 @@ CREATE TABLE weekly_digests (  -- The digests of the schedule, as against those 
     message INTEGER PRIMARY KEY
 ) STRICT;
 
+ALTER TABLE events RENAME COLUMN standing TO validity;
 ALTER TABLE events ADD COLUMN regime TEXT;
 ALTER TABLE events ADD COLUMN legal_hour INTEGER;
 ALTER TABLE events ADD COLUMN held INTEGER;

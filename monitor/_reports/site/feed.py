@@ -15,13 +15,6 @@ _FEED_ENTRIES = 100
 _BEFORE_ALL_EVENTS = datetime(2014, 6, 8, tzinfo=BERLIN)
 
 
-def add_events(
-    site: Builder, db: object, stories: list[Story], url: str | None, now: datetime
-) -> None:
-    """The former form of `add_event_pages`."""
-    add_event_pages(site, stories, url, now)
-
-
 def add_event_pages(site: Builder, stories: list[Story], url: str | None, now: datetime) -> None:
     """Add the events page and the Atom feed. `stories` are newest first."""
     shifts_by_watch: dict[int, list[Story]] = {}
