@@ -23,6 +23,7 @@ lint: $(DEV)/installed
 	$(DEV)/bin/ruff check
 	$(DEV)/bin/ruff format --check
 	$(DEV)/bin/mypy
+	$(DEV)/bin/lint-imports
 
 benchmarks: .venv/bench/installed
 	.venv/bench/bin/python benchmarks/ingest.py

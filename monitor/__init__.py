@@ -7,13 +7,23 @@ The names in `__all__` are the whole public API; docs/python-api.md describes th
 11
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from monitor._common.errors import ModelError
 from monitor._model.paper import PAPER_PRICES, PAPER_WEIGHTS
 
 if TYPE_CHECKING:
-    from monitor._model.equilibrium import Block, Candidate, CostCase, Solution, solve
+    from monitor._model.equilibrium import (
+        Block,
+        Candidate,
+        CostCase,
+        SensitivityCase,
+        Solution,
+        solve,
+    )
+    from monitor._model.pattern import Pattern
+    from monitor._notebooks.frames import read_events, read_history, read_hourly_prices
 
 __version__ = "1.0.0"
 __all__ = [
@@ -23,18 +33,35 @@ __all__ = [
     "Candidate",
     "CostCase",
     "ModelError",
+    "Pattern",
+    "SensitivityCase",
     "Solution",
+    "read_events",
+    "read_history",
+    "read_hourly_prices",
     "solve",
 ]
 
+# These load on first use. Every command imports this file, and `--help` should not wait for NumPy
+# and pandas.
+_MODULE_OF = {
+    "Block": "monitor._model.equilibrium",
+    "Candidate": "monitor._model.equilibrium",
+    "CostCase": "monitor._model.equilibrium",
+    "Pattern": "monitor._model.pattern",
+    "SensitivityCase": "monitor._model.equilibrium",
+    "Solution": "monitor._model.equilibrium",
+    "read_events": "monitor._notebooks.frames",
+    "read_history": "monitor._notebooks.frames",
+    "read_hourly_prices": "monitor._notebooks.frames",
+    "solve": "monitor._model.equilibrium",
+}
+
 
 def __getattr__(name: str) -> object:
-    # NumPy loads on first use, so that `--help` and `status` do not wait for it.
-    if name not in __all__:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'monitor' has no attribute {name!r}")
-    from monitor._model import equilibrium
-
-    return getattr(equilibrium, name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,0 +1,1 @@
+"""Stored results as pandas DataFrames, for scripts and notebooks. Nothing here writes."""
