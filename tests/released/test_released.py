@@ -20,6 +20,7 @@ WORDED = {
     "caveat",
     "credit",
     "description",
+    "gaps_in_words",
     "last_error",
     "last_week",
     "law",
@@ -133,4 +134,4 @@ def test_some_released_templates_work_beside_the_built_in_ones(
     installation.use_templates({n: text for n, text in TEMPLATES.items() if n.startswith(copied)})
     done = installation.run("digest --now 2026-04-27T09:00")
     assert done.exit_code == 0, done.output
-    assert "Köln Nord" in done.stdout
+    assert "26 Apr 2026" in done.stdout
