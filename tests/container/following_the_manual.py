@@ -172,6 +172,10 @@ def test_check_sees_the_folders_as_the_service_does(container):
     for text in (under_home, site_elsewhere):
         container.write(CONFIG, text)
         container.run("reset-monitor check")
+
+    container.write(OVERRIDES, "[Service]\nReadWritePaths=/srv/reset-hour \\\n    /srv/missing\n")
+    container.run("systemctl daemon-reload")
+    assert "could not set up" in container.run("reset-monitor check", code=226).stderr
     assert container.run("find /run -name 'reset-monitor-check*'").stdout == ""
 
     container.write(CONFIG, configuration())
@@ -238,6 +242,9 @@ def test_the_timer_starts_a_cycle_whose_log_the_manual_finds(container):
     journal = container.run("journalctl -t reset-monitor --output json").stdout
     units = {json.loads(line).get("_SYSTEMD_UNIT") for line in journal.splitlines()}
     assert {"reset-monitor.service", f"{cycle}.service"} <= units
+
+    container.write(CONFIG, configuration(source="/home/admin/archive"))
+    assert f"sandbox of {cycle}.service" in container.run("reset-monitor check", code=1).stderr
 
 
 def test_the_next_digest_passes_dead_addresses_and_reaches_the_chat(container):

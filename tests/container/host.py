@@ -22,6 +22,7 @@ ROOT = Path(__file__).parents[2]
 RELEASE = "ab373a4"
 PORTAL_KEY = "s3cret-portal-key"
 WEBHOOK_TOKEN = "s3cret-chat-token"
+DIGEST_DUE = datetime.now(BERLIN) - timedelta(hours=2)
 
 PORTAL_AND_WEBHOOK = f"""
 server {{
@@ -115,8 +116,7 @@ def furnish(container: Container) -> None:
 
 
 def configuration(*, to=("reader",), source="http://127.0.0.1:8080/archive", more="") -> str:
-    """A configuration whose weekly digest fell due an hour ago."""
-    due = datetime.now(BERLIN) - timedelta(hours=1)
+    """A configuration whose weekly digest has just fallen due."""
     return f"""
 [source]
 url = "{source}"
@@ -133,7 +133,7 @@ port = 25
 ca_file = "/srv/ca.pem"
 from = "monitor@{HOSTNAME}"
 to = {[f"{name}@{HOSTNAME}" for name in to]}
-digest = "{due:%a %H:%M}"
+digest = "{DIGEST_DUE:%a %H:%M}"
 
 {more}
 """

@@ -83,7 +83,7 @@ def test_every_key_file_is_made_and_handed_to_the_service_and_to_commands():
 @pytest.mark.slow
 def test_others_can_read_the_site_and_nothing_else(installation):
     paths = list(installation.state.rglob("*"))
-    assert {"monitor.db", "mail", "site"} <= {path.name for path in paths}
+    assert {"monitor.db", "rows", "mail", "site"} <= {path.name for path in paths}
     for path in paths:
         is_public = path.is_relative_to(installation.site)
         assert bool(path.stat().st_mode & stat.S_IROTH) == is_public, path
