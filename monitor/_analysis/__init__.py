@@ -1,1 +1,1 @@
-"""From stored profiles to windows, results, events and the state of health."""
+"""From kept rows to sums, and from sums to windows, events, comparisons and health."""

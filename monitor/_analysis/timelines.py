@@ -1,4 +1,4 @@
-"""A watch's windows: those that are stored, with any that the profiles have outdated redone."""
+"""A watch's windows: those that are stored, with those redone whose sums have changed."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,1 +1,1 @@
-"""The steps that move data from the sources into stored results."""
+"""The cycle and its steps, from the source to stored results and delivered reports."""

@@ -1,1 +1,1 @@
-"""The SQLite database. No SQL lives outside this package."""
+"""The SQLite database and the row files. No SQL lives outside this package."""

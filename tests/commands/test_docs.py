@@ -14,6 +14,11 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMANDS = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
 
 
+def anchor_of(heading):
+    """As GitHub makes it."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def keys_in(value):
     if isinstance(value, list):
         return {key for each in value for key in keys_in(each)}
@@ -46,7 +51,7 @@ def test_links_lead_somewhere_and_configuration_examples_load(page, tmp_path):
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [each.lower().replace(" ", "-").replace("`", "") for each in headings]
+            assert anchor in map(anchor_of, headings)
     for example in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
         (tmp_path / "example.toml").write_text(example, encoding="utf-8")
         load_config(tmp_path / "example.toml")
