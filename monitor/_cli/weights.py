@@ -13,6 +13,7 @@ from monitor._common.calendar import HOURS, DayKind
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import counted, hour, share
 from monitor._common.progress import Progress
+from monitor._common.text_files import printable
 from monitor._readers.bast import Selection, count_traffic
 
 log = logging.getLogger(__name__)
@@ -53,7 +54,8 @@ def weights(
 ) -> None:
     """Compute hourly weights from BASt's traffic counts.
 
-    Takes yearly CSV and monthly raw files: plain, gzipped, zipped, or in folders.
+    Takes yearly tables and monthly raw files: plain, packed, in archives or in folders. An hour
+    that is given twice counts once.
     """
     require_one_of(json=as_json, output=output)
     selection = Selection(month and month.date(), roads, days)
@@ -61,6 +63,8 @@ def weights(
         traffic = count_traffic(paths, selection, pulse)
     for skipped in traffic.skipped[:_SKIPPED_NAMED]:
         log.warning("Skipped %s", skipped)
+    if len(traffic.skipped) > _SKIPPED_NAMED:
+        log.warning("Skipped %d more; --json names all.", len(traffic.skipped) - _SKIPPED_NAMED)
     if traffic.warning:
         log.warning("%s", traffic.warning)
     if as_json:
@@ -78,7 +82,7 @@ def weights(
     if output:
         rows = "".join(f"{at},{weight!r}\n" for at, weight in enumerate(traffic.weights))
         output.write_text(f"hour,weight\n{rows}", encoding="utf-8")
-        say(f"Wrote {output}.")
+        say(f"Wrote {printable(output)}.")
     say(
         f"{counted(int(traffic.cars.sum()), 'car')} at {counted(len(traffic.stations), 'station')} "
         f"on {counted(len(traffic.days), 'day')}; {counted(len(traffic.skipped), 'file')} skipped.",

@@ -17,8 +17,13 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def printable(name: object) -> str:
+    """Write a file's name with its control characters spelled out, so that a terminal is safe."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(name))
+
+
 def lines_of(stream: io.BufferedReader, name: object) -> Iterator[str]:
-    """Decoded lines with their endings, whatever the editor that saved them."""
+    """Yield the decoded lines with their endings, whatever editor saved them."""
     encoding = _encoding(stream.peek(4))
     errors = "windows-1252" if encoding == "utf-8-sig" else "strict"
     text = io.TextIOWrapper(stream, encoding, errors, newline="")
@@ -37,17 +42,18 @@ def lines_of(stream: io.BufferedReader, name: object) -> Iterator[str]:
 
 
 def read_text(path: Path) -> str:
-    """A small file whole, such as the configuration."""
+    """Read a small file whole, such as the configuration."""
+    name = printable(path)
     text = io.StringIO(newline="")
     try:
         stream = path.open("rb")
     except OSError as error:
-        raise InputError(path, f"cannot be read ({error.strerror})") from None
+        raise InputError(name, f"cannot be read ({error.strerror})") from None
     with stream:
-        for line in lines_of(stream, path):
+        for line in lines_of(stream, name):
             text.write(line)
             if text.tell() > MAX_TEXT_LENGTH:
-                raise InputError(path, f"is longer than {MAX_TEXT_LENGTH:,} characters, the limit")
+                raise InputError(name, f"is longer than {MAX_TEXT_LENGTH:,} characters, the limit")
     return text.getvalue()
 
 

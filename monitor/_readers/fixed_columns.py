@@ -7,14 +7,13 @@ left to the CSV parser, so this changes the speed and never the result.
 """
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from monitor._common.arrays import Bools, Ints
-from monitor._readers.price_blocks import PriceBlock, unix_time
+from monitor._readers.archive_lines import ArchiveLines, parse_lines, unix_time
 
 Bytes = NDArray[np.uint8]
 
@@ -27,31 +26,46 @@ _PRICE_COLUMNS, _FLAG_COLUMNS = (1, 7, 13), (19, 21, 23)
 _LINE_WIDTH = _ID_START + _ID_WIDTH + len(_LOWEST_TAIL)
 # Pieces of this many bytes stay in the processor's cache from one step to the next.
 _PIECE = 1 << 21
+_LINE_FEED = ord("\n")
 
 
-def cut_lines(lines: memoryview, parse_csv: Callable[[memoryview], PriceBlock]) -> PriceBlock:
-    """The same as `parse_csv(lines)`."""
+def cut_lines(lines: memoryview) -> ArchiveLines:
+    """Give the result of `parse_lines(lines)` in less time."""
     data = np.frombuffer(lines, np.uint8)
-    pieces = range(0, len(data), _PIECE)
-    ends = np.concatenate([at + np.flatnonzero(data[at : at + _PIECE] == 10) for at in pieces])
+    ends = _line_ends(data)
+    if ends is None:
+        return parse_lines(lines)
     widths = np.diff(ends, prepend=-1) - 1
     starts, is_usual = ends - widths, widths == _LINE_WIDTH
-    if data[-1] != 10 or widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
-        return parse_csv(lines)
+    if widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
+        return parse_lines(lines)
     stamps, ids = _stamps(data, starts), _ids(data, starts)
     if stamps is None or ids is None:
-        return parse_csv(lines)
+        return parse_lines(lines)
 
     euros, flags, has_usual_tail = _tails(data, ends)
-    # Such as lines with the placeholder -0.001.
+    # The CSV parser takes the unusual lines, such as those with the placeholder -0.001.
     others = np.flatnonzero(~(is_usual & has_usual_tail))
     if others.size:
         spans = zip(starts[others].tolist(), ends[others].tolist(), strict=True)
-        parsed = parse_csv(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
+        parsed = parse_lines(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
         if len(parsed.station) != others.size:  # A lone carriage return ends a row too.
-            return parse_csv(lines)
+            return parse_lines(lines)
         euros[:, others], flags[:, others] = parsed.euros, parsed.flags
-    return PriceBlock(*stamps, *ids, list(euros), list(flags))
+    (moment, moments), (station, names) = stamps, ids
+    return ArchiveLines(moment, moments, station, names, list(euros), list(flags))
+
+
+def _line_ends(data: Bytes) -> Ints | None:
+    """None if the last line has no end, or the lines are so short that a list of them is large."""
+    if data[-1] != _LINE_FEED:
+        return None
+    ends = []
+    for at in range(0, len(data), _PIECE):
+        ends.append(at + np.flatnonzero(data[at : at + _PIECE] == _LINE_FEED))
+        if len(ends[-1]) * _ID_START > _PIECE:
+            return None
+    return np.concatenate(ends)
 
 
 def _stamps(data: Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:

@@ -1,88 +1,160 @@
 """Tables with one row for each hour: a price profile, or weights."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from monitor._common.calendar import HOURS
-from monitor._common.errors import InputError
-from monitor._readers.tables import Table, open_table
-from monitor._readers.values import bare_number, located, parse_hour, parse_number, shown
+from monitor._common.fuels import Fuel
+from monitor._readers.cells import Table, TableKind, places_of
+from monitor._readers.price_units import EUROS, unit_of
+from monitor._readers.streams import InputFile
+from monitor._readers.tables import open_table
+from monitor._readers.values import (
+    bare_number,
+    fuel_named,
+    is_price_heading,
+    parse_hour,
+    parse_number,
+    shown,
+)
 
-_HOUR = {"hour": ("hours", "clock hour", "hour of day", "time", "stunde", "uhrzeit", "zeit")}
-_PRICE = {"price": ("prices", "price eur", "preis")}
-_WEIGHT = {
-    "weight": (
-        *("weights", "share", "percent", "sales", "litres", "liters", "volume", "quantity"),
-        *("count", "counts", "traffic", "cars", "gewicht", "anteil", "absatz", "menge", "anzahl"),
-        *("weight percent", "weight pct", "gewichtung", "prozent", "liter", "verkehr", "pkw"),
-    )
-}
-_DEAREST_PLAUSIBLE_PRICE = 20
+_HOUR_HEADINGS = ("hour", "hours", "clockhour", "hourofday", "time", "stunde", "uhrzeit", "zeit")
+_WEIGHT_HEADINGS = (
+    *("weight", "weights", "share", "percent", "sales", "litres", "liters", "volume", "quantity"),
+    *("count", "counts", "traffic", "cars", "gewicht", "anteil", "absatz", "menge", "anzahl"),
+    *("weightpercent", "weightpct", "gewichtung", "prozent", "liter", "verkehr", "pkw"),
+)
+_DEAREST_IN_EUROS = 20
 
-# A cell and its line number.
+# A cell's line number and its text.
 _Cell = tuple[int, str]
 
 
 @dataclass(frozen=True)
 class PriceTable:
+    """Prices in euros per litre and any weights, by clock hour, and where they were found."""
+
     prices: tuple[float, ...]
     weights: tuple[float, ...] | None
+    price_column: str
+    weight_column: str | None
+    unit: str
 
 
-def read_price_table(path: Path) -> PriceTable:
-    with open_table(path, "table of hourly prices", _HOUR | _PRICE, _WEIGHT) as table:
-        columns = _in_clock_order(table)
-    prices = []
-    for line, text in columns["price"]:
-        with located(path, line, "price"):
-            prices.append(parse_number(text))
-            if not 0 < prices[-1] < _DEAREST_PLAUSIBLE_PRICE:
-                raise ValueError(f"{shown(text)} is not a price in euros per litre, such as 1.799")
-    weights = _weights(table, columns["weight"]) if "weight" in columns else None
-    return PriceTable(tuple(prices), weights)
+def _lacks_hour(headings: Sequence[str]) -> list[str]:
+    return [] if places_of(headings, _HOUR_HEADINGS) else ["an hour"]
+
+
+def _lacks_for_prices(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
+    has_price = any(is_price_heading(heading) or fuel_named(heading) for heading in headings)
+    return _lacks_hour(headings) + ([] if has_price else ["a price"])
+
+
+def _lacks_for_weights(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
+    return _lacks_hour(headings) + ([] if places_of(headings, _WEIGHT_HEADINGS) else ["a weight"])
+
+
+_PRICES = TableKind("table of hourly prices", _lacks_for_prices, "hour,price,weight")
+_WEIGHTS = TableKind("table of hourly weights", _lacks_for_weights, "hour,weight")
+
+
+def read_price_table(path: Path, fuel: Fuel | None = None) -> PriceTable:
+    """Read 24 hourly prices, and weights if there are any. `fuel` picks among columns of fuels."""
+    with open_table(InputFile.at(path), _PRICES) as table:
+        places = {"price": _price_column(table, fuel)} | _weight_column(table)
+        columns = _in_clock_order(table, places)
+    prices, unit = _prices(table, columns["price"])
+    return PriceTable(
+        prices,
+        weights=_weights(table, columns["weight"]) if "weight" in places else None,
+        price_column=table.label(places["price"]),
+        weight_column=table.label(places["weight"]) if "weight" in places else None,
+        unit=unit,
+    )
 
 
 def read_weights(path: Path) -> tuple[float, ...]:
-    with open_table(path, "table of hourly weights", _HOUR | _WEIGHT) as table:
-        return _weights(table, _in_clock_order(table)["weight"])
+    """Read 24 hourly weights, on whatever scale the table has them."""
+    with open_table(InputFile.at(path), _WEIGHTS) as table:
+        return _weights(table, _in_clock_order(table, _weight_column(table))["weight"])
 
 
-def _in_clock_order(table: Table) -> dict[str, list[_Cell]]:
-    rows: dict[int, tuple[int, list[str]]] = {}
-    for line, cells in table.rows():
-        with located(table.name, line, "hour"):
-            hour = parse_hour(cells[0])
+def _price_column(table: Table, fuel: Fuel | None) -> int:
+    fuels = {place: fuel_named(heading) for place, heading in enumerate(table.headings)}
+    general = [place for place in fuels if is_price_heading(table.headings[place])]
+    named = {each for each in fuels.values() if each}
+    if fuel is None and not general:
+        if len(named) > 1:
+            cause = f"has prices for {' and '.join(sorted(named))}. Choose one with --fuel"
+            raise table.refusal(cause)
+        (fuel,) = named
+    if fuel and named:
+        place = table.only_one([at for at, each in fuels.items() if each == fuel], fuel)
+    else:
+        place = table.only_one(general, "price")
+    if place is None:
+        raise table.refusal(f"has no column for {fuel}, only for {' and '.join(sorted(named))}")
+    return place
+
+
+def _weight_column(table: Table) -> dict[str, int]:
+    place = table.only_one(places_of(table.headings, _WEIGHT_HEADINGS), "weight")
+    return {} if place is None else {"weight": place}
+
+
+def _in_clock_order(table: Table, places: dict[str, int]) -> dict[str, list[_Cell]]:
+    hour_place = table.only_one(places_of(table.headings, _HOUR_HEADINGS), "hour")
+    assert hour_place is not None  # The header was found by it.
+    rows: dict[int, tuple[int, dict[str, str]]] = {}
+    for line, cells in table.rows({"hour": hour_place} | places):
+        with table.located(line, "hour"):
+            hour = parse_hour(cells["hour"])
             if hour in rows:
                 raise ValueError(f"{hour} already stands in line {rows[hour][0]}")
         rows[hour] = line, cells
     if 0 in rows and HOURS in rows:
-        raise InputError(table.name, "has hour 0 and hour 24. Use 0-23 or 1-24", rows[HOURS][0])
+        raise table.refusal("has hour 0 and hour 24. Use 0-23 or 1-24", rows[HOURS][0])
     # Hours 1 to 24 are named after their end, as in the traffic counts.
     labels = range(1, HOURS + 1) if HOURS in rows else range(HOURS)
     if missing := [str(hour) for hour in labels if hour not in rows]:
         which = f"none for hour {', '.join(missing)}" if rows else "no rows"
-        raise InputError(table.name, f"needs a row for each of the 24 hours, but has {which}")
-    return {
-        column: [(rows[hour][0], rows[hour][1][place]) for hour in labels]
-        for place, column in enumerate(table.columns)
-    }
+        raise table.refusal(f"needs a row for each of the 24 hours, but has {which}")
+    in_order = [rows[hour] for hour in labels]
+    return {column: [(line, cells[column]) for line, cells in in_order] for column in places}
+
+
+def _prices(table: Table, cells: list[_Cell]) -> tuple[tuple[float, ...], str]:
+    """Returns the prices in euros, and the name of the unit that the first of them was in."""
+    prices, unit = [], None
+    for line, text in cells:
+        with table.located(line, "price"):
+            number = parse_number(text)
+            own_unit = EUROS if 0 < number < _DEAREST_IN_EUROS else unit_of(number)
+            if own_unit is None:
+                raise ValueError(f"{shown(text)} is not a price per litre, such as 1.799")
+            unit = unit or own_unit
+            if own_unit != unit:
+                raise ValueError(f"{shown(text)} is not in {unit.name}, as the first hour's is")
+            prices.append(number / (EUROS.tenths // unit.tenths))
+    return tuple(prices), (unit or EUROS).name
 
 
 def _weights(table: Table, cells: list[_Cell]) -> tuple[float, ...]:
-    thousands = _thousands_mark(table, cells)
+    thousands = _thousands_mark(table, cells) if table.delimiter else ""
     weights = []
     for line, text in cells:
-        with located(table.name, line, "weight"):
+        with table.located(line, "weight"):
             weights.append(parse_number(text, thousands))
             if weights[-1] < 0:
                 raise ValueError(f"{shown(text)} is negative")
     if not any(weights):
-        raise InputError(table.name, "all weights are zero")
+        raise table.refusal("all weights are zero")
     above_zero = [cell for cell, weight in zip(cells, weights, strict=True) if weight]
     unsigned = [line for line, text in above_zero if "%" not in text]
     if 0 < len(unsigned) < len(above_zero):
-        raise InputError(table.name, "weight: only some rows have a percent sign", unsigned[0])
+        raise table.refusal("weight: only some rows have a percent sign", unsigned[0])
     return tuple(weights)
 
 
@@ -105,5 +177,5 @@ def _thousands_mark(table: Table, cells: list[_Cell]) -> str:
             return mark  # In such a file the other mark is the decimal one.
         line, text = next(cell for cell in cells if mark in cell[1])
         cause = f"weight: {shown(text)} could be a fraction or thousands. Remove the {mark!r}"
-        raise InputError(table.name, cause + " from thousands, or add a decimal place", line)
+        raise table.refusal(cause + " from thousands, or add a decimal place", line)
     return ""

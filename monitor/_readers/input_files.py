@@ -1,25 +1,38 @@
-"""From the paths that a user names to the tables in them."""
+"""Finding the tables in what a user names: files, folders, archives, workbooks and pipes."""
 
+import re
+import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from monitor._readers.streams import files_below
+from monitor._common.calendar import day_in_name
+from monitor._common.errors import InputError
+from monitor._common.text_files import printable
+from monitor._readers.archives import ARCHIVE_FORMATS, files_below, members
+from monitor._readers.stations import has_known_header
+from monitor._readers.streams import (
+    CHUNK_BYTES,
+    Content,
+    InputFile,
+    TooLargeError,
+    copy_pipe,
+    is_pipe,
+    open_content,
+)
+from monitor._readers.values import split_off_fuel
+from monitor._readers.workbooks import export_sheets
 
-_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
+__all__ = ["Found", "InputFile", "find_files"]
 
-
-@dataclass(frozen=True)
-class InputFile:
-    """One table. `path` can be opened again and again, and `name` is what its user calls it."""
-
-    path: Path
-    name: Path
-
-    @classmethod
-    def at(cls, path: Path) -> "InputFile":
-        """A file that lies on disk under its own name."""
-        return cls(path, path)
+_PACKING = r"(\.(gz|gzip|xz|bz2|zst|zstd))*"
+_TABLE_NAME = re.compile(
+    r".*\.(csv|tsv|parquet|pq|feather|arrows?|ipc|xls[xmb]?|ods|zip|tar|tgz|txz|tbz2?|tzst)"
+    + _PACKING,
+    re.IGNORECASE,
+)
+# These may be tables or anything else, so the header decides.
+_PERHAPS_TABLE_NAME = re.compile(rf"([^.]*|.*\.(txt|dat|log|tab|psv)){_PACKING}", re.IGNORECASE)
 
 
 @dataclass
@@ -32,12 +45,127 @@ class Found:
 
 
 def find_files(paths: Sequence[Path], scratch: Path, on_progress: Callable[[], None]) -> Found:
-    """List the tables in files and folders, in the order given and by name within a folder."""
-    found = Found()
+    """List the tables in the order given, and by name within a folder or an archive.
+
+    Archives, workbooks and pipes are written into `scratch`, which the caller clears afterwards.
+    """
+    search = _Search(scratch, on_progress)
     for path in paths:
-        on_progress()
-        below = files_below(path, _SUFFIXES)
-        if not below:
-            found.problems.append(f"{path}: holds no .csv or .csv.gz file")
-        found.files += map(InputFile.at, below)
-    return found
+        before = len(search.found.files) + len(search.found.problems)
+        search.add_path(path)
+        if len(search.found.files) + len(search.found.problems) == before:
+            search.found.problems.append(f"{printable(path)}: holds no price file or station list")
+    return search.found
+
+
+class _Search:
+    def __init__(self, scratch: Path, on_progress: Callable[[], None]) -> None:
+        self.found = Found()
+        self._scratch, self._on_progress = scratch, on_progress
+
+    def add_path(self, path: Path) -> None:
+        if is_pipe(path):
+            self._add_pipe(path)
+        elif not path.is_dir():
+            self._add(InputFile.at(path), nesting=0)
+        else:
+            for below in files_below(path):
+                if below.is_file():
+                    self._add_if_table(InputFile.at(below), nesting=0)
+                else:
+                    self._pass_over(below, "it is a link, a pipe or a folder that cannot be listed")
+
+    def _add_pipe(self, path: Path) -> None:
+        copy = self._new_folder() / "pipe"
+        try:
+            with copy.open("wb") as target:
+                copy_pipe(path, target, self._on_progress)
+        except InputError as error:
+            self.found.problems.append(str(error))
+        else:
+            self._add(replace(InputFile.at(path), path=copy), nesting=0)
+
+    def _add_if_table(self, file: InputFile, nesting: int) -> None:
+        """For a file that the user did not name."""
+        if _TABLE_NAME.fullmatch(file.name.name):
+            self._add(file, nesting)
+        elif not _PERHAPS_TABLE_NAME.fullmatch(file.name.name):
+            self._pass_over(file.name, "its name is not that of a table. Name it to have it read")
+        elif has_known_header(file):
+            self._add(file, nesting)
+        else:
+            self._pass_over(file.name, "it has no header of a price file or a station list")
+
+    def _add(self, file: InputFile, nesting: int) -> None:
+        self._on_progress()
+        try:
+            with open_content(file) as content:
+                if content.format in ARCHIVE_FORMATS:
+                    self._add_archive(content, nesting)
+                elif content.format == "workbook":
+                    self._add_workbook(content)
+                else:
+                    self.found.files.append(file)
+        except InputError as error:
+            self.found.problems.append(str(error))
+
+    def _add_archive(self, archive: Content, nesting: int) -> None:
+        inside = self._unpack(archive, nesting)
+        # What is packed within the archive shares its limit, so that nesting cannot multiply it.
+        sizes = [file.path.stat().st_size for file in inside]
+        per_byte = archive.allowance.limit / max(sum(sizes), 1)
+        inside = [
+            replace(file, limit=int(size * per_byte) + 1)
+            for file, size in zip(inside, sizes, strict=True)
+        ]
+        if len(inside) == 1:
+            (only,) = inside
+            has_only_date = day_in_name(archive.name) and not day_in_name(only.name)
+            self._add(replace(only, name=archive.name) if has_only_date else only, nesting + 1)
+            return
+        for file in sorted(inside, key=lambda each: (each.name.name, each.name)):
+            self._add_if_table(file, nesting + 1)
+
+    def _unpack(self, archive: Content, nesting: int) -> list[InputFile]:
+        """Members get numbers for names, so that none can be written outside the folder."""
+        folder, files = self._new_folder(), []
+        for number, member in enumerate(members(archive, nesting)):
+            path = folder / str(number)
+            try:
+                with member.open() as source, path.open("wb") as target:
+                    while chunk := source.read(CHUNK_BYTES):
+                        self._on_progress()
+                        target.write(chunk)
+            except InputError as error:
+                # In a tar, what follows a damaged member cannot be found.
+                if isinstance(error, TooLargeError) or (archive.format == "tar" and path.exists()):
+                    raise
+                self.found.problems.append(str(error))
+            else:
+                files.append(InputFile(path, member.name))
+        return files
+
+    def _add_workbook(self, workbook: Content) -> None:
+        sheets = export_sheets(workbook, self._new_folder())
+        tables = {
+            sheet.title: InputFile(sheet.path, workbook.name / sheet.title)
+            for sheet in sheets
+            if sheet.path
+        }
+        known = [file for file in tables.values() if has_known_header(file)]
+        # Reading the first sheet will say what it lacks, if none has a known header.
+        chosen = known or list(tables.values())[:1]
+        for sheet in sheets:
+            if not sheet.path:
+                self._pass_over(workbook.name / sheet.title, "the sheet is hidden")
+            elif tables[sheet.title] not in chosen:
+                reason = "the sheet has no header of a price file or a station list"
+                self._pass_over(workbook.name / sheet.title, reason)
+        is_only_table = len(chosen) == 1 and not split_off_fuel(chosen[0].name.name)[1]
+        self.found.files += [replace(chosen[0], name=workbook.name)] if is_only_table else chosen
+
+    def _pass_over(self, name: Path, reason: str) -> None:
+        self.found.passed_over.append(f"{printable(name)}: passed over, as {reason}")
+
+    def _new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self._scratch))

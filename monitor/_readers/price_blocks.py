@@ -1,39 +1,41 @@
-"""A stretch of a price file, parsed but not yet judged: what both price readers produce."""
+"""A stretch of a price file, as both price readers give it."""
 
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor._common.arrays import Ints
-from monitor._common.calendar import CENTURY
-from monitor._common.fuels import FUELS
+from monitor._common.arrays import Bools, Ints
+from monitor._profiles.rows import DEAREST_KEPT, PRICE_TYPE
 
-FLAG_COLUMNS = tuple(f"{fuel}change" for fuel in FUELS)
-COLUMNS = ("date", "station_uuid", *FUELS, *FLAG_COLUMNS)
+MAX_ROWS_PER_DAY = 10_000_000
+MAX_STATIONS = 200_000
+# The archive's change flags.
 FLAGS = range(4)
-REMOVED = 2
+UNCHANGED, REMOVED = 0, 2
 
 
 @dataclass(frozen=True)
 class PriceBlock:
-    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`."""
+    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`.
+
+    `price` is as in DayRows. `unchanged_rows` counts the rows whose flags say that none of the
+    three prices changed, and is None for a table without flags.
+    """
 
     moment: Ints
     moments: list[int]
     station: Ints
     names: list[str]
-    euros: list[NDArray[np.floating[Any]]]
-    flags: list[Ints]
+    price: Ints
+    unchanged_rows: int | None
 
 
-@lru_cache(maxsize=1 << 13)
-def unix_time(text: bytes) -> int:
-    """For a timestamp as the archive writes it. Raises ValueError for any other."""
-    moment = datetime.fromisoformat(text.decode())
-    if moment.tzinfo is None or moment.year not in CENTURY:
-        raise ValueError(text)
-    return int(moment.timestamp())
+def kept_prices(tenths: NDArray[np.floating[Any]], is_removed: Bools) -> Ints:
+    """Round prices in tenths of a cent. Placeholders and removed prices become NO_PRICE."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded = np.rint(tenths)
+        is_valid = (rounded > 0) & (rounded <= DEAREST_KEPT) & ~is_removed
+        price: Ints = rounded.astype(PRICE_TYPE) * is_valid  # NO_PRICE is zero.
+    return price

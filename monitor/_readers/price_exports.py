@@ -1,97 +1,285 @@
-"""The general reader, for price files that were exported or re-saved."""
+"""The general reader, for any table with times and prices."""
 
+from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
-from pathlib import Path
+from dataclasses import dataclass, replace
+from statistics import median
+from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 
-from monitor._common.calendar import BERLIN
-from monitor._common.errors import InputError
+from monitor._common.arrays import Bools, Ints
 from monitor._common.fuels import FUELS
-from monitor._readers.price_blocks import COLUMNS, FLAG_COLUMNS, FLAGS, PriceBlock
-from monitor._readers.stations import station_name
-from monitor._readers.tables import Table, open_table
-from monitor._readers.values import parse_distinct, parse_number, parse_timestamp, shown
+from monitor._profiles.rows import DEAREST_KEPT, NOT_GIVEN, PRICE_TYPE
+from monitor._readers.cells import Batch, Table
+from monitor._readers.price_blocks import FLAGS, REMOVED, UNCHANGED, PriceBlock, kept_prices
+from monitor._readers.price_layout import CLOSED_WORDS, find_layout
+from monitor._readers.price_units import Units
+from monitor._readers.repeated_hour import second_time_round
+from monitor._readers.times import DAY_SECONDS, NO_OFFSET, clock_text, offsets_in
+from monitor._readers.values import (
+    NO,
+    NO_VALUE,
+    YES,
+    fuel_named,
+    number_in,
+    parse_number,
+    shown,
+    split_off_fuel,
+)
 
-_NO_VALUE = frozenset(("", "null", "\\n", "na", "n/a", "#n/a", "nan", "none"))
+# Words in the place of a price: the fuel is not sold, or the poll has learnt nothing about it.
+_NOT_SOLD = frozenset({"false", "falsch", "f", "no prices"})
+_NOT_LEARNT = CLOSED_WORDS | {"unknown", "unbekannt"}
+_OTHER_FUEL = -1
+_OTHER_FUELS_NAMED = 3
 
 
-def read_blocks(path: Path) -> Iterator[PriceBlock]:
-    in_repeated_hour = []
-    chronological, latest = True, 0.0
-    with open_table(path, "price file", dict.fromkeys(COLUMNS, ())) as table:
-        for frame in table.frames():
-            _refuse_cut_cell(table, frame)
-            codes, moments = parse_distinct(path, frame["date"], parse_timestamp)
-            distinct = [each.timestamp() if each.tzinfo else np.nan for each in moments]
-            unix = np.array(distinct)[codes]
-            is_clear = ~np.isnan(unix)
+@dataclass(frozen=True)
+class _Rows:
+    """Parsed rows. `unix` is the earlier reading where a clock time comes twice."""
+
+    line: Ints
+    clock: Ints
+    unix: Ints
+    # How many seconds after `unix` the same clock time comes again, or 0.
+    repeats_after: Ints
+    station: Ints
+    price: Ints
+    is_unchanged: Bools
+
+    def columns(self) -> list[np.ndarray]:
+        return [
+            self.line,
+            self.clock,
+            self.unix,
+            self.repeats_after,
+            self.station,
+            self.price,
+            self.is_unchanged,
+        ]
+
+    def only(self, keep: Bools) -> "_Rows":
+        return _Rows(*(column[..., keep] for column in self.columns()))
+
+
+class PriceExport:
+    """Reads a price table once, and can then say what it assumed."""
+
+    def __init__(self, table: Table, zone: ZoneInfo) -> None:
+        self._table, self._zone = table, zone
+        self._layout = find_layout(table)
+        self._units = Units()
+        self._station_numbers: dict[str, int] = {}
+        self._other_fuels: Counter[str] = Counter()
+        # For each column of prices: how many are possible, less how many are far too dear.
+        self._price_balance = np.zeros(len(self._layout.prices), dtype=np.int64)
+        self._used_zone = False
+        self._has_time_of_day = False
+        self._last_unix = 0
+        self._steps_forward = self._steps_back = 0
+
+    @property
+    def is_from_live_api(self) -> bool:
+        """Whether the columns alone show a poll log: the archive does not know who is open."""
+        layout = self._layout
+        return layout.station.sensors or (layout.status is not None and not layout.has_flags)
+
+    def blocks(self) -> Iterator[PriceBlock]:
+        """Yield the rows. Raises InputError on any fault, which may be after the last block."""
+        in_repeated_hour = []
+        for batch in self._table.batches(self._layout.places):
+            self._refuse_cut_cell(batch)
+            rows = self._parse(batch)
+            if rows is None:
+                continue
+            is_clear = rows.repeats_after == 0
             if not is_clear.all():
-                in_repeated_hour.append(frame[~is_clear])
+                in_repeated_hour.append(rows.only(~is_clear))
             if is_clear.any():
-                chronological &= bool((np.diff(unix[is_clear], prepend=latest) >= 0).all())
-                latest = unix[is_clear][-1]
-                yield _block(path, frame[is_clear], unix[is_clear].tolist())
-    if in_repeated_hour:
-        frame = pd.concat(in_repeated_hour)
-        yield _block(path, frame, _by_order_of_lines(path, frame["date"], chronological))
+                self._note_order(rows.unix[is_clear])
+                yield self._block(rows.only(is_clear))
+        if in_repeated_hour:
+            yield self._block(self._by_order_of_lines(in_repeated_hour))
+        self._refuse_unusable()
 
+    def assumption(self) -> str:
+        """Say which columns were read, and in which unit and zone. Call it after `blocks`."""
+        layout, label = self._layout, self._table.label
+        parts = [f"time from {' and '.join(map(label, layout.time.places))}"]
+        if layout.station.places:
+            parts.append(f"station from {' and '.join(map(label, layout.station.places))}")
+        else:
+            parts.append(f"one station, called {layout.station.only_id!r} after its path")
+        if layout.fuel is not None:
+            parts.append(f"fuel from {label(layout.fuel)}")
+        parts += [f"{each.fuel or 'price'} from {label(each.place)}" for each in layout.prices]
+        if layout.status:
+            parts.append(f"closed stations from {label(layout.status.place)}")
+        notes = [", ".join(parts), f"prices in {self._units}", self._zone_note()]
+        if layout.sparse:
+            notes.append("an empty cell leaves the last price standing")
+        if self._other_fuels:
+            notes.append(f"rows left out for {self._other_fuel_names()}")
+        return "; ".join(notes)
 
-def _refuse_cut_cell(table: Table, frame: pd.DataFrame) -> None:
-    """With the columns in another order, a cut can leave a valid cell: 1.7 of 1.799."""
-    if column := table.unfinished_column:
-        cells = frame[column]
-        if len(cells.iloc[-1]) < cells.str.len().median():
+    def _zone_note(self) -> str:
+        if self._layout.time.in_utc:
+            return "times in UTC, as the heading says"
+        if self._used_zone:
+            return f"times without an offset in {self._zone.key} (--timezone changes that)"
+        return "times with their own UTC offset"
+
+    def _other_fuel_names(self) -> str:
+        names = [shown(name) for name, _ in self._other_fuels.most_common(_OTHER_FUELS_NAMED)]
+        more = len(self._other_fuels) - len(names)
+        return ", ".join(names) + (f" and {more} more" if more else "")
+
+    def _parse(self, batch: Batch) -> _Rows | None:
+        """None if all rows are for other fuels."""
+        fuel = self._fuel_of_rows(batch)
+        if fuel is not None:
+            batch, fuel = batch.only(fuel != _OTHER_FUEL), fuel[fuel != _OTHER_FUEL]
+            if not len(fuel):
+                return None
+        clock, offset = self._layout.time.read(batch)
+        self._has_time_of_day |= bool((clock % DAY_SECONDS).any() or (offset != NO_OFFSET).any())
+        unix, repeats_after = self._placed_in_zone(batch, clock, offset)
+        codes, ids = self._layout.station.read(batch)
+        numbers = self._station_numbers
+        station = np.array([numbers.setdefault(each, len(numbers)) for each in ids], np.int32)
+        price, is_unchanged = self._prices(batch, fuel)
+        return _Rows(batch.lines, clock, unix, repeats_after, station[codes], price, is_unchanged)
+
+    def _fuel_of_rows(self, batch: Batch) -> Ints | None:
+        """Each row's place in FUELS, if the table has one fuel a row."""
+        if self._layout.fuel is None:
+            return None
+
+        def place_in_fuels(text: str) -> int:
+            is_sensor = self._layout.station.sensors
+            if fuel := split_off_fuel(text)[1] if is_sensor else fuel_named(text):
+                return FUELS.index(fuel)
+            if text and len(self._other_fuels) < 1000:
+                self._other_fuels[text] += 1
+            return _OTHER_FUEL
+
+        return batch.array(self._layout.fuel, place_in_fuels)
+
+    def _placed_in_zone(self, batch: Batch, clock: Ints, offset: Ints) -> tuple[Ints, Ints]:
+        is_local = offset == NO_OFFSET
+        before, after = offset.copy(), offset.copy()
+        if is_local.any():
+            self._used_zone = True
+            before[is_local], after[is_local] = offsets_in(self._zone, clock[is_local])
+        if (before < after).any():
+            row = int((before < after).argmax())
             cause = (
-                f"{column}: {shown(cells.iloc[-1])} looks cut off. "
+                f"{clock_text(int(clock[row]))} does not exist in {self._zone.key}, as the clocks "
+                "go forward. Add the UTC offset, or give the right zone with --timezone"
+            )
+            raise self._table.refusal(cause, int(batch.lines[row]))
+        return clock - before, before - after
+
+    def _prices(self, batch: Batch, fuel_of_rows: Ints | None) -> tuple[Ints, Bools]:
+        """Returns the prices as in DayRows, and the rows whose flags say that none changed."""
+        layout, rows = self._layout, np.arange(len(batch.lines))
+        numbers = np.array([batch.array(each.place, self._number) for each in layout.prices])
+        is_given = ~np.isnan(numbers)
+        if status := layout.status:
+            is_closed = batch.array(status.place, lambda text: text.lower() in status.closed)
+            is_given &= ~is_closed.astype(bool)
+        tenths = self._units.in_tenths(np.where(is_given, numbers, 0))
+        flags = np.ones(numbers.shape, dtype=np.int8)
+        for index, column in enumerate(layout.prices):
+            if column.flag is not None:
+                flags[index] = batch.array(column.flag, _flag)
+        kept = kept_prices(tenths, flags == REMOVED)
+        self._price_balance += (kept > 0).sum(axis=1) - (tenths > DEAREST_KEPT).sum(axis=1)
+
+        price = np.full((len(FUELS), len(rows)), NOT_GIVEN, dtype=PRICE_TYPE)
+        for index, column in enumerate(layout.prices):
+            fuel = FUELS.index(column.fuel) if column.fuel else fuel_of_rows
+            price[fuel, rows] = np.where(is_given[index], kept[index], NOT_GIVEN)
+        return price, (flags == UNCHANGED).sum(axis=0) == len(FUELS)
+
+    def _number(self, text: str) -> float:
+        """NaN for a cell that says nothing about the price."""
+        word = text.lower()
+        if word in _NOT_LEARNT or (word in NO_VALUE and self._layout.sparse):
+            return np.nan
+        return 0.0 if word in NO_VALUE or word in _NOT_SOLD else parse_number(text)
+
+    def _block(self, rows: _Rows) -> PriceBlock:
+        moments, moment = np.unique(rows.unix, return_inverse=True)
+        numbers, station = np.unique(rows.station, return_inverse=True)
+        all_names = list(self._station_numbers)
+        names = [all_names[number] for number in numbers.tolist()]
+        unchanged_rows = int(rows.is_unchanged.sum()) if self._layout.has_flags else None
+        return PriceBlock(moment, moments.tolist(), station, names, rows.price, unchanged_rows)
+
+    def _note_order(self, unix: Ints) -> None:
+        steps = np.diff(unix, prepend=self._last_unix or unix[0])
+        self._steps_forward += int((steps > 0).sum())
+        self._steps_back += int((steps < 0).sum())
+        self._last_unix = int(unix[-1])
+
+    def _by_order_of_lines(self, parts: list[_Rows]) -> _Rows:
+        columns = zip(*(part.columns() for part in parts), strict=True)
+        rows = _Rows(*(np.concatenate(column, axis=-1) for column in columns))
+        series = rows.station.astype(np.int64) * len(FUELS)
+        if self._layout.fuel is not None:
+            series += rows.price.argmax(axis=0)
+        is_second, is_known = second_time_round(
+            rows.clock, series, file_is_in_order=not self._steps_back
+        )
+        runs_forward = self._steps_back * 4 <= self._steps_forward
+        if not is_known.all() or not runs_forward:
+            row = int(is_known.argmin())
+            cause = (
+                f"{clock_text(int(rows.clock[row]))} comes twice in {self._zone.key}, as the "
+                "clocks go back. Add the UTC offset (in Berlin +02 for the first time, +01 for "
+                "the second), or give the right zone with --timezone"
+            )
+            raise self._table.refusal(cause, int(rows.line[row]))
+        return replace(rows, unix=rows.unix + np.where(is_second, rows.repeats_after, 0))
+
+    def _refuse_cut_cell(self, batch: Batch) -> None:
+        """A cut in the last line can leave a valid cell: 1.7 of 1.799."""
+        last = len(self._table.headings) - 1
+        if not self._table.ends_within_line or last not in batch.columns:
+            return
+        *others, cell = batch.columns[last].tolist()
+        is_known_word = (
+            cell and number_in(cell) is None and (cell in others or cell.lower() in _NOT_SOLD)
+        )
+        if len(cell) < median(map(len, [*others, cell])) and not is_known_word:
+            cause = (
+                f"{self._table.label(last)}: {shown(cell)} looks cut off. "
                 "If the row is whole, end it with a line break"
             )
-            raise InputError(table.name, cause, int(cells.index[-1]))
+            raise self._table.refusal(cause, int(batch.lines[-1]))
 
-
-def _block(path: Path, frame: pd.DataFrame, unix_times: list[float]) -> PriceBlock:
-    moments, moment = np.unique(np.array(unix_times, dtype=np.int64), return_inverse=True)
-    station, names = parse_distinct(path, frame["station_uuid"], station_name)
-    prices = [parse_distinct(path, frame[fuel], _euros) for fuel in FUELS]
-    flags = [parse_distinct(path, frame[column], _flag) for column in FLAG_COLUMNS]
-    return PriceBlock(
-        moment,
-        moments.tolist(),
-        station,
-        names,
-        [np.array(values)[codes] for codes, values in prices],
-        [np.array(values)[codes] for codes, values in flags],
-    )
-
-
-def _by_order_of_lines(path: Path, cells: "pd.Series[str]", chronological: bool) -> list[float]:
-    """02:30 comes twice in autumn. Only a sorted file whose clock steps back once tells which."""
-    moments = pd.Series([parse_timestamp(text) for text in cells], cells.index)
-    unix_times = {}
-    for _, night in moments.groupby(moments.dt.date):
-        steps_back = (night.diff() < pd.Timedelta(0)).cumsum()
-        if not chronological or steps_back.iloc[-1] != 1:
-            line = int(night.index[0])
-            cause = (
-                f"date: {shown(cells[line])} comes twice in Berlin time, as the clocks go back. "
-                "Add the offset: +02 for the first time, +01 for the second"
+    def _refuse_unusable(self) -> None:
+        table = self._table
+        if self._other_fuels and not self._station_numbers:
+            raise table.refusal(
+                f"has no rows for diesel, e5 or e10, only for {self._other_fuel_names()}"
             )
-            raise InputError(path, cause, line)
-        for line, moment, fold in zip(night.index, night, steps_back, strict=True):
-            local = datetime.combine(moment.date(), moment.time(), BERLIN)
-            unix_times[line] = local.replace(fold=fold).timestamp()
-    return [unix_times[line] for line in cells.index]
-
-
-def _euros(text: str) -> float:
-    return 0.0 if text.lower() in _NO_VALUE else parse_number(text)
+        if (self._price_balance < 0).any():
+            column = self._layout.prices[int(self._price_balance.argmin())]
+            raise table.refusal(
+                f"its prices in {table.label(column.place)} are not euros, cents or tenths of a "
+                "cent per litre, such as 1.799, 179.9 or 1799"
+            )
+        if not self._has_time_of_day and (self._steps_forward or self._steps_back):
+            raise table.refusal("has dates but no times of day, so it cannot give hourly prices")
 
 
 def _flag(text: str) -> int:
-    if not text:
-        raise ValueError("the flag is missing; the row is cut off")
+    word = text.lower()
+    if word in YES or word in NO or word in NO_VALUE:
+        return int(word not in NO)
     flag = parse_number(text)
     if flag not in FLAGS:
         raise ValueError(f"{shown(text)} is not one of the flags 0, 1, 2 and 3")

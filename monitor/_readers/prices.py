@@ -13,24 +13,39 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import BERLIN, day_in_name, days_between, midnight
 from monitor._common.errors import InputError
 from monitor._common.fuels import FUELS
-from monitor._profiles.rows import DEAREST_KEPT, NO_PRICE, PRICE_TYPE, DayRows
+from monitor._profiles.rows import PRICE_TYPE, DayRows
 from monitor._readers import archive_format
-from monitor._readers.input_files import InputFile
-from monitor._readers.price_blocks import REMOVED, PriceBlock
+from monitor._readers.polls import PollEvidence
+from monitor._readers.price_blocks import MAX_ROWS_PER_DAY, MAX_STATIONS, PriceBlock
+from monitor._readers.price_exports import PriceExport
+from monitor._readers.price_layout import PRICE_TABLE
 from monitor._readers.spool import DaySpool
+from monitor._readers.streams import InputFile
+from monitor._readers.tables import open_table
 
 log = logging.getLogger(__name__)
 
-MAX_ROWS_PER_DAY = 10_000_000
-MAX_STATIONS = 200_000
 # A day file may have a few rows of other days. They must not replace those days.
 _OWN_DAY_SHARE = 0.9
-_DAY_FILE_NAME = re.compile(r"\d{4}-\d\d-\d\d-prices\.csv(\.gz)?")
-_FAR_TOO_DEAR = 30
+_DAY_FILE_NAME = re.compile(r"\d{4}-\d\d-\d\d-prices(\.[a-z][a-z0-9]*)+", re.IGNORECASE)
+_ARCHIVE_ASSUMPTION = "the archive's columns; prices in euros; times with their own UTC offset"
 
 
 class PriceFile:
-    """Raises InputError on any fault, before a single day is handed out."""
+    """Reads a whole price table. Raises InputError on any fault, before a day is handed out.
+
+    `only_day` is the day that the file must hold, and `timezone` the zone of times without an
+    offset. `on_block` is called now and then while reading.
+    """
+
+    # What was assumed about the columns, the unit and the zone. None for the archive's own files.
+    assumption: str | None
+    # The usual time between polls, if the file is a poll log. It is 0 for a single poll.
+    poll_seconds: int | None
+    # The day that the file holds whole, if it is named like a day file of the archive.
+    whole_day: date | None
+    # The days with rows, oldest first.
+    days: list[date]
 
     def __init__(
         self,
@@ -40,59 +55,48 @@ class PriceFile:
         only_day: date | None = None,
         timezone: ZoneInfo = BERLIN,
     ) -> None:
-        self._path, self._scratch, self._on_block = file.name, scratch, on_block
-        self.assumption: str | None = None
+        self._name, self._scratch, self._on_block = file.name, scratch, on_block
         try:
-            self._gather(archive_format.read_blocks(file.path))
+            evidence = self._gather(archive_format.read_blocks(file))
+            self.assumption, is_from_live_api = None, False
         except archive_format.OtherFormatError:
-            from monitor._readers import price_exports  # Imports pandas, which is slow.
-
-            self._gather(price_exports.read_blocks(file.path))
-        # The day that the file holds whole, if it is named like a day file of the archive.
+            with open_table(file, PRICE_TABLE) as table:
+                export = PriceExport(table, timezone)
+                evidence = self._gather(export.blocks())
+            self.assumption, is_from_live_api = export.assumption(), export.is_from_live_api
         self.whole_day = self._whole_day(only_day)
-        # The days with rows, oldest first.
         self.days = [self.whole_day] if self.whole_day else sorted(self._spool.row_counts)
+        self.poll_seconds = evidence.poll_seconds(is_from_live_api=is_from_live_api)
+        if self.poll_seconds is not None:
+            columns = self.assumption or _ARCHIVE_ASSUMPTION
+            self.assumption = f"{columns}; {_poll_note(self.poll_seconds)}"
 
     def take(self, day: date) -> DayRows:
+        """Hand out the rows of a day, once. A day that is not in `days` has none."""
         nothing = np.zeros(0, dtype=np.int32)
         empty = (nothing, nothing, np.zeros((len(FUELS), 0), dtype=PRICE_TYPE))
         station, second, price = self._spool.take(day) or empty
-        return DayRows(day, self._names, station, second, price)
+        return DayRows(day, self._names, station, second, price, self.poll_seconds)
 
-    def _gather(self, blocks: Iterator[PriceBlock]) -> None:
+    def _gather(self, blocks: Iterator[PriceBlock]) -> PollEvidence:
         self._spool = DaySpool(self._scratch)
+        evidence = PollEvidence()
         numbers: dict[str, int] = {}
-        valid, in_cents = np.zeros((2, len(FUELS)), dtype=np.int64)
         for block in blocks:
             self._on_block()
             number = [numbers.setdefault(name, len(numbers)) for name in block.names]
-            price = self._valid_prices(block)
-            valid += [np.count_nonzero(each) for each in price]
-            in_cents += [np.count_nonzero(each > _FAR_TOO_DEAR) for each in block.euros]
-            self._add_by_day(block, np.array(number, dtype=np.int32)[block.station], price)
+            station = np.array(number, dtype=np.int32)[block.station]
+            evidence.add(block, station)
+            self._add_by_day(block, station)
             if len(numbers) > MAX_STATIONS:
-                raise InputError(self._path, f"has more than {MAX_STATIONS:,} stations, the limit")
+                raise InputError(self._name, f"has more than {MAX_STATIONS:,} stations, the limit")
             if max(self._spool.row_counts.values()) > MAX_ROWS_PER_DAY:
                 cause = f"has more than {MAX_ROWS_PER_DAY:,} rows for one day, the limit"
-                raise InputError(self._path, cause)
-        if (in_cents > valid).any():
-            cause = (
-                f"its {FUELS[(in_cents > valid).argmax()]} prices are not euros per litre, "
-                "such as 1.799. Was the decimal mark lost?"
-            )
-            raise InputError(self._path, cause)
+                raise InputError(self._name, cause)
         self._names = list(numbers)
+        return evidence
 
-    def _valid_prices(self, block: PriceBlock) -> Ints:
-        price = np.full((len(FUELS), len(block.station)), NO_PRICE, dtype=PRICE_TYPE)
-        for fuel, (euros, flag) in enumerate(zip(block.euros, block.flags, strict=True)):
-            with np.errstate(over="ignore", invalid="ignore"):
-                tenths = np.rint(euros * 1000)
-                is_valid = (tenths > 0) & (tenths <= DEAREST_KEPT) & (flag != REMOVED)
-                price[fuel] = tenths.astype(PRICE_TYPE) * is_valid
-        return price
-
-    def _add_by_day(self, block: PriceBlock, station: Ints, price: Ints) -> None:
+    def _add_by_day(self, block: PriceBlock, station: Ints) -> None:
         first, last = (
             datetime.fromtimestamp(moment, BERLIN).date()
             for moment in (min(block.moments), max(block.moments))
@@ -102,26 +106,32 @@ class PriceFile:
         day_of_moment = np.searchsorted(midnights, block.moments, side="right") - 1
         second = (block.moments - midnights[day_of_moment]).astype(np.int32)[block.moment]
         if first == last:
-            self._spool.add(first, (station, second, price))
+            self._spool.add(first, (station, second, block.price))
             return
         day_of_row = day_of_moment[block.moment]
         order = np.argsort(day_of_row, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(day_of_row[order])) + 1):
-            self._spool.add(
-                days[day_of_row[rows[0]]], (station[rows], second[rows], price[:, rows])
-            )
+            day = days[day_of_row[rows[0]]]
+            self._spool.add(day, (station[rows], second[rows], block.price[:, rows]))
 
     def _whole_day(self, only_day: date | None) -> date | None:
         counts = self._spool.row_counts
         if not counts:
-            raise InputError(self._path, "has a header but no rows")
-        is_day_file = _DAY_FILE_NAME.fullmatch(self._path.name)
-        named = only_day or (day_in_name(self._path) if is_day_file else None)
+            raise InputError(self._name, "has a header but no rows")
+        is_day_file = _DAY_FILE_NAME.fullmatch(self._name.name)
+        named = only_day or (day_in_name(self._name) if is_day_file else None)
         if named and counts[named] >= _OWN_DAY_SHARE * counts.total():
             if strays := counts.total() - counts[named]:
                 log.warning("The file for %s has %d rows of other days; left out.", named, strays)
             return named
         if only_day:
             cause = f"should hold {only_day}, but has rows from {min(counts)} to {max(counts)}"
-            raise InputError(self._path, cause)
+            raise InputError(self._name, cause)
         return None
+
+
+def _poll_note(seconds: int) -> str:
+    if not seconds:
+        return "a single poll, whose time is not that of the price changes"
+    interval = f"{round(seconds / 60)} minutes" if seconds >= 90 else "minute"
+    return f"a log of polls about every {interval}, whose times are not those of the price changes"

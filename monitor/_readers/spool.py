@@ -18,6 +18,8 @@ Part = tuple[Ints, ...]
 
 
 class DaySpool:
+    """Collects rows in any order of days, and hands them out one day at a time."""
+
     def __init__(self, scratch: Path | None) -> None:
         self.row_counts: Counter[date] = Counter()
         self._scratch = scratch
@@ -27,6 +29,7 @@ class DaySpool:
         self._held_rows = 0
 
     def add(self, day: date, part: Part) -> None:
+        """Add some rows of one day."""
         self._held[day].append(part)
         self.row_counts[day] += len(part[0])
         self._held_rows += len(part[0])
@@ -34,7 +37,7 @@ class DaySpool:
             self._spill()
 
     def take(self, day: date) -> Part | None:
-        """The day's rows in the order they were added. Each day can be taken once."""
+        """Hand out the day's rows in the order they were added. Each day can be taken once."""
         parts = [tuple(map(self._load, offsets)) for offsets in self._offsets.pop(day, [])]
         parts += self._held.pop(day, [])
         if len(parts) <= 1:

@@ -1,50 +1,118 @@
-"""The archive's station lists."""
+"""Station lists, under the archive's headings, the live API's or German ones."""
 
-import re
+from collections.abc import Sequence
 
 from monitor._common.errors import InputError
 from monitor._profiles.listings import Listing, brand_key
-from monitor._readers.input_files import InputFile
-from monitor._readers.tables import open_table
-from monitor._readers.values import located, shown
+from monitor._readers.archives import open_single
+from monitor._readers.cells import NoHeaderError, Table, TableKind, places_of
+from monitor._readers.price_blocks import MAX_STATIONS
+from monitor._readers.price_layout import PRICE_TABLE, holds_prices
+from monitor._readers.station_ids import (
+    BRAND_HEADINGS,
+    GENERAL_ID_HEADINGS,
+    ID_HEADINGS,
+    NAME_HEADINGS,
+    POST_CODE_HEADINGS,
+    listed_id_column,
+    post_code,
+    station_id,
+)
+from monitor._readers.streams import InputFile
+from monitor._readers.tables import open_table, table_in
+from monitor._readers.values import NO_VALUE, number_in, shown
 
-_COLUMNS = {
-    "uuid": ("station_uuid",),
-    "post_code": ("postal code", "zip", "plz", "postleitzahl"),
-    "brand": ("marke",),
+_DETAILS = {
+    "post_code": (*POST_CODE_HEADINGS, "stationpostcode"),
+    "brand": BRAND_HEADINGS,
+    "latitude": ("latitude", "lat", "breitengrad", "breite", "coordslat"),
+    "longitude": (
+        "longitude",
+        "lng",
+        "lon",
+        "long",
+        "längengrad",
+        "laengengrad",
+        "länge",
+        "coordslng",
+    ),
 }
-_STATION_NAME = re.compile(r"[\w.:-]{1,64}")
 
 
-def station_name(text: str) -> str:
-    if not _STATION_NAME.fullmatch(text):
-        raise ValueError(f"{shown(text)} is not a station's id")
-    return text.lower()
+def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
+    missing = []
+    if not places_of(headings, (*ID_HEADINGS, *GENERAL_ID_HEADINGS, *NAME_HEADINGS)):
+        missing.append("a station's id")
+    if not places_of(headings, [name for names in _DETAILS.values() for name in names]):
+        missing.append("a post code, brand or position")
+    return missing
+
+
+def _lacks_for_either(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
+    return PRICE_TABLE.lacks(headings, first_row) and _lacks(headings, first_row)
+
+
+_STATION_LIST = TableKind("station list", _lacks, "uuid,brand,post_code,latitude,longitude")
+_PRICES_OR_STATIONS = TableKind("price file or station list", _lacks_for_either, "")
 
 
 def is_station_list(file: InputFile) -> bool:
-    """Prices joined to their stations' details are a price file."""
-    others = {**_COLUMNS, "date": (), "diesel": ()}
+    """Tell a station list by its first rows. A table with times and prices is never one."""
     try:
-        with open_table(file.path, "station list", {"uuid": _COLUMNS["uuid"]}, others) as table:
-            columns = set(table.columns)
+        with open_single(file) as content, table_in(content, _PRICES_OR_STATIONS) as table:
+            return not _lacks(table.headings, []) and not holds_prices(table)
     except InputError:
         return False
-    return bool(columns & {"post_code", "brand"}) and not columns >= {"date", "diesel"}
+
+
+def has_known_header(file: InputFile) -> bool:
+    """Tell whether a file starts like a price table or a station list."""
+    try:
+        with open_single(file) as content, table_in(content, _PRICES_OR_STATIONS):
+            return True
+    except NoHeaderError:
+        return False
+    except InputError:
+        return True  # Reading it will name the fault.
 
 
 def read_stations(file: InputFile) -> dict[str, Listing]:
-    listings = {}
-    with open_table(file.path, "station list", _COLUMNS) as table:
-        for line, (name, post_code, brand) in table.rows():
-            with located(file.name, line, "uuid"):
-                listings[station_name(name)] = Listing(_post_code(post_code), brand_key(brand))
+    """Read each station's post code, brand and position, as far as the list gives them."""
+    listings: dict[str, Listing] = {}
+    with open_table(file, _STATION_LIST) as table:
+        if holds_prices(table):
+            raise table.refusal("has times and prices, so it is not a station list")
+        places = _columns(table)
+        is_by_name = places["id"] in places_of(table.headings, ["name"])
+        for line, cells in table.rows(places):
+            with table.located(line, table.label(places["id"])):
+                station, listing = station_id(cells["id"]), _listing(cells)
+                if listings.get(station, listing) != listing and is_by_name:
+                    raise ValueError(f"{shown(cells['id'])} names two stations. Add their ids")
+            listings[station] = listing
+            if len(listings) > MAX_STATIONS:
+                raise table.refusal(f"has more than {MAX_STATIONS:,} stations, the limit")
     if not listings:
         raise InputError(file.name, "has a header but no rows")
     return listings
 
 
-def _post_code(text: str) -> str:
-    # Spreadsheets turn 01067 into the number 1067, or even 1.067 and 1067.0.
-    match = re.fullmatch(r"'?(\d{1,2})[.,]?(\d{3})(?:[.,]0{1,2})?", text)
-    return (match[1] + match[2]).zfill(5) if match else text
+def _columns(table: Table) -> dict[str, int]:
+    places = {"id": listed_id_column(table)}
+    places |= {detail: table.first_of(names) for detail, names in _DETAILS.items()}
+    return {detail: place for detail, place in places.items() if place is not None}
+
+
+def _listing(cells: dict[str, str]) -> Listing:
+    brand = cells.get("brand", "")
+    latitude = number_in(cells.get("latitude", "").removesuffix("°"))
+    longitude = number_in(cells.get("longitude", "").removesuffix("°"))
+    # The archive writes 0, 0 for no position, and a spreadsheet may have dropped the point.
+    if not (latitude and longitude and abs(latitude) <= 90 and abs(longitude) <= 180):
+        latitude = longitude = None
+    return Listing(
+        post_code(cells.get("post_code", "")),
+        "" if brand.lower() in NO_VALUE else brand_key(brand),
+        latitude,
+        longitude,
+    )

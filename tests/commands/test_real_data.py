@@ -4,10 +4,14 @@ import json
 import shutil
 
 import pytest
+from conftest import SHARED_DATA
 from pytest import approx
+from rig import Monitor
 
 FUELS = ("diesel", "e5", "e10")
 PAPER_WINDOW = ("--from", "2026-02-02", "--to", "2026-02-20")
+# Without the folder there is one case, which the `shared` fixture skips or fails.
+CASES = sorted(path.parent.name for path in SHARED_DATA.glob("inputs/*/case.json")) or ["missing"]
 
 
 def expected(shared, name):
@@ -66,3 +70,22 @@ def test_bast_counts_give_the_expected_weights(monitor, shared):
     found = monitor.json("weights", shared / "bast", "--month", "2023-02")
     wanted = expected(shared, "bast-b317-2023-02-weekdays.json")
     assert found["weights"] == approx(wanted["weights"], abs=1e-8)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_input_in_a_shape_that_people_have_equals_its_clean_twin(
+    shared, name, tmp_path, monkeypatch
+):
+    folder = shared / "inputs" / name
+    case = json.loads((folder / "case.json").read_text())
+    monkeypatch.chdir(folder)
+    answers = {}
+    for side in ("input", "clean"):
+        monitor = Monitor(tmp_path / side)
+        if (folder / "config.toml").exists():
+            monitor.config = folder / "config.toml"
+        outputs = [monitor(*command).stdout for command in case[side]]
+        answers[side] = json.loads(outputs[-1])
+    for field in case["same"]:
+        assert answers["clean"][field]
+        assert answers["input"][field] == approx(answers["clean"][field], abs=1e-9), field

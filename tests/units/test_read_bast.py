@@ -1,5 +1,4 @@
 import gzip
-import io
 import json
 import random
 import zipfile
@@ -7,6 +6,7 @@ from contextlib import suppress
 from datetime import date
 
 import pytest
+from saving import PACKINGS, TYPED, zipped
 
 from monitor._common.errors import InputError, MonitorError
 from monitor._readers.bast import Selection, count_traffic
@@ -37,14 +37,6 @@ def yearly(*rows):
     return "\n".join([header, *rows, ""]).encode()
 
 
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        for name, data in members.items():
-            archive.writestr(zipfile.ZipInfo(name), data, method)
-    return out.getvalue()
-
-
 @pytest.fixture
 def count(tmp_path):
     def write_and_count(data, selection=WEEKDAYS):
@@ -71,6 +63,7 @@ def test_a_raw_line_lists_all_lanes_groups_before_their_classes(count):
     [
         lambda data: data,
         gzip.compress,
+        *(PACKINGS[name] for name in ("xz", "bz2", "zst", "tar.gz")),
         lambda data: zipped({"DZ/BY9140.24B": data, "DZ/Metadaten.csv": b"x", "a.pdf": b"x"}),
         lambda data: zipped({"a.csv.gz": gzip.compress(data), "__MACOSX/._a.csv": b"x"}),
         lambda data: zipped({"DZ_2024_02_Rohdaten.zip": zipped({"BY9140.242": data})}),
@@ -80,6 +73,33 @@ def test_a_raw_line_lists_all_lanes_groups_before_their_classes(count):
 def test_both_formats_are_read_however_they_are_packed(count, pack, data):
     traffic = count(pack(data))
     assert (traffic.cars[0], traffic.skipped) == (402, [])
+
+
+def whole_day(day, without=()):
+    return [f"{day} {hour:02}:00" for hour in range(1, 25) if hour not in without]
+
+
+@pytest.mark.parametrize("stand_in", [[], ["240202i08:00"]], ids=["absent", "inserted"])
+def test_an_outage_in_a_raw_file_counts_as_not_regular(count, stand_in):
+    traffic = count(raw(*whole_day("240201"), *whole_day("240202", without=[8]), *stand_in))
+    assert traffic.regular_share == [1] * 7 + [0.5] + [1] * 16
+    assert "50.0% at 07:00" in traffic.warning
+
+
+def test_counts_given_twice_count_once_and_the_regular_ones_win(tmp_path):
+    (tmp_path / "a.242").write_bytes(raw("240201 01:00", "240201 01:00"))
+    (tmp_path / "b.zip").write_bytes(zipped({"a.242": raw()}))
+    rows = ["9140;B;240201;01;400;-;2;-", "9140;B;240201;02;5;-;2;-", "1;B;240201;01;8;-;0;-"]
+    (tmp_path / "c.csv").write_bytes(yearly(*rows, *rows))
+    traffic = count_traffic([tmp_path, tmp_path / "c.csv"], WEEKDAYS)
+    assert (traffic.cars[:3].tolist(), traffic.regular_share[:3]) == ([410, 7, 0], [1, 1, 0])
+
+
+def test_without_station_numbers_only_a_whole_copy_counts_once(tmp_path):
+    for name, cars in (("a.csv", 1), ("copy.csv", 1), ("b.csv", 4)):
+        rows = [f"1;B;240201;01;{cars};-;0;-"] * 2
+        (tmp_path / name).write_bytes(yearly(*rows).replace(b"ZST", b"NOTE"))
+    assert count_traffic([tmp_path], WEEKDAYS).cars[0] == 10
 
 
 def test_hour_24_is_the_last_hour_of_the_same_day_and_inserted_lines_are_dropped(count):
@@ -111,6 +131,12 @@ def test_only_regular_counts_are_used_and_an_uneven_share_is_pointed_out(count):
     assert "50.0% at 07:00" in traffic.warning
 
 
+@pytest.mark.parametrize("save", TYPED)
+def test_a_yearly_table_may_be_typed(count, save):
+    rows = [line.split(";") for line in yearly("1;B;240201;1;400;-;2;-").decode().splitlines()]
+    assert count(TYPED[save](rows)).cars[0] == 402
+
+
 def test_a_bad_member_is_skipped_whole_and_named(count):
     members = {
         "a.242": raw("240201 01:00", "240201 02:00")[:-40],
@@ -138,7 +164,7 @@ def test_a_bad_file_is_skipped_in_a_folder_but_refused_when_named(tmp_path):
     (tmp_path / "good.242").write_bytes(raw())
     (tmp_path / "bad.csv").write_bytes(yearly("1;B;240201;00;1;-;1;-"))
     assert len(count_traffic([tmp_path], WEEKDAYS).skipped) == 1
-    with pytest.raises(InputError, match=r"bad\.csv: line 2: Stunde: hours run from 01 to 24"):
+    with pytest.raises(InputError, match=r"bad\.csv: line 2: STUNDE: hours run from 01 to 24"):
         count_traffic([tmp_path / "bad.csv"], WEEKDAYS)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from monitor._readers import fixed_columns
-from monitor._readers.archive_format import OtherFormatError, _parse
+from monitor._readers.archive_lines import parse_lines
 
 STATIONS = [str(uuid.UUID(int=random.Random(seed).getrandbits(128))) for seed in range(9)]
 ODD_PRICES = ("-0.001", "0.000", "9.999", "1.7", "10.000")
@@ -30,7 +30,7 @@ def usual_lines(chance):
 def outcome(read, content):
     try:
         block = read(memoryview(content))
-    except (ValueError, OtherFormatError):
+    except ValueError:
         return "left to the general reader"
     return (
         np.array(block.moments)[block.moment].tolist(),
@@ -39,27 +39,26 @@ def outcome(read, content):
     )
 
 
-def cut(lines):
-    return fixed_columns.cut_lines(lines, _parse)
-
-
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
     monkeypatch.setattr(fixed_columns, "_PIECE", 1000)
 
 
-def test_usual_lines_do_not_reach_the_csv_parser():
+def test_usual_lines_do_not_reach_the_csv_parser(monkeypatch):
     content, parsed = usual_lines(random.Random(0)), []
-    fixed_columns.cut_lines(
-        memoryview(content), lambda lines: parsed.append(lines) or _parse(lines)
+    monkeypatch.setattr(
+        fixed_columns, "parse_lines", lambda lines: parsed.append(lines) or parse_lines(lines)
     )
+    fixed_columns.cut_lines(memoryview(content))
     assert 0 < sum(map(len, parsed)) < len(content) / 5
 
 
 def test_every_price_is_the_parsers_to_the_last_bit():
     start = f"2026-02-02 06:54:26+01,{STATIONS[0]},"
     content = "".join(f"{start}{each / 1000:.3f},1.799,1.739,1,1,1\n" for each in range(10_000))
-    assert outcome(cut, content.encode()) == outcome(_parse, content.encode())
+    assert outcome(fixed_columns.cut_lines, content.encode()) == outcome(
+        parse_lines, content.encode()
+    )
 
 
 def test_damaged_lines_give_what_the_parser_gives():
@@ -70,12 +69,12 @@ def test_damaged_lines_give_what_the_parser_gives():
             at = chance.randrange(len(content))
             put = bytes(chance.choices(TELLING_BYTES, k=chance.choice([0, 1, 1, 1])))
             content[at : at + chance.choice([0, 1, 1, 1])] = put
-        expected = outcome(_parse, content)
-        assert outcome(cut, content) == expected, bytes(content)
+        expected = outcome(parse_lines, content)
+        assert outcome(fixed_columns.cut_lines, content) == expected, bytes(content)
         refused += isinstance(expected, str)
     assert 500 < refused < 2500
 
 
 def test_a_carriage_return_cannot_hide_a_second_row_in_a_line():
     content = usual_lines(random.Random(2)).replace(b"\n", b"\r", 1)
-    assert outcome(cut, content) == outcome(_parse, content)
+    assert outcome(fixed_columns.cut_lines, content) == outcome(parse_lines, content)

@@ -99,6 +99,40 @@ def test_a_price_table_needs_no_weights_and_may_have_units(table, price):
     assert (read.prices, read.weights) == ((1.799,) * 24, None)
 
 
-def test_prices_in_cents_are_refused(table):
-    with pytest.raises(InputError, match=r"line 2: price: .*not a price in euros"):
-        read_price_table(table([179.9] * 24, header="hour;price"))
+@pytest.mark.parametrize(("price", "unit"), [(179.9, "cents"), (1799, "tenths of a cent")])
+def test_the_size_of_the_prices_tells_their_unit(table, price, unit):
+    read = read_price_table(table([price] * 24, header="hour;price"))
+    assert (read.prices, read.unit) == (pytest.approx((1.799,) * 24), unit)
+
+
+@pytest.mark.parametrize(
+    ("prices", "cause"),
+    [
+        ([17990] * 24, "line 2: .*not a price per litre"),
+        ([1.8, 179] * 12, "line 3: .*not in euros"),
+    ],
+)
+def test_prices_in_an_unknown_unit_or_in_two_are_refused(table, prices, cause):
+    with pytest.raises(InputError, match=cause):
+        read_price_table(table(prices, header="hour;price"))
+
+
+@pytest.mark.parametrize("heading", ["e5", "Diesel", "Super E10 (€/l)", "mean_price", "e5_mean"])
+def test_the_price_column_may_be_named_after_a_fuel(table, heading):
+    read = read_price_table(table([1.799] * 24, header=f"hour;{heading}"))
+    assert (read.prices[0], read.price_column) == (1.799, heading)
+
+
+def test_solve_asks_which_fuel_and_names_the_columns_that_it_took(monitor, tmp_path):
+    path = tmp_path / "t.csv"
+    rows = (f"{hour},{1.6 + hour / 100},{1.8 + hour / 100},{COUNTS[hour]}\n" for hour in range(24))
+    path.write_text("hour,diesel,e5,count\n" + "".join(rows))
+    assert "diesel and e5. Choose one with --fuel" in monitor("solve", path, code=1).stderr
+    assert "no column for e10" in monitor("solve", path, "--fuel", "e10", code=1).stderr
+    found = monitor.json("solve", path, "--fuel", "e5")
+    assert (found["prices"][0], found["price_column"], found["weight_column"]) == (
+        1.8,
+        "e5",
+        "count",
+    )
+    assert "from the column count" in monitor("solve", path, "--fuel", "e5").stdout

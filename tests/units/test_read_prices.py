@@ -1,17 +1,15 @@
-import subprocess
-import sys
 from datetime import date
-from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import naive
 import pytest
 
 from monitor._common.errors import InputError
 from monitor._readers import archive_format, prices, spool
+from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 
 DAY, AUTUMN = date(2026, 2, 2), date(2025, 10, 26)
-LIMITS = (0.5, 4.0)
 
 
 def row(stamp="2026-02-02 06:00:00+01", station="a", cells="1.659,1.799,1.739,1,1,1"):
@@ -22,7 +20,7 @@ def row(stamp="2026-02-02 06:00:00+01", station="a", cells="1.659,1.799,1.739,1,
 def load(tmp_path):
     def write_and_read(*rows, name="export.csv", header=naive.HEADER, **options):
         (tmp_path / name).write_text(f"{header}\n{''.join(rows)}", encoding="utf-8")
-        return PriceFile(tmp_path / name, LIMITS, **options)
+        return PriceFile(InputFile.at(tmp_path / name), **options)
 
     return write_and_read
 
@@ -40,7 +38,7 @@ def contents(file):
 )
 def test_the_archives_failed_exports_are_refused_by_name_and_cause(shared, name, cause):
     with pytest.raises(InputError, match=f"{name}: {cause}"):
-        PriceFile(shared / "failed-exports" / name, LIMITS)
+        PriceFile(InputFile.at(shared / "failed-exports" / name))
 
 
 @pytest.mark.parametrize("kept", range(1, len(row()) - 1))
@@ -70,6 +68,20 @@ def test_a_cut_in_a_price_that_stands_last_is_refused(load, cut):
         "14.07.2026 18:05:00 CEST",
         "14/07/2026 18:05",
         "7/14/2026 6:05\u202fPM",
+        "7/14/26 18:05",
+        "2026/07/14 18:05:00",
+        "2026-07-14 18:05:00.123456789+0200",
+        "2026-07-14 12:05-04",
+        "2026-07-14 18:05:00 +0200 CEST",
+        "2026-07-14T18:05:00+02:00[Europe/Berlin]",
+        "2026-07-14_18-05-00",
+        "20260714T160500Z",
+        "20260714180500",
+        "1784045100",
+        "1784045100.25",
+        "1784045100000",
+        "1784045100000000000",
+        "46217.753472222",
     ],
 )
 def test_a_timestamp_is_berlin_time_unless_it_says_otherwise(load, stamp):
@@ -101,23 +113,42 @@ def test_an_unclear_cell_is_refused_with_line_and_cause(load, line, cause):
         load(row(), line, row())
 
 
-@pytest.mark.parametrize("missing", ["", "NULL", "\\N", "nan", "0", "4.000"])
+@pytest.mark.parametrize("missing", ["", "NULL", "\\N", "nan", "0", "-0.001", "False", "FALSCH"])
 def test_a_missing_price_is_no_price(load, missing):
     rows = load(row(cells=f"1.659,{missing},1.739,1,1,1")).take(DAY)
     assert rows.price.ravel().tolist() == [1659, 0, 1739]
 
 
-@pytest.mark.parametrize(("cells", "fuel"), [("1659,1799,1739", "diesel"), ("1.6,179.9,1.7", "e5")])
-def test_prices_without_their_decimal_mark_are_refused(load, cells, fuel):
-    with pytest.raises(InputError, match=f"{fuel} prices are not euros"):
-        load(row(cells=f"{cells},1,1,1"))
+@pytest.mark.parametrize(
+    ("cells", "unit", "tenths"),
+    [
+        ("999,1799,9999", "tenths of a cent", [999, 1799, 9999]),
+        ("2,1799,-1", "tenths of a cent", [2, 1799, 0]),
+        ("99.9,179.9 ct,0", "cents", [999, 1799, 0]),
+        ("1.6,179.9,1.7", "euros and cents", [1600, 1799, 1700]),
+        ("1.6,1799,1739", "euros and tenths of a cent", [1600, 1799, 1739]),
+        ("1.659,1.799,99.999", "euros", [1659, 1799, 0]),
+    ],
+)
+def test_the_size_of_a_price_tells_its_unit(load, cells, unit, tenths):
+    file = load(
+        row(cells=f"{cells},1,1,1"),
+        row(cells=f"{cells.rpartition(',')[0]},0,1,1,1"),
+        row(cells=f"0,0,{cells.split(',')[1]},1,1,1"),
+    )
+    assert file.take(DAY).price[:, 0].tolist() == tenths
+    assert f"prices in {unit};" in file.assumption
 
 
-def test_an_export_covers_the_days_between_its_rows(load):
+def test_prices_in_no_known_unit_are_refused(load):
+    with pytest.raises(InputError, match="prices in e5 are not euros, cents or tenths"):
+        load(row(cells="1.659,17990,1.739,1,1,1"))
+
+
+def test_the_days_are_those_with_rows(load):
     file = load(row("2026-02-04 00:00:00+01"), row("2026-02-02 23:59:59+01"))
     assert [(day.day, seconds) for day, _, seconds, _ in contents(file)] == [
         (2, [86399]),
-        (3, []),
         (4, [0]),
     ]
 
@@ -133,9 +164,34 @@ def test_a_download_of_the_wrong_day_is_refused(load):
         load(row(), only_day=date(2026, 2, 3))
 
 
-def test_a_mistyped_year_is_refused(load):
-    with pytest.raises(InputError, match="no row between 2026-02-02 and 2062-02-02"):
-        load(row(), row("2062-02-02 06:00:00+01"))
+def test_a_given_zone_applies_only_to_times_without_an_offset(load):
+    file = load(row("2026-02-02 06:00:00"), row("2026-02-02 09:00:00+01"), timezone=ZoneInfo("UTC"))
+    assert file.take(DAY).second.tolist() == [7 * 3600, 9 * 3600]
+    assert "without an offset in UTC" in file.assumption
+
+
+def test_only_the_archives_own_format_needs_no_assumption(load):
+    assert load(row()).assumption is None
+    assert load(row("2026-02-02 06:00")).assumption == (
+        "time from date, station from station_uuid, diesel from diesel, e5 from e5, e10 from e10; "
+        "prices in euros; times without an offset in Europe/Berlin (--timezone changes that)"
+    )
+
+
+def test_each_stations_own_order_tells_the_repeated_hour_apart(load):
+    clocks = ("00:00", "01:00", "02:00", "02:00", "03:00", "04:00", "05:00")
+    rows = load(*(row(f"26.10.2025 {at}", name) for name in "ab" for at in clocks)).take(AUTUMN)
+    assert sorted(rows.second // 3600) == sorted(2 * list(range(7)))
+
+
+def test_a_file_that_runs_backwards_does_not_tell_the_repeated_hour_apart(load):
+    with pytest.raises(InputError, match="comes twice"):
+        load(*(row(f"26.10.2025 {at}") for at in ("04:00", "02:40", "02:10", "01:00")))
+
+
+def test_one_clear_date_settles_whether_day_or_month_comes_first(load):
+    assert load(row("03/02/2026 10:00"), row("14/02/2026 10:00")).days[0] == date(2026, 2, 3)
+    assert load(row("03/02/2026 10:00"), row("02/14/2026 10:00")).days[1] == date(2026, 3, 2)
 
 
 @pytest.mark.parametrize("limit", ["MAX_STATIONS", "MAX_ROWS_PER_DAY"])
@@ -159,15 +215,5 @@ def test_small_blocks_and_spilling_to_disk_change_nothing(load, monkeypatch, tmp
 def test_both_readers_agree_on_a_real_day(shared, tmp_path):
     original = shared / "national/prices/2014/06/2014-06-08-prices.csv"
     (tmp_path / "de.csv").write_text(original.read_text().replace(",", ";").replace(".", ","))
-    assert contents(PriceFile(tmp_path / "de.csv", LIMITS)) == contents(PriceFile(original, LIMITS))
-
-
-def test_the_archives_format_is_read_without_pandas(tmp_path):
-    (tmp_path / "a.csv").write_text(f"{naive.HEADER}\n{row()}")
-    code = (
-        "import pathlib, sys; from monitor._readers import prices, stations;"
-        "path = pathlib.Path(sys.argv[1]); stations.is_station_list(path);"
-        "prices.PriceFile(path, (0.5, 4)); sys.exit('pandas' in sys.modules)"
-    )
-    command = [sys.executable, "-c", code, tmp_path / "a.csv"]
-    assert subprocess.run(command, cwd=Path(__file__).parents[2]).returncode == 0
+    resaved, clean = (PriceFile(InputFile.at(path)) for path in (tmp_path / "de.csv", original))
+    assert contents(resaved) == contents(clean)

@@ -10,22 +10,34 @@ from contextlib import suppress
 
 import naive
 import pytest
+from saving import PACKINGS, TYPED, zipped
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
 from monitor._common.errors import InputError
 from monitor._readers import streams
-from monitor._readers.hourly_tables import PriceTable, read_price_table, read_weights
+from monitor._readers.hourly_tables import read_price_table, read_weights
+from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 from monitor._readers.stations import is_station_list, read_stations
 
 
 def read_prices(path):
-    file = PriceFile(path, (0.5, 4.0))
+    file = PriceFile(InputFile.at(path))
     return [
         (str(rows.day), rows.names[station], int(second), price.tolist())
         for rows in map(file.take, file.days)
         for station, second, price in zip(rows.station, rows.second, rows.price.T, strict=True)
     ]
+
+
+def read_listings(path):
+    listings = read_stations(InputFile.at(path))
+    return {station: (each.post_code, each.brand) for station, each in listings.items()}
+
+
+def read_profile(path):
+    table = read_price_table(path)
+    return table.prices, table.weights
 
 
 # Each kind's reader, clean table and right result.
@@ -45,7 +57,7 @@ KINDS = {
         ],
     ),
     "stations": (
-        read_stations,
+        read_listings,
         [
             ["uuid", "name", "brand", "post_code", "openingtimes_json"],
             ["a-1", "Süd; Ost, 2", "Öl Müller", "01067", '{"a":[1,2]}'],
@@ -60,12 +72,12 @@ KINDS = {
         PAPER_WEIGHTS,
     ),
     "solve": (
-        read_price_table,
+        read_profile,
         [
             ["hour", "price", "weight"],
             *([str(hour), str(PAPER_PRICES[hour]), str(PAPER_WEIGHTS[hour])] for hour in range(24)),
         ],
-        PriceTable(PAPER_PRICES, PAPER_WEIGHTS),
+        (PAPER_PRICES, PAPER_WEIGHTS),
     ),
 }
 
@@ -111,8 +123,18 @@ SAVES = {
     "comment": lambda rows: text([*rows[:2], ["# checked"], *rows[2:]]),
     "total row": lambda rows: text([*rows, ["Total"] + [""] * (len(rows[0]) - 1)]),
     "joined files": lambda rows: text(rows[:2]) + "\ufeff" + text([rows[0], *rows[2:]]),
-    "gzip": lambda rows: gzip.compress(text(rows).encode(), mtime=0),
+    "R's row names": lambda rows: text(
+        [rows[0], *([number, *row] for number, row in enumerate(rows[1:], 1))],
+        "\t",
+        quoting=csv.QUOTE_ALL,
+    ),
+    "psql's layout": lambda rows: text([rows[0], ["-----+-----"], *rows[1:], ["(3 rows)"]], "|"),
 }
+PACKED = {
+    name: lambda rows, pack=pack: pack(text(rows).encode()) for name, pack in PACKINGS.items()
+}
+PACKED["zipped Parquet"] = lambda rows: zipped({"t": TYPED["Parquet"](rows)})
+ALL_SAVES = SAVES | PACKED | TYPED
 
 
 def as_bytes(content):
@@ -124,13 +146,13 @@ def path(tmp_path):
     return tmp_path / "table.csv"
 
 
-@pytest.mark.parametrize("save", SAVES)
+@pytest.mark.parametrize("save", ALL_SAVES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_resaved_table_gives_the_clean_result(path, kind, save):
     read, rows, expected = KINDS[kind]
-    path.write_bytes(as_bytes(SAVES[save](rows)))
+    path.write_bytes(as_bytes(ALL_SAVES[save](rows)))
     assert read(path) == expected
-    assert is_station_list(path) == (kind == "stations")
+    assert is_station_list(InputFile.at(path)) == (kind == "stations")
 
 
 FOREIGN = {
@@ -138,7 +160,15 @@ FOREIGN = {
     "HTML": b"<!DOCTYPE html>\n<title>Sign in</title>",
     "JSON": b'{"message": "Not found"}',
     "Git LFS pointer": b"version https://git-lfs.github.com/spec/v1\nsize 1\n",
-    "workbook": b"PK\x03\x04\x14\x00",
+    "zip archive is cut off": b"PK\x03\x04\x14\x00",
+    "archive of several files": zipped({"a.csv": b"", "b.csv": b""}),
+    "Parquet file is cut off": b"PAR1\x15\x04",
+    "Feather file is cut off": b"ARROW1\x00\x00\xff",
+    "SQLite database.*sqlite3 -header -csv": b"SQLite format 3\x00\x10\x00",
+    "SQL dump.*export the table": b"--\n-- PostgreSQL database dump\n--\n",
+    "R data file.*write.csv": gzip.compress(b"X\n\x00\x00\x00\x03"),
+    "without a header. Add a first line": b"2026-02-02 06:00:01+01,a,1.659,1.799,1.739\n",
+    "table without a header": b"0;1,804;0,33\n1;1,805;0,19\n",
     "binary data": b"\xd0\xcf\x11\xe0\x00\x00\x00",
     "found no header": b"name,age\nAda,36\n",
     "packed data is cut off": gzip.compress(b"hour,price\n" * 9)[:-12],
@@ -185,20 +215,43 @@ def test_a_missing_or_oversized_file_is_refused(path, kind, monkeypatch):
         read(path)
 
 
+@pytest.mark.parametrize("packing", sorted(PACKINGS.keys() - {"tar"}))
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_file_that_unpacks_beyond_all_measure_is_refused(path, kind, monkeypatch):
+def test_a_file_that_unpacks_beyond_all_measure_is_refused(path, kind, packing, monkeypatch):
     read, rows, _ = KINDS[kind]
-    path.write_bytes(gzip.compress((text(rows) + (" " * 999 + "\n") * 3000).encode()))
+    path.write_bytes(PACKINGS[packing]((text(rows) + (" " * 999 + "\n") * 1100).encode()))
     monkeypatch.setattr(streams, "ALWAYS_ALLOWED_BYTES", 1 << 20)
     with pytest.raises(InputError, match="unpacks to more than 1 MiB"):
         read(path)
 
 
-def test_a_folder_gives_its_visible_files_by_name(tmp_path):
-    for name in ("z/1.csv", "a/2.CSV", ".git/3.csv", "a/._4.csv", "a/5.md"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).touch()
-    assert [file.name for file in streams.files_below(tmp_path, (".csv",))] == ["1.csv", "2.CSV"]
+@pytest.mark.parametrize("save", [*PACKED, *TYPED])
+def test_a_packed_or_typed_file_that_is_cut_off_is_refused(path, save):
+    read, rows, _ = KINDS["prices"]
+    whole = ALL_SAVES[save](rows).rstrip(b"\0")
+    for kept in (len(whole) // 2, len(whole) - 9):
+        path.write_bytes(whole[:kept])
+        with pytest.raises(InputError, match="cut off"):
+            read(path)
+
+
+@pytest.mark.parametrize(
+    "save", [*PACKED, "Parquet", "Feather", pytest.param("xlsx", marks=pytest.mark.slow)]
+)
+def test_random_damage_to_a_packed_or_typed_file_ends_in_a_result_or_a_clear_error(path, save):
+    """A format with a checksum must give the right result. These tar, zstd and Arrow files have none."""
+    rng, refused = random.Random(save), 0
+    for read, rows, expected in KINDS.values():
+        whole = ALL_SAVES[save](rows)
+        for _ in range(25):
+            data = bytearray(whole)
+            data[rng.randrange(len(whole.rstrip(b"\0")))] ^= 1 << rng.randrange(8)
+            path.write_bytes(data)
+            try:
+                assert read(path) == expected or save in ("tar", "zst", "Parquet", "Feather")
+            except InputError:
+                refused += 1
+    assert refused
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -219,7 +272,7 @@ def test_random_damage_ends_in_a_result_or_a_clear_error(path, kind):
             place = rng.randrange(len(data))
             data[place : place + rng.choice((0, 1, 1, 9))] = rng.choice(scraps)
         path.write_bytes(data)
-        is_station_list(path)
+        is_station_list(InputFile.at(path))
         with suppress(InputError):
             results += bool(read(path))
     assert 0 < results < 250

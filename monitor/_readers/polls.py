@@ -1,0 +1,151 @@
+"""Telling a log of polls from a record of price changes, and how often it polled.
+
+A poll sees a change some time after it happened, so its times must not count as those of rises.
+Any one of these marks a log:
+
+- Its columns are the live API's, or its flags say that many rows changed nothing.
+- Many rows repeat their station's last prices.
+- Its times keep a beat of ten minutes or more, although rows come only with a change.
+- Its rows come in rounds of many stations, with nothing in between.
+
+The archive's own times are those of polls too, but a few minutes apart at the most.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor._common.arrays import Ints
+from monitor._profiles.rows import NOT_GIVEN
+from monitor._readers.price_blocks import PriceBlock
+
+# The interval of a file that holds a single poll.
+UNKNOWN_INTERVAL = 0
+
+_SAMPLE_ROWS = 200_000
+# Requests for several stations that follow each other within this time are one round.
+_ROUND_SECONDS = 20
+# The archive has used steps of up to this length, and the beat of a log is longer.
+_ARCHIVE_STEP = 300
+_SHORTEST_BEAT = 540
+_USUAL_BEATS = (600, 900, 1200, 1800, 3600, 7200, 10_800)
+# Chance gives as many gaps on the beat in at most one file of e to this power: about a million.
+_LEAST_EVIDENCE = 14
+_FEWEST_GAPS = 8
+# Shares of rows that repeat the last prices. The archive has a row when any one fuel changes, so
+# a table that was cut down to fewer fuels repeats itself without being a log.
+_REPEATS_OF_ALL_FUELS, _REPEATS_OF_SOME_FUELS = 0.2, 0.5
+
+
+@dataclass(frozen=True)
+class _Part:
+    block: PriceBlock
+    station: Ints
+
+
+class PollEvidence:
+    """Keeps the first rows of a file, and judges the file by them."""
+
+    def __init__(self) -> None:
+        self._parts: list[_Part] = []
+        self._rows = 0
+
+    def add(self, block: PriceBlock, station: Ints) -> None:
+        """Offer the next block. `station` numbers its rows' stations alike in all blocks."""
+        if self._rows < _SAMPLE_ROWS:
+            self._parts.append(_Part(block, station))
+            self._rows += len(station)
+
+    def poll_seconds(self, *, is_from_live_api: bool) -> int | None:
+        """Give the usual time between polls, or None for a record of changes."""
+        blocks = [part.block for part in self._parts]
+        has_flags = blocks[0].unchanged_rows is not None
+        unchanged_rows = sum(block.unchanged_rows or 0 for block in blocks)
+        is_log = is_from_live_api or (
+            unchanged_rows >= _FEWEST_GAPS and unchanged_rows >= _REPEATS_OF_SOME_FUELS * self._rows
+        )
+        moments = np.unique(np.concatenate([block.moments for block in blocks]))
+        starts = moments[np.diff(moments, prepend=0) > _ROUND_SECONDS]
+        gaps = np.diff(starts)
+        if has_flags and not is_log and _usual(np.diff(moments)) <= _ARCHIVE_STEP:
+            return None  # The archive's usual day ends here, before any work for each row.
+
+        unix = np.concatenate([np.array(block.moments)[block.moment] for block in blocks])
+        if has_flags and not is_log and _is_on_the_hour(unix):
+            return None
+        station = np.concatenate([part.station for part in self._parts])
+        price = np.concatenate([block.price for block in blocks], axis=1)
+        if interval := _interval_of_repeats(unix, station, price):
+            return interval
+        if beat := _beat(gaps):
+            return beat
+        round_of_row = np.searchsorted(starts, unix, side="right") - 1
+        if is_log or _comes_in_rounds(round_of_row, station, gaps, has_flags=has_flags):
+            return _usual(gaps)
+        return None
+
+
+def _usual(gaps: Ints) -> int:
+    return int(np.median(gaps)) if len(gaps) else UNKNOWN_INTERVAL
+
+
+def _is_on_the_hour(unix: Ints) -> bool:
+    """Changes at the same second of every hour are simulated: no real poll is so punctual."""
+    return bool(np.bincount(unix % 3600).max() >= 0.8 * len(unix))
+
+
+def _interval_of_repeats(unix: Ints, station: Ints, price: Ints) -> int | None:
+    """The usual time between a station's readings, if many of them repeat the one before."""
+    order = np.lexsort((unix, station))
+    unix, station, price = unix[order], station[order], price[:, order]
+    # A reading is all the rows of one station that come together, such as one for each fuel.
+    is_same_station = np.diff(station, prepend=-1) == 0
+    starts_reading = ~is_same_station | (np.diff(unix, prepend=0) > _ROUND_SECONDS)
+    reading = np.cumsum(starts_reading) - 1
+    has_price, has_news = np.zeros((2, reading[-1] + 1), dtype=bool)
+    for prices in price:
+        given = np.flatnonzero(prices != NOT_GIVEN)
+        is_new = np.diff(prices[given], prepend=-1) != 0
+        is_new |= np.diff(station[given], prepend=-1) != 0
+        has_price[reading[given]] = True
+        has_news[reading[given[is_new]]] = True
+    follows = is_same_station[starts_reading]
+    repeats = (has_price & ~has_news).sum()
+    has_all_fuels = (price > 0).any(axis=1).all()
+    least_share = _REPEATS_OF_ALL_FUELS if has_all_fuels else _REPEATS_OF_SOME_FUELS
+    if repeats < max(_FEWEST_GAPS, least_share * (has_price & follows).sum()):
+        return None
+    return _usual(np.diff(unix[starts_reading], prepend=0)[follows])
+
+
+def _beat(gaps: Ints) -> int | None:
+    """The interval of which most gaps are multiples, if there are too many for chance."""
+    beats = [*_USUAL_BEATS, _usual(gaps)] if _usual(gaps) >= _SHORTEST_BEAT else []
+    evidence = {beat: _evidence_for(beat, gaps) for beat in beats}
+    best = max(evidence, key=evidence.__getitem__, default=None)
+    return best if best and evidence[best] >= _LEAST_EVIDENCE else None
+
+
+def _evidence_for(beat: int, gaps: Ints) -> float:
+    """Minus the logarithm of Chernoff's bound on the chance of so many gaps on the beat."""
+    tolerance = min(beat / 15, 120)
+    nearest = np.maximum(np.rint(gaps / beat), 1) * beat
+    share = min(float((np.abs(gaps - nearest) <= tolerance).mean()), 0.999)
+    chance = max(2 * tolerance, _ARCHIVE_STEP) / beat
+    if share < (1 + chance) / 2:
+        return 0
+    on_beat = share * math.log(share / chance)
+    off_beat = (1 - share) * math.log((1 - share) / (1 - chance))
+    return len(gaps) * (on_beat + off_beat)
+
+
+def _comes_in_rounds(round_of_row: Ints, station: Ints, gaps: Ints, *, has_flags: bool) -> bool:
+    """Stations of one brand change together too, but some of them always come a minute late."""
+    stations = int(station.max()) + 1
+    sizes = np.bincount(np.unique(round_of_row * stations + station) // stations)
+    if not has_flags and stations >= 3 and np.median(sizes) >= 0.9 * stations:
+        return not len(gaps) or _usual(gaps) >= _ROUND_SECONDS
+    if len(gaps) < _FEWEST_GAPS or (gaps < _ARCHIVE_STEP).mean() > 0.05:
+        return False
+    return bool(sizes[sizes >= 5].sum() >= 0.8 * sizes.sum())

@@ -1,0 +1,60 @@
+"""Telling euros, cents and tenths of a cent apart by the size of a price."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor._common.arrays import Floats
+
+
+class Unit(NamedTuple):
+    """A unit of prices per litre, and how many tenths of a cent it is."""
+
+    name: str
+    tenths: int
+
+
+EUROS, CENTS, TENTHS = Unit("euros", 1000), Unit("cents", 10), Unit("tenths of a cent", 1)
+_UNITS = (EUROS, CENTS, TENTHS)
+# In tenths of a cent: the prices that there have been, with room to spare.
+_CHEAPEST, _USUAL_FROM, _DEAREST = 500, 1000, 4000
+
+
+def unit_of(price: float) -> Unit | None:
+    """Find the one unit in which a number is a possible price."""
+    return next((unit for unit in _UNITS if _CHEAPEST <= price * unit.tenths < _DEAREST), None)
+
+
+class Units:
+    """Converts the prices of one file, and remembers the units that it met.
+
+    A usual price tells its own unit, since joined exports and spreadsheets mix them. Any other
+    number, such as the placeholders 9.999 and 999, is in the unit that most prices have.
+    """
+
+    def __init__(self) -> None:
+        self._counts: Counter[Unit] = Counter()
+        self._used: set[Unit] = set()
+
+    def __str__(self) -> str:
+        return " and ".join(unit.name for unit in _UNITS if unit in self._used) or EUROS.name
+
+    def in_tenths(self, prices: Floats) -> Floats:
+        """Convert some prices into tenths of a cent."""
+        prices = prices.clip(-1, 1e9)
+        for unit in _UNITS:
+            tenths = prices * unit.tenths
+            self._counts[unit] += int(((tenths >= _CHEAPEST) & (tenths < _DEAREST)).sum())
+        commonest = max(_UNITS, key=self._counts.__getitem__)
+        converted = prices * commonest.tenths
+        self._used.add(commonest)
+        for unit in _UNITS:
+            tenths = prices * unit.tenths
+            is_usual = (tenths > _USUAL_FROM) & (tenths < _DEAREST)
+            if unit is EUROS:
+                is_usual &= prices % 1 != 0  # Among tenths of a cent, 2 is a placeholder.
+            if is_usual.any():
+                converted = np.where(is_usual, tenths, converted)
+                self._used.add(unit)
+        return converted

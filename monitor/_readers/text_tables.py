@@ -1,0 +1,179 @@
+"""Delimited text as a table, however it was saved."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from monitor._common.errors import InputError
+from monitor._common.text_files import lines_of
+from monitor._readers.cells import (
+    BATCH_ROWS,
+    Batch,
+    Cells,
+    NoHeaderError,
+    Table,
+    TableKind,
+    bare_heading,
+    is_total,
+)
+from monitor._readers.foreign_formats import foreign_format, is_row_of_values
+
+_DELIMITERS = ",;\t|"
+_HEADER_SEARCH_LINES = 50
+_BATCH_CHARACTERS = 16 << 20
+# What psql and Markdown draw below a header, and psql's last line.
+_DECORATION = re.compile(r"[\s|:+]*---[-\s|:+]*|\(\d+ (rows?|Zeilen?)\)")
+
+# A line's number and its cells.
+_Row = tuple[int, list[str]]
+
+
+class TextTable(Table):
+    """Finds the header below any title. Passes over empty rows, comments and totals."""
+
+    def __init__(self, stream: io.BufferedReader, name: Path, kind: TableKind) -> None:
+        self.name = name
+        start = stream.peek(512)[:512]
+        lines = lines_of(stream, name)
+        try:
+            first_lines = list(islice(lines, _HEADER_SEARCH_LINES + 2))
+            self.header_line, self._delimiter = _find_header(first_lines, name, kind)
+        except InputError:
+            if cause := foreign_format(start, kind.name):
+                raise NoHeaderError(name, cause) from None
+            raise
+        self.delimiter = self._delimiter
+        header, below = first_lines[self.header_line - 1], first_lines[self.header_line :]
+        self.headings = [cell.strip() for cell in _split(header, self._delimiter)]
+        if below and self._has_row_names(header, below[0]):
+            self.headings.insert(0, "")
+        self._characters = 0
+        self._chunks = self._read_chunks(chain(below, lines), self.header_line)
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The first cells of each column, unchecked. Ask for it before `batches`."""
+        first = next(self._chunks, [])
+        self._chunks = chain([first], self._chunks)
+        width = len(self.headings)
+        rows = [cells for _, cells in first if len(cells) >= width or not _is_aside(cells, width)]
+        return [
+            [cells[place].strip() if place < len(cells) else "" for cells in rows]
+            for place in range(width)
+        ]
+
+    def batches(self, places: Sequence[int]) -> Iterator[Batch]:
+        """Yield these columns, once. The first one tells a row of totals from a row of values."""
+        width, key = len(self.headings), places[0]
+        for chunk in self._chunks:
+            rows = [
+                (line, cells)
+                for line, cells in chunk
+                # The first test spares nearly every row the slow one.
+                if (len(cells) == width and cells[key][:1].isdigit() and cells[0][:1] != "#")
+                or self._holds_values(cells, line, places, is_last=line == chunk[-1][0])
+            ]
+            if rows:
+                columns = {at: Cells.of([cells[at] for _, cells in rows]) for at in places}
+                yield Batch(self, np.array([line for line, _ in rows]), columns)
+
+    def _has_row_names(self, header: str, first_row: str) -> bool:
+        """R's write.table numbers the rows in a first column that has no heading."""
+        is_numbered = header.startswith('"') and re.match(r'"\d+"', first_row)
+        cells = _split(first_row, self._delimiter)
+        return bool(is_numbered and len(cells) == len(self.headings) + 1 and cells[-1])
+
+    def _read_chunks(self, lines: Iterator[str], header_line: int) -> Iterator[list[_Row]]:
+        reader = csv.reader(
+            self._tracked(lines), delimiter=self._delimiter, skipinitialspace=True, strict=True
+        )
+        chunk: list[_Row] = []
+        try:
+            for cells in reader:
+                if not cells:
+                    continue
+                if len(chunk) == BATCH_ROWS or self._characters > _BATCH_CHARACTERS:
+                    yield chunk
+                    chunk, self._characters = [], 0
+                chunk.append((header_line + reader.line_num, cells))
+        except csv.Error as error:
+            cause = f"is cut off or wrongly quoted ({error})"
+            raise self.refusal(cause, header_line + reader.line_num) from None
+        yield chunk
+
+    def _tracked(self, lines: Iterator[str]) -> Iterator[str]:
+        line = "\n"
+        for line in lines:
+            self._characters += len(line)
+            yield line
+        self.ends_within_line = line[-1] not in "\r\n"
+
+    def _holds_values(
+        self, cells: list[str], line: int, places: Sequence[int], *, is_last: bool
+    ) -> bool:
+        if _is_aside(cells, len(self.headings)):
+            return False
+        if len(cells) != len(self.headings):
+            self._check_width(cells, line, max(places), is_last and self.ends_within_line)
+        # Files that were joined end to end repeat the header.
+        is_header = all(bare_heading(cells[at]) == bare_heading(self.headings[at]) for at in places)
+        # Only the key column tells a row of totals: Total is also a brand.
+        key = cells[places[0]].strip() or cells[0]
+        return not is_header and not is_total(key)
+
+    def _check_width(self, cells: list[str], line: int, last_wanted: int, is_open: bool) -> None:
+        width = len(self.headings)
+        counts = f"the header has {width} cells, but this row has {len(cells)}"
+        if "".join(cells[width:]).strip():
+            hint = " (are there unquoted decimal commas?)" if self._delimiter == "," else ""
+            raise self.refusal(counts + hint, line)
+        if len(cells) <= last_wanted or (is_open and any(self.headings[len(cells) :])):
+            raise self.refusal(f"{counts}; the row is cut off", line)
+
+
+def _find_header(lines: list[str], name: Path, kind: TableKind) -> tuple[int, str]:
+    """Returns the header's line number and its delimiter."""
+    fewest_missing = kind.lacks([], [])
+    for number, line in enumerate(lines[:_HEADER_SEARCH_LINES], start=1):
+        below = lines[number] if number < len(lines) else ""
+        for delimiter in _DELIMITERS:
+            if delimiter in line:
+                missing = kind.lacks(_split(line, delimiter), _split(below, delimiter))
+                if not missing:
+                    return number, delimiter
+                fewest_missing = min(fewest_missing, missing, key=len)
+    raise NoHeaderError(name, _why_no_header("".join(lines).strip(), kind, fewest_missing))
+
+
+def _why_no_header(start: str, kind: TableKind, missing: list[str]) -> str:
+    if not start:
+        return "is empty"
+    if "\0" in start:
+        return f"holds binary data, not a {kind.name}. Save the table as CSV or Parquet"
+    if is_row_of_values(start.splitlines()[0]):
+        return (
+            "is a table without a header. "
+            f"Add a first line that names its columns, such as {kind.example_header}"
+        )
+    return kind.why_not(missing)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _is_aside(cells: list[str], width: int) -> bool:
+    """An empty row, a comment or a drawn line."""
+    joined = "".join(cells).strip("\x1a \t\xa0")
+    # A full row that starts with "#" is data: spreadsheets write #N/A and ##### into cells.
+    is_comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
+    return not joined or is_comment or bool(_DECORATION.fullmatch(joined[:1000]))
