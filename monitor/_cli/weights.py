@@ -54,7 +54,7 @@ def weights(
 ) -> None:
     """Compute hourly weights from BASt's traffic counts.
 
-    Takes yearly tables and monthly raw files: plain, packed, in archives or in folders. An hour
+    Takes yearly tables and monthly raw files: plain or packed, and folders of them. An hour
     that is given twice counts once.
     """
     require_one_of(json=as_json, output=output)

@@ -7,7 +7,7 @@ import numpy as np
 from monitor._common.text_files import MAX_LINE_LENGTH
 from monitor._profiles.rows import DEAREST_KEPT, PRICE_TYPE
 from monitor._readers.archive_lines import COLUMNS, ArchiveLines
-from monitor._readers.archives import open_single
+from monitor._readers.bundles import open_single
 from monitor._readers.fixed_columns import cut_lines
 from monitor._readers.price_blocks import REMOVED, PriceBlock, kept_prices
 from monitor._readers.streams import InputFile

@@ -13,8 +13,8 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import HOURS, DayKind, is_kind
 from monitor._common.errors import InputError, MonitorError
 from monitor._common.fingerprints import fingerprint_of
-from monitor._readers.archives import ARCHIVE_FORMATS, files_below, members
 from monitor._readers.bast_formats import UNNAMED, read_counts
+from monitor._readers.bundles import BUNDLE_FORMATS, files_below, members
 from monitor._readers.streams import Content, InputFile, TooLargeError, content_of, open_content
 from monitor._readers.tables import check_packing
 
@@ -82,9 +82,9 @@ class Traffic:
 def count_traffic(
     paths: Sequence[Path], selection: Selection, on_progress: Callable[[], None] = lambda: None
 ) -> Traffic:
-    """Add up the selected counts in files, folders and archives. An hour given twice counts once.
+    """Add up the selected counts in files, folders and bundles. An hour given twice counts once.
 
-    A file that was named must be readable. A bad one in a folder or an archive is skipped.
+    A file that was named must be readable. A bad one in a folder or a bundle is skipped.
     """
     tally = _Tally(selection, on_progress)
     for path in paths:
@@ -117,7 +117,7 @@ class _Tally:
         self._months: _Months = {}
 
     def wants(self, name: Path) -> bool:
-        """Judge a file in a folder or an archive by its name. BASt's notes are left in silence."""
+        """Judge a file in a folder or a bundle by its name. BASt's notes are left in silence."""
         if "metadaten" in name.name.lower() or name.suffix.lower() == ".pdf":
             return False
         if not _COUNT_FILE.search(name.name):
@@ -144,7 +144,7 @@ class _Tally:
         return Traffic(sums["cars"], sums["regular"], sums["counted"], stations, days, self.skipped)
 
     def _add(self, content: Content, nesting: int) -> None:
-        if content.format not in ARCHIVE_FORMATS:
+        if content.format not in BUNDLE_FORMATS:
             # A file counts whole or not at all, so its months are gathered first.
             for key, counts in self._by_month(read_counts(content)).items():
                 self._months[key] = _better(self._months.get(key, counts), counts)

@@ -1,4 +1,4 @@
-"""Finding the tables in what a user names: files, folders, archives, workbooks and pipes."""
+"""Finding the tables in what a user names: files, folders, bundles, workbooks and pipes."""
 
 import re
 import tempfile
@@ -9,7 +9,7 @@ from pathlib import Path
 from monitor._common.calendar import day_in_name
 from monitor._common.errors import InputError
 from monitor._common.text_files import printable
-from monitor._readers.archives import ARCHIVE_FORMATS, files_below, members
+from monitor._readers.bundles import BUNDLE_FORMATS, files_below, members
 from monitor._readers.stations import has_known_header
 from monitor._readers.streams import (
     CHUNK_BYTES,
@@ -45,9 +45,9 @@ class Found:
 
 
 def find_files(paths: Sequence[Path], scratch: Path, on_progress: Callable[[], None]) -> Found:
-    """List the tables in the order given, and by name within a folder or an archive.
+    """List the tables in the order given, and by name within a folder or a bundle.
 
-    Archives, workbooks and pipes are written into `scratch`, which the caller clears afterwards.
+    Bundles, workbooks and pipes are written into `scratch`, which the caller clears afterwards.
     """
     search = _Search(scratch, on_progress)
     for path in paths:
@@ -100,8 +100,8 @@ class _Search:
         self._on_progress()
         try:
             with open_content(file) as content:
-                if content.format in ARCHIVE_FORMATS:
-                    self._add_archive(content, nesting)
+                if content.format in BUNDLE_FORMATS:
+                    self._add_bundle(content, nesting)
                 elif content.format == "workbook":
                     self._add_workbook(content)
                 else:
@@ -109,27 +109,27 @@ class _Search:
         except InputError as error:
             self.found.problems.append(str(error))
 
-    def _add_archive(self, archive: Content, nesting: int) -> None:
-        inside = self._unpack(archive, nesting)
-        # What is packed within the archive shares its limit, so that nesting cannot multiply it.
+    def _add_bundle(self, bundle: Content, nesting: int) -> None:
+        inside = self._unpack(bundle, nesting)
+        # What is packed within the bundle shares its limit, so that nesting cannot multiply it.
         sizes = [file.path.stat().st_size for file in inside]
-        per_byte = archive.allowance.limit / max(sum(sizes), 1)
+        per_byte = bundle.allowance.limit / max(sum(sizes), 1)
         inside = [
             replace(file, limit=int(size * per_byte) + 1)
             for file, size in zip(inside, sizes, strict=True)
         ]
         if len(inside) == 1:
             (only,) = inside
-            has_only_date = day_in_name(archive.name) and not day_in_name(only.name)
-            self._add(replace(only, name=archive.name) if has_only_date else only, nesting + 1)
+            has_only_date = day_in_name(bundle.name) and not day_in_name(only.name)
+            self._add(replace(only, name=bundle.name) if has_only_date else only, nesting + 1)
             return
         for file in sorted(inside, key=lambda each: (each.name.name, each.name)):
             self._add_if_table(file, nesting + 1)
 
-    def _unpack(self, archive: Content, nesting: int) -> list[InputFile]:
+    def _unpack(self, bundle: Content, nesting: int) -> list[InputFile]:
         """Members get numbers for names, so that none can be written outside the folder."""
         folder, files = self._new_folder(), []
-        for number, member in enumerate(members(archive, nesting)):
+        for number, member in enumerate(members(bundle, nesting)):
             path = folder / str(number)
             try:
                 with member.open() as source, path.open("wb") as target:
@@ -138,7 +138,7 @@ class _Search:
                         target.write(chunk)
             except InputError as error:
                 # In a tar, what follows a damaged member cannot be found.
-                if isinstance(error, TooLargeError) or (archive.format == "tar" and path.exists()):
+                if isinstance(error, TooLargeError) or (bundle.format == "tar" and path.exists()):
                     raise
                 self.found.problems.append(str(error))
             else:

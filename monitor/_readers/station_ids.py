@@ -46,6 +46,7 @@ _ADDRESS_HEADINGS = (
 )
 _LONGEST_ID = 200
 _UUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
+_ROW_ID = re.compile(r"[\d.]+|[0-9a-f{}-]{16,}", re.IGNORECASE)
 _NUMBER_HEADING = re.compile(r"(id|nr|no|num|number|nummer|key|code)$")
 _HARMLESS_HEADING = re.compile(
     r"note|notiz|comment|kommentar|bemerkung|trend|tendenz|richtung|direction|change|änder"
@@ -184,7 +185,10 @@ def _holds_uuids(cells: Sequence[str]) -> bool:
 
 def _numbers_the_rows(table: Table, place: int, clocks: Sequence[int | None]) -> bool:
     """A station's id comes again at a later time. A row's id never does."""
-    if bare_heading(table.headings[place]) in (*ID_HEADINGS, *NAME_HEADINGS):
+    heading = bare_heading(table.headings[place])
+    if heading in (*ID_HEADINGS, *NAME_HEADINGS):
+        return False
+    if heading not in GENERAL_ID_HEADINGS and not mostly(table.sample[place], _ROW_ID.fullmatch):
         return False
     dated = [
         (cell, at) for cell, at in zip(table.sample[place], clocks, strict=True) if at and cell

@@ -241,8 +241,8 @@ def _decompressed(stream: io.BufferedReader, name: Path, allowance: Allowance) -
 
 def _is_workbook(stream: io.BufferedReader) -> bool:
     try:
-        with zipfile.ZipFile(stream) as archive:
-            return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+        with zipfile.ZipFile(stream) as bundle:
+            return not _WORKBOOK_PARTS.isdisjoint(bundle.namelist())
     except UNPACKING_ERRORS:
         return False  # Reading it as a zip will name the damage.
     finally:

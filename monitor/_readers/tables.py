@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from monitor._common.errors import InputError
-from monitor._readers.archives import open_single
 from monitor._readers.arrow_tables import ArrowTable
+from monitor._readers.bundles import open_single
 from monitor._readers.cells import NoHeaderError, Table, TableKind
 from monitor._readers.streams import Content, InputFile, is_pipe, open_content, read_to_end
 from monitor._readers.text_tables import TextTable

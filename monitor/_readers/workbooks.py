@@ -15,7 +15,7 @@ from monitor._readers.streams import UNPACKING_ERRORS, Content, damaged
 
 _PROGRAM = Path(__file__).with_name("workbook_export.py")
 _LEAST_MEMORY, _MOST_MEMORY = 512 << 20, 4 << 30
-_OUT_OF_MEMORY = re.compile("MemoryError|memory allocation|capacity overflow")
+_OUT_OF_MEMORY = re.compile("MemoryError|memory allocation|capacity overflow|limit exceeded")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Finding the tables in folders, archives, workbooks and pipes."""
+"""Finding the tables in folders, zip and tar files, workbooks and pipes."""
 
 import gzip
 import io
@@ -15,7 +15,7 @@ import pytest
 from saving import PACKINGS, feather, parquet, tarred, workbook, zipped
 
 from monitor._common.errors import InputError
-from monitor._readers import archives, streams
+from monitor._readers import bundles, streams
 from monitor._readers.input_files import InputFile, find_files
 from monitor._readers.prices import PriceFile
 
@@ -75,7 +75,7 @@ def test_a_packed_day_file_is_a_whole_day_whether_found_or_named(find, packing):
         )
 
 
-def test_archives_are_opened_within_each_other_and_never_write_outside(find, tmp_path):
+def test_bundles_are_opened_within_each_other_and_never_write_outside(find, tmp_path):
     inner = zipped({"../../b.csv": DAY_FILE, "/c.csv.gz": gzip.compress(DAY_FILE), "d.pdf": b""})
     found = find({"a.tgz": gzip.compress(tarred({"x/inner.zip": inner, "a.csv": DAY_FILE}))})
     assert names(found) == [
@@ -97,7 +97,7 @@ def test_a_damaged_member_of_a_zip_stops_no_other(find):
 
 def test_a_tar_that_is_cut_between_two_members_is_refused(find):
     first = tarred({"a.csv": b"x" * 512})[:1024]
-    assert "tar archive is cut off" in find({"x.tar": first}).problems[0]
+    assert "tar file is cut off" in find({"x.tar": first}).problems[0]
 
 
 def test_a_link_in_a_tar_is_not_followed(find):
@@ -185,7 +185,7 @@ def test_a_cell_in_a_sheets_far_corner_cannot_exhaust_the_memory(find):
 
 
 def test_too_many_members_or_levels_are_refused(find, monkeypatch):
-    monkeypatch.setattr(archives, "MAX_MEMBERS", 2)
+    monkeypatch.setattr(bundles, "MAX_MEMBERS", 2)
     deep = DAY_FILE
     for _ in range(4):
         deep = zipped({"a.zip": deep})

@@ -160,8 +160,8 @@ FOREIGN = {
     "HTML": b"<!DOCTYPE html>\n<title>Sign in</title>",
     "JSON": b'{"message": "Not found"}',
     "Git LFS pointer": b"version https://git-lfs.github.com/spec/v1\nsize 1\n",
-    "zip archive is cut off": b"PK\x03\x04\x14\x00",
-    "archive of several files": zipped({"a.csv": b"", "b.csv": b""}),
+    "zip file is cut off": b"PK\x03\x04\x14\x00",
+    "zip file of several files": zipped({"a.csv": b"", "b.csv": b""}),
     "Parquet file is cut off": b"PAR1\x15\x04",
     "Feather file is cut off": b"ARROW1\x00\x00\xff",
     "SQLite database.*sqlite3 -header -csv": b"SQLite format 3\x00\x10\x00",
@@ -239,7 +239,7 @@ def test_a_packed_or_typed_file_that_is_cut_off_is_refused(path, save):
     "save", [*PACKED, "Parquet", "Feather", pytest.param("xlsx", marks=pytest.mark.slow)]
 )
 def test_random_damage_to_a_packed_or_typed_file_ends_in_a_result_or_a_clear_error(path, save):
-    """A format with a checksum must give the right result. These tar, zstd and Arrow files have none."""
+    """A format with a checksum must give the right result. Tar, zstd and Arrow have none here."""
     rng, refused = random.Random(save), 0
     for read, rows, expected in KINDS.values():
         whole = ALL_SAVES[save](rows)

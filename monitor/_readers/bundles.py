@@ -1,4 +1,4 @@
-"""The files inside a folder, a zip or a tar archive."""
+"""The files inside a folder or a bundle, which is a zip or a tar file."""
 
 import io
 import os
@@ -29,7 +29,7 @@ from monitor._readers.streams import (
 )
 
 MAX_MEMBERS = 100_000
-ARCHIVE_FORMATS = ("zip", "tar")
+BUNDLE_FORMATS = ("zip", "tar")
 
 _HIDDEN = re.compile(r"\.[^.].*|__MACOSX|__pycache__|~\$.*", re.DOTALL)
 _CLUTTER = re.compile(
@@ -42,7 +42,7 @@ _CLUTTER = re.compile(
 
 @dataclass(frozen=True)
 class Member:
-    """A file in an archive. Open it before asking the archive for the next one."""
+    """A file in a bundle. Open it before asking the bundle for the next one."""
 
     name: Path
     _open: Callable[[], IO[bytes] | None]
@@ -60,7 +60,7 @@ class Member:
                 raise InputError(self.name, cause) from None
             raise damaged(self.name, "the packed data", error) from None
         if source is None:
-            raise InputError(self.name, "is a link or a sparse file. Unpack the archive first")
+            raise InputError(self.name, "is a link or a sparse file. Unpack the tar file first")
         return unpacking(source, self.name, self._allowance)
 
 
@@ -86,71 +86,74 @@ def files_below(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: (path.name, path))
 
 
-def members(archive: Content, nesting: int) -> Iterator[Member]:
-    """Yield an archive's files without clutter. `nesting` counts the archives around it."""
+def members(bundle: Content, nesting: int) -> Iterator[Member]:
+    """Yield a bundle's files without clutter. `nesting` counts the bundles around it."""
     if nesting >= MAX_NESTING:
-        raise InputError(archive.name, f"is an archive nested more than {MAX_NESTING} deep")
-    listed = _zip_members(archive) if archive.format == "zip" else _tar_members(archive)
+        raise InputError(
+            bundle.name, f"is a {bundle.format} file nested more than {MAX_NESTING} deep"
+        )
+    listed = _zip_members(bundle) if bundle.format == "zip" else _tar_members(bundle)
     try:
         for count, member in enumerate(listed, start=1):
             if count > MAX_MEMBERS:
-                raise InputError(archive.name, f"holds more than {MAX_MEMBERS:,} files, the limit")
-            if member and not is_clutter(member.name.relative_to(archive.name)):
+                raise InputError(bundle.name, f"holds more than {MAX_MEMBERS:,} files, the limit")
+            if member and not is_clutter(member.name.relative_to(bundle.name)):
                 yield member
     except UNPACKING_ERRORS as error:
-        raise damaged(archive.name, f"the {archive.format} archive", error) from None
+        raise damaged(bundle.name, f"the {bundle.format} file", error) from None
 
 
 @contextmanager
 def open_single(file: InputFile) -> Iterator[Content]:
-    """Open a file that holds one table, also where that is the only file in an archive."""
+    """Open a file that holds one table, also where that is the only file in a bundle."""
     with ExitStack() as stack:
         content = stack.enter_context(open_content(file))
         nesting = 0
-        while content.format in ARCHIVE_FORMATS:
+        while content.format in BUNDLE_FORMATS:
             inside = members(content, nesting)
             first = next(inside, None)
             if first is None:
-                raise InputError(file.name, "is an archive without a table in it")
+                raise InputError(file.name, f"is a {content.format} file without a table in it")
             copy = stack.enter_context(seekable_copy(first.open()))
             if next(inside, None):
-                raise InputError(file.name, "is an archive of several files. Unpack the right one")
+                cause = f"is a {content.format} file of several files. Unpack the right one"
+                raise InputError(file.name, cause)
             content = stack.enter_context(content_of(copy, file.name, content.allowance))
             nesting += 1
         yield content
 
 
-def _zip_members(archive: Content) -> Iterator[Member | None]:
+def _zip_members(bundle: Content) -> Iterator[Member | None]:
     """None stands for a folder."""
-    with zipfile.ZipFile(archive.stream) as opened:
-        archive.allowance.check(sum(entry.file_size for entry in opened.infolist()))
+    with zipfile.ZipFile(bundle.stream) as opened:
+        bundle.allowance.check(sum(entry.file_size for entry in opened.infolist()))
         for entry in opened.infolist():
-            name = _name_within(archive, entry.filename)
+            name = _name_within(bundle, entry.filename)
             is_folder = entry.filename.endswith("/")
             yield (
-                None if is_folder else Member(name, partial(opened.open, entry), archive.allowance)
+                None if is_folder else Member(name, partial(opened.open, entry), bundle.allowance)
             )
 
 
-def _tar_members(archive: Content) -> Iterator[Member | None]:
+def _tar_members(bundle: Content) -> Iterator[Member | None]:
     """None stands for a folder. Tar does not compress, so its bytes are not counted again."""
-    with tarfile.open(fileobj=archive.stream, mode="r|", bufsize=tarfile.BLOCKSIZE) as opened:
+    with tarfile.open(fileobj=bundle.stream, mode="r|", bufsize=tarfile.BLOCKSIZE) as opened:
         for entry in opened:
-            name = _name_within(archive, entry.name)
+            name = _name_within(bundle, entry.name)
             if entry.isdir():
                 yield None
             elif entry.isfile() and not entry.issparse():
-                if entry.size > archive.allowance.limit:
-                    raise archive.allowance.refusal()
+                if entry.size > bundle.allowance.limit:
+                    raise bundle.allowance.refusal()
                 yield Member(name, partial(opened.extractfile, entry), None)
             else:
                 yield Member(name, lambda: None, None)
-    # tarfile stops in silence at a cut or a damaged header. A whole archive ends in zeros.
-    if set(archive.stream.read(tarfile.BLOCKSIZE)) != {0}:
+    # tarfile stops in silence at a cut or a damaged header. A whole bundle ends in zeros.
+    if set(bundle.stream.read(tarfile.BLOCKSIZE)) != {0}:
         raise tarfile.ReadError("it does not end as it should")
-    read_to_end(archive.stream)
+    read_to_end(bundle.stream)
 
 
-def _name_within(archive: Content, inner: str) -> Path:
+def _name_within(bundle: Content, inner: str) -> Path:
     """The name is only ever shown, and nothing is written under it."""
-    return archive.name / printable(inner.replace("\\", "/")).lstrip("/")
+    return bundle.name / printable(inner.replace("\\", "/")).lstrip("/")
