@@ -1,0 +1,172 @@
+"""The site's page on local markets."""
+
+import csv
+import html
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from market import days
+from portal_server import Portal
+from rig import ONE_WATCH, Monitor
+from towns import STATIONS, write_list, write_prices
+
+from monitor import PAPER_PRICES, solve
+from monitor._model.groups import Comparison, Group
+from monitor._profiles.listings import Listing
+from monitor._reports.charts.of_areas import ground_of, shade_scale
+from monitor._reports.group_sentences import swing_finding
+
+SHORT = "[analysis]\nwindow_days = 12\nbaseline_to = 2026-02-06\n"
+NOW = ("--now", "2026-04-25T08:00")
+WEEKDAYS = [day for day in days("2026-02-02", "2026-02-20") if day.weekday() < 5]
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    monitor = Monitor(tmp_path_factory.mktemp("towns"))
+    monitor.configure(ONE_WATCH, SHORT)
+    write_list(monitor.archive)
+    write_prices(monitor.archive, "2026-02-01", "2026-02-06")
+    monitor("ingest", write_prices(monitor.archive, "2026-04-12", "2026-04-24"))
+    monitor("site", *NOW)
+    return monitor
+
+
+def page_of(monitor):
+    return (monitor.site / "markets.html").read_text(encoding="utf-8")
+
+
+def words_of(monitor):
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", page_of(monitor))).split())
+
+
+def download_of(monitor):
+    with (monitor.site / "data/markets.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def group_with(name, ranges_ct):
+    pattern = np.array(PAPER_PRICES) - min(PAPER_PRICES)
+    prices = 1.8 + pattern / pattern.max() * np.mean(ranges_ct) / 100
+    return Group(name, 20, 15, solve(prices), dict(zip(WEEKDAYS, ranges_ct, strict=False)))
+
+
+@pytest.mark.slow
+def test_the_page_shows_what_compare_gives_for_now_and_the_baseline(built):
+    baseline = ("--from", "2026-02-02", "--to", "2026-02-06")
+    expected = [
+        (by, found["regime"], group["group"], group["pattern"]["range_ct"])
+        for by in ("rivals", "region")
+        for found in (built.json("compare", "--by", by, *window) for window in ((), baseline))
+        for group in found["groups"]
+    ]
+    rows = [(r["by"], r["regime"], r["group"], float(r["range_ct"])) for r in download_of(built)]
+    assert rows[: len(expected)] == expected
+    assert {group for by, _, group, _ in rows if by == "area"} == {"01", "50", "51"}
+
+    words, lone, dense = words_of(built), expected[0][3], expected[3][3]
+    assert f"{dense:.1f} ct/l a day at stations with 6 or more rivals, and by {lone:.1f}" in words
+    assert "On freely set prices, the law's 12:00" in words
+    assert "do not show the effect of competition" in words and "echo that rule" in words
+
+
+@pytest.mark.slow
+def test_brands_stay_text_and_every_picture_carries_its_caveat(built):
+    assert "<b>cheap" not in page_of(built).lower() and "<b>cheap</b>" in words_of(built).lower()
+    paths = re.findall(r'"(charts/[^"]+)"', page_of(built))
+    texts = [" ".join(ElementTree.parse(built.site / path).getroot().itertext()) for path in paths]
+    assert len(texts) == 2 * 8
+    assert all("shows no cause" in text and "Tankerkönig" in text for text in texts)
+    assert any("<b>cheap</b>" in text.lower() for text in texts)
+
+
+@pytest.mark.slow
+def test_no_window_is_read_twice_and_a_new_list_redoes_the_page(built, monitor):
+    monitor.copy_of(built)
+    for path in monitor.state.glob("rows/2026/2026-02-*"):
+        path.unlink()
+    monitor("ingest", write_prices(monitor.folder / "new", "2026-04-25", "2026-04-27"))
+    monitor("site", "--now", "2026-04-28T08:00")
+    assert {row["to"] for row in download_of(monitor)} == {"2026-04-27", "2026-02-06"}
+    assert "Wrote 0 files" in monitor("site", "--now", "2026-04-28T09:00").stdout
+
+    moved = [each._replace(post_code="20095") for each in STATIONS]
+    monitor("ingest", write_list(monitor.archive, moved))
+    monitor("site", "--now", "2026-04-28T09:00")
+    assert {row["group"] for row in download_of(monitor) if row["by"] == "area"} == {"20"}
+    assert "backfill --again --from 2026-02-01 --to 2026-02-06" in words_of(monitor)
+
+
+@pytest.mark.slow
+def test_a_damaged_row_file_costs_only_this_page(built, monitor):
+    monitor.copy_of(built)
+    monitor("ingest", write_list(monitor.archive, STATIONS[1:], "2026-04-01"))
+    path = monitor.state / "rows/2026/2026-04-20.parquet"
+    content = path.read_bytes()
+    path.write_bytes(content[:200] + bytes(50) + content[250:])
+    assert "is damaged" in monitor("site", *NOW).stderr
+    assert "backfill --again --from 2026-04-20 --to 2026-04-20" in words_of(monitor)
+
+
+@pytest.mark.slow
+def test_a_list_is_fetched_weekly_and_its_lack_is_only_a_warning(monitor):
+    lists_asked_for = []
+
+    def answer(request, prices):
+        if "/stations/" not in request.path:
+            return request.serve(prices)
+        lists_asked_for.append(request.path[-23:-13])
+        if len(lists_asked_for) == 1:
+            return request.answer(404)
+        return request.serve(write_list(monitor.archive).read_bytes())
+
+    with Portal(monitor.folder).running() as portal:
+        portal.faults["*"] = answer
+        monitor.configure(portal.section("2026-02-01"), ONE_WATCH)
+        assert "No new station list" in monitor("run", "--now", "2026-02-03T08:00").stderr
+        assert "reset-monitor ingest STATIONS.csv" in words_of(monitor)
+        for now in ("03T09:00", "04T08:00", "10T08:00", "11T08:00"):
+            assert "Warning" not in monitor("run", "--now", f"2026-02-{now}").stderr
+    assert lists_asked_for == ["2026-02-02", "2026-02-03", "2026-02-10"]
+    assert "nothing to compare yet" in words_of(monitor)
+
+
+def test_noise_is_rarely_called_a_difference_and_a_real_one_is():
+    random = np.random.default_rng(1)
+
+    def finding(extra_ct):
+        ranges = random.normal(15, 3, 15) + random.normal(0, 1.5, (10, 15))
+        ranges[7] += extra_ct
+        groups = [group_with(str(digit), each) for digit, each in enumerate(ranges)]
+        return swing_finding("region", Comparison(groups, []))
+
+    assert sum("no clear difference" in finding(0) for _ in range(40)) >= 37
+    assert "in region 7 " in finding(6)
+
+
+@pytest.mark.parametrize(
+    ("wide", "narrow"),
+    [([10.3] * 15, [10.0] * 15), ([15.0] * 5, [10.0] * 5)],
+    ids=["tiny", "brief"],
+)
+def test_a_tiny_or_brief_gap_is_no_clear_difference(wide, narrow):
+    groups = [group_with("0", narrow), group_with("6+", wide), group_with("unknown", [30.0] * 15)]
+    assert "no clear difference" in swing_finding("rivals", Comparison(groups, []))
+
+
+def test_an_area_lies_where_most_of_its_stations_do():
+    cologne = [Listing("50667", "", 50.94, 6.96)] * 3
+    astray = [Listing("50667", "", 54.0, 14.0), Listing("50667", "", 0.0, 0.0)]
+    middles = ground_of([*cologne, *astray, Listing("10115", "", 52.53, 13.38)]).middles
+    assert middles["50"] == ground_of(cologne).middles["50"]
+    (berlin_x, berlin_y), (cologne_x, cologne_y) = middles["10"], middles["50"]
+    assert berlin_x > cologne_x and berlin_y < cologne_y
+
+
+@pytest.mark.parametrize(
+    ("ranges", "scale"), [([11.1, 11.2], (11, 0.5)), ([0, 0], (0, 0.5)), ([10, 15], (9, 1.5))]
+)
+def test_shades_cover_all_areas_and_do_not_blow_up_small_gaps(ranges, scale):
+    assert shade_scale(ranges) == scale
