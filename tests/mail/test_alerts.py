@@ -114,8 +114,10 @@ def test_a_shift_there_and_back_between_cycles_is_only_in_the_digest(moving):
     moving("run", "--now", BEFORE)
     moving("run", "--now", "2026-03-21T08:00")
     assert moving.mails("alert") == []
-    for title in ("shifted from 11:00 to 17:00", "shifted from 17:00 to 11:00"):
-        assert title in text_of(moving.mails("digest")[-1])
+    there, back = moving.json("events")
+    assert there["from_hour"] == back["to_hour"] == 11
+    for shift in (there, back):
+        assert shift["title"] in text_of(moving.mails("digest")[-1])
 
 
 def test_the_first_cycle_records_past_shifts_in_silence(moving):
