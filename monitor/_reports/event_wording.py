@@ -38,10 +38,9 @@ def shift_wording(event: Event, facts: Facts, name: str) -> Wording:
     if event.regime == "free":
         title = gettext("%(name)s: the best hour shifted from %(old)s to %(new)s", **values)
         meaning = gettext(
-            "If stations could raise prices only once a day, %(new)s would be the best hour for "
-            "drivers. In the model it would save them %(saving)s cents a litre (ct/l). With "
-            "%(old)s they would pay %(loss)s ct/l more than with %(new)s, or %(fill)s cents on a "
-            "50-litre fill.",
+            "In the model, %(new)s is now the best hour for a once-a-day price rise. It would save "
+            "drivers %(saving)s cents a litre (ct/l) against free pricing. With %(old)s they "
+            "would pay %(loss)s ct/l more than with %(new)s, or %(fill)s cents on a 50-litre fill.",
             **values,
         )
         lines = [joined(meaning, small), _measured(event)]
@@ -169,8 +168,8 @@ def _confirmation(shift: Event, facts: Facts) -> str:
     if facts.since == shift.day:  # As with `every_change`, nothing waited for a confirmation.
         return gettext("The shift first showed in the prices to %(day)s.", day=day(shift.day))
     return gettext(
-        "%(old)s had been clearly behind since %(since)s, and prices to %(day)s confirmed the "
-        "shift.",
+        "%(old)s had been consistently behind since %(since)s, and prices to %(day)s confirmed "
+        "the shift.",
         old=hour(shift.from_hour),
         since=day(facts.since),
         day=day(shift.day),

@@ -58,7 +58,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     assert alert["Subject"] == SHIFTED
     for part in ("plain", "html"):
         text = text_of(alert, part)
-        assert "11:00 had been clearly behind since 11 Feb 2026" in text
+        assert "11:00 had been consistently behind since 11 Feb 2026" in text
         assert f"With 11:00 they would pay {event['loss_ct']:.3f} ct/l more" in text
         assert f"{50 * event['loss_ct']:.1f} cents on a 50-litre fill" in text
         assert f"highest at 07:00, and the gap was {100 * np.ptp(paper(None)):.1f} cents" in text
