@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 from host import (
     PORTAL_KEY,
+    RELEASE,
     ROOT,
     WEBHOOK_TOKEN,
     add_clones,
@@ -23,9 +24,10 @@ from host import (
     configuration,
     digests,
     furnish,
+    has_release,
     manual_block,
 )
-from nspawn import booted, make_debian, missing_programs, wait_until
+from nspawn import booted, make_debian, missing_programs, wait_until, why_forbidden
 
 CONFIG = "/etc/reset-monitor/config.toml"
 STATE = "/var/lib/reset-monitor"
@@ -37,7 +39,9 @@ CHAT = '[notify]\nurls_file = "chat.key"\n'
 def running_container():
     assert os.geteuid() == 0, "A container needs root."
     assert sys.version_info[:2] == (3, 11), "The wheels must suit Debian 12's Python 3.11."
-    assert not missing_programs()
+    assert not missing_programs(), "docs/install.md names the packages that this test needs."
+    if reason := why_forbidden():
+        pytest.skip(f"The service was NOT tested. This machine forbids containers: {reason}.")
     # SIGTERM then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.umask(0o022)
@@ -94,6 +98,10 @@ def test_the_container_has_no_network_but_its_loopback(container):
     assert devices == ["lo"]
 
 
+@pytest.mark.skipif(
+    not has_release(),
+    reason=f"The upgrade was NOT tested. This clone lacks commit {RELEASE}: git fetch --unshallow",
+)
 def test_an_upgrade_keeps_the_results_and_delivers_what_the_release_owed(container):
     steps = manual_block("First installation")
     with_mail_down = steps.replace(
@@ -114,8 +122,7 @@ def test_an_upgrade_keeps_the_results_and_delivers_what_the_release_owed(contain
     assert_history_goes_on(container, before)
     assert answer(container, "status")["healthy"]
 
-
-def test_a_first_installation_fetches_its_baseline_and_sends_a_digest(container):
+    # The next step needs a machine that has never had the monitor.
     container.run(f"""
         systemctl disable --now reset-monitor
         userdel reset-monitor
@@ -124,6 +131,9 @@ def test_a_first_installation_fetches_its_baseline_and_sends_a_digest(container)
         rm /usr/local/bin/reset-monitor
         systemctl daemon-reload
     """)
+
+
+def test_a_first_installation_fetches_its_baseline_and_sends_a_digest(container):
     as_admin(container, manual_block("First installation"), toml=configuration(), key=PORTAL_KEY)
 
     assert "succeeded" in end_of_cycle(container)

@@ -62,18 +62,26 @@ systemctl restart postfix@- nginx
 """
 
 
+def has_release() -> bool:
+    """Whether this clone holds the release's commit. A shallow one does not."""
+    command = ["git", "-C", ROOT, "cat-file", "-e", f"{RELEASE}^{{commit}}"]
+    return subprocess.run(command, capture_output=True, check=False).returncode == 0
+
+
 def add_clones(root: Path, wheels: Path) -> None:
     """Copies the release and the working tree into `root`, with the wheels that they need."""
-    released, today = root / "srv/clones/released", root / "srv/clones/today"
-    released.mkdir(parents=True)
-    subprocess.run(["tar", "-x", "-C", released], input=_git("archive", RELEASE), check=True)
+    clones = root / "srv/clones"
+    released, today = clones / "released", clones / "today"
+    if has_release():
+        released.mkdir(parents=True)
+        subprocess.run(["tar", "-x", "-C", released], input=_git("archive", RELEASE), check=True)
     names = _git("ls-files", "-z", "--cached", "--others", "--exclude-standard").decode()
     for name in names.split("\0"):
         if (ROOT / name).is_file():
             (today / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, today / name)
 
-    for clone in (released, today):
+    for clone in clones.iterdir():
         settings = tomllib.loads((clone / "pyproject.toml").read_text(encoding="utf-8"))
         wanted = [
             *settings["build-system"]["requires"],

@@ -43,10 +43,13 @@ def make_debian(tree: Path) -> None:
     unfinished = tree.with_name(f"{tree.name}.{os.getpid()}")
     # A mount namespace of its own takes mmdebstrap's mounts away with it, however it ends.
     command = ["unshare", "--mount", "mmdebstrap", "--variant=apt", '--aptopt=Acquire::Retries "3"']
-    subprocess.run(
-        [*command, f"--include={','.join(PACKAGES)}", "bookworm", unfinished], check=True
-    )
-    unfinished.rename(tree)
+    try:
+        subprocess.run(
+            [*command, f"--include={','.join(PACKAGES)}", "bookworm", unfinished], check=True
+        )
+        unfinished.rename(tree)
+    finally:
+        shutil.rmtree(unfinished, ignore_errors=True)
 
 
 class Container:
@@ -173,5 +176,25 @@ def _own_cgroup(parent):
 
 def missing_programs() -> list[str]:
     """The programs that the host lacks for all this."""
-    needed = ("mmdebstrap", "systemd-nspawn", "nsenter", "pgrep", "git")
-    return [program for program in needed if not shutil.which(program, path=PATH)]
+    needed = ("git", "mmdebstrap", "nsenter", "pgrep", "setpriv", "systemd-nspawn", "unshare")
+    return [program for program in needed if not shutil.which(program)]
+
+
+def why_forbidden() -> str | None:
+    """What keeps root from running a container here, as inside an unprivileged one. Else None."""
+    namespaces = ["--mount", "--uts", "--ipc", "--net", "--pid", "--fork", "--mount-proc"]
+    trial = subprocess.run(
+        ["unshare", *namespaces, "true"], capture_output=True, text=True, check=False
+    )
+    if trial.returncode:
+        return f"root cannot make namespaces ({trial.stderr.strip()})"
+    parents = list(_current_cgroups())
+    if not parents:
+        return "no cgroups are mounted"
+    for parent in parents:
+        try:
+            with _own_cgroup(parent):
+                pass
+        except OSError as error:
+            return f"root cannot make a cgroup in {parent} ({error.strerror})"
+    return None
