@@ -10,6 +10,8 @@ from monitor._model.equilibrium import Solution
 
 # Prices follow the prediction if they stay within this of it in every hour.
 FOLLOWS_WITHIN_CT = 1.0
+# They contradict it if they are further than this from it in any hour.
+CONTRADICTS_BEYOND_CT = 2.0
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,10 @@ class RuleCheck:
 
     @property
     def verdict(self) -> Literal["followed", "partly", "contradicted"]:
-        """Whether prices followed the prediction. Contradicted is a gap of over twice the limit."""
+        """Whether prices followed the prediction, judged by the largest gap."""
         if self.largest_gap_ct <= FOLLOWS_WITHIN_CT:
             return "followed"
-        return "partly" if self.largest_gap_ct <= 2 * FOLLOWS_WITHIN_CT else "contradicted"
+        return "partly" if self.largest_gap_ct <= CONTRADICTS_BEYOND_CT else "contradicted"
 
 
 def check_rule(baseline: Solution, legal_hour: int, observed_prices: Sequence[float]) -> RuleCheck:

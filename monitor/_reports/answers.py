@@ -55,7 +55,7 @@ def saving_sentence(result: Result) -> str:
     if finding.optimal_hour is None or result.window.regime == "free":
         return free_saving_sentence(result.solution)
     return gettext(
-        "Run on these prices, the model gives %(hour)s and a saving of %(saving)s ct/l.",
+        "For the record only, the model computes %(hour)s and a saving of %(saving)s ct/l.",
         hour=hour(finding.optimal_hour),
         saving=ct(finding.saving_ct),
     )
@@ -73,15 +73,15 @@ def free_saving_sentence(solution: Solution) -> str:
     cents = _FILL_LITRES * solution.saving_ct
     if cents < 1:
         return gettext(
-            "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
-            "free pricing, under 1 cent on a %(litres)s-litre fill.",
+            "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
+            "litre against free pricing, under 1 cent on a %(litres)s-litre fill.",
             **values,
         )
     return ngettext(
-        "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
-        "free pricing, about %(cents)s cent on a %(litres)s-litre fill.",
-        "In the model, allowing rises only at %(hour)s saves drivers %(saving)s ct/l against "
-        "free pricing, about %(cents)s cents on a %(litres)s-litre fill.",
+        "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
+        "litre against free pricing, about %(cents)s cent on a %(litres)s-litre fill.",
+        "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
+        "litre against free pricing, about %(cents)s cents on a %(litres)s-litre fill.",
         round(cents),
         cents=number(cents),
         **values,
@@ -96,7 +96,7 @@ def near_best_sentence(solution: Solution) -> str | None:
     if len(solution.near_best_hours) == 1:
         return gettext("No other hour comes within %(limit)s ct/l of the best.", limit=limit)
     return gettext(
-        "About equally good, within %(limit)s ct/l of the best: %(hours)s.",
+        "About as good, within %(limit)s ct/l: %(hours)s.",
         limit=limit,
         hours=hours(solution.near_best_hours),
     )
@@ -111,7 +111,7 @@ def legal_hour_sentence(solution: Solution, legal_hour: int | None) -> str | Non
     values = {"hour": hour(legal_hour), "loss": ct(solution.candidate(legal_hour).loss_ct)}
     if legal_hour in solution.near_best_hours:
         return gettext(
-            "The law's %(hour)s is among them, and gives up only %(loss)s ct/l.", **values
+            "The law's %(hour)s is among them, %(loss)s ct/l short of the best.", **values
         )
     return gettext("The law's %(hour)s falls short of the best by %(loss)s ct/l.", **values)
 
@@ -148,10 +148,15 @@ def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
             text = gettext(
                 "The computed hour shifted from %(old)s to %(hour)s on %(day)s.", **values
             )
-    elif is_free:
-        text = gettext("The confirmed best hour has been %(hour)s since %(day)s.", **values)
+    elif not is_free:
+        text = gettext("The computed hour has stood at %(hour)s since %(day)s.", **values)
+    elif change.decision.reason == "first":
+        text = gettext(
+            "The confirmed best hour has been %(hour)s since the first result, on %(day)s.",
+            **values,
+        )
     else:
-        text = gettext("This computation has stood at %(hour)s since %(day)s.", **values)
+        text = gettext("The confirmed best hour has been %(hour)s since %(day)s.", **values)
     return joined(text, pending_sentence(result) or _unconfirmed_sentence(result, announced))
 
 
@@ -184,8 +189,8 @@ def free_history_sentence(history: FreeHistory) -> str:
     """The best hour over all stored free prices, and how often the legal hour was near-best."""
     whole = history.whole
     best = gettext(
-        "Over all the daily results on freely set prices, from %(first)s to %(last)s, "
-        "%(hour)s did best on average.",
+        "Taking all stored periods of freely set prices together (%(first)s to %(last)s), a "
+        "daily rise at %(hour)s did best in the model.",
         first=day(whole.first),
         last=day(whole.last),
         hour=hour(whole.best_hour),
@@ -194,7 +199,7 @@ def free_history_sentence(history: FreeHistory) -> str:
         return best
     legal = gettext(
         "The law's %(hour)s was about as good as the best in %(count)s of those %(results)s "
-        "results (%(share)s).",
+        "overlapping periods (%(share)s).",
         hour=hour(history.legal_hour),
         count=number(whole.legal_near_best),
         results=number(whole.windows),

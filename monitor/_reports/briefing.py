@@ -80,7 +80,7 @@ def _saving(result: Result) -> Point | None:
         return None
     return Point(
         "saving",
-        gettext("How much it saves"),
+        gettext("How much it would save"),
         gettext("%(amount)s ct/l", amount=ct(result.finding.saving_ct)),
         joined(
             answers.saving_sentence(result),
@@ -115,7 +115,7 @@ def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Poin
     before = None
     if earlier and earlier.window.regime == "free" and earlier.finding.optimal_hour is not None:
         before = gettext(
-            "The period that ended on %(day)s gave %(hour)s and %(saving)s ct/l.",
+            "For the period to %(day)s the model gave %(hour)s and a saving of %(saving)s ct/l.",
             day=day(earlier.window.last),
             hour=hour(earlier.finding.optimal_hour),
             saving=ct(earlier.finding.saving_ct),
@@ -148,16 +148,14 @@ def _swing(result: Result, earlier: Result | None) -> Point:
 
 
 def _free_hour(result: Result, last_free_change: Step | None) -> Point:
-    label, baseline = (
-        gettext("Best hour for the daily rise, from freely set prices"),
-        result.baseline,
-    )
+    label = gettext("Best hour for the daily rise, from freely set prices")
+    baseline = result.baseline
     best = baseline.solution.optimal_hour if baseline else None
     later = None
     if last_free_change and last_free_change.announced_hour != best:
         later = gettext(
-            "The best hour moves over time: the last one confirmed on freely set prices was "
-            "%(hour)s, from %(day)s.",
+            "Other periods can give other hours: the last one confirmed before the rule was "
+            "%(hour)s, on %(day)s.",
             hour=hour(last_free_change.announced_hour),
             day=day(last_free_change.window.last),
         )
@@ -169,7 +167,7 @@ def _free_hour(result: Result, last_free_change: Step | None) -> Point:
         answers.free_saving_sentence(solution),
         answers.near_best_sentence(solution),
         answers.legal_hour_sentence(solution, result.window.legal_hour),
-        gettext("Basis: %(source)s.", source=sentences.baseline_source(baseline)),
+        gettext("Calculated from %(source)s.", source=sentences.baseline_source(baseline)),
         later,
     )
     return Point("free-hour", label, hour(best), text)
@@ -199,12 +197,13 @@ def _computed_hour(result: Result, is_shift_news: bool) -> Point:
     window = result.window
     return Point(
         "computed-hour",
-        gettext("Any new shift in the model's hour on these prices?"),
+        gettext("The model rerun on this period: any new shift?"),
         state_of(result, is_shift_news),
         joined(
+            # The caveat comes first, so that nobody takes the figures without it.
+            sentences.regime_sentence(window.regime, window.legal_hour),
             answers.saving_sentence(result),
             answers.standing_sentence(result, is_shift_news=is_shift_news),
-            sentences.regime_sentence(window.regime, window.legal_hour),
         ),
     )
 

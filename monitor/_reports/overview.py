@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from monitor._analysis.results import WEEK, History, Result
-from monitor._common.formats import UNKNOWN, ct, day, hour, hours, number
+from monitor._common.formats import UNKNOWN, ct, day, hour, hours, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import Solution
 from monitor._reports import cautions
@@ -73,12 +73,20 @@ def overview_text(result: Result, earlier: Result | None) -> str:
         "saving": ct(free.saving_ct),
         "hours": hours(free.near_best_hours),
     }
+    if result.baseline is None:
+        text = gettext(
+            "Best hour for the daily rise: %(hour)s, saving %(saving)s ct/l in the model; "
+            "about as good: %(hours)s.",
+            **best,
+        )
+        return joined(text, swing)
     text = gettext(
-        "Best hour from freely set prices: %(hour)s, saving %(saving)s ct/l in the model; "
-        "about as good: %(hours)s.",
+        "Best hour for the daily rise, from the freely set prices of %(days)s: %(hour)s, saving "
+        "%(saving)s ct/l in the model; about as good: %(hours)s.",
+        days=span(result.baseline.first, result.baseline.last),
         **best,
     )
-    return joined(text, swing) if result.window.regime == "free" else joined(swing, text)
+    return joined(swing, text)
 
 
 def optimum_changes(history: History, after: date) -> str | None:

@@ -3,8 +3,9 @@
 from monitor._analysis.results import WEEK, Baseline, Result
 from monitor._common.calendar import HOURS
 from monitor._common.formats import day, exact, hour, number, span
+from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext
-from monitor._model.rule_check import FOLLOWS_WITHIN_CT, RuleCheck
+from monitor._model.rule_check import CONTRADICTS_BEYOND_CT, FOLLOWS_WITHIN_CT, RuleCheck
 from monitor._reports.sentences import joined
 
 
@@ -24,19 +25,20 @@ def pattern_headline(result: Result) -> str:
     """How far prices rose within the day and how fast that wore off. They must not be constant."""
     finding, pattern = result.finding, result.pattern
     values = {
+        "fuel": FUEL_NAMES[result.watch.fuel],
         "range": number(pattern.range_ct, 1),
         "dearest": hour(finding.dearest_hour),
         "half_gone": hour(pattern.half_gone_hour),
     }
     if has_jump(result):
         return gettext(
-            "On average, prices jumped %(range)s cents a litre at %(dearest)s; "
+            "On average, %(fuel)s prices jumped %(range)s cents a litre at %(dearest)s; "
             "half of that was gone by %(half_gone)s",
             **values,
         )
     return gettext(
-        "On average, a litre cost %(range)s cents more at %(dearest)s than at %(cheapest)s; "
-        "half of that was gone by %(half_gone)s",
+        "On average, a litre of %(fuel)s cost %(range)s cents more at %(dearest)s than at "
+        "%(cheapest)s; half of that was gone by %(half_gone)s",
         cheapest=hour(finding.cheapest_hour),
         **values,
     )
@@ -58,13 +60,17 @@ def earlier_range_sentence(result: Result, earlier: Result | None) -> str:
     if not is_comparable(result, earlier):
         return gettext("The figure from a week earlier is not comparable, as the rule changed.")
     size = number(earlier.pattern.range_ct, 1)
-    if earlier.window.last == result.window.last - WEEK:
-        return gettext("In the period that ended a week earlier it was %(range)s ct/l.", range=size)
-    return gettext(
-        "In the period that ended on %(day)s it was %(range)s ct/l.",
-        day=day(earlier.window.last),
-        range=size,
-    )
+    if earlier.window.last != result.window.last - WEEK:
+        return gettext(
+            "In the period that ended on %(day)s it was %(range)s ct/l.",
+            day=day(earlier.window.last),
+            range=size,
+        )
+    if size == number(result.pattern.range_ct, 1):
+        return gettext("It is the same as a week earlier.")
+    if result.pattern.range_ct > earlier.pattern.range_ct:
+        return gettext("It is up from %(range)s ct/l a week earlier.", range=size)
+    return gettext("It is down from %(range)s ct/l a week earlier.", range=size)
 
 
 def is_comparable(result: Result, earlier: Result) -> bool:
@@ -97,8 +103,8 @@ def timing_sentence(result: Result) -> str:
     extra = number(result.pattern.above_cheapest_ct, 1)
     if result.watch.weights_source == "paper":
         return gettext(
-            "Filling up whenever one is on the road cost %(extra)s ct/l more, on average, "
-            "than at the cheapest hour.",
+            "Averaged over the day's traffic, fuel cost %(extra)s ct/l more than at the cheapest "
+            "hour.",
             extra=extra,
         )
     return gettext(
@@ -123,11 +129,12 @@ def verdict_sentence(check: RuleCheck, legal_hour: int | None) -> str:
                 limit=exact(FOLLOWS_WITHIN_CT),
             ),
         )
-    return joined(
-        ranges,
-        gettext(
-            "The prediction is up to %(gap)s ct/l off, so the model's best hour and saving from "
-            "freely set prices are in doubt too.",
+    gap = None
+    # Where the two swings already show the miss, a third figure would only confuse.
+    if abs(check.observed_range_ct - check.predicted_range_ct) <= CONTRADICTS_BEYOND_CT:
+        gap = gettext(
+            "In single hours the prediction is up to %(gap)s ct/l off.",
             gap=number(check.largest_gap_ct, 1),
-        ),
-    )
+        )
+    doubt = gettext("So the model's best hour and saving from freely set prices are in doubt too.")
+    return joined(ranges, gap, doubt)

@@ -108,14 +108,16 @@ def baseline_source(baseline: Baseline) -> str:
     if baseline.mean_stations is not None:
         count = max(round(baseline.mean_stations), 1)
         return ngettext(
-            "measured at %(count)s station, %(days)s",
-            "measured at %(count)s stations, %(days)s",
+            "prices at %(count)s station, %(days)s",
+            "prices at %(count)s stations, %(days)s",
             count,
             count=number(count),
             days=days,
         )
     if baseline.is_as_published:
-        return gettext("all of Germany, from Table 1 of Siemroth's paper, %(days)s", days=days)
+        return gettext(
+            "prices for all of Germany in Table 1 of Siemroth's paper, %(days)s", days=days
+        )
     return gettext(
         "the paper's prices for all of Germany, with this monitor's own cost or weights, %(days)s",
         days=days,

@@ -85,7 +85,7 @@ def daily_pattern(axis: TimeAxis, prices: Mapping[date, Values] | None) -> Chart
     above_cheapest = {each: _above_cheapest(values) for each, values in prices.items()}
     title = _dearest_title(axis, above_cheapest)
     heat = Heat(*axis.columns(above_cheapest), gettext("ct/l"), "price")
-    caveat = gettext("Colour: price above that of the day's cheapest hour.")
+    caveat = gettext("Colour: price above the day's cheapest hour. Blank: no data.")
     return Chart(
         title,
         gettext("Heat map of each hour's price above the day's cheapest, by day."),

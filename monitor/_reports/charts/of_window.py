@@ -178,7 +178,7 @@ def rises(result: Result) -> Chart | None:
 
 def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
     source = gettext(
-        "%(watch)s, freely set prices: %(source)s.",
+        "%(watch)s under free pricing, calculated from %(source)s.",
         watch=watch_title(result.watch),
         source=baseline_source(baseline),
     )
@@ -198,7 +198,7 @@ def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
         Series(gettext("Other hours"), others, "bars", "muted"),
     ]
     title = gettext(
-        "Against freely set prices, a daily rise at %(hour)s saves most in the model",
+        "Against freely set prices, a daily rise at %(hour)s would save most in the model",
         hour=hour(solution.optimal_hour),
     )
     alt = gettext(
@@ -234,7 +234,7 @@ def _above_cheapest(euros: Sequence[float]) -> list[float]:
 
 
 def _period_to(result: Result) -> str:
-    return gettext("To %(day)s", day=dated(result.window.last, gettext("d MMM")))
+    return gettext("Period to %(day)s", day=dated(result.window.last, gettext("d MMM")))
 
 
 def _days(result: Result) -> str:

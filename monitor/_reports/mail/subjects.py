@@ -36,7 +36,7 @@ def shift_news(histories: Sequence[History], news: Sequence[Story]) -> str:
         return gettext("the hour shifted for %(watch)s", watch=shifts[-1].watch_title)
     if any(each.latest and each.latest.announcement.doubted_since for each in histories):
         return gettext("no shift yet, but one is pending")
-    return gettext("no shift")
+    return gettext("no shift in the model's hour")
 
 
 def _figure(result: Result, name: str) -> str:
@@ -45,7 +45,7 @@ def _figure(result: Result, name: str) -> str:
         return gettext("%(watch)s: prices were the same all day", watch=name)
     if result.window.regime == "free":
         return gettext(
-            "%(watch)s: best hour %(hour)s, saving %(saving)s ct/l in the model",
+            "%(watch)s: best hour for the daily rise %(hour)s, saving %(saving)s ct/l in the model",
             watch=name,
             hour=hour(finding.optimal_hour),
             saving=ct(finding.saving_ct),
