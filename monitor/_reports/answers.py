@@ -189,8 +189,8 @@ def free_history_sentence(history: FreeHistory) -> str:
     """The best hour over all stored free prices, and how often the legal hour was near-best."""
     whole = history.whole
     best = gettext(
-        "Taking all stored periods of freely set prices together (%(first)s to %(last)s), a "
-        "daily rise at %(hour)s did best in the model.",
+        "Taking all stored periods of freely set prices together (ending from %(first)s to "
+        "%(last)s), a daily rise at %(hour)s did best in the model.",
         first=day(whole.first),
         last=day(whole.last),
         hour=hour(whole.best_hour),

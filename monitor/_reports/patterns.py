@@ -58,7 +58,10 @@ def earlier_range_sentence(result: Result, earlier: Result | None) -> str:
     if earlier is None:
         return gettext("There is no figure from a week earlier.")
     if not is_comparable(result, earlier):
-        return gettext("The figure from a week earlier is not comparable, as the rule changed.")
+        return gettext(
+            "The figure from a week earlier is not comparable, as it includes days from before "
+            "the rule changed."
+        )
     size = number(earlier.pattern.range_ct, 1)
     if earlier.window.last != result.window.last - WEEK:
         return gettext(

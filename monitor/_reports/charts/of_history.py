@@ -1,7 +1,7 @@
 """Charts of a watch over time. Each needs a time axis with at least one result."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -47,16 +47,6 @@ def ranges(axis: TimeAxis) -> Chart:
     unmixed = [result for result in axis.results if result.window.regime != "mixed"]
     shown = unmixed or axis.results
     patterns = {result.window.last: result.pattern for result in shown}
-    first, last = shown[0], shown[-1]
-    values = {"now": number(last.pattern.range_ct, 1), "day": day(last.window.last)}
-    title = gettext("The swing within the day was %(now)s ct/l in the period to %(day)s", **values)
-    if first is not last:
-        title = gettext(
-            "The swing within the day went from %(then)s ct/l (%(first)s) to %(now)s (%(day)s)",
-            then=number(first.pattern.range_ct, 1),
-            first=day(first.window.last),
-            **values,
-        )
     daily = [patterns.get(each) for each in days_between(axis.first, axis.last)]
     above_cheapest = [each.above_cheapest_ct if each else None for each in daily]
     caveat = gettext("Each point is the average of the period up to it.")
@@ -68,7 +58,7 @@ def ranges(axis: TimeAxis) -> Chart:
     ]
     unit = gettext("Price above the cheapest hour, ct/l")
     return Chart(
-        title,
+        _ranges_title(shown),
         gettext("Line chart of the gap between the dearest and the cheapest hour, by day."),
         Plot(unit, series, axis.days, y_axis="from zero", caveat=caveat),
         axis.source_of_windows,
@@ -215,6 +205,34 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
         gettext("Line chart of the number of stations with a price, by day."),
         Plot(unit, series, Days(first, last), y_axis="from zero"),
         source,
+    )
+
+
+def _ranges_title(results: Sequence[Result]) -> str:
+    """The newest swing against all earlier ones: a single earlier one would suggest a trend."""
+    newest = results[-1]
+    free = [result for result in results if result.window.regime == "free"]
+    is_against_free = bool(free) and newest.window.regime == "rule"
+    sizes = [result.pattern.range_ct for result in (free if is_against_free else results)]
+    values = {
+        "now": number(newest.pattern.range_ct, 1),
+        "day": day(newest.window.last),
+        "low": number(min(sizes), 1),
+        "high": number(max(sizes), 1),
+    }
+    if values["low"] == values["high"]:
+        return gettext(
+            "The swing within the day was %(now)s ct/l in the period to %(day)s", **values
+        )
+    if is_against_free:
+        return gettext(
+            "The swing was %(now)s ct/l in the period to %(day)s, against %(low)s to %(high)s "
+            "with freely set prices",
+            **values,
+        )
+    return gettext(
+        "The swing lay between %(low)s and %(high)s ct/l, and was %(now)s in the period to %(day)s",
+        **values,
     )
 
 

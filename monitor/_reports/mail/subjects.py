@@ -36,7 +36,7 @@ def shift_news(histories: Sequence[History], news: Sequence[Story]) -> str:
         return gettext("the hour shifted for %(watch)s", watch=shifts[-1].watch_title)
     if any(each.latest and each.latest.announcement.doubted_since for each in histories):
         return gettext("no shift yet, but one is pending")
-    return gettext("no shift in the model's hour")
+    return gettext("no shift confirmed in the model's hour")
 
 
 def _figure(result: Result, name: str) -> str:
