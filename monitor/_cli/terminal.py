@@ -19,10 +19,15 @@ _WIDTH = 100
 
 def say(*paragraphs: str | None) -> None:
     """Print paragraphs, wrapped. In a pipe each stays one line, so that grep finds phrases."""
-    width = min(shutil.get_terminal_size().columns, _WIDTH) if sys.stdout.isatty() else sys.maxsize
     for paragraph in filter(None, paragraphs):
-        lines = textwrap.wrap(paragraph, width, break_on_hyphens=False, break_long_words=False)
-        click.echo("\n".join(lines))
+        click.echo(_wrapped(paragraph))
+
+
+def say_with_lead(lead: str, rest: str = "") -> None:
+    """Print a paragraph whose first words are bold."""
+    # Wrapping turns spaces into line breaks, so the lead keeps its length.
+    text = _wrapped(f"{lead} {rest}")
+    click.echo(click.style(text[: len(lead)], bold=True) + text[len(lead) :])
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -100,3 +105,8 @@ def show_tables(solution: Solution, probability: Sequence[float] | None) -> None
 def say_if_simulated(is_simulated: bool) -> None:
     """Warn that the figures which follow are the demo's."""
     say(SIMULATED if is_simulated else None)
+
+
+def _wrapped(paragraph: str) -> str:
+    width = min(shutil.get_terminal_size().columns, _WIDTH) if sys.stdout.isatty() else sys.maxsize
+    return textwrap.fill(paragraph, width, break_on_hyphens=False, break_long_words=False)

@@ -14,7 +14,7 @@ from monitor._common.errors import MonitorError
 from monitor._notebooks import stored_watches
 from monitor._notebooks.columns import EVENT_TYPES, HISTORY_TYPES, HOURLY_PRICE_TYPES
 from monitor._reports.event_records import event_record
-from monitor._reports.records import history_records
+from monitor._reports.history_records import history_records
 from monitor._reports.stories import current_stories
 from monitor._store import notebook_queries, notes
 from monitor._store.database import Database, open_for_reading

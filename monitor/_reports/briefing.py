@@ -16,12 +16,16 @@ from monitor._reports.sentences import joined
 
 @dataclass(frozen=True)
 class Point:
-    """One finding. `key` names it for templates and links, and `figure` is its short answer."""
+    """One finding. `key` names it for templates and links, and `figure` is its short answer.
+
+    A point with a long `text` has a `gist` too, for a terminal's one screen. It keeps every caveat.
+    """
 
     key: str
     label: str
     figure: str
     text: str
+    gist: str | None = None
 
 
 @dataclass(frozen=True)
@@ -130,20 +134,25 @@ def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Poin
 
 def _swing(result: Result, earlier: Result | None) -> Point:
     is_flat = result.pattern.half_gone_hour is None
-    level = None
+    comparisons = joined(
+        patterns.earlier_range_sentence(result, earlier),
+        patterns.baseline_range_sentence(result.baseline),
+    )
+    level = gist = None
     if result.window.regime != "free":
         level = gettext("None of this shows whether the rule made fuel dearer or cheaper.")
+        gist = joined(comparisons, level)
     return Point(
         "swing",
         gettext("Price swing within the day"),
         gettext("%(amount)s ct/l", amount=number(result.pattern.range_ct, 1)),
         joined(
             None if is_flat else patterns.extremes_sentence(result),
-            patterns.earlier_range_sentence(result, earlier),
-            patterns.baseline_range_sentence(result.baseline),
+            comparisons,
             None if is_flat else patterns.timing_sentence(result),
             level,
         ),
+        gist,
     )
 
 
@@ -163,14 +172,15 @@ def _free_hour(result: Result, last_free_change: Step | None) -> Point:
         text = joined(sentences.baseline_sentence(baseline), later)
         return Point("free-hour", label, gettext("Not known"), text)
     solution = baseline.solution
-    text = joined(
-        answers.free_saving_sentence(solution),
+    rest = joined(
         answers.near_best_sentence(solution),
         answers.legal_hour_sentence(solution, result.window.legal_hour),
         gettext("Calculated from %(source)s.", source=sentences.baseline_source(baseline)),
         later,
     )
-    return Point("free-hour", label, hour(best), text)
+    saving = gettext("In the model it would save %(saving)s ct/l.", saving=ct(solution.saving_ct))
+    text = joined(answers.free_saving_sentence(solution), rest)
+    return Point("free-hour", label, hour(best), text, gist=joined(saving, rest))
 
 
 def _prediction(result: Result) -> Point | None:
@@ -195,16 +205,17 @@ def _prediction(result: Result) -> Point | None:
 
 def _computed_hour(result: Result, is_shift_news: bool) -> Point:
     window = result.window
+    # The caveat comes first, so that nobody takes the figures without it.
+    figures = joined(
+        sentences.regime_sentence(window.regime, window.legal_hour), answers.saving_sentence(result)
+    )
+    is_quiet = not is_shift_news and result.announced_hour == result.finding.optimal_hour
     return Point(
         "computed-hour",
         gettext("The model rerun on this period: any new shift?"),
         state_of(result, is_shift_news),
-        joined(
-            # The caveat comes first, so that nobody takes the figures without it.
-            sentences.regime_sentence(window.regime, window.legal_hour),
-            answers.saving_sentence(result),
-            answers.standing_sentence(result, is_shift_news=is_shift_news),
-        ),
+        joined(figures, answers.standing_sentence(result, is_shift_news=is_shift_news)),
+        gist=figures if is_quiet else None,
     )
 
 

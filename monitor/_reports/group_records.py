@@ -12,8 +12,9 @@ from monitor._config.watches import Watch
 from monitor._model.groups import Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._reports import cautions, sentences
+from monitor._reports.csv_text import as_csv
 from monitor._reports.group_sentences import description_sentence
-from monitor._reports.records import Record, as_csv, pattern_record, settings_record
+from monitor._reports.records import Record, pattern_record, settings_record
 
 _PRICE_COLUMNS = [f"price_eur_{hour:02}" for hour in range(HOURS)]
 _COLUMNS = [

@@ -10,6 +10,8 @@ from market import day_rows, days, noon_rule, paper, switching, write_days
 from naive import Row, as_csv
 from rig import ONE_WATCH
 
+from monitor import PAPER_PRICES, solve
+
 CROSSING = switching(paper, "2026-04-01", noon_rule)
 
 
@@ -18,8 +20,8 @@ def test_few_stations_are_named_in_the_headline_and_not_passed_off_as_germany(mo
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
     assert text.startswith(
-        "On average, prices jumped 16.9 cents a litre at 12:00; half of that was gone by 16:00 "
-        "(at 2 stations)."
+        "On average, Super E5 prices jumped 16.9 cents a litre at 12:00; half of that was gone by "
+        "16:00 (at 2 stations)."
     )
     assert "no result for Germany as a whole" in text
     assert "it was 9.8 ct/l across Germany" in text
@@ -40,7 +42,7 @@ def test_the_paper_is_credited_only_with_its_own_result(monitor, setting, is_the
     monitor.configure(ONE_WATCH + setting)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert ("from Table 1 of Siemroth's paper" in text) == is_the_papers
+    assert ("in Table 1 of Siemroth's paper" in text) == is_the_papers
     assert ("with this monitor's own cost or weights" in text) != is_the_papers
 
 
@@ -48,7 +50,7 @@ def test_a_window_across_the_change_of_rule_accuses_nobody_and_is_compared_with_
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", CROSSING))
     mixed = monitor("result", "--to", "2026-04-08", "--tables").stdout
-    assert "measured at 2 stations, 2 Feb 2026 to 20 Feb 2026" in mixed
+    assert "prices at 2 stations, 2 Feb 2026 to 20 Feb 2026" in mixed
     assert "The rule applied on only some of these days" in mixed
     assert "prediction" not in mixed
     for text in (mixed, monitor("result").stdout):
@@ -61,13 +63,16 @@ def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):
         monitor.archive, "2026-04-05", "2026-04-24", lambda d: np.roll(noon_rule(d), 2)
     )
     monitor("ingest", late)
-    assert "a litre cost 16.9 cents more at 14:00 than at 13:00" in monitor("result").stdout
+    assert (
+        "a litre of Super E5 cost 16.9 cents more at 14:00 than at 12:00"
+        in monitor("result").stdout
+    )
 
 
 def test_prices_that_do_follow_the_model_are_said_to(monitor):
-    from_noon = np.roll(np.linspace(1.81, 1.80, 24), 12)
+    predicted = np.array(solve(PAPER_PRICES).candidate(12).path)
     monitor.configure(ONE_WATCH)
-    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", lambda _: from_noon))
+    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", lambda _: predicted))
     text = monitor("result").stdout
     assert "Did prices follow the model's prediction? Yes." in text
     assert "in doubt" not in text

@@ -54,10 +54,25 @@ def test_tables_for_people_show_the_same_figures(february):
     assert " ".join(last_line) == f"2026-02-20 15 11:00 over 99% {saving} free 11:00 holds 9.8"
 
 
-def test_result_fits_one_screen_and_gives_its_tables_on_request(february):
-    lines = february("result").stdout.splitlines()
+@pytest.mark.parametrize(
+    ("first", "last", "profile"),
+    [
+        ("2026-02-01", "2026-02-20", market.paper),
+        ("2026-04-05", "2026-04-24", market.noon_rule),
+        (
+            "2026-02-01",
+            "2026-04-24",
+            market.switching(market.paper, "2026-04-01", market.noon_rule),
+        ),
+    ],
+    ids=["free", "rule with the paper's baseline", "rule with its own baseline"],
+)
+def test_result_fits_one_screen_and_gives_its_tables_on_request(monitor, first, last, profile):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", market.write_days(monitor.archive, first, last, profile))
+    lines = monitor("result").stdout.splitlines()
     assert sum(len(textwrap.wrap(line, 80)) or 1 for line in lines) <= 24
-    assert "Reset-hour  Price ct/l" in february("result", "--tables").stdout
+    assert "Reset-hour  Price ct/l" in monitor("result", "--tables").stdout
 
 
 def test_history_as_csv_equals_history_as_json(february):

@@ -6,9 +6,10 @@ from monitor._analysis.free_pricing import free_history
 from monitor._analysis.results import History
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
-from monitor._reports import records
+from monitor._reports.csv_text import csv_frame
 from monitor._reports.event_records import event_record
-from monitor._reports.records import Record
+from monitor._reports.history_records import history_csv, history_records, years_csv
+from monitor._reports.records import Record, result_record, settings_record
 from monitor._reports.sentences import CREDIT
 from monitor._reports.site.builder import Builder
 from monitor._reports.stories import Story
@@ -33,16 +34,16 @@ def add_downloads(site: Builder, histories: list[History], english_stories: list
     with_years = []
     for history in histories:
         watch, stem = history.watch, f"data/{history.watch.slug}"
-        rows = records.history_records(history, simulated=site.simulated)
-        named = about | {"watch": watch.name, "settings": records.settings_record(watch)}
-        site.text(f"{stem}.history.csv", records.history_csv(watch, rows))
+        rows = history_records(history, simulated=site.simulated)
+        named = about | {"watch": watch.name, "settings": settings_record(watch)}
+        site.text(f"{stem}.history.csv", history_csv(watch, rows))
         site.text(f"{stem}.history.json", to_json(named | {"history": rows}).decode())
         site.text(f"{stem}.by-hour.csv", _by_hour(history, site.simulated))
         if history.latest:
-            latest = records.result_record(history.latest, simulated=site.simulated)
+            latest = result_record(history.latest, simulated=site.simulated)
             site.text(f"{stem}.latest.json", as_json(about | latest))
         if free := free_history(history):
-            years = records.years_csv(watch, free, simulated=site.simulated)
+            years = years_csv(watch, free, simulated=site.simulated)
             site.text(f"{stem}.by-year.csv", years)
             with_years.append(watch.name)
     told = [event_record(story, simulated=site.simulated) for story in english_stories]
@@ -51,9 +52,9 @@ def add_downloads(site: Builder, histories: list[History], english_stories: list
 
 
 def _by_hour(history: History, simulated: bool) -> str:
-    settings = records.settings_record(history.watch)
+    settings = settings_record(history.watch)
     constant = {"watch": history.watch.name, **settings, "simulated": simulated}
-    header, ending = records.csv_frame(_BY_HOUR, constant)
+    header, ending = csv_frame(_BY_HOUR, constant)
     lines = [header]
     for result in history.results:
         finding, window = result.finding, result.window

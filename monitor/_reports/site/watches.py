@@ -9,7 +9,7 @@ from monitor._analysis.health import Health
 from monitor._analysis.results import History, Result
 from monitor._common.calendar import DAY
 from monitor._reports.briefing import brief
-from monitor._reports.charts import of_history, of_rule, of_window
+from monitor._reports.charts import of_history, of_patterns, of_rule, of_window
 from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.charts.time_axis import TimeAxis
 from monitor._reports.site.builder import Builder, Figure
@@ -20,12 +20,12 @@ from monitor._store.database import Database
 _TWELVE_MONTHS = 365 * DAY
 _WHOLE_HISTORY_CHARTS: dict[str, Callable[[TimeAxis], Chart]] = {
     "hours": of_history.hours,
-    "daily_pattern": partial(of_history.daily_pattern, prices=None),
-    "ranges": of_history.ranges,
+    "daily_pattern": partial(of_patterns.daily_pattern, prices=None),
+    "ranges": of_patterns.ranges,
     "savings": of_history.savings,
     "losses": of_history.losses,
     "lambda_history": of_history.lambdas,
-    "extremes": of_history.extremes,
+    "extremes": of_patterns.extremes,
 }
 
 
@@ -86,12 +86,12 @@ def _recent_figures(site: Builder, db: Database, axis: TimeAxis) -> dict[str, Fi
     prices = daily_prices.load(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
     return {
         "hours": site.figure(of_history.hours(axis), wide=True),
-        "daily_pattern": site.figure(of_history.daily_pattern(axis, prices)),
-        "ranges": site.figure(of_history.ranges(axis)),
+        "daily_pattern": site.figure(of_patterns.daily_pattern(axis, prices)),
+        "ranges": site.figure(of_patterns.ranges(axis)),
         "savings": site.figure(of_history.savings(axis)),
         "losses": site.figure(of_history.losses(axis)),
         "lambda_history": site.figure(of_history.lambdas(axis)),
-        "extremes": site.figure(of_history.extremes(axis)),
+        "extremes": site.figure(of_patterns.extremes(axis)),
         "model_gap": site.figure(of_rule.model_gap(axis)),
         "rises_inside": site.figure(of_rule.rises_inside(axis)),
         "jumps": site.figure(of_rule.jumps(axis)),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from monitor._analysis.results import History
-from monitor._reports.charts import of_history
+from monitor._reports.charts import of_history, of_patterns
 from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.charts.time_axis import TimeAxis
 from monitor._reports.sections import sections_of
@@ -44,7 +44,7 @@ def _add_year(
         charts = {
             "hours": partial(of_history.hours, axis),
             "daily_pattern": partial(_daily_pattern, db, axis),
-            "ranges": partial(of_history.ranges, axis),
+            "ranges": partial(of_patterns.ranges, axis),
         }
         for name, chart in charts.items():
             figures[name] = site.lazy_figure(("year", name, charted), chart, wide=name == "hours")
@@ -65,4 +65,4 @@ def _add_year(
 
 def _daily_pattern(db: Database, axis: TimeAxis) -> Chart:
     prices = daily_prices.load(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
-    return of_history.daily_pattern(axis, prices)
+    return of_patterns.daily_pattern(axis, prices)

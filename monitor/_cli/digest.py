@@ -1,36 +1,23 @@
-"""The commands `site` and `digest`."""
+"""The command `digest`."""
 
 import logging
 from datetime import datetime
+from email.parser import BytesHeaderParser
 from pathlib import Path
 
 import click
 
-from monitor._analysis.refresh import refresh_results
 from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
-from monitor._common.formats import counted
+from monitor._common.errors import MonitorError
 from monitor._delivery.addressing import with_addresses
 from monitor._pipeline.messages import compose_now, deliver
-from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.updating import derive_sums, prepare_rows
 from monitor._store import outbox
 
 log = logging.getLogger(__name__)
 
-
-@click.command(epilog=example("site"))
-@common.now_option
-@click.pass_obj
-def site(options: Options, now: datetime | None) -> None:
-    """Bring the static site up to date."""
-    with options.writing(now) as workspace:
-        prepare_rows(workspace)
-        derive_sums(workspace)
-        refresh_results(workspace.db, workspace.watches, workspace.progress)
-        written = publish_site(workspace)
-        say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")
+_MOST_HEADER_BYTES = 65_536
 
 
 @click.command(epilog=example("digest", "digest --output digest.eml"))
@@ -38,7 +25,7 @@ def site(options: Options, now: datetime | None) -> None:
     "--output",
     type=click.Path(path_type=Path, dir_okay=False),
     metavar="FILE.eml",
-    help="Write the whole message to a file.",
+    help="Write the whole message to a file. Only an earlier mail of the monitor is replaced.",
 )
 @click.option("--send", is_flag=True, help="Send it now, to every recipient.")
 @common.now_option
@@ -53,6 +40,11 @@ def digest(options: Options, output: Path | None, send: bool, now: datetime | No
         for problem in problems:
             log.error("%s", problem)
         raise click.exceptions.Exit(1 if problems else 0)
+    if output and _holds_something_else(output):
+        raise MonitorError(
+            f"{output} exists and is not a mail written by the monitor, so it was left as it is. "
+            "Choose another name, or remove it."
+        )
     with options.reading(now) as workspace:
         message = compose_now(workspace, "digest")
     if output:
@@ -61,3 +53,15 @@ def digest(options: Options, output: Path | None, send: bool, now: datetime | No
     elif body := message.get_body(("plain",)):
         click.echo(f"Subject: {message['Subject']}\n")
         click.echo("\n".join(body.get_content().splitlines()))
+
+
+def _holds_something_else(path: Path) -> bool:
+    """Whether writing there would destroy anything but a mail of the monitor's.
+
+    A pipe or a device, such as /dev/stdout, holds nothing that could be lost.
+    """
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_MOST_HEADER_BYTES)
+    return bool(start) and "X-Reset-Monitor" not in BytesHeaderParser().parsebytes(start)

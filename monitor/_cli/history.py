@@ -1,0 +1,70 @@
+"""The command `history`."""
+
+import click
+
+from monitor._analysis.free_pricing import free_history
+from monitor._analysis.results import History, Result, load_history
+from monitor._cli import common
+from monitor._cli.common import Options, example, json_option
+from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._common.formats import as_json as to_json
+from monitor._common.formats import ct, hour, number, percent
+from monitor._model.timeline import Step
+from monitor._pipeline.updating import warn_of_lack
+from monitor._reports import answers, sentences
+from monitor._reports.history_records import history_csv, history_records
+
+
+@click.command(epilog=example("history --watch diesel --csv > diesel.csv"))
+@common.watch_option
+@json_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@click.option("--all", "with_empty", is_flag=True, help="Also list windows without a result.")
+@click.pass_obj
+def history(
+    options: Options, watch: str | None, as_json: bool, as_csv: bool, with_empty: bool
+) -> None:
+    """List every window's result, oldest first."""
+    common.require_one_of(json=as_json, csv=as_csv)
+    with options.reading() as workspace:
+        chosen = common.chosen_watch(workspace, watch)
+        warn_of_lack(workspace, chosen.scope)
+        found = load_history(workspace.db, chosen)
+        if as_json or as_csv:
+            rows = history_records(found, simulated=workspace.is_simulated, with_empty=with_empty)
+            click.echo(history_csv(found.watch, rows) if as_csv else to_json(rows), nl=as_json)
+        else:
+            say_if_simulated(workspace.is_simulated)
+            _show_history(found, with_empty)
+
+
+def _show_history(found: History, with_empty: bool) -> None:
+    say(f"{found.watch.name}: {found.watch.description}. Weights: {found.watch.weights_name}.")
+    steps = [step for step in found.steps if step.window.finding or with_empty]
+    if not steps:
+        say(f"No window has a result. {found.problem}")
+        return
+    rows = [_history_row(step, found.result_of(step)) for step in steps]
+    table(list(rows[0]), [list(row.values()) for row in rows])
+    windows = [each.window for each in found.results if each.window.regime != "free"]
+    for regime, legal_hour in dict.fromkeys((each.regime, each.legal_hour) for each in windows):
+        say(f"Regime {regime}: {sentences.regime_sentence(regime, legal_hour)}")
+    if windows:
+        say(sentences.baseline_sentence(found.baseline))
+    if free := free_history(found):
+        say(answers.free_history_sentence(free))
+
+
+def _history_row(step: Step, found: Result | None) -> dict[str, object]:
+    best = found.finding.optimal_hour if found else None
+    return {
+        "Day": step.window.last,
+        "Days": step.window.days_used,
+        "Optimum": hour(best),
+        "Best in": percent(found.probability(best) if found else None),
+        "Saving ct/l": ct(found.finding.saving_ct if found else None),
+        "Regime": step.window.regime,
+        "Announced": hour(step.announced_hour),
+        "Decision": step.decision.reason,
+        "Swing ct/l": number(found.pattern.range_ct if found else None, 1),
+    }

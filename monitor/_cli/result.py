@@ -1,0 +1,74 @@
+"""The command `result`."""
+
+from datetime import date
+
+import click
+
+from monitor._analysis.results import Result, chosen_result, load_history
+from monitor._cli import common
+from monitor._cli.common import Options, example, json_option
+from monitor._cli.terminal import say, say_if_simulated, say_with_lead, show_tables
+from monitor._common.formats import as_json as to_json
+from monitor._pipeline.updating import warn_of_lack
+from monitor._reports import details, sentences
+from monitor._reports.briefing import Briefing, brief
+from monitor._reports.records import result_record
+
+
+@click.command(epilog=example("result", "result --from 2026-02-02 --to 2026-02-20 --cost 1.50"))
+@common.watch_option
+@click.option("--from", "first", type=common.day, metavar="DAY", help="The window's first day.")
+@click.option("--to", "last", type=common.day, metavar="DAY", help="The window's last day.")
+@common.cost_option
+@click.option("--tables", is_flag=True, help="Add the details, and the tables of all 24 hours.")
+@json_option
+@click.pass_obj
+def result(
+    options: Options,
+    watch: str | None,
+    first: date | None,
+    last: date | None,
+    cost: float | None,
+    tables: bool,
+    as_json: bool,
+) -> None:
+    """Show the best hour and the price pattern of the latest window, or of the one given."""
+    common.require_order(first, last)
+    with options.reading() as workspace:
+        chosen = common.chosen_watch(workspace, watch)
+        warn_of_lack(workspace, chosen.scope)
+        windows = load_history(workspace.db, chosen)
+        found = chosen_result(workspace.db, windows, first, last, cost)
+        if as_json:
+            click.echo(to_json(result_record(found, simulated=workspace.is_simulated)))
+        else:
+            say_if_simulated(workspace.is_simulated)
+            _show_briefing(brief(windows, found), in_full=tables)
+            if tables:
+                click.echo()
+                _show_details(found)
+            else:
+                say("Add --tables for more: the sensitivity, the rises and all 24 hours.")
+
+
+def _show_briefing(briefing: Briefing, *, in_full: bool) -> None:
+    say_with_lead(f"{briefing.headline}.")
+    say(sentences.joined(briefing.source, briefing.coverage, briefing.law))
+    say(*(f"Warning: {warning}" for warning in briefing.warnings))
+    click.echo()
+    for point in briefing.points:
+        separator = "" if point.label.endswith("?") else ":"
+        text = point.text if in_full else point.gist or point.text
+        say_with_lead(f"{point.label}{separator} {point.figure}.", text)
+
+
+def _show_details(found: Result) -> None:
+    window, uncertainty = found.window, found.finding.uncertainty
+    say(
+        f"Window: {details.window_sentence(found)} Regime: {window.regime}.",
+        sentences.joined(details.runner_up_sentence(found), details.certainty_sentence(found)),
+    )
+    if found.baseline and window.legal_hour is not None:
+        say(details.rank_sentence(found.baseline, window.legal_hour))
+    say(details.check_sentence(found), details.rises_sentence(found))
+    show_tables(found.solution, uncertainty.probability if uncertainty else None)

@@ -1,0 +1,26 @@
+"""The command `site`."""
+
+from datetime import datetime
+
+import click
+
+from monitor._analysis.refresh import refresh_results
+from monitor._cli import common
+from monitor._cli.common import Options, example
+from monitor._cli.terminal import say
+from monitor._common.formats import counted
+from monitor._pipeline.publishing import publish_site
+from monitor._pipeline.updating import derive_sums, prepare_rows
+
+
+@click.command(epilog=example("site"))
+@common.now_option
+@click.pass_obj
+def site(options: Options, now: datetime | None) -> None:
+    """Bring the static site up to date."""
+    with options.writing(now) as workspace:
+        prepare_rows(workspace)
+        derive_sums(workspace)
+        refresh_results(workspace.db, workspace.watches, workspace.progress)
+        written = publish_site(workspace)
+        say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")
