@@ -1,5 +1,6 @@
 """When the digest goes out, what it says, and how the message is built."""
 
+import os
 import re
 from datetime import datetime
 from email import message_from_bytes, policy
@@ -86,12 +87,13 @@ def test_on_free_prices_the_digest_leads_with_the_best_hour_and_its_equals(stock
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert digest["Subject"] == (
-        "Super E5, 2 stations: best hour 11:00, saving 0.199 ct/l in the model; no shift"
+        "Super E5, 2 stations: best hour for the daily rise 11:00, saving 0.198 ct/l in the model; "
+        "no shift confirmed in the model's hour"
     )
     for part in ("plain", "html"):
         text = text_of(digest, part)
         assert text.count("10:00 to 16:00") >= 3
-        assert "The period that ended on 25 Jan 2026 gave 11:00 and 0.199 ct/l" in text
+        assert "to 25 Jan 2026 the model gave 11:00 and a saving of 0.198 ct/l" in text
         assert "Missing days: 24 Jan 2026" in text
         assert "https://example.org/reset/index.html" in text
         assert "Tankerkönig" in text
@@ -102,8 +104,8 @@ def test_under_the_rule_the_digest_leads_with_the_pattern_and_gives_the_caveat_o
     monitor.configure(NO_SITE)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-05-03", noon_rule))
     digest = preview(monitor, "2026-05-04T07:00")
-    assert digest["Subject"].endswith("prices jumped 16.9 ct/l at 12:00 on average; no shift")
-    in_order = ["a week earlier it was 16.9", "gives up only 0.005", "predicted a swing", "echo"]
+    assert "prices jumped 16.9 ct/l at 12:00 on average; no shift" in digest["Subject"]
+    in_order = ["same as a week earlier", "0.005 ct/l short", "predicted a swing", "echo"]
     for part in ("plain", "html"):
         text = text_of(digest, part)
         assert sorted(in_order, key=text.index) == in_order
@@ -135,7 +137,8 @@ def test_the_digest_lists_every_change_of_the_window_optimum(monitor):
     monitor.configure(ONE_WATCH, NO_SITE)
     monitor("ingest", write_days(monitor.archive, "2026-01-05", "2026-02-01", noisy))
     changes = [
-        f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 on {int(new['day'][-2:])} Jan 2026"
+        f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 "
+        f"on {int(new['day'][-2:])} Jan 2026"
         for old, new in pairwise(monitor.json("history")[-8:])
         if old["optimal_hour"] != new["optimal_hour"]
     ]
@@ -204,6 +207,25 @@ def test_a_preview_sends_and_stores_nothing(stocked):
     stocked("run", "--now", "2026-01-30T08:00")
     assert stocked("digest").stdout.startswith("Subject: ")
     assert (stocked.mails(), stocked.query("SELECT * FROM messages")) == ([], [])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"My notes\n", b"Subject: Mine\n\nX-Reset-Monitor: digest\n", b"SQLite format 3\0\xff"],
+    ids=["text", "another mail", "binary"],
+)
+def test_a_preview_does_not_overwrite_what_the_monitor_did_not_write(monitor, content):
+    path = monitor.folder / "mine.eml"
+    path.write_bytes(content)
+    assert "is not a mail written by" in monitor("digest", "--output", path, code=1).stderr
+    assert path.read_bytes() == content
+
+
+def test_a_preview_replaces_an_empty_file_or_an_earlier_preview_and_goes_to_a_device(monitor):
+    (monitor.folder / "digest.eml").touch()
+    assert preview(monitor)["Date"].datetime.day == 2
+    assert preview(monitor, "2026-02-09T07:00")["Date"].datetime.day == 9
+    assert monitor("digest", "--output", os.devnull).stdout == f"Wrote {os.devnull}.\n"
 
 
 def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monitor):
