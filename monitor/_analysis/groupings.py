@@ -1,17 +1,15 @@
 """Which group a station falls into: by its rivals, its post code or its brand."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from monitor._model.groups import LEAST_STATIONS, Grouping
+from monitor._model.groups import Grouping
 from monitor._profiles.listings import Listing
 from monitor._profiles.rivals import UNKNOWN_RIVALS
 
 UNKNOWN = "unknown"
 OTHER_BRANDS = "other"
-_MOST_BRANDS = 6
 _POST_CODE = re.compile(r"(?!00)[0-9]{5}")
 # Lists spell these chains in several ways, such as "Total" and "TotalEnergies Autohof".
 _CHAINS_BY_FIRST_WORD = {
@@ -42,26 +40,21 @@ def rivals_group(rivals: int) -> str:
     return "3-5" if rivals <= 5 else "6+"
 
 
-def post_code_group(listing: Listing | None, digits: int) -> str:
-    """The first digits of a station's post code, if it has a German one."""
+def area_group(listing: Listing | None) -> str:
+    """The first two digits of a station's post code, if it has a German one."""
     if listing is None or not _POST_CODE.fullmatch(listing.post_code):
         return UNKNOWN
-    return listing.post_code[:digits]
+    return listing.post_code[:2]
 
 
-def brand_group(listing: Listing | None, largest: Collection[str]) -> str:
-    """A station's brand if it is one of the `largest`, and otherwise the group of the rest."""
-    if listing is None:
-        return UNKNOWN
-    brand = _united_brand(listing.brand)
-    return brand if brand in largest else OTHER_BRANDS
+def region_of(area: str) -> str:
+    """The region that an area lies in: the first digit of its post codes."""
+    return UNKNOWN if area == UNKNOWN else area[0]
 
 
-def largest_brands(listings: Iterable[Listing]) -> list[str]:
-    """The six brands with the most of these stations, largest first, if each has ten or more."""
-    counts = Counter(_united_brand(listing.brand) for listing in listings)
-    large = [brand for brand in counts if brand and counts[brand] >= LEAST_STATIONS]
-    return sorted(large, key=lambda brand: (-counts[brand], brand))[:_MOST_BRANDS]
+def brand_group(listing: Listing | None) -> str:
+    """One name for all spellings of a station's brand. One without a brand is among the others."""
+    return UNKNOWN if listing is None else _united_brand(listing.brand)
 
 
 def in_order(grouping: Grouping, names: Collection[str], brands: Iterable[str]) -> list[str]:
@@ -73,9 +66,8 @@ def in_order(grouping: Grouping, names: Collection[str], brands: Iterable[str]) 
 
 @lru_cache(maxsize=4096)
 def _united_brand(brand: str) -> str:
-    """One name for all spellings of a brand, and the empty text for no brand."""
-    if _NO_BRAND.fullmatch(brand):
-        return ""
     printable = "".join(filter(str.isprintable, brand))  # It will reach terminals and SVG files.
+    if not printable or _NO_BRAND.fullmatch(printable):
+        return OTHER_BRANDS
     first_word = re.split(r"\W", printable, maxsplit=1)[0]
     return _CHAINS_BY_FIRST_WORD.get(first_word, printable)

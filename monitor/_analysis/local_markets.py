@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import get_args
 
-from monitor._analysis.comparing import Comparer
-from monitor._analysis.groupings import OTHER_BRANDS, UNKNOWN
-from monitor._analysis.membership import Membership
+from monitor._analysis.comparing import compare_groups, largest_brands
+from monitor._analysis.group_summing import GroupSumming
 from monitor._analysis.timelines import window_between
-from monitor._common.calendar import DAY, runs_of
+from monitor._common.calendar import DAY, days_between, runs_of
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
-from monitor._model.groups import Grouping
+from monitor._model.groups import Comparison, Grouping
 from monitor._model.windows import Window
 from monitor._profiles.listings import Listing
-from monitor._store import comparisons, days, stations
-from monitor._store.comparisons import Comparisons
+from monitor._store import days, group_sums, stations
 from monitor._store.database import Database
 from monitor._store.row_files import DamagedRowsError, RowFiles
 
@@ -26,10 +24,14 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class SplitWindow:
-    """A window with its comparisons. It has none without a result, or with `lacking_rows`."""
+    """A window with its comparisons. It has none without a result, or with `lacking_rows`.
+
+    `brands` are those that have a group of their own.
+    """
 
     window: Window
-    comparisons: Comparisons = field(default_factory=dict)
+    comparisons: Mapping[Grouping, Comparison] = field(default_factory=dict)
+    brands: Sequence[str] = ()
     lacking_rows: Sequence[date] = ()
 
 
@@ -52,50 +54,47 @@ def local_markets_inputs(db: Database) -> object:
 
 
 def local_markets(db: Database, files: RowFiles, watch: Watch, progress: Progress) -> LocalMarkets:
-    """Split a watch's latest window and its baseline into groups, and remember the results."""
+    """Split a watch's latest window and its baseline into groups, and store their days' sums."""
     stored = days.stored(db)
-    listings = Membership(db).listings_with_positions(stored[-1] if stored else date.max)
+    summing = GroupSumming(db, files, watch)
+    listings = summing.membership.listings_with_positions(stored[-1] if stored else date.max)
     if not (stored and listings):
         return LocalMarkets(listings)
-    last = stored[-1]
-    splitter = _Splitter(db, files, watch, progress)
-    latest = splitter.split(window_between(db, watch, last - (watch.window_days - 1) * DAY, last))
+    span = (stored[-1] - (watch.window_days - 1) * DAY, stored[-1])
+    latest = _split(summing, window_between(db, watch, *span), watch, progress)
     baseline = None
-    if latest.comparisons and (latest.window.first, last) != watch.baseline_span:
+    if latest.comparisons and span != watch.baseline_span:
         window = window_between(db, watch, *watch.baseline_span)
         baseline = SplitWindow(window)
         if window.regime == "free":
             # With brands of its own, the baseline's rest would be another set of stations.
-            baseline = splitter.split(window, brands=_brands_in(latest.comparisons))
-    comparisons.put(db, splitter.made)
+            baseline = _split(summing, window, watch, progress, latest.brands)
+    with db.atomic():
+        group_sums.keep_only(db, {*days_between(*span), *days_between(*watch.baseline_span)})
     return LocalMarkets(listings, latest, baseline)
 
 
-def _brands_in(found: Comparisons) -> list[str]:
-    names = {*(group.name for group in found["brand"].groups), *found["brand"].left_out}
-    return sorted(names - {OTHER_BRANDS, UNKNOWN})
-
-
-class _Splitter:
-    """Reads a window's rows only if its comparisons are not remembered."""
-
-    def __init__(self, db: Database, files: RowFiles, watch: Watch, progress: Progress) -> None:
-        self._db, self._files, self._watch, self._progress = db, files, watch, progress
-        self.made: dict[str, Comparisons] = {}
-
-    def split(self, window: Window, brands: Sequence[str] | None = None) -> SplitWindow:
-        if window.finding is None:
-            return SplitWindow(window)
-        comparer = Comparer(self._db, self._files, self._watch, window.first, window.last)
-        fingerprint = comparer.fingerprint(brands)
-        found = comparisons.get(self._db, fingerprint, self._watch.settings.weights)
-        if found is None:
-            if lacking := comparer.lacking_rows():
-                return SplitWindow(window, lacking_rows=lacking)
-            try:
-                found = comparer.compare(get_args(Grouping), self._progress, brands)
-            except DamagedRowsError as error:
-                log.warning("The page on local markets lacks a day: %s", error)
-                return SplitWindow(window, lacking_rows=[error.day])
-        self.made[fingerprint] = found
-        return SplitWindow(window, found)
+def _split(
+    summing: GroupSumming,
+    window: Window,
+    watch: Watch,
+    progress: Progress,
+    brands: Sequence[str] | None = None,
+) -> SplitWindow:
+    if window.finding is None:
+        return SplitWindow(window)
+    if lacking := summing.lacking_rows(window):
+        return SplitWindow(window, lacking_rows=lacking)
+    try:
+        sums = summing.sums(window, progress)
+    except DamagedRowsError as error:
+        log.warning("The page on local markets lacks a day: %s", error)
+        return SplitWindow(window, lacking_rows=[error.day])
+    summing.store(sums)
+    if brands is None:
+        brands = largest_brands(sums)
+    comparisons = {
+        grouping: compare_groups(sums, grouping, brands, window.days_possible, watch.settings)
+        for grouping in get_args(Grouping)
+    }
+    return SplitWindow(window, comparisons, brands)

@@ -4,8 +4,8 @@ from datetime import date
 
 import click
 
-from monitor._analysis.comparing import Comparer
-from monitor._analysis.membership import Membership
+from monitor._analysis.comparing import compare_groups, largest_brands
+from monitor._analysis.group_summing import GroupSumming
 from monitor._analysis.results import Result, chosen_result, load_history
 from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
@@ -72,22 +72,23 @@ def compare(
 
 
 def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comparison:
-    membership = Membership(workspace.db)
-    if not membership.has_list:
+    watch, window = whole.watch, whole.window
+    summing = GroupSumming(workspace.db, workspace.state.row_files, watch)
+    if not summing.membership.has_list:
         raise MonitorError(f"Comparing needs a station list. {_HOW_TO_GET_A_LIST}")
-    if grouping == "rivals" and not membership.has_positions:
+    if grouping == "rivals" and not summing.membership.has_positions:
         raise MonitorError(
             f"Counting rivals needs a station list with positions. {_HOW_TO_GET_A_LIST}"
         )
-    first, last = whole.window.first, whole.window.last
-    comparer = Comparer(workspace.db, workspace.state.row_files, whole.watch, first, last)
-    if lacking := comparer.lacking_rows():
+    if lacking := summing.lacking_rows(window):
         raise MonitorError(
-            f"Comparing {first} to {last} needs the rows of {spans(lacking)}, which are not kept. "
-            f"Run `{group_sentences.backfill_command(lacking)}`, or ingest their day files. "
-            "If keep_raw_days is set, raise it first."
+            f"Comparing {window.first} to {window.last} needs the rows of {spans(lacking)}, which "
+            f"are not kept. Run `{group_sentences.backfill_command(lacking)}`, or ingest their "
+            "day files. If keep_raw_days is set, raise it first."
         )
-    return comparer.compare([grouping], workspace.progress)[grouping]
+    sums = summing.sums(window, workspace.progress)
+    brands = largest_brands(sums)
+    return compare_groups(sums, grouping, brands, window.days_possible, watch.settings)
 
 
 def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:

@@ -3,11 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import isnan
 from typing import Literal
 
-from monitor._model.equilibrium import Solution, solve
+import numpy as np
+
+from monitor._common.arrays import Ints
+from monitor._model.equilibrium import Solution
 from monitor._model.settings import Settings
-from monitor._model.windows import UsableDay, analyse_window
+from monitor._model.windows import NoResultError, has_enough_days, solve_days
 
 # A region is the first digit of the post code, and an area the first two.
 Grouping = Literal["rivals", "region", "brand", "area"]
@@ -47,21 +51,26 @@ class Comparison:
 
 
 def analyse_group(
-    name: str, usable: Mapping[date, UsableDay], first: date, last: date, settings: Settings
+    name: str, seconds: Mapping[date, Ints], days_possible: int, settings: Settings
 ) -> Group | None:
-    """Analyse a group's days as a watch's. None if it is too small to show, or has no result."""
-    window = analyse_window(usable, first, last, settings)
-    finding = window.finding
-    if finding is None or finding.mean_stations < LEAST_STATIONS:
+    """Analyse a group's days as a watch's. None if it is too small to show, or has no result.
+
+    `seconds` has each day's price seconds and station seconds, by clock hour.
+    """
+    by_day = np.array(list(seconds.values()), dtype=np.float64)
+    price_seconds, station_seconds = by_day[:, 0], by_day[:, 1]
+    mean_stations = float(station_seconds.mean() / 3600)
+    if mean_stations < LEAST_STATIONS or not has_enough_days(len(seconds), days_possible):
         return None
-    hours = [finding.dearest_hour, finding.cheapest_hour]
-    range_by_day_ct = {}
-    for day, sums in usable.items():
-        if sums.station_seconds[hours].all():
-            dearest, cheapest = sums.price_seconds[hours] / sums.station_seconds[hours]
-            range_by_day_ct[day] = float(dearest - cheapest) / 10
-    solution = solve(finding.prices, settings.weights, cost=finding.cost)
-    return Group(name, finding.mean_stations, window.days_used, solution, range_by_day_ct)
+    try:
+        solution = solve_days(price_seconds, station_seconds, settings)
+    except NoResultError:
+        return None
+    dearest, cheapest = np.argmax(solution.prices), np.argmin(solution.prices)
+    prices_ct = price_seconds / np.where(station_seconds, station_seconds, np.nan) / 10
+    gaps = (prices_ct[:, dearest] - prices_ct[:, cheapest]).tolist()
+    range_by_day_ct = {day: gap for day, gap in zip(seconds, gaps, strict=True) if not isnan(gap)}
+    return Group(name, mean_stations, len(seconds), solution, range_by_day_ct)
 
 
 def is_clearly_wider(wide: Group, narrow: Group) -> bool:

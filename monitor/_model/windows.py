@@ -97,7 +97,9 @@ class Window:
             return self.cause.sentence
 
 
-class _NoResultError(Exception):
+class NoResultError(Exception):
+    """The model has no result for some days, for the reason `cause`."""
+
     def __init__(self, cause: Problem) -> None:
         self.cause = cause
 
@@ -111,14 +113,34 @@ def analyse_window(
     regime, legal_hour = regime_of(first, last, settings.rules)
     finding: Finding | None = None
     cause: Problem | None = None
-    if not possible or 3 * len(used) < 2 * len(possible):
+    if not has_enough_days(len(used), len(possible)):
         cause = TooFewDays(len(used), len(possible), settings.days)
     else:
         try:
             finding = _find(used, settings, NOON if legal_hour is None else legal_hour)
-        except _NoResultError as error:
+        except NoResultError as error:
             cause = error.cause
     return Window(first, last, len(used), len(possible), regime, legal_hour, finding, cause)
+
+
+def has_enough_days(used: int, possible: int) -> bool:
+    """Whether two thirds of a window's days can be used, which a result takes."""
+    return possible > 0 and 3 * used >= 2 * possible
+
+
+def solve_days(price_seconds: Floats, station_seconds: Floats, settings: Settings) -> Solution:
+    """Run the model on the mean prices of some days, one a row. Raises NoResultError."""
+    seconds = station_seconds.sum(axis=0)
+    empty_hours = np.flatnonzero(seconds == 0)
+    if empty_hours.size:
+        raise NoResultError(UnpricedHour(int(empty_hours[0])))
+    prices: Floats = price_seconds.sum(axis=0) / seconds / 1000
+    cheapest = float(prices.min())
+    cost = cheapest - settings.margin if settings.cost is None else settings.cost
+    try:
+        return solve(prices, settings.weights, cost=cost)
+    except ModelError:  # The prices and weights are known to be valid.
+        raise NoResultError(CostTooHigh(cost, cheapest)) from None
 
 
 def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Finding:
@@ -131,7 +153,7 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
         try:
             estimate = _estimate(steady, settings) if tax_changes else (solution, uncertainty)
             evidence = _evidence(*estimate, newest_day=max(steady))
-        except _NoResultError:
+        except NoResultError:
             pass  # The steady days alone have no result, so the window decides nothing.
     polls = [sums.poll_seconds for sums in used.values() if sums.poll_seconds is not None]
     rises = None
@@ -170,16 +192,7 @@ def _estimate(
 ) -> tuple[Solution, Uncertainty | None]:
     price_seconds = np.array([sums.price_seconds for sums in used.values()], dtype=np.float64)
     seconds = np.array([sums.station_seconds for sums in used.values()], dtype=np.float64)
-    empty_hours = np.flatnonzero(seconds.sum(axis=0) == 0)
-    if empty_hours.size:
-        raise _NoResultError(UnpricedHour(int(empty_hours[0])))
-    prices: Floats = price_seconds.sum(axis=0) / seconds.sum(axis=0) / 1000
-    cheapest = float(prices.min())
-    cost = cheapest - settings.margin if settings.cost is None else settings.cost
-    try:
-        solution = solve(prices, settings.weights, cost=cost)
-    except ModelError:  # The prices and weights are known to be valid.
-        raise _NoResultError(CostTooHigh(cost, cheapest)) from None
+    solution = solve_days(price_seconds, seconds, settings)
     uncertainty = resample(
         price_seconds / 1000,
         seconds,

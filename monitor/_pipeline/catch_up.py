@@ -119,4 +119,4 @@ def _fetch_weekly_station_list(db: Database, fetcher: Fetcher, yesterday: date) 
     newest = max(stations.lists(db), default=date.min)
     was_asked = yesterday in fetcher.records["stations"]
     if newest <= yesterday - _WEEK and not was_asked and days.stored(db, yesterday, yesterday):
-        fetcher.station_lists([yesterday], is_needed=False)
+        fetcher.optional_station_list(yesterday)

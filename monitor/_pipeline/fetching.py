@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
 
-from monitor._archive.source import Fetched, FileTroubleError, NotPublishedError, Source
+from monitor._archive.source import (
+    Fetched,
+    FileTroubleError,
+    LoginError,
+    NotPublishedError,
+    Source,
+    SourceDownError,
+)
 from monitor._common.errors import InputError
 from monitor._common.parallel import map_ahead
 from monitor._pipeline.admission import Admission, Offer, admit
@@ -65,15 +72,11 @@ class Fetcher:
         today = self.workspace.now.date()
         return bool(record and not record.problem and record.checked_on == today)
 
-    def station_lists(self, price_days: Collection[date], *, is_needed: bool = True) -> None:
-        """Fetch the lists that go with some days. Where one cannot be had, an older one serves.
-
-        A list that no watch needs only causes a warning if it fails.
-        """
+    def station_lists(self, price_days: Collection[date]) -> None:
+        """Fetch the lists that go with some days. Where one cannot be had, an older one serves."""
         wanted = self.source.station_list_days(price_days) if price_days else set()
         # A clone's undated list changes with every pull, so it is looked at again.
         missing = sorted(wanted - (stations.lists(self.workspace.db).keys() - {UNDATED}))
-        known_problems = len(self.problems)
         for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
             known = self._known_version("stations", day) if day == UNDATED else Version()
             if fetched := self._fetch("stations", day, known):
@@ -84,11 +87,20 @@ class Fetcher:
                 except InputError as error:
                     self._fail("stations", day, f"the file {error.cause}")
                 _discard(fetched)
-        if not is_needed:
-            del self.problems[known_problems:]
-            for day in missing:
-                if problem := self.records["stations"][day].problem:
-                    log.warning("No new station list for the page on local markets: %s", problem)
+
+    def optional_station_list(self, price_day: date) -> None:
+        """Fetch the list for a day although no watch needs it, so any failure is only a warning."""
+        known_problems = len(self.problems)
+        try:
+            self.station_lists([price_day])
+            list_days = self.source.station_list_days([price_day])
+        except (LoginError, SourceDownError) as error:
+            self._fail("stations", price_day, str(error), is_normal=True)
+            list_days = {price_day}
+        del self.problems[known_problems:]
+        for day in list_days:
+            if (record := self.records["stations"].get(day)) and record.problem:
+                log.warning("No new station list for the page on local markets: %s", record.problem)
 
     def prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
         """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""

@@ -46,12 +46,12 @@ def sweep(opened: OpenedDay) -> Sums:
         zip(before, after, opened.opening_price, strict=True)
     ):
         step = new - old
-        price_seconds[fuel] = _integral(int(opening.sum()), step, hour, since, clock_hours)
+        price_seconds[fuel] = _integral(opening.sum(keepdims=True), step, hour, since, clock_hours)
 
         had_price = old != NO_PRICE
         comes_or_goes = np.flatnonzero((new != NO_PRICE) != had_price)
         station_seconds[fuel] = _integral(
-            int(np.count_nonzero(opening)),
+            np.count_nonzero(opening, keepdims=True),
             np.sign(step[comes_or_goes]),
             hour[comes_or_goes],
             since[comes_or_goes],
@@ -65,6 +65,21 @@ def sweep(opened: OpenedDay) -> Sums:
 
     discarded = tuple(int(np.count_nonzero(price == NO_PRICE)) for price in rows.price)
     return Sums(price_seconds, station_seconds, rise_counts, rise_sizes, len(rows), discarded)
+
+
+def sweep_stations(opened: OpenedDay, fuel: int) -> Ints:
+    """For each of `rows.names`, one fuel's price seconds and station seconds by clock hour."""
+    rows, opening = opened.rows, opened.opening_price[fuel]
+    before, after = _steps(opened)
+    old, new = before[fuel], after[fuel]
+    clock_hours = _clock_hours(seconds_in(rows.day))
+    slot = rows.station.astype(np.intp) * len(clock_hours) + rows.second // 3600
+    since = rows.second.astype(np.float64)
+    price_seconds = _integral(opening, new - old, slot, since, clock_hours)
+    # A valid price is above zero, so its sign counts the station.
+    counted = np.sign(new) - np.sign(old)
+    station_seconds = _integral(np.sign(opening), counted, slot, since, clock_hours)
+    return np.stack([price_seconds, station_seconds], axis=1)
 
 
 def _steps(opened: OpenedDay) -> tuple[Ints, Ints]:
@@ -83,19 +98,24 @@ def _steps(opened: OpenedDay) -> tuple[Ints, Ints]:
     return before, after
 
 
-def _integral(start: int, step: Ints, hour: Ints, since: Floats, clock_hours: Ints) -> Ints:
-    """The seconds-weighted total, by clock hour, of a level that starts the day at `start`.
+def _integral(start: Ints, step: Ints, slot: Ints, since: Floats, clock_hours: Ints) -> Ints:
+    """The seconds-weighted totals, by clock hour, of levels that start the day at `start`.
 
-    Each step changes the level in the elapsed `hour`, at the second `since`. An hour is first
-    counted at its closing level. Then the time for which its steps had not yet come is taken off.
+    Each step changes one level at the second `since`. Its `slot` is that level's number times the
+    day's hours, plus the elapsed hour. An hour is first counted at its closing level. Then the
+    time for which its steps had not yet come is taken off.
     """
     # These are whole numbers far below 2**53, so the floats are exact.
     weights, hours = step.astype(np.float64), len(clock_hours)
-    net_step = np.bincount(hour, weights, hours)
+    slots = len(start) * hours
+    net_step = np.bincount(slot, weights, slots).reshape(-1, hours)
     weights *= since
-    not_yet = np.bincount(hour, weights, hours) - 3600 * np.arange(hours) * net_step
-    by_elapsed_hour = 3600 * (start + np.cumsum(net_step)) - not_yet
-    return np.bincount(clock_hours, by_elapsed_hour, HOURS).astype(np.int64)
+    not_yet = np.bincount(slot, weights, slots).reshape(-1, hours)
+    not_yet = not_yet - 3600 * np.arange(hours) * net_step
+    by_elapsed_hour = 3600 * (start[:, None] + np.cumsum(net_step, axis=1)) - not_yet
+    is_clock_hour = clock_hours[:, None] == np.arange(HOURS)
+    totals: Ints = (by_elapsed_hour @ is_clock_hour).astype(np.int64)
+    return totals
 
 
 def _clock_hours(length: int) -> Ints:

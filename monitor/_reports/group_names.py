@@ -53,5 +53,5 @@ def group_name(grouping: Grouping, group: str) -> str:
     if grouping == "area":
         return group
     if group == OTHER_BRANDS:
-        return gettext("all others")
+        return gettext("other stations")
     return _BRAND_NAMES.get(group, group.title())

@@ -11,7 +11,6 @@ Key = Literal[
     "simulated",
     "default_start",
     "result_settings",
-    "local_markets",
     "has_run",
     "has_caught_up",
     "last_digest_week",

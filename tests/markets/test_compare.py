@@ -8,6 +8,8 @@ import pytest
 from rig import NO_SITE, ONE_WATCH, Monitor
 from towns import MARKUP_BRAND, STATIONS, write_list, write_prices
 
+from monitor._common.calendar import DAY
+
 WEEK = "[analysis]\nwindow_days = 7\n"
 FIRST, LAST = "2026-02-01", "2026-02-06"
 BRANDS = {"ARAL": "aral", "Aral  Tankstelle": "aral", "Freie Tankstelle": "other"}
@@ -93,6 +95,25 @@ def test_unlisted_stations_are_unknown(towns):
     towns("ingest", "--replace", write_list(towns.archive, STATIONS[:-12]))
     for by in ("region", "brand"):
         assert groups_of(towns, "--by", by)["unknown"]["mean_stations"] == 12
+
+
+@pytest.mark.parametrize("sunday", [date(2025, 3, 30), date(2025, 10, 26)], ids=str)
+def test_a_group_equals_its_watch_when_the_clocks_change(monitor, sunday):
+    settings = 'days = "all"\nweights = "equal"\n'
+    lone_watch = '[[watch]]\nname = "lone"\nmax_rivals = 0\n'
+    monitor.configure(ONE_WATCH, settings, lone_watch, settings, WEEK, NO_SITE)
+    write_list(monitor.archive)
+    monitor("ingest", write_prices(monitor.archive, str(sunday - 6 * DAY), str(sunday)))
+    lone = groups_of(monitor, "--by", "rivals")["0"]
+    assert figures(lone) == figures(monitor.json("result", "--watch", "lone"))
+
+
+def test_a_day_without_any_of_the_watchs_stations_is_not_used(towns):
+    moved = [each._replace(post_code="20095") for each in STATIONS]
+    towns.configure('[[watch]]\nname = "west"\npost_codes = "5"\n', WEEK, NO_SITE)
+    towns("ingest", write_list(towns.archive, moved, LAST))
+    region = groups_of(towns, "--by", "region")["5"]
+    assert (figures(region), region["days_used"]) == (figures(towns.json("result")), 4)
 
 
 def test_warm_up_and_incomplete_days_stay_out(towns):

@@ -13,6 +13,7 @@ from rig import ONE_WATCH, Monitor
 from towns import STATIONS, write_list, write_prices
 
 from monitor import PAPER_PRICES, solve
+from monitor._archive import portal as client
 from monitor._model.groups import Comparison, Group
 from monitor._profiles.listings import Listing
 from monitor._reports.charts.of_areas import ground_of, shade_scale
@@ -83,15 +84,23 @@ def test_brands_stay_text_and_every_picture_carries_its_caveat(built):
 
 
 @pytest.mark.slow
-def test_no_window_is_read_twice_and_a_new_list_redoes_the_page(built, monitor):
+def test_no_day_is_summed_twice_and_a_new_list_redoes_the_page(built, monitor):
     monitor.copy_of(built)
-    for path in monitor.state.glob("rows/2026/2026-02-*"):
-        path.unlink()
+    for pattern in ("2026-02-*", "2026-04-1[2-6]*"):
+        for path in monitor.state.glob(f"rows/2026/{pattern}"):
+            path.unlink()
     monitor("ingest", write_prices(monitor.folder / "new", "2026-04-25", "2026-04-27"))
     monitor("site", "--now", "2026-04-28T08:00")
     assert {row["to"] for row in download_of(monitor)} == {"2026-04-27", "2026-02-06"}
     assert "Wrote 0 files" in monitor("site", "--now", "2026-04-28T09:00").stdout
 
+    assert monitor.query("SELECT min(day) FROM group_sums WHERE day > '2026-03'") == [
+        ("2026-04-16",)
+    ]
+
+    monitor("ingest", built.archive)
+    for path in monitor.state.glob("rows/2026/2026-02-*"):
+        path.unlink()
     moved = [each._replace(post_code="20095") for each in STATIONS]
     monitor("ingest", write_list(monitor.archive, moved))
     monitor("site", "--now", "2026-04-28T09:00")
@@ -131,6 +140,27 @@ def test_a_list_is_fetched_weekly_and_its_lack_is_only_a_warning(monitor):
             assert "Warning" not in monitor("run", "--now", f"2026-02-{now}").stderr
     assert lists_asked_for == ["2026-02-02", "2026-02-03", "2026-02-10"]
     assert "nothing to compare yet" in words_of(monitor)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("status", [200, 401, 503])
+def test_a_portal_that_breaks_down_at_the_list_fails_no_cycle(monitor, monkeypatch, status):
+    monkeypatch.setattr(client, "_BACKOFF_SECONDS", ())
+    asked_since_list = []
+
+    def answer(request, prices):
+        if "/stations/" not in request.path and not asked_since_list:
+            return request.serve(prices)
+        asked_since_list.append(request.path)
+        return request.answer(status)
+
+    with Portal(monitor.folder).running() as portal:
+        portal.faults["*"] = answer
+        monitor.configure(portal.section("2026-02-01"), ONE_WATCH)
+        assert "No new station list" in monitor("run", "--now", "2026-02-03T08:00").stderr
+        asked_since_list[:] = ["the first cycle's"]
+        monitor("run", "--now", "2026-02-03T09:00")
+    assert len(asked_since_list) == 1
 
 
 def test_noise_is_rarely_called_a_difference_and_a_real_one_is():

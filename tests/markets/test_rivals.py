@@ -9,12 +9,12 @@ import pytest
 from rig import NO_SITE
 from towns import STATIONS, write_list, write_prices
 
-from monitor._analysis.groupings import largest_brands, rivals_group
+from monitor._analysis.groupings import brand_group, rivals_group
 from monitor._config.scopes import Scope
 from monitor._profiles.listings import Listing
 from monitor._profiles.rivals import UNKNOWN_RIVALS, Rivals
-from monitor._readers.input_files import InputFile
 from monitor._readers.stations import read_stations
+from monitor._readers.streams import InputFile
 
 LONE = '[[watch]]\nname = "lone"\nmax_rivals = 0\n'
 
@@ -63,8 +63,10 @@ def test_the_real_list_splits_as_a_separate_count_found(shared):
     listings = read_stations(InputFile.at(shared / "stations/2024-08-08-stations.csv.gz"))
     groups = Counter(map(rivals_group, Rivals(listings).count(list(listings))))
     assert groups == {"0": 3278, "1-2": 5880, "3-5": 4885, "6+": 3273, "unknown": 29}
+    brands = Counter(map(brand_group, listings.values()))
+    del brands["other"]
     largest = ["aral", "shell", "esso", "totalenergies", "avia", "jet"]
-    assert largest_brands(listings.values()) == largest
+    assert [name for name, _ in brands.most_common(6)] == largest
 
 
 def test_a_station_is_a_rival_until_it_has_been_silent_for_seven_days(monitor):

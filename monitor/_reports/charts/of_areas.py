@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor._analysis.groupings import post_code_group
+from monitor._analysis.groupings import area_group
 from monitor._common.arrays import Floats
 from monitor._common.formats import number
 from monitor._common.language import gettext
@@ -42,7 +42,7 @@ def ground_of(listings: Iterable[Listing]) -> Ground:
         if position := position_of(listing):
             latitude, longitude = position
             point = (longitude - WEST) * _PER_LONGITUDE, (NORTH - latitude) * _PER_LATITUDE
-            by_area[post_code_group(listing, 2)].append(point)
+            by_area[area_group(listing)].append(point)
     return Ground(
         {area: tuple(np.median(points, axis=0).tolist()) for area, points in by_area.items()},
         sorted({(int(x / _CELL), int(y / _CELL)) for each in by_area.values() for x, y in each}),
