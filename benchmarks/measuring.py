@@ -15,13 +15,15 @@ _STARTER = """
 import os, subprocess, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)
-print("", time.perf_counter() - started, usage.ru_maxrss, status, file=sys.stderr)
+seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+print("", seconds, cpu_seconds, usage.ru_maxrss, status, file=sys.stderr)
 """
 
 
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu_seconds: float
     peak_mb: float
     stdout: str
     stderr: str
@@ -30,11 +32,11 @@ class Run:
 def measure(*command: object, fails: bool = False) -> Run:
     starter = [sys.executable, "-S", "-c", _STARTER, *map(str, command)]
     done = subprocess.run(starter, capture_output=True, text=True, check=True)
-    stderr, seconds, peak, status = done.stderr.rsplit(" ", 3)
+    stderr, seconds, cpu_seconds, peak, status = done.stderr.rsplit(" ", 4)
     if bool(int(status)) != fails:
         sys.exit(f"{command[:8]} ended unexpectedly:\n{done.stdout}{stderr}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return Run(float(seconds), int(peak) * unit / 1e6, done.stdout, stderr)
+    return Run(float(seconds), float(cpu_seconds), int(peak) * unit / 1e6, done.stdout, stderr)
 
 
 def resident_mb(process: int | str) -> float:

@@ -65,7 +65,8 @@ def stored_sums(db: Database, day: date) -> Sums:
 
 def report(label: str, *runs: Run) -> None:
     seconds, peak = median(run.seconds for run in runs), max(run.peak_mb for run in runs)
-    print(f"{label:44}{seconds:8.2f} s{peak:7.0f} MB", flush=True)
+    cpu = median(run.cpu_seconds for run in runs)
+    print(f"{label:44}{seconds:8.2f} s{cpu:8.2f} s of CPU{peak:7.0f} MB", flush=True)
 
 
 def front_page_bytes(site: Path) -> int:
