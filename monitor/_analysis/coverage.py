@@ -20,14 +20,14 @@ _DAYS_CHECKED_FOR_PRICES = 31
 class Coverage:
     """The stored days at a glance.
 
-    `gaps` maps each missing day to its cause. `unpriced_days` are those of the newest month's
-    days on which no station had a valid price. `last_day` is never in the future.
+    `gaps` are the missing days between stored ones. `unpriced_days` are those of the newest
+    month's days on which no station had a valid price. `last_day` is never in the future.
     """
 
     first_day: date | None
     last_day: date | None
     days_stored: int
-    gaps: dict[date, str]
+    gaps: list[date]
     waiting_days: list[date]
     incomplete_days: list[date]
     unpriced_days: list[date]
@@ -48,19 +48,14 @@ def check_coverage(db: Database, today: date) -> Coverage:
     )
 
 
-def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> dict[date, str]:
+def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]:
     holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
     asked = fetches.load(db, "prices") if holes else {}
-    gaps = {}
+    gaps = []
     for last, first in holes:
         missing = days_between(last + DAY, first - DAY)
-        for day in missing:
-            if day in incomplete:
-                gaps[day] = "its rows stop early"
-            elif day in asked:
-                gaps[day] = asked[day].problem or "no file was given"
-            elif len(missing) <= _LONGEST_UNASKED_GAP:
-                gaps[day] = "no file was given"
+        is_short = len(missing) <= _LONGEST_UNASKED_GAP
+        gaps += [day for day in missing if is_short or day in incomplete or day in asked]
     return gaps
 
 

@@ -28,7 +28,7 @@ class Health:
     first_day: date | None
     last_day: date | None
     days_stored: int
-    gaps: dict[date, str]
+    gaps: list[date]
     waiting_days: list[date]
     incomplete_days: list[date]
     unpriced_days: list[date]

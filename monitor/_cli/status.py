@@ -45,7 +45,7 @@ def _record(health: Health) -> dict[str, object]:
         "last_day": health.last_day,
         "age_days": health.age_days,
         "days_stored": health.days_stored,
-        "gaps": list(health.gaps),
+        "gaps": health.gaps,
         "incomplete_days": health.incomplete_days,
         "waiting_days": health.waiting_days,
         "unsent_mail": health.unsent_mail,
@@ -60,7 +60,7 @@ def _lines(health: Health) -> list[str]:
     lines = [
         verdict,
         f"Prices: {stored if health.last_day else 'none'}",
-        f"Gaps: {spans(list(health.gaps), most=_SPANS_NAMED) or 'none'}",
+        f"Gaps: {spans(health.gaps, most=_SPANS_NAMED) or 'none'}",
     ]
     rare_days = {
         "Incomplete days": health.incomplete_days,

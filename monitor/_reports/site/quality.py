@@ -110,7 +110,7 @@ def _row(scope: Scope, quality: DayQuality, counts: dict[Fuel, dict[date, float]
 def _gaps_by_cause(health: Health) -> list[Stretch]:
     """Newest first. The source's own error text is for operators, so it stays off the site."""
     incomplete = health.incomplete_days
-    missing = sorted(health.gaps.keys() - set(incomplete))
+    missing = sorted(set(health.gaps) - set(incomplete))
     causes = {
         gettext("No usable file was obtained."): missing,
         gettext("The day's prices stop early, so it counts as missing."): incomplete,
