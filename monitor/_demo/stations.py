@@ -24,7 +24,7 @@ _AREAS = (
     ("93047", "Regensburg", 49.02, 12.10, _COUNTRY),
 )
 # Each brand with the size of its daily swing. The empty one stands for independents.
-_BRANDS = (("Simulated Premium", 1.15), ("Simulated Standard", 1.0), ("Simulated Budget", 0.8))
+_BRANDS = (("Demo A", 1.15), ("Demo B", 1.0), ("Demo C", 0.8))
 _INDEPENDENT = ("", 0.9)
 # In degrees: about 11 km between clusters, and 200 m between the stations of one.
 _CLUSTERS_APART, _STATIONS_APART = 0.1, 0.002
