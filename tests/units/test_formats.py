@@ -32,3 +32,17 @@ def test_separators_and_month_names_follow_the_language():
         assert (formats.ct(0.199), formats.number(15000)) == ("0,199", "15.000")
         assert formats.dated(date(2026, 3, 21), "d. MMMM y") == "21. März 2026"
     assert (formats.number(15000), formats.day(date(2026, 3, 21))) == ("15,000", "21 Mar 2026")
+
+
+def test_german_hours_dates_and_shares():
+    with in_language("de"):
+        assert formats.hours([7, 10, 11, 12]) == "7 Uhr und 10 bis 12 Uhr"
+        assert formats.share(0.935) == "93,5\N{NO-BREAK SPACE}%"
+        last = date(2026, 4, 21)
+        firsts = (last, date(2026, 4, 1), date(2026, 3, 31), date(2025, 4, 21))
+        assert [formats.span(first, last) for first in firsts] == [
+            "21. April 2026",
+            "1. bis 21. April 2026",
+            "31. März bis 21. April 2026",
+            "21. April 2025 bis 21. April 2026",
+        ]
