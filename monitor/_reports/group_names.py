@@ -45,7 +45,7 @@ def rivals_name(least: int, most: int | None) -> str:
 def group_name(grouping: Grouping, group: str) -> str:
     """A group's name for a table or a chart, and for use in a sentence."""
     if group == UNKNOWN:
-        return gettext("unknown")
+        return _unknown_name(grouping)
     if grouping == "rivals":
         return rivals_name(*_RIVALS[group])
     if grouping == "region":
@@ -55,3 +55,11 @@ def group_name(grouping: Grouping, group: str) -> str:
     if group == OTHER_BRANDS:
         return gettext("other stations")
     return _BRAND_NAMES.get(group, group.title())
+
+
+def _unknown_name(grouping: Grouping) -> str:
+    if grouping == "rivals":
+        return gettext("position unknown")
+    if grouping == "brand":
+        return gettext("brand unknown")
+    return gettext("post code unknown")

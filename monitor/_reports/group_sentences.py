@@ -23,7 +23,7 @@ def rivals_sentence() -> str:
     """What a rival is."""
     return gettext(
         "A station's rivals are the other stations within 2 km that reported a price on the day "
-        "or in the week before."
+        "or in the week before. Stations whose prices are not in the data are not counted."
     )
 
 
@@ -47,6 +47,12 @@ def known_groups(comparison: Comparison) -> list[Group]:
     return [group for group in comparison.groups if group.name != UNKNOWN]
 
 
+def has_clear_difference(comparison: Comparison) -> bool:
+    """Whether the widest daily range of any known group clearly exceeds the narrowest."""
+    groups = sorted(known_groups(comparison), key=lambda group: group.range_ct)
+    return len(groups) > 1 and is_clearly_wider(groups[-1], groups[0])
+
+
 def swing_finding(grouping: Grouping, comparison: Comparison) -> str:
     """The groups with the widest and the narrowest daily range, if they clearly differ."""
     groups = sorted(known_groups(comparison), key=lambda group: group.range_ct)
@@ -56,7 +62,7 @@ def swing_finding(grouping: Grouping, comparison: Comparison) -> str:
     values = {"low": number(narrow.range_ct, 1), "high": number(wide.range_ct, 1)}
     if values["low"] == values["high"]:
         return gettext("The daily swing is %(low)s ct/l in every group", **values)
-    if not is_clearly_wider(wide, narrow):
+    if not has_clear_difference(comparison):
         return gettext(
             "The daily swing is between %(low)s and %(high)s ct/l, and no clear difference shows",
             **values,

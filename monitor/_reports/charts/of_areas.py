@@ -9,7 +9,7 @@ import numpy as np
 
 from monitor._analysis.groupings import area_group
 from monitor._common.arrays import Floats
-from monitor._common.formats import number
+from monitor._common.formats import number, span
 from monitor._common.language import gettext
 from monitor._model.groups import CLEAR_GAP_CT
 from monitor._profiles.listings import Listing
@@ -74,7 +74,10 @@ def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
         "Map of Germany with a dot for each post-code area, darker where the daily swing is "
         "larger. The table below has the numbers."
     )
-    return ShapeChart(group_sentences.swing_finding("area", areas.comparison), alt, picture)
+    # Each window has a map of its own, so a title that is quoted must say which it speaks of.
+    days = span(areas.window.first, areas.window.last)
+    title = f"{days}: {group_sentences.swing_finding('area', areas.comparison)}"
+    return ShapeChart(title, alt, picture)
 
 
 def shade_scale(ranges_ct: Sequence[float]) -> tuple[float, float]:
