@@ -1,6 +1,7 @@
 """The command `weights`."""
 
 import logging
+import re
 from datetime import datetime
 from pathlib import Path
 from typing import get_args
@@ -10,6 +11,7 @@ import click
 from monitor._cli.common import example, json_option, require_one_of
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS, DayKind
+from monitor._common.errors import InputError
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import counted, hour, share
 from monitor._common.progress import Progress
@@ -19,6 +21,10 @@ from monitor._readers.bast import Selection, count_traffic
 log = logging.getLogger(__name__)
 
 _SKIPPED_NAMED = 5
+_HEADER = "hour,weight\n"
+_SHARE = r"(0\.\d+|1\.0|[\d.]+e-\d+)"
+_OWN_TABLE = re.compile(_HEADER + "".join(f"{at},{_SHARE}\n" for at in range(HOURS)))
+_LONGEST_OWN_TABLE = 1000
 
 
 @click.command(
@@ -58,6 +64,8 @@ def weights(
     that is given twice counts once.
     """
     require_one_of(json=as_json, output=output)
+    if output:
+        _refuse_foreign(output)
     selection = Selection(month and month.date(), roads, days)
     with Progress().pulse("Counting traffic") as pulse:
         traffic = count_traffic(paths, selection, pulse)
@@ -81,7 +89,7 @@ def weights(
         return
     if output:
         rows = "".join(f"{at},{weight!r}\n" for at, weight in enumerate(traffic.weights))
-        output.write_text(f"hour,weight\n{rows}", encoding="utf-8")
+        output.write_text(_HEADER + rows, encoding="utf-8")
         say(f"Wrote {printable(output)}.")
     say(
         f"{counted(int(traffic.cars.sum()), 'car')} at {counted(len(traffic.stations), 'station')} "
@@ -93,3 +101,14 @@ def weights(
         ["Hour", "Weight %", "Regular counts"],
         ((hour(at), f"{100 * shares[at]:.2f}", share(regular[at])) for at in range(HOURS)),
     )
+
+
+def _refuse_foreign(output: Path) -> None:
+    """Raise unless writing loses nothing but an earlier table of this command."""
+    if not output.is_file():
+        return
+    with output.open("rb") as file:
+        start = file.read(_LONGEST_OWN_TABLE).decode("latin-1")
+    if start and not _OWN_TABLE.fullmatch(start):
+        cause = "exists, and is not a table that this command wrote. Choose another name"
+        raise InputError(printable(output), cause)

@@ -10,6 +10,7 @@ from saving import PACKINGS, TYPED, zipped
 
 from monitor._common.errors import InputError, MonitorError
 from monitor._readers.bast import Selection, count_traffic
+from monitor._readers.hourly_tables import read_weights
 
 WEEKDAYS = Selection(None, ("B",), "weekdays")
 # Three lanes each way: first two groups for each lane, then nine classes for each lane.
@@ -171,6 +172,21 @@ def test_a_bad_file_is_skipped_in_a_folder_but_refused_when_named(tmp_path):
 def test_counts_that_miss_the_selection_name_the_options(count):
     with pytest.raises(MonitorError, match=r"no regular car counts.*--road"):
         count(raw(road="A"))
+
+
+def test_output_overwrites_only_an_empty_file_or_the_commands_own_table(monitor, tmp_path):
+    counts, output = tmp_path / "a.242", tmp_path / "weights.csv"
+    output.touch()
+    for hour in (1, 2):
+        counts.write_bytes(raw(f"240201 0{hour}:00"))
+        monitor("weights", counts, "--output", output)
+        assert read_weights(output)[hour - 1] == 1
+    typed_in = "hour,weight\n" + "".join(f"{hour},{hour + 5}\n" for hour in range(24))
+    for foreign in (raw(), typed_in.encode(), output.read_bytes() + b"# checked\n"):
+        output.write_bytes(foreign)
+        refusal = monitor("weights", counts, "--output", output, code=1).stderr
+        assert "not a table that this command wrote" in refusal
+        assert output.read_bytes() == foreign
 
 
 def test_zips_nested_too_deep_are_refused(count):
