@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitor._common.arrays import Bools, Ints
+from monitor._profiles.polling import ONCE_A_DAY, poll_interval
 from monitor._profiles.rows import NOT_GIVEN, DayRows, starts_of_runs, tidy
 
 # More seconds than the longest day has, so that a station and a second fit into one number.
@@ -31,7 +32,11 @@ def unite(parts: Sequence[DayRows]) -> DayRows:
         price=np.concatenate([part.price for part in parts], axis=1),
         poll_seconds=max(polls, default=None),
     )
-    return tidy(united)
+    united = tidy(united)
+    if ONCE_A_DAY in polls and all(part.poll_seconds for part in parts if len(part)):
+        # A script may write a file for each poll. Only together do they show the interval.
+        return replace(united, poll_seconds=poll_interval(united))
+    return united
 
 
 def without_stretches(stored: DayRows, parts: Sequence[DayRows]) -> DayRows:

@@ -17,15 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._profiles.rows import NOT_GIVEN
+from monitor._profiles.polling import ONCE_A_DAY, ROUND_SECONDS, poll_interval
+from monitor._profiles.rows import NOT_GIVEN, DayRows
 from monitor._readers.price_blocks import PriceBlock
 
-# The interval of a file that holds a single poll.
-UNKNOWN_INTERVAL = 0
-
 _SAMPLE_ROWS = 200_000
-# Requests for several stations that follow each other within this time are one round.
-_ROUND_SECONDS = 20
 # The archive has used steps of up to this length, and the beat of a log is longer.
 _ARCHIVE_STEP = 300
 _SHORTEST_BEAT = 540
@@ -33,9 +29,30 @@ _USUAL_BEATS = (600, 900, 1200, 1800, 3600, 7200, 10_800)
 # Chance gives as many gaps on the beat in at most one file of e to this power: about a million.
 _LEAST_EVIDENCE = 14
 _FEWEST_GAPS = 8
+_FEWEST_SIZES = 5
 # Shares of rows that repeat the last prices. The archive has a row when any one fuel changes, so
-# a table that was cut down to fewer fuels repeats itself without being a log.
-_REPEATS_OF_ALL_FUELS, _REPEATS_OF_SOME_FUELS = 0.2, 0.5
+# a table that was cut down to fewer fuels repeats itself without being a log. So, on rare days,
+# does a station in the archive itself.
+_SOME_REPEATS, _MANY_REPEATS = 0.2, 0.5
+
+
+@dataclass(frozen=True)
+class PollLog:
+    """`usual_seconds` lie between its polls. Some logs keep a row only if the price changed."""
+
+    usual_seconds: int
+    keeps_every_poll: bool = False
+
+    def seconds_on(self, rows: DayRows) -> int:
+        """Give the interval on one day. It is that day's own if the rows can show it."""
+        return poll_interval(rows) if self.keeps_every_poll else self.usual_seconds
+
+    def __str__(self) -> str:
+        if self.usual_seconds == ONCE_A_DAY:
+            return "at most one poll a day, whose time is not that of the price changes"
+        minutes = round(self.usual_seconds / 60)
+        interval = f"{minutes} minutes" if minutes > 1 else "minute"
+        return f"polls about every {interval}, whose times are not those of the price changes"
 
 
 @dataclass(frozen=True)
@@ -57,51 +74,54 @@ class PollEvidence:
             self._parts.append(_Part(block, station))
             self._rows += len(station)
 
-    def poll_seconds(self, *, is_from_live_api: bool) -> int | None:
-        """Give the usual time between polls, or None for a record of changes."""
+    def poll_log(self, *, is_from_live_api: bool) -> PollLog | None:
+        """Describe the log, or give None for a record of changes."""
         blocks = [part.block for part in self._parts]
         has_flags = blocks[0].unchanged_rows is not None
         unchanged_rows = sum(block.unchanged_rows or 0 for block in blocks)
         is_log = is_from_live_api or (
-            unchanged_rows >= _FEWEST_GAPS and unchanged_rows >= _REPEATS_OF_SOME_FUELS * self._rows
+            unchanged_rows >= _FEWEST_GAPS and unchanged_rows >= _MANY_REPEATS * self._rows
         )
         moments = np.unique(np.concatenate([block.moments for block in blocks]))
-        starts = moments[np.diff(moments, prepend=0) > _ROUND_SECONDS]
+        starts = moments[np.diff(moments, prepend=0) > ROUND_SECONDS]
         gaps = np.diff(starts)
         if has_flags and not is_log and _usual(np.diff(moments)) <= _ARCHIVE_STEP:
             return None  # The archive's usual day ends here, before any work for each row.
 
         unix = np.concatenate([np.array(block.moments)[block.moment] for block in blocks])
-        if has_flags and not is_log and _is_on_the_hour(unix):
+        if has_flags and not is_log and _is_punctual(unix, 3600):
             return None
         station = np.concatenate([part.station for part in self._parts])
         price = np.concatenate([block.price for block in blocks], axis=1)
-        if interval := _interval_of_repeats(unix, station, price):
-            return interval
+        if interval := _interval_of_repeats(unix, station, price, has_flags=has_flags):
+            return PollLog(interval, keeps_every_poll=True)
+        sizes = _stations_in_rounds(np.searchsorted(starts, unix, side="right") - 1, station)
+        # Polls catch now few changes, now many. Stations that act as one give rounds of few sizes.
+        may_act_as_one = has_flags and not is_log and len(set(sizes)) < _FEWEST_SIZES
+        if may_act_as_one and _is_punctual(unix, 60):
+            return None
         if beat := _beat(gaps):
-            return beat
-        round_of_row = np.searchsorted(starts, unix, side="right") - 1
-        if is_log or _comes_in_rounds(round_of_row, station, gaps, has_flags=has_flags):
-            return _usual(gaps)
-        return None
+            return PollLog(beat)
+        in_rounds = _comes_in_rounds(sizes, int(station.max()) + 1, gaps, has_flags=has_flags)
+        return PollLog(_usual(gaps)) if is_log or (in_rounds and not may_act_as_one) else None
 
 
 def _usual(gaps: Ints) -> int:
-    return int(np.median(gaps)) if len(gaps) else UNKNOWN_INTERVAL
+    return int(np.median(gaps)) if len(gaps) else ONCE_A_DAY
 
 
-def _is_on_the_hour(unix: Ints) -> bool:
-    """Changes at the same second of every hour are simulated: no real poll is so punctual."""
-    return bool(np.bincount(unix % 3600).max() >= 0.8 * len(unix))
+def _is_punctual(unix: Ints, period: int) -> bool:
+    """Changes at the same second of each period follow a timetable. Real polls lag unevenly."""
+    return bool(np.bincount(unix % period).max() >= 0.8 * len(unix))
 
 
-def _interval_of_repeats(unix: Ints, station: Ints, price: Ints) -> int | None:
+def _interval_of_repeats(unix: Ints, station: Ints, price: Ints, *, has_flags: bool) -> int | None:
     """The usual time between a station's readings, if many of them repeat the one before."""
     order = np.lexsort((unix, station))
     unix, station, price = unix[order], station[order], price[:, order]
     # A reading is all the rows of one station that come together, such as one for each fuel.
     is_same_station = np.diff(station, prepend=-1) == 0
-    starts_reading = ~is_same_station | (np.diff(unix, prepend=0) > _ROUND_SECONDS)
+    starts_reading = ~is_same_station | (np.diff(unix, prepend=0) > ROUND_SECONDS)
     reading = np.cumsum(starts_reading) - 1
     has_price, has_news = np.zeros((2, reading[-1] + 1), dtype=bool)
     for prices in price:
@@ -113,7 +133,7 @@ def _interval_of_repeats(unix: Ints, station: Ints, price: Ints) -> int | None:
     follows = is_same_station[starts_reading]
     repeats = (has_price & ~has_news).sum()
     has_all_fuels = (price > 0).any(axis=1).all()
-    least_share = _REPEATS_OF_ALL_FUELS if has_all_fuels else _REPEATS_OF_SOME_FUELS
+    least_share = _SOME_REPEATS if has_all_fuels and not has_flags else _MANY_REPEATS
     if repeats < max(_FEWEST_GAPS, least_share * (has_price & follows).sum()):
         return None
     return _usual(np.diff(unix[starts_reading], prepend=0)[follows])
@@ -121,7 +141,7 @@ def _interval_of_repeats(unix: Ints, station: Ints, price: Ints) -> int | None:
 
 def _beat(gaps: Ints) -> int | None:
     """The interval of which most gaps are multiples, if there are too many for chance."""
-    beats = [*_USUAL_BEATS, _usual(gaps)] if _usual(gaps) >= _SHORTEST_BEAT else []
+    beats = [*_USUAL_BEATS, _usual(gaps)] if len(gaps) and _usual(gaps) >= _SHORTEST_BEAT else []
     evidence = {beat: _evidence_for(beat, gaps) for beat in beats}
     best = max(evidence, key=evidence.__getitem__, default=None)
     return best if best and evidence[best] >= _LEAST_EVIDENCE else None
@@ -140,12 +160,17 @@ def _evidence_for(beat: int, gaps: Ints) -> float:
     return len(gaps) * (on_beat + off_beat)
 
 
-def _comes_in_rounds(round_of_row: Ints, station: Ints, gaps: Ints, *, has_flags: bool) -> bool:
-    """Stations of one brand change together too, but some of them always come a minute late."""
+def _stations_in_rounds(round_of_row: Ints, station: Ints) -> Ints:
     stations = int(station.max()) + 1
-    sizes = np.bincount(np.unique(round_of_row * stations + station) // stations)
+    return np.bincount(np.unique(round_of_row * stations + station) // stations)
+
+
+def _comes_in_rounds(sizes: Ints, stations: int, gaps: Ints, *, has_flags: bool) -> bool:
+    """Stations of one brand change together too, but some of them always come a minute late."""
+    if not has_flags and not len(gaps):
+        return stations > 1
     if not has_flags and stations >= 3 and np.median(sizes) >= 0.9 * stations:
-        return not len(gaps) or _usual(gaps) >= _ROUND_SECONDS
-    if len(gaps) < _FEWEST_GAPS or (gaps < _ARCHIVE_STEP).mean() > 0.05:
+        return True
+    if len(gaps) < _FEWEST_GAPS or (gaps < _ARCHIVE_STEP).mean() > 0.15:
         return False
     return bool(sizes[sizes >= 5].sum() >= 0.8 * sizes.sum())

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,8 +13,7 @@ import numpy as np
 from monitor._common.arrays import Ints
 from monitor._common.calendar import BERLIN, day_in_name, days_between, midnight
 from monitor._common.errors import InputError
-from monitor._common.fuels import FUELS
-from monitor._profiles.rows import PRICE_TYPE, DayRows
+from monitor._profiles.rows import DayRows, no_rows
 from monitor._readers import archive_format
 from monitor._readers.polls import PollEvidence
 from monitor._readers.price_blocks import MAX_ROWS_PER_DAY, MAX_STATIONS, PriceBlock
@@ -40,8 +40,6 @@ class PriceFile:
 
     # What was assumed about the columns, the unit and the zone. None for the archive's own files.
     assumption: str | None
-    # The usual time between polls, if the file is a poll log. It is 0 for a single poll.
-    poll_seconds: int | None
     # The day that the file holds whole, if it is named like a day file of the archive.
     whole_day: date | None
     # The days with rows, oldest first.
@@ -66,17 +64,20 @@ class PriceFile:
             self.assumption, is_from_live_api = export.assumption(), export.is_from_live_api
         self.whole_day = self._whole_day(only_day)
         self.days = [self.whole_day] if self.whole_day else sorted(self._spool.row_counts)
-        self.poll_seconds = evidence.poll_seconds(is_from_live_api=is_from_live_api)
-        if self.poll_seconds is not None:
-            columns = self.assumption or _ARCHIVE_ASSUMPTION
-            self.assumption = f"{columns}; {_poll_note(self.poll_seconds)}"
+        self._poll_log = evidence.poll_log(is_from_live_api=is_from_live_api)
+        if self._poll_log:
+            self.assumption = f"{self.assumption or _ARCHIVE_ASSUMPTION}; {self._poll_log}"
 
     def take(self, day: date) -> DayRows:
         """Hand out the rows of a day, once. A day that is not in `days` has none."""
-        nothing = np.zeros(0, dtype=np.int32)
-        empty = (nothing, nothing, np.zeros((len(FUELS), 0), dtype=PRICE_TYPE))
-        station, second, price = self._spool.take(day) or empty
-        return DayRows(day, self._names, station, second, price, self.poll_seconds)
+        part = self._spool.take(day)
+        if part is None:
+            return no_rows(day)
+        station, second, price = part
+        rows = DayRows(day, self._names, station, second, price)
+        if self._poll_log:
+            return replace(rows, poll_seconds=self._poll_log.seconds_on(rows))
+        return rows
 
     def _gather(self, blocks: Iterator[PriceBlock]) -> PollEvidence:
         self._spool = DaySpool(self._scratch)
@@ -128,10 +129,3 @@ class PriceFile:
             cause = f"should hold {only_day}, but has rows from {min(counts)} to {max(counts)}"
             raise InputError(self._name, cause)
         return None
-
-
-def _poll_note(seconds: int) -> str:
-    if not seconds:
-        return "a single poll, whose time is not that of the price changes"
-    interval = f"{round(seconds / 60)} minutes" if seconds >= 90 else "minute"
-    return f"a log of polls about every {interval}, whose times are not those of the price changes"

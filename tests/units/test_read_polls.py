@@ -4,12 +4,14 @@ import gzip
 import random
 from datetime import date, datetime
 from itertools import groupby
+from statistics import median_low
 
 import market
 import naive
 import pandas as pd
 import pytest
 
+from monitor._common.calendar import BERLIN
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 
@@ -24,9 +26,9 @@ def interval(tmp_path):
         text = table if isinstance(table, str) else table.to_csv(index=False)
         (tmp_path / "t.csv").write_text(text)
         file = PriceFile(InputFile.at(tmp_path / "t.csv"))
-        seconds = file.take(file.days[0]).poll_seconds
-        assert (seconds is not None) == ("poll" in (file.assumption or ""))
-        return seconds
+        by_day = [file.take(day).poll_seconds for day in file.days]
+        assert all(by_day) == any(by_day) == ("poll" in (file.assumption or ""))
+        return median_low(by_day) if any(by_day) else None
 
     return of
 
@@ -70,7 +72,8 @@ def test_one_station_or_one_day_of_the_magdeburg_log_is_still_a_log(shared, inte
     "shape", [*SHAPES.values(), lambda log: in_archive_columns(only_changes(log))]
 )
 def test_the_wetzlar_log_is_coarse_although_it_keeps_no_beat(shared, interval, shape):
-    assert 80 < interval(shape(pd.read_csv(shared / WETZLAR, nrows=12_000))) / 60 < 120
+    """In these first five weeks, half of the polls were over 141 minutes apart."""
+    assert 141 <= interval(shape(pd.read_csv(shared / WETZLAR, nrows=12_000))) / 60 < 300
 
 
 @pytest.mark.parametrize("columns", [naive.HEADER, "date,station_uuid,diesel,e5,e10", "date,e10"])
@@ -107,12 +110,24 @@ def test_a_simulated_market_that_reports_on_the_hour_is_no_log(interval, station
     assert interval(naive.as_csv(rows)) is None
 
 
+@pytest.mark.parametrize("step", [1, 1800])
+@pytest.mark.parametrize("stations", [1, 12])
+def test_stations_that_change_as_one_in_the_archives_columns_are_no_log(interval, stations, step):
+    times = sorted(random.Random(0).sample(range(0, 5 * 86_400, step), 60))
+    rows = [
+        naive.Row(START + time, f"s{station}", (1700 + number,) * 3, (1, 1, 1))
+        for number, time in enumerate(times)
+        for station in range(stations)
+    ]
+    assert interval(naive.as_csv(rows)) is None
+
+
 def log_of(times, stations, header="time,station,e5"):
     """Each station's price changes every five hours, and each request takes a second."""
     lines = [
-        f"{datetime.fromtimestamp(START + time + station)},s{station},1.{700 + time // 18_000}"
+        f"{datetime.fromtimestamp(START + time + at, BERLIN)},s{at},1.{700 + time // 18_000}"
         for time in times
-        for station in range(stations)
+        for at in range(stations)
     ]
     return "\n".join([header, *lines, ""])
 
@@ -123,8 +138,30 @@ def test_a_log_that_keeps_every_poll_gives_its_interval(interval, seconds, stati
     assert interval(log_of(range(0, 30 * seconds, seconds), stations)) == seconds
 
 
-def test_a_file_of_one_poll_is_a_log_without_an_interval(interval):
-    assert interval(log_of([0], 12)) == 0
+def test_a_file_of_one_poll_is_a_log_of_one_poll_a_day(interval):
+    assert interval(log_of([0], 12)) == interval(log_of([0], 2)) == 86_400
+
+
+def test_many_polls_around_noon_do_not_hide_the_long_gaps(interval):
+    times = sorted({*range(0, 86_400, 10_800), *range(42_000, 45_000, 120)})
+    assert interval(log_of(times, 3)) == 10_800
+
+
+def test_each_day_of_a_log_has_its_own_interval(tmp_path):
+    times = [*range(0, 86_400, 600), *range(86_400, 2 * 86_400, 7200)]
+    (tmp_path / "t.csv").write_text(log_of(times, 2))
+    file = PriceFile(InputFile.at(tmp_path / "t.csv"))
+    assert [file.take(day).poll_seconds for day in file.days] == [600, 7200]
+
+
+def test_a_file_for_each_poll_makes_a_log_together(monitor):
+    monitor.archive.mkdir()
+    for time in range(0, 86_400, 7200):
+        (monitor.archive / f"{time}.csv").write_text(log_of([time], 3))
+    *earlier, last = sorted(monitor.archive.iterdir())
+    for paths in (earlier, [last]):
+        monitor("ingest", *paths)
+        assert monitor.query("SELECT poll_seconds FROM days") == [(7200,)]
 
 
 def test_flags_that_say_nothing_changed_mark_even_a_punctual_log(interval):
