@@ -8,6 +8,7 @@ from datetime import date
 from monitor._cli.changed_days import name_days
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
+from monitor._common.text_files import printable
 from monitor._pipeline.admission import Verdict
 from monitor._pipeline.ingest import IngestReport
 
@@ -27,7 +28,7 @@ def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
         log.warning("%s", sentence)
     for assumption, names in report.assumptions.items():
         others = f" and {counted(len(names) - 1, 'more file')}" if names[1:] else ""
-        say(f"{_printable(str(names[0]))}{others}: {_printable(assumption)}")
+        say(f"{printable(names[0])}{others}: {printable(assumption)}")
 
     by_verdict: defaultdict[Verdict, set[date]] = defaultdict(set)
     for admission in report.admissions:
@@ -75,8 +76,3 @@ def _warn_of_disputes(report: IngestReport) -> None:
         name_days({admission.day for admission in disputed}),
         ", ".join(names[:_FILES_NAMED]) + more,
     )
-
-
-def _printable(text: str) -> str:
-    """A file's name or headings must not be able to move the cursor."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

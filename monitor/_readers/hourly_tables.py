@@ -21,10 +21,13 @@ from monitor._readers.values import (
 )
 
 _HOUR_HEADINGS = ("hour", "hours", "clockhour", "hourofday", "time", "stunde", "uhrzeit", "zeit")
+# Grouping by the hour of a column leaves the hours under that column's name.
+_GROUPED_HEADINGS = ("h", "date", "datum", "datetime", "timestamp")
 _WEIGHT_HEADINGS = (
     *("weight", "weights", "share", "percent", "sales", "litres", "liters", "volume", "quantity"),
     *("count", "counts", "traffic", "cars", "gewicht", "anteil", "absatz", "menge", "anzahl"),
     *("weightpercent", "weightpct", "gewichtung", "prozent", "liter", "verkehr", "pkw"),
+    *("vehicles", "fahrzeuge", "trafficshare", "trafficweight", "verkehrsanteil"),
 )
 _DEAREST_IN_EUROS = 20
 
@@ -43,8 +46,12 @@ class PriceTable:
     unit: str
 
 
+def _hour_places(headings: Sequence[str]) -> list[int]:
+    return places_of(headings, _HOUR_HEADINGS) or places_of(headings, _GROUPED_HEADINGS)
+
+
 def _lacks_hour(headings: Sequence[str]) -> list[str]:
-    return [] if places_of(headings, _HOUR_HEADINGS) else ["an hour"]
+    return [] if _hour_places(headings) else ["an hour"]
 
 
 def _lacks_for_prices(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
@@ -105,7 +112,7 @@ def _weight_column(table: Table) -> dict[str, int]:
 
 
 def _in_clock_order(table: Table, places: dict[str, int]) -> dict[str, list[_Cell]]:
-    hour_place = table.only_one(places_of(table.headings, _HOUR_HEADINGS), "hour")
+    hour_place = table.only_one(_hour_places(table.headings), "hour")
     assert hour_place is not None  # The header was found by it.
     rows: dict[int, tuple[int, dict[str, str]]] = {}
     for line, cells in table.rows({"hour": hour_place} | places):

@@ -119,13 +119,15 @@ class PriceExport:
         notes = [", ".join(parts), f"prices in {self._units}", self._zone_note()]
         if layout.sparse:
             notes.append("an empty cell leaves the last price standing")
+        if layout.unread:
+            notes.append(f"prices left out in {', '.join(map(label, layout.unread))}")
         if self._other_fuels:
             notes.append(f"rows left out for {self._other_fuel_names()}")
         return "; ".join(notes)
 
     def _zone_note(self) -> str:
         if self._layout.time.in_utc:
-            return "times in UTC, as the heading says"
+            return "times in UTC, as the table says"
         if self._used_zone:
             return f"times without an offset in {self._zone.key} (--timezone changes that)"
         return "times with their own UTC offset"
@@ -136,7 +138,10 @@ class PriceExport:
         return ", ".join(names) + (f" and {more} more" if more else "")
 
     def _parse(self, batch: Batch) -> _Rows | None:
-        """None if all rows are for other fuels."""
+        """None if all rows are for other fuels, or are those of failed polls."""
+        batch = self._without_failed_polls(batch)
+        if not len(batch.lines):
+            return None
         fuel = self._fuel_of_rows(batch)
         if fuel is not None:
             batch, fuel = batch.only(fuel != _OTHER_FUEL), fuel[fuel != _OTHER_FUEL]
@@ -150,6 +155,15 @@ class PriceExport:
         station = np.array([numbers.setdefault(each, len(numbers)) for each in ids], np.int32)
         price, is_unchanged = self._prices(batch, fuel)
         return _Rows(batch.lines, clock, unix, repeats_after, station[codes], price, is_unchanged)
+
+    def _without_failed_polls(self, batch: Batch) -> Batch:
+        """A script that got no answer writes its time, and neither station nor price."""
+        stations = self._layout.station.places
+        if not stations:
+            return batch
+        places = [*stations, *(column.place for column in self._layout.prices)]
+        is_filled = np.any([batch.array(at, _has_value) for at in places], axis=0)
+        return batch if is_filled.all() else batch.only(is_filled)
 
     def _fuel_of_rows(self, batch: Batch) -> Ints | None:
         """Each row's place in FUELS, if the table has one fuel a row."""
@@ -274,6 +288,10 @@ class PriceExport:
             )
         if not self._has_time_of_day and (self._steps_forward or self._steps_back):
             raise table.refusal("has dates but no times of day, so it cannot give hourly prices")
+
+
+def _has_value(text: str) -> bool:
+    return text.lower() not in NO_VALUE
 
 
 def _flag(text: str) -> int:

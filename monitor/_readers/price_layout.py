@@ -21,7 +21,11 @@ from monitor._readers.values import (
     split_off_fuel,
 )
 
-_VALUE_HEADINGS = ("value", "wert", "state", "amount", "betrag")
+_VALUE_HEADINGS = (
+    *("value", "wert", "state", "amount", "betrag", "cost", "kosten"),
+    *("eur", "euro", "eurl", "eurperl", "eurperliter", "eurperlitre", "ct", "cent", "cents"),
+)
+_DISTANCE_HEADINGS = ("dist", "distance", "distkm", "distancekm", "entfernung", "km")
 _FUEL_HEADINGS = (
     *("fuel", "fueltype", "kraftstoff", "kraftstoffart", "treibstoff", "sorte", "spritsorte"),
     *("spritart", "sprit", "product", "produkt"),
@@ -58,7 +62,8 @@ class Status:
 class PriceLayout:
     """What each column that is read means. `fuel` is the column that names each row's fuel.
 
-    A `sparse` table leaves a price's cell empty while the price stays as it is.
+    A `sparse` table leaves a price's cell empty while the price stays as it is. `unread` are the
+    other columns that seem to hold prices.
     """
 
     time: TimeColumns
@@ -67,6 +72,7 @@ class PriceLayout:
     fuel: int | None
     status: Status | None
     sparse: bool
+    unread: tuple[int, ...]
 
     @property
     def places(self) -> list[int]:
@@ -87,7 +93,11 @@ def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
     columns = zip_longest(headings, first_row[: len(headings)], fillvalue="")
     has_time = any(names_a_time(name, cell) for name, cell in columns if name not in prices)
     missing = [] if has_time else ["a time"]
-    return missing if prices else [*missing, "a price (diesel, e5 or e10)"]
+    if prices:
+        return missing
+    if sum(bool(_LOOKS_LIKE_PRICE.fullmatch(cell)) for cell in first_row) > 1:
+        return [*missing, "a price (diesel, e5 or e10; stations go in rows, not in columns)"]
+    return [*missing, "a price (diesel, e5 or e10)"]
 
 
 PRICE_TABLE = TableKind("price file", _lacks, "date,station_uuid,diesel,e5,e10")
@@ -98,9 +108,8 @@ def holds_prices(table: Table) -> bool:
     first_row = [next(iter(cells), "") for cells in table.sample]
     if not any(map(names_a_time, table.headings, first_row)):
         return False
-    return any(
-        mostly(cells, _LOOKS_LIKE_PRICE.fullmatch)
-        or (_names_a_price(heading) and (not cells or any(map(_is_price, set(cells)))))
+    return bool(_places_like_prices(table)) or any(
+        _names_a_price(heading) and (not cells or any(map(_is_price, set(cells))))
         for heading, cells in zip(table.headings, table.sample, strict=True)
     )
 
@@ -122,7 +131,18 @@ def find_layout(table: Table) -> PriceLayout:
     else:
         places = [place for place in taken if place is not None]
         station = find_station_columns(table, places, clocks, table.name)
-    return PriceLayout(time, station, prices, fuel, status, _is_sparse(table, prices, station))
+    sparse = _is_sparse(table, prices, station)
+    unread = tuple(place for place in _places_like_prices(table) if place not in taken)
+    return PriceLayout(time, station, prices, fuel, status, sparse, unread)
+
+
+def _places_like_prices(table: Table) -> list[int]:
+    distances = places_of(table.headings, _DISTANCE_HEADINGS)
+    return [
+        place
+        for place, cells in enumerate(table.sample)
+        if place not in distances and mostly(cells, _LOOKS_LIKE_PRICE.fullmatch)
+    ]
 
 
 def _names_a_price(heading: str) -> bool:

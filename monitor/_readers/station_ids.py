@@ -11,6 +11,7 @@ import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._readers.cells import Batch, Table, bare_heading, mostly, places_of
+from monitor._readers.spelled_dates import MONTH_NAME
 from monitor._readers.times import DAY_SECONDS, is_clock, is_date, is_timestamp
 from monitor._readers.values import (
     NO,
@@ -53,14 +54,10 @@ _HARMLESS_HEADING = re.compile(
     r"|day|tag|zeit|time|zone|status|unit|einheit"
 )
 _FILE_SUFFIXES = re.compile(r"(\.[a-z][a-z0-9]{1,6}){1,3}$")
-_MONTHS = (
-    "jan(uary?)?|feb(ruary?)?|mar(ch)?|märz|maerz|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
-    "|sept?(ember)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?"
-)
 # What tells the parts and copies of one log apart, and not one station from another.
 _PART_MARK = re.compile(
     r"(?<![^\W_])(20[1-3]\d([-_.]?(w|kw|q)?\d\d?){0,2}([-_t]\d\d([-_:]?\d\d){1,2})?"
-    rf"|\d\d\.\d\d\.20\d\d|{_MONTHS}|(part|teil|kw)[-_ ]?\d+|copy|kopie)(?![^\W_])|\(\d+\)"
+    rf"|\d\d\.\d\d\.20\d\d|{MONTH_NAME}|(part|teil|kw)[-_ ]?\d+|copy|kopie)(?![^\W_])|\(\d+\)"
 )
 _SAYS_NOTHING = re.compile(
     r"(logs?|prices?|preise?|export|data|daten|history|verlauf|fuel|sprit|benzin|table|tabelle"

@@ -1,5 +1,6 @@
 """Station lists, under the archive's headings, the live API's or German ones."""
 
+import re
 from collections.abc import Sequence
 
 from monitor._common.errors import InputError
@@ -22,21 +23,19 @@ from monitor._readers.streams import InputFile
 from monitor._readers.tables import open_table, table_in
 from monitor._readers.values import NO_VALUE, number_in, shown
 
-_DETAILS = {
-    "post_code": (*POST_CODE_HEADINGS, "stationpostcode"),
+_PLAIN_HEADINGS = {
+    "post_code": POST_CODE_HEADINGS,
     "brand": BRAND_HEADINGS,
-    "latitude": ("latitude", "lat", "breitengrad", "breite", "coordslat"),
-    "longitude": (
-        "longitude",
-        "lng",
-        "lon",
-        "long",
-        "längengrad",
-        "laengengrad",
-        "länge",
-        "coordslng",
-    ),
+    "latitude": ("latitude", "lat", "breitengrad", "breite", "y"),
+    "longitude": ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge", "x"),
 }
+# What a join or flattened JSON puts before a heading, as in station_brand and coords.lat.
+_PREFIXES = ("", "station", "stations", "coords", "coordinates", "location", "geo", "address")
+_DETAILS = {
+    detail: [prefix + name for prefix in _PREFIXES for name in names]
+    for detail, names in _PLAIN_HEADINGS.items()
+}
+_LATITUDES_IN_GERMANY, _LONGITUDES_IN_GERMANY = (47, 56), (5, 16)
 
 
 def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
@@ -105,9 +104,9 @@ def _columns(table: Table) -> dict[str, int]:
 
 def _listing(cells: dict[str, str]) -> Listing:
     brand = cells.get("brand", "")
-    latitude = number_in(cells.get("latitude", "").removesuffix("°"))
-    longitude = number_in(cells.get("longitude", "").removesuffix("°"))
-    # The archive writes 0, 0 for no position, and a spreadsheet may have dropped the point.
+    latitude = _degrees(cells.get("latitude", ""), _LATITUDES_IN_GERMANY)
+    longitude = _degrees(cells.get("longitude", ""), _LONGITUDES_IN_GERMANY)
+    # The archive writes 0, 0 for no position.
     if not (latitude and longitude and abs(latitude) <= 90 and abs(longitude) <= 180):
         latitude = longitude = None
     return Listing(
@@ -116,3 +115,12 @@ def _listing(cells: dict[str, str]) -> Listing:
         latitude,
         longitude,
     )
+
+
+def _degrees(text: str, usual: tuple[int, int]) -> float | None:
+    """A German spreadsheet turns 52.512345 into 52.512.345, and only one point puts it right."""
+    if not re.fullmatch(r"\d{1,3}(\.\d{3}){2,6}", text):
+        return number_in(text.removesuffix("°"))
+    digits = text.replace(".", "")
+    readings = (float(f"{digits[:whole]}.{digits[whole:]}") for whole in (1, 2))
+    return next((each for each in readings if usual[0] <= each < usual[1]), None)

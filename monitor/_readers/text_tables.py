@@ -29,6 +29,8 @@ _HEADER_SEARCH_LINES = 50
 _BATCH_CHARACTERS = 16 << 20
 # What psql and Markdown draw below a header, and psql's last line.
 _DECORATION = re.compile(r"[\s|:+]*---[-\s|:+]*|\(\d+ (rows?|Zeilen?)\)")
+# A spreadsheet that expects semicolons puts each line of a comma-separated file into one cell.
+_ONE_QUOTED_CELL = re.compile(r'"((?:[^"]|"")*+)"([\r\n]*)')
 
 # A line's number and its cells.
 _Row = tuple[int, list[str]]
@@ -43,6 +45,8 @@ class TextTable(Table):
         lines = lines_of(stream, name)
         try:
             first_lines = list(islice(lines, _HEADER_SEARCH_LINES + 2))
+            if all(map(_ONE_QUOTED_CELL.fullmatch, first_lines)):
+                first_lines, lines = list(map(_unquoted, first_lines)), map(_unquoted, lines)
             self.header_line, self._delimiter = _find_header(first_lines, name, kind)
         except InputError:
             if cause := foreign_format(start, kind.name):
@@ -143,12 +147,29 @@ def _find_header(lines: list[str], name: Path, kind: TableKind) -> tuple[int, st
     for number, line in enumerate(lines[:_HEADER_SEARCH_LINES], start=1):
         below = lines[number] if number < len(lines) else ""
         for delimiter in _DELIMITERS:
-            if delimiter in line:
+            # In a table with one fuel a row, any row has a time and the name of a fuel.
+            if delimiter in line and not is_row_of_values(line):
                 missing = kind.lacks(_split(line, delimiter), _split(below, delimiter))
                 if not missing:
                     return number, delimiter
                 fewest_missing = min(fewest_missing, missing, key=len)
+    if _has_spaced_header(lines, kind):
+        return 1, " "
     raise NoHeaderError(name, _why_no_header("".join(lines).strip(), kind, fewest_missing))
+
+
+def _has_spaced_header(lines: list[str], kind: TableKind) -> bool:
+    """Any sentence has spaces, so the header must come first and fit the row below it."""
+    if len(lines) < 2 or is_row_of_values(lines[0].replace(" ", ",")):
+        return False
+    headings, first_row = (_split(line.strip(), " ") for line in lines[:2])
+    fits = len(first_row) - len(headings) in (0, 1)  # R numbers the rows.
+    return fits and any(map(str.isdigit, lines[1])) and not kind.lacks(headings, first_row)
+
+
+def _unquoted(line: str) -> str:
+    match = _ONE_QUOTED_CELL.fullmatch(line)
+    return match[1].replace('""', '"') + match[2] if match else line
 
 
 def _why_no_header(start: str, kind: TableKind, missing: list[str]) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._readers.cells import Batch, Table, mostly, squashed
+from monitor._readers.cells import Batch, Table, mostly, places_of, squashed
 from monitor._readers.times import (
     DAY_SECONDS,
     NO_OFFSET,
@@ -43,7 +43,7 @@ _UTC_HEADING = re.compile(r"(utc|gmt)(?! ?[+-]\d)", re.IGNORECASE)
 class TimeColumns:
     """`main` holds a date with a time, or only the date if there is a `clock` column.
 
-    `in_utc` says that a heading gives the zone, as "timestamp_utc" does.
+    `in_utc` says that the table gives the zone, by a heading like "time_utc" or in a column.
     """
 
     main: int
@@ -114,8 +114,13 @@ def find_time_columns(table: Table) -> TimeColumns | None:
         clock = None
     table.only_one(_same_heading(table, main), squashed(table.headings[main]))
     headings = [table.headings[place] for place in (main, clock) if place is not None]
-    in_utc = any(map(_UTC_HEADING.search, headings))
+    in_utc = any(map(_UTC_HEADING.search, headings)) or _has_column_of_utc(table)
     return TimeColumns(main, clock, date_order(set(sample[main])), in_utc)
+
+
+def _has_column_of_utc(table: Table) -> bool:
+    zones = places_of(table.headings, ("timezone", "tz", "zone", "zeitzone"))
+    return any(set(map(str.upper, table.sample[at])) <= {"UTC", "ETC/UTC", "GMT"} for at in zones)
 
 
 def _is_plain(heading: str) -> bool:

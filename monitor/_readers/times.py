@@ -14,6 +14,7 @@ import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._common.calendar import CENTURY
+from monitor._readers.spelled_dates import in_digits
 from monitor._readers.values import on_24_hour_clock, parse_hour, shown, single_spaced
 
 DAY_SECONDS = 86_400
@@ -22,10 +23,12 @@ NO_OFFSET = 1 << 20
 
 DateOrder = Literal["day first", "month first"]
 
+_LONGEST_TIME = 200
 _EPOCH = datetime(1970, 1, 1)
 _DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|20\d{6}"
+_STARTS_IN_DIGITS = re.compile(_DATE)
 _DATE_PARTS = re.compile(r"(\d{1,4})([-./]?)(\d{1,2})\2(\d{1,4})", re.ASCII)
-_CLOCK = r"\d{1,2}[:-]\d\d(?:[:-]\d\d)?|\d{6}"
+_CLOCK = r"\d{1,2}[:-]\d\d(?:[:-]\d\d)?|\d\d\.\d\d\.\d\d|\d{6}"
 _SUFFIX = r"(?:[.,]\d+)? ?(am|pm|uhr)? ?([a-z+-].*)?"
 _FLAGS = re.IGNORECASE | re.ASCII
 _DATE_AND_CLOCK = re.compile(rf"({_DATE})(?:T|_|,? |, | - |)({_CLOCK}){_SUFFIX}", _FLAGS)
@@ -52,7 +55,7 @@ class Written(NamedTuple):
 
 def parse_timestamp(text: str, order: DateOrder | None = None) -> Written:
     """Read a date with a time. `order` settles a date such as 02/03/2026."""
-    if match := _DATE_AND_CLOCK.fullmatch(single_spaced(text)):
+    if match := _DATE_AND_CLOCK.fullmatch(_plain(text)):
         day, clock, half, zone = match.groups()
         # A file's name may have 06-54-26, but 06:54-01 is a time with an offset.
         if ":" in clock and "-" in clock:
@@ -71,7 +74,7 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Written:
 
 def parse_date(text: str, order: DateOrder | None = None) -> int:
     """Read a date, as the seconds from 1970 to its midnight."""
-    if match := _DATE_ALONE.fullmatch(text):
+    if match := _DATE_ALONE.fullmatch(_plain(text)):
         return _midnight(match[1], order)
     raise ValueError(f"{shown(text)} is not a date, such as 2026-02-02")
 
@@ -87,7 +90,7 @@ def parse_clock(text: str) -> Written:
 
 def is_date(text: str) -> bool:
     """Tell whether a text is written like a date, alone or with midnight as its time."""
-    return bool(_DATE_ALONE.fullmatch(text))
+    return bool(_DATE_ALONE.fullmatch(_plain(text)))
 
 
 def is_clock(text: str) -> bool:
@@ -97,7 +100,7 @@ def is_clock(text: str) -> bool:
 
 def is_timestamp(text: str) -> bool:
     """Tell whether a text is written like a date with a time. A bare number is not."""
-    return bool(_DATE_AND_CLOCK.fullmatch(single_spaced(text)))
+    return bool(_DATE_AND_CLOCK.fullmatch(_plain(text)))
 
 
 def date_order(texts: Iterable[str]) -> DateOrder | None:
@@ -130,6 +133,14 @@ def offsets_in(zone: ZoneInfo, clocks: Ints) -> tuple[Ints, Ints]:
 def clock_text(clock: int) -> str:
     """Write a clock time for a message."""
     return str(_EPOCH + timedelta(seconds=clock))
+
+
+def _plain(text: str) -> str:
+    """Without a log's brackets, and with no name of a weekday or month."""
+    text = single_spaced(text[:_LONGEST_TIME])
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    return text if _STARTS_IN_DIGITS.match(text) else in_digits(text)
 
 
 @lru_cache(maxsize=1 << 13)

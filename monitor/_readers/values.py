@@ -29,7 +29,7 @@ _PRICE_WORD = "prices?|preise?"
 _FILLER = (
     f"(?:{_PRICE_WORD}|euro?s?|ct|cents?|milli|tenths?|per|pro|je|in|l|liter|litre|fuel|sprit"
     "|kraftstoff|benzin|petrol|gasoline|value|wert|amount|current|aktuell(?:er)?"
-    "|mean|avg|average|mittel|durchschnitts?)*"
+    "|mean|median|avg|average|mittel|durchschnitts?|station|bleifrei|new|neu(?:er)?)*"
 )
 _FUEL_NAMES: dict[Fuel, str] = {
     "diesel": "diesel(?:b7)?",

@@ -61,9 +61,10 @@ def test_every_price_is_the_parsers_to_the_last_bit():
     )
 
 
-def test_damaged_lines_give_what_the_parser_gives():
+@pytest.mark.parametrize("trials", [200, pytest.param(3000, marks=pytest.mark.slow)])
+def test_damaged_lines_give_what_the_parser_gives(trials):
     chance, refused = random.Random(1), 0
-    for _ in range(3000):
+    for _ in range(trials):
         content = usual_lines(chance)
         for _ in range(chance.randrange(3)):
             at = chance.randrange(len(content))
@@ -72,7 +73,7 @@ def test_damaged_lines_give_what_the_parser_gives():
         expected = outcome(parse_lines, content)
         assert outcome(fixed_columns.cut_lines, content) == expected, bytes(content)
         refused += isinstance(expected, str)
-    assert 500 < refused < 2500
+    assert trials / 6 < refused < trials * 5 / 6
 
 
 def test_a_carriage_return_cannot_hide_a_second_row_in_a_line():

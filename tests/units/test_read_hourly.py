@@ -37,6 +37,10 @@ def test_hours_are_read_as_people_write_them(table, label):
     assert read_weights(table(hours=map(label, range(24)))) == COUNTS
 
 
+def test_hours_may_keep_the_heading_of_the_column_that_was_grouped(table):
+    assert read_weights(table(header="date,vehicles")) == COUNTS
+
+
 def test_rows_may_come_in_any_order(table):
     assert read_weights(table(COUNTS[::-1], range(23, -1, -1))) == COUNTS
 

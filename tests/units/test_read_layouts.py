@@ -1,5 +1,6 @@
 """Price tables in the shapes that programs and people give them."""
 
+import csv
 import io
 import random
 import uuid
@@ -136,6 +137,17 @@ SHAPES = {
         .assign(_start="2026-01-01T00:00:00Z", _stop="2026-08-01T00:00:00Z")
         .iloc[:, ::-1]
     ),
+    "UTC by a column": lambda: CHANGES.assign(date=IN_UTC.dt.tz_localize(None), timezone="UTC"),
+    "flattened JSON": lambda: headed(CHANGES, "ts;station.id;station.diesel;station.e5;prices.e10"),
+    "long with costs": lambda: headed(LONG, "time;station;type;cost"),
+    "long with old prices": lambda: headed(LONG, "time;id;fuel;new_price").assign(old_price=1.5),
+    "R's write.table": lambda: LOCAL.set_axis(list("1234")).to_csv(
+        sep=" ", quoting=csv.QUOTE_NONNUMERIC, index_label=False
+    ),
+    "a failed poll": lambda: CHANGES.to_csv(index=False) + "2026-07-15 23:59:59+02,,,null,\n",
+    "whole lines in a workbook's cells": lambda: workbook(
+        {"a": [[line] for line in CHANGES.to_csv(index=False).splitlines()]}
+    ),
     "Parquet with a zone": lambda: CHANGES.to_parquet(),
     "Parquet without one": lambda: LOCAL.set_index("date").rename_axis(None).to_parquet(),
     "Parquet of categories": lambda: LONG.astype(
@@ -160,6 +172,30 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_table_in_any_usual_shape_gives_the_same_prices(load, shape):
     assert given(load(SHAPES[shape]())) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%a %b %d %H:%M:%S %Z %Y",
+        "%a %d %b %Y %I:%M:%S %p %Z",
+        "Di %d. %b %H:%M:%S MESZ %Y",
+        "%a, %d %b %Y %H:%M:%S %z",
+        "%a %b %d %Y %H:%M:%S GMT%z (Central European Summer Time)",
+        "%B %d, %Y at %I:%M:%S%p",
+        "%d%b%Y %H:%M:%S",
+        "Dienstag, %d. Juli %Y um %H:%M:%S",
+        "Di, %d.%m.%Y %H:%M:%S",
+        "[%Y-%m-%d %H.%M.%S]",
+    ],
+)
+def test_times_may_be_written_for_people_to_read(load, form):
+    assert given(load(CHANGES.assign(date=CHANGES["date"].dt.strftime(form)))) == EXPECTED
+
+
+def test_a_column_of_prices_that_is_not_read_is_named(load):
+    file = load(CHANGES.rename(columns={"e5": "Benzin"}).assign(dist=1.239))
+    assert file.assumption.endswith("; prices left out in Benzin")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "csv.zst", "parquet"])
@@ -231,7 +267,7 @@ def test_home_assistants_history_names_station_and_fuel_in_one(load):
     }
     rows = [f"{sensor},{state},2026-07-14T05:00:00.000Z" for sensor, state in states.items()]
     file = load(["entity_id,state,last_changed", *rows])
-    assert file.poll_seconds is not None
+    assert "poll" in file.assumption
     assert given(file) == {
         ("14 07:00:00", "aral ring 1", "e5"): 1799,
         ("14 07:00:00", "aral ring 1", "e10"): 1739,
@@ -274,6 +310,8 @@ def test_the_one_station_of_a_file_is_named_after_its_path(load, name, station):
         (["time,price", "2026-07-14 07:00,1.8"], "which fuel the column price is for"),
         (["time,e5_ct,e5_eur", "2026-07-14 07:00,180,1.8"], "e5 could be the column e5_ct or"),
         (["time,aral,shell", "2026-07-14 07:00,1.8,1.9"], "no header with a price"),
+        (["time,aral_e5,jet_e5", "2026-07-14 07:00,1.809,1.799"], "stations go in rows"),
+        (["2026-07-14 07:00,a,e5,1.8", "2026-07-14 08:00,a,e5,1.9"], "without a header"),
         (["time,fuel,price", "2026-07-14 07:00,LPG,1.1"], "no rows for diesel.*only for 'LPG'"),
         (["date,e5", "2026-07-14,1.8"], "line 2: .*not a date with a time"),
         (["date,e5", "2026-07-14 00:00,1.8", "2026-07-15 00:00,1.9"], "no times of day"),

@@ -63,6 +63,9 @@ def test_a_post_code_survives_a_spreadsheet(saved, written):
         ),
         ("Tankstelle;Breitengrad;Längengrad", f"{UUID};51,05;13,74", Listing("", "", 51.05, 13.74)),
         ("uuid;brand;latitude;longitude", f"{UUID};NA;510.512;137.412", Listing("", "")),
+        ("uuid;lat;lng", f"{UUID};5.105.123;9.741.234", Listing("", "", 51.05123, 9.741234)),
+        ("id,location.lat,location.lng", f"{UUID},51.05,13.74", Listing("", "", 51.05, 13.74)),
+        ("id,brand,dist,fetched_at", f"{UUID},Aral,1.239,2026-02-02 06:00", Listing("", "aral")),
     ],
 )
 def test_a_list_gives_what_it_has_under_any_usual_headings(saved, header, row, listing):
