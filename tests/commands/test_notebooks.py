@@ -203,5 +203,5 @@ def test_the_examples_of_the_manual_run_on_the_demo(monitor, monkeypatch):
     exec(query, counted)
     options = ["--config", "state/demo/demo.toml", "--state", "state/demo"]
     february = monitor.json(*options, "result", "--from", "2026-02-02", "--to", "2026-02-27")
-    by_hour = february["rises"]["by_hour"]
-    assert by_hour[counted["rises_by_hour"].idxmax()] == max(by_hour)
+    by_hour = counted["rises_by_hour"].reindex(range(24), fill_value=0)
+    assert by_hour.tolist() == february["rises"]["by_hour"]
