@@ -3,7 +3,7 @@
 from monitor._analysis.results import Result
 from monitor._common.formats import day, hour, number, share
 from monitor._common.language import gettext, ngettext
-from monitor._config.scopes import NATIONWIDE
+from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._model.windows import Finding
 
 _STATIONS_IN_GERMANY = 15_000
@@ -15,15 +15,19 @@ _MOST_STATION_SPREAD = 0.1
 
 def is_thin(result: Result) -> bool:
     """Whether a watch on all of Germany has prices from under half of its stations."""
-    is_few = result.finding.mean_stations < _STATIONS_IN_GERMANY / 2
-    return is_few and result.watch.scope == NATIONWIDE
+    return coverage_sentence(result) is not None
 
 
 def coverage_sentence(result: Result) -> str | None:
     """Says so if a few stations could be taken for the whole country."""
-    if not is_thin(result):
+    return thin_coverage_sentence(result.watch.scope, result.finding.mean_stations)
+
+
+def thin_coverage_sentence(scope: Scope, mean_stations: float) -> str | None:
+    """Says so if a nationwide scope has prices from under half of Germany's stations."""
+    if scope != NATIONWIDE or mean_stations >= _STATIONS_IN_GERMANY / 2:
         return None
-    count = max(round(result.finding.mean_stations), 1)
+    count = max(round(mean_stations), 1)
     return ngettext(
         "These prices come from %(count)s station of about %(all)s, so this is no result for "
         "Germany as a whole.",
