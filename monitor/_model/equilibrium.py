@@ -102,7 +102,8 @@ class Solution:
     @property
     def near_best_hours(self) -> tuple[int, ...]:
         """The reset-hours that lose at most 0.01 ct/l against the best, in ascending order."""
-        return near_best_of([self.candidate(hour).loss_ct for hour in range(HOURS)])
+        by_hour = sorted(self.ranking, key=lambda candidate: candidate.hour)
+        return near_best_of([candidate.loss_ct for candidate in by_hour])
 
     @property
     def pattern(self) -> Pattern:

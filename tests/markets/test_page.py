@@ -2,7 +2,11 @@
 
 import csv
 import html
+import math
 import re
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,10 +17,15 @@ from rig import ONE_WATCH, Monitor
 from towns import STATIONS, write_list, write_prices
 
 from monitor import PAPER_PRICES, solve
+from monitor._analysis.groupings import area_group
 from monitor._archive import portal as client
 from monitor._model.groups import Comparison, Group
+from monitor._model.windows import Window
 from monitor._profiles.listings import Listing
-from monitor._reports.charts.of_areas import ground_of, shade_scale
+from monitor._readers.stations import read_stations
+from monitor._readers.streams import InputFile
+from monitor._reports.charts.of_areas import ground_of, shade_scale, swing_map
+from monitor._reports.charts.of_groups import WindowGroups
 from monitor._reports.group_sentences import swing_finding
 
 SHORT = "[analysis]\nwindow_days = 12\nbaseline_to = 2026-02-06\n"
@@ -69,6 +78,7 @@ def test_the_page_shows_what_compare_gives_for_now_and_the_baseline(built):
 
     words, lone, dense = words_of(built), expected[0][3], expected[3][3]
     assert f"{dense:.1f} ct/l a day at stations with 6 or more rivals, and by {lone:.1f}" in words
+    assert "2 Feb 2026 to 6 Feb 2026: The daily swing" in words
     assert "On freely set prices, the law's 12:00" in words
     assert "do not show the effect of competition" in words and "echo that rule" in words
 
@@ -193,6 +203,19 @@ def test_an_area_lies_where_most_of_its_stations_do():
     assert middles["50"] == ground_of(cologne).middles["50"]
     (berlin_x, berlin_y), (cologne_x, cologne_y) = middles["10"], middles["50"]
     assert berlin_x > cologne_x and berlin_y < cologne_y
+
+
+def test_the_real_list_places_every_area_and_no_dot_hides_another(shared):
+    listings = read_stations(InputFile.at(shared / "stations/2024-08-08-stations.csv.gz"))
+    ground = ground_of(listings.values())
+    sizes = Counter(map(area_group, listings.values()))
+    group = group_with("", [10.0])
+    areas = [replace(group, name=area) for area, size in sizes.items() if size >= 10]
+    window = Window(WEEKDAYS[0], WEEKDAYS[-1], 15, 15, "free", None, None, None)
+    dots = swing_map(ground, WindowGroups(window, Comparison(areas, []))).picture.dots
+    assert len(dots) == 95
+    closest = min(math.dist((a.x, a.y), (b.x, b.y)) for a, b in combinations(dots, 2))
+    assert closest > 1.9 * dots[0].radius
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,9 @@ from datetime import date
 
 import numpy as np
 import pytest
-from rig import NO_SITE
+from market import day_rows, days, later, paper, switching
+from naive import as_csv
+from rig import FROM_FOLDER, NO_SITE
 from towns import STATIONS, write_list, write_prices
 
 from monitor._analysis.groupings import brand_group, rivals_group
@@ -81,6 +83,24 @@ def test_a_station_is_a_rival_until_it_has_been_silent_for_seven_days(monitor):
     monitor("ingest", write_list(monitor.archive), *monitor.archive.glob("*-prices.csv"))
     lone = stations_by_day(monitor, "rivals 0")
     assert (lone["2026-02-09"], lone["2026-02-10"]) == (12, 13)
+
+
+@pytest.mark.slow
+def test_a_shift_among_lone_stations_is_mailed_for_their_watch_alone(monitor):
+    lone, dense = (next(s.name for s in STATIONS if s.rivals == group) for group in ("0", "6+"))
+    rival = STATIONS[1].name
+    dense_watch = '[[watch]]\nname = "dense"\nmin_rivals = 1\n'
+    monitor.configure(FROM_FOLDER.format(start="2026-01-05"), LONE, dense_watch, NO_SITE)
+    write_list(monitor.archive, day="2026-01-05")
+    moving = switching(paper, "2026-02-02", later)
+    for day in days("2026-01-05", "2026-02-26"):
+        rows = day_rows(day, moving, [lone]) + day_rows(day, paper, [dense, rival])
+        (monitor.archive / f"{day}-prices.csv").write_text(as_csv(sorted(rows)))
+    monitor("run", "--now", "2026-01-30T08:00")
+    monitor("run", "--now", "2026-02-27T08:00")
+    (alert,) = monitor.mails("alert")
+    assert "no rivals" in alert["Subject"] and "11:00 to 14:00" in alert["Subject"]
+    assert monitor.json("result", "--watch", "dense")["optimal_hour"] == 11
 
 
 def test_rivals_count_whatever_their_brand_or_post_code(monitor):

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,10 +29,10 @@ _SPREADING_ROUNDS = 60
 
 @dataclass(frozen=True)
 class Ground:
-    """Where things lie on the map, in points: each area's middle, and the cells with a station."""
+    """Where things lie on the map, in points: each area's middle, and where there are stations."""
 
     middles: dict[str, tuple[float, float]]
-    cells: list[tuple[int, int]]
+    land: list[Box]
 
 
 def ground_of(listings: Iterable[Listing]) -> Ground:
@@ -45,8 +45,19 @@ def ground_of(listings: Iterable[Listing]) -> Ground:
             by_area[area_group(listing)].append(point)
     return Ground(
         {area: tuple(np.median(points, axis=0).tolist()) for area, points in by_area.items()},
-        sorted({(int(x / _CELL), int(y / _CELL)) for each in by_area.values() for x, y in each}),
+        _land(point for points in by_area.values() for point in points),
     )
+
+
+def _land(points: Iterable[tuple[float, float]]) -> list[Box]:
+    """The cells of a grid that hold a point. Neighbours in a row are joined, for a small file."""
+    boxes: list[Box] = []
+    for top, left in sorted({(y // _CELL * _CELL, x // _CELL * _CELL) for x, y in points}):
+        if boxes and (boxes[-1].top, boxes[-1].left + boxes[-1].width) == (top, left):
+            boxes[-1] = replace(boxes[-1], width=boxes[-1].width + _CELL)
+        else:
+            boxes.append(Box(left, top, _CELL, _CELL, "land"))
+    return boxes
 
 
 def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
@@ -62,8 +73,7 @@ def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
     _add_scale(picture, lowest, step)
 
     top = picture.height
-    for column, row in ground.cells:
-        picture.boxes.append(Box(column * _CELL, top + row * _CELL, _CELL, _CELL, "land"))
+    picture.boxes += [replace(box, top=top + box.top) for box in ground.land]
     middles = _spread(np.array([ground.middles[group.name] for group in groups]))
     for group, (x, y) in zip(groups, middles.tolist(), strict=True):
         shade = int((group.range_ct - lowest) / step)

@@ -59,8 +59,9 @@ def good_hours(
     picture = _with_legend(gettext("Hours about as good as the best (dot)"), windows)
     step = (WIDTH - _LEFT) / HOURS
     for top, paint, group in _rows(picture, grouping, windows):
+        near_best = group.solution.near_best_hours
         for at in range(HOURS):
-            shown = paint if at in group.solution.near_best_hours else "grid"
+            shown = paint if at in near_best else "grid"
             picture.boxes.append(Box(_LEFT + at * step, top, step - 0.8, _BAR, shown))
         if (best := group.solution.optimal_hour) is not None:
             picture.dots.append(Dot(_LEFT + (best + 0.5) * step - 0.4, top + _BAR / 2, 2, "paper"))
