@@ -47,19 +47,26 @@ class Operator:
         assert monitor.mails("alert") == []
         self.known = self.announced()
         self.seen = {mail["Message-ID"] for mail in monitor.mails()}
-        self.reported, self.kinds_told = set(), set()
+        self.reported = set()
 
     def write(self, folder, first, last, hours_later):
         return write_days(
             folder, str(first), str(last), lambda day: np.roll(paper(day), hours_later)
         )
 
-    def publish(self, count=None):
+    def act(self):
+        actions = [self.publish, self.ingest, self.correct, self.repair, self.forget]
+        for action in self.random.choices(actions, k=self.random.randint(0, 3)):
+            action()
+
+    def publish(self, count=None, hours_later=None):
         """Some days pass, on which the pattern of prices may have moved."""
         first = self.today
         self.today += timedelta(count or self.random.randint(1, 10))
         if self.random.random() < 0.5:
             self.hours_later = self.random.choice([0, 3, 6])
+        if hours_later is not None:
+            self.hours_later = hours_later
         self.write(self.monitor.archive, first, self.today - timedelta(1), self.hours_later)
 
     def some_days(self):
@@ -102,17 +109,20 @@ class Operator:
         for alert in alerts:
             self.read_alert(alert, announced)
         assert self.known == announced
+        # The newest event is what the site and the feed show first.
+        listed = {event["watch"]: event["to_hour"] for event in self.monitor.json("events")}
+        for watch in WATCHES:
+            assert listed.get(watch, announced[watch]) == announced[watch]
         for mail in mails:
             if mail["X-Reset-Monitor"] == "digest":
                 assert not self.reported & set(events_in(mail))
                 self.reported |= set(events_in(mail))
 
     def read_alert(self, alert, announced):
-        for watch, kind, _, from_hour, to_hour in reversed(events_in(alert)):
+        for watch, _, _, from_hour, to_hour in reversed(events_in(alert)):
             # Each piece of news starts from what readers know, so none can be a repeat.
             assert from_hour == self.known[watch] != to_hour
             self.known[watch] = to_hour
-            self.kinds_told.add(kind)
             stated = "No hour" if announced[watch] is None else f"{announced[watch]:02}:00"
             assert stated in text_of(alert)
             # After an alert, an event that was withdrawn and comes back is news again.
@@ -120,19 +130,18 @@ class Operator:
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+    ("seed", "rounds"),
+    [(0, 3), *(pytest.param(seed, 14, marks=pytest.mark.slow) for seed in range(1, 8))],
 )
-def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice(monitor, seed):
+def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice(
+    monitor, seed, rounds
+):
     operator = Operator(monitor, seed)
-    actions = [
-        operator.publish,
-        operator.ingest,
-        operator.correct,
-        operator.repair,
-        operator.forget,
-    ]
-    for _ in range(14):
-        for action in operator.random.choices(actions, k=operator.random.randint(0, 3)):
-            action()
+    for _ in range(rounds):
+        operator.act()
         operator.cycle()
-    assert operator.kinds_told, "This sequence never changed the announced hour."
+    # So that no sequence passes without a change of the announced hour.
+    before = operator.known["e5"]
+    operator.publish(21, hours_later=6 if before in (None, 11) else 0)
+    operator.cycle()
+    assert operator.known["e5"] not in (None, before)

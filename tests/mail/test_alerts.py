@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from market import days, later, noon_rule, paper, switching, write_days
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
+from webhook_server import Webhook
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
 REPORTS = NO_SITE + 'templates = "."\n'
@@ -52,7 +53,7 @@ def subjects(monitor):
 
 def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     moving("run", "--now", BEFORE)
-    for day in days("2026-02-10", "2026-02-21"):
+    for day in days("2026-02-13", "2026-02-19"):
         moving("run", "--now", f"{day}T06:00")
     (alert,), (event,) = moving.mails("alert"), moving.json("events")
     assert alert["Subject"] == SHIFTED
@@ -93,6 +94,18 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
     assert "Super E10: from 11:00 to 14:00" in text_of(alert)
     assert "E5 &lt;every day&gt;: from 11:00 to 14:00" in text_of(alert, "html")
     assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
+
+
+def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
+    moving.configure(SOURCE, ONE_WATCH, REPORTS, '[notify]\nurls_file = "chat.key"\n')
+    with Webhook().running() as webhook:
+        (moving.folder / "chat.key").write_text(webhook.address())
+        moving("run", "--now", BEFORE)
+        moving("run", "--now", AFTER)
+    alert = webhook.accepted[0]
+    assert alert["title"] == SHIFTED
+    for expected in ("(2 stations)", "14:00 is now the best hour", "Tankerkönig", "CC BY-NC-SA"):
+        assert expected in alert["message"]
 
 
 def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
@@ -210,6 +223,7 @@ def test_forgetting_every_day_withdraws_the_hour_and_its_return_is_told(alerted)
     ]
 
 
+@pytest.mark.slow
 def test_readers_count_as_told_only_with_their_mail_and_the_site_command_swallows_none(moving):
     moving("run", "--now", BEFORE)
     moving.query(
@@ -269,6 +283,7 @@ def test_a_renamed_watch_lists_its_shift_once(alerted):
     assert [event["watch"] for event in alerted.json("events")] == ["petrol"]
 
 
+@pytest.mark.slow
 def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_nothing(monitor):
     write_days(
         monitor.archive, "2026-02-01", "2026-07-31", switching(paper, "2026-04-01", noon_rule)

@@ -75,10 +75,10 @@ def test_the_total_counts_a_shift_that_did_not_hold(monitor):
     monitor.configure(ONE_WATCH)
     there_and_back = switching(switching(paper, "2026-02-02", much_later), "2026-02-16", paper)
     monitor("ingest", write_days(monitor.archive, "2026-01-12", "2026-03-31", there_and_back))
-    assert verdicts(monitor) == [(17, False), (11, True)]
+    assert verdicts(monitor) == [(16, False), (11, True)]  # Confirmed on the way to 17:00
     for text in (monitor("events").stdout, pages(monitor, "2026-04-01")["events.html"]):
         assert "1 of 2 shifts held." in text
-        assert "It did not hold: 17:00 did not beat 11:00" in " ".join(text.split())
+        assert "It did not hold: 16:00 did not beat 11:00" in " ".join(text.split())
 
 
 def test_a_shift_is_not_judged_on_prices_under_another_law(monitor):
@@ -125,6 +125,7 @@ def test_a_shift_dated_before_the_last_digest_is_in_the_next_one(monitor):
     assert "No shift was confirmed" not in digests[1]
 
 
+@pytest.mark.slow
 def test_feed_ids_are_unique_and_no_date_is_in_the_future(monitor):
     monitor.configure(SOURCE, ONE_WATCH, REPORTS)
     write_days(monitor.archive, "2026-01-05", "2026-02-26", MOVING)

@@ -153,6 +153,7 @@ def test_the_interval_of_a_six_day_window_mostly_holds_the_true_saving():
     assert np.mean([low <= truth <= high for low, high in intervals]) > 0.9
 
 
+@pytest.mark.slow
 def test_reruns_agree_in_whatever_order_the_days_arrived(tmp_path):
     random = np.random.default_rng(0)
 

@@ -1,0 +1,61 @@
+"""Which watches' stories share a section, and what its title says."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from monitor._reports.sections import sections_of
+from monitor._reports.stories import Story
+from monitor._store.events import Event
+
+NAMES = ("E5", "Diesel", "E10", "Cologne")
+
+
+def story(rank, old, new, days_later=0, kind="shift", regime="free"):
+    name, day = NAMES[rank], date(2026, 3, 2) + timedelta(days_later)
+    event = Event(day, kind, name, old, new, regime)
+    return Story(event, f"{name}: {old} to {new}", (), watch_rank=rank, watch_title=name)
+
+
+def titles(*stories):
+    return [section.title for section in sections_of(stories)]
+
+
+def test_the_first_watch_leads_although_it_confirmed_last():
+    assert titles(story(1, 11, 14), story(0, 11, 14, days_later=14)) == [
+        "E5: 11 to 14 (also Diesel)"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("lead", "other", "mention"),
+    [
+        ((11, 14), (11, 13), "Diesel from 11:00 to 13:00"),
+        ((22, 0), (21, 23), "Diesel from 21:00 to 23:00"),
+    ],
+)
+def test_a_shift_within_an_hour_of_the_leads_is_named_with_its_own_hours(lead, other, mention):
+    (title,) = titles(story(0, *lead), story(1, *other))
+    assert title.endswith(f"(also {mention})")
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        story(1, 12, 11),
+        story(1, 11, 14),
+        story(1, 9, 12),
+        story(1, 11, 12, days_later=15),
+        story(1, 11, 12, regime="rule"),
+        story(1, 11, 12, kind="retracted"),
+        story(0, 11, 12, days_later=3),
+    ],
+    ids=["other way", "new hour", "old hour", "much later", "other law", "kind", "same watch"],
+)
+def test_a_different_change_has_its_own_section(other):
+    assert len(titles(story(0, 11, 12), other)) == 2
+
+
+def test_a_change_of_the_law_is_one_section_whatever_the_hours():
+    stories = [story(rank, 11, 15 + 2 * rank, kind="rule") for rank in range(4)]
+    assert titles(*stories) == ["E5: 11 to 15 (and 3 other fuels or places alike)"]
