@@ -40,19 +40,18 @@ def source_line(result: Result) -> str:
         "watch": watch_title(result.watch),
         "stations": stations(result.finding.mean_stations),
         "count": window.days_used,
-        "first": day(window.first),
-        "last": day(window.last),
+        "days": span(window.first, window.last),
     }
     if result.watch.settings.days == "weekdays":
         return ngettext(
-            "%(watch)s, %(stations)s, %(count)s weekday from %(first)s to %(last)s.",
-            "%(watch)s, %(stations)s, average of %(count)s weekdays from %(first)s to %(last)s.",
+            "%(watch)s, %(stations)s, %(count)s weekday from %(days)s.",
+            "%(watch)s, %(stations)s, average of %(count)s weekdays from %(days)s.",
             window.days_used,
             **values,
         )
     return ngettext(
-        "%(watch)s, %(stations)s, %(count)s day from %(first)s to %(last)s.",
-        "%(watch)s, %(stations)s, average of %(count)s days from %(first)s to %(last)s.",
+        "%(watch)s, %(stations)s, %(count)s day from %(days)s.",
+        "%(watch)s, %(stations)s, average of %(count)s days from %(days)s.",
         window.days_used,
         **values,
     )
