@@ -63,6 +63,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
         assert f"With 11:00 they would pay {event['loss_ct']:.3f} ct/l more" in text
         assert f"{50 * event['loss_ct']:.1f} cents on a 50-litre fill" in text
         assert f"highest at 07:00, and the gap was {100 * np.ptp(paper(None)):.1f} cents" in text
+        assert text.count("from 2 stations of about 15,000, so this is no result for Germany") == 1
         for jargon in ("resample", "regime", "watch", "window", "λ", "99%"):
             assert jargon not in text
     assert "% of the draws" in event["text"]
@@ -104,7 +105,12 @@ def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
         moving("run", "--now", AFTER)
     alert = webhook.accepted[0]
     assert alert["title"] == SHIFTED
-    for expected in ("(2 stations)", "14:00 is now the best hour", "Tankerkönig", "CC BY-NC-SA"):
+    for expected in (
+        "2 stations of about",
+        "14:00 is now the best hour",
+        "Tankerkönig",
+        "CC BY-NC-SA",
+    ):
         assert expected in alert["message"]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from monitor._common.formats import day, hour
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
+from monitor._reports.cautions import thin_coverage_sentence
 from monitor._reports.charts.spec import Chart, Plot, Series
 from monitor._reports.event_records import event_record
 from monitor._reports.mail.draft import Draft
@@ -37,10 +38,13 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
     for event in (story.event for story in leads + others):
         if event.facts and event.facts.prices_after and len(charts) < _MOST_CHARTS:
             charts[event.id] = draft.attach(_before_and_after(event, event.facts))
-    values = {
-        story.event.id: event_values(db, story) | {"chart": charts.get(story.event.id)}
-        for story in stories
-    }
+    is_simulated = notes.is_simulated(db)
+    values = {}
+    for story in stories:
+        values[story.event.id] = event_values(db, story) | {
+            "chart": charts.get(story.event.id),
+            "coverage": None if is_simulated else _thin_coverage(story.event, watches),
+        }
     has_shift = any(event.kind == "shift" for event in happened)
     draft.values = {
         "events": list(values.values()),
@@ -61,6 +65,14 @@ def event_values(db: Database, story: Story) -> dict[str, object]:
         "details": story.details,
         "caveat": story.caveat,
     }
+
+
+def _thin_coverage(event: Event, watches: Sequence[Watch]) -> str | None:
+    """The caution for an event whose few stations could be taken for the whole country."""
+    for watch in watches:
+        if watch.name == event.watch and event.facts:
+            return thin_coverage_sentence(watch.scope, event.facts.stations)
+    return None
 
 
 def _newest_first(story: Story) -> tuple[bool, int, int, int]:
