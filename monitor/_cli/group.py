@@ -7,48 +7,48 @@ import click
 
 from monitor._common.errors import EXPECTED, describe
 
-# Each command's module in this package. Only the one that runs is imported.
-_MODULES = {
-    "backfill": "backfill",
-    "check": "check",
-    "compare": "compare",
-    "daemon": "daemon",
-    "demo": "demo",
-    "digest": "digest",
-    "events": "events",
-    "forget": "forget",
-    "history": "history",
-    "ingest": "ingest",
-    "init": "init",
-    "profile": "profile",
-    "result": "result",
-    "run": "run",
-    "site": "site",
-    "solve": "solve",
-    "status": "status",
-    "weights": "weights",
-}
+# Each command is in the module of its name. Only the one that runs is imported.
+_COMMANDS = (
+    "backfill",
+    "check",
+    "compare",
+    "daemon",
+    "demo",
+    "digest",
+    "events",
+    "forget",
+    "history",
+    "ingest",
+    "init",
+    "profile",
+    "result",
+    "run",
+    "site",
+    "solve",
+    "status",
+    "weights",
+)
 
 
 class Group(click.Group):
     """The top-level command."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(_MODULES)
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
+        if cmd_name not in _COMMANDS:
             return None
-        module = import_module(f"monitor._cli.{_MODULES[cmd_name]}")
+        module = import_module(f"monitor._cli.{cmd_name}")
         command: click.Command = getattr(module, cmd_name)
         return command
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if args[0] not in _MODULES:
+        if args[0] not in _COMMANDS:
             # click suggests a similar name only among the commands that it has loaded.
-            for name in _MODULES:
+            for name in _COMMANDS:
                 self.add_command(click.Command(name))
         return super().resolve_command(ctx, args)
 
