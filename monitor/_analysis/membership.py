@@ -20,8 +20,9 @@ class Membership:
         self._db = db
         self._fingerprints = stations.lists(db)
         self._list_days = list(self._fingerprints)
+        self._last_loaded: tuple[date, dict[str, Listing]] = date.min, {}
         # Days come in order, and each needs at most two lists: its own, and one with positions.
-        self._listings = lru_cache(maxsize=2)(lambda list_day: stations.listings(db, list_day))
+        self._listings = lru_cache(maxsize=2)(self._load)
         self._rivals = lru_cache(maxsize=1)(lambda list_day: Rivals(self._listings(list_day)))
 
     @property
@@ -82,6 +83,15 @@ class Membership:
     @cached_property
     def _first_with_positions(self) -> date | None:
         return stations.first_with_positions(self._db)
+
+    def _load(self, list_day: date) -> dict[str, Listing]:
+        last_day, last = self._last_loaded
+        if last_day <= list_day:
+            listings = stations.listings_from(self._db, last, last_day, list_day)
+        else:
+            listings = stations.listings(self._db, list_day)
+        self._last_loaded = list_day, listings
+        return listings
 
     def _list_day_for_positions(self, day: date) -> date:
         return list_day_for(max(day, self._first_with_positions or day), self._list_days)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._profiles.rows import starts_of_runs
+from monitor._common.calendar import HOURS
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ def add_up(seconds: Ints, names: Sequence[str]) -> GroupSums:
     distinct = sorted(set(names))
     number_of = {name: number for number, name in enumerate(distinct)}
     numbers = np.fromiter(map(number_of.get, names), np.intp, len(names))
-    order = np.argsort(numbers)
-    starts = np.flatnonzero(starts_of_runs(numbers[order]))
-    return GroupSums(distinct, np.add.reduceat(seconds[order], starts))
+    cells = 2 * HOURS
+    slots = numbers[:, None] * cells + np.arange(cells)
+    # These are whole numbers far below 2**53, so the floats are exact.
+    totals = np.bincount(slots.ravel(), seconds.ravel(), len(distinct) * cells)
+    return GroupSums(distinct, totals.astype(np.int64).reshape(-1, 2, HOURS))

@@ -1,7 +1,7 @@
 """Counting each station's rivals: the other active stations within 2 km."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count, repeat
+from itertools import count, repeat, starmap
 
 import numpy as np
 
@@ -31,11 +31,12 @@ class Rivals:
     def __init__(self, listings: Mapping[str, Listing]) -> None:
         positions = {name: at for name, each in listings.items() if (at := position_of(each))}
         # Stations at one spot share it, so that a list with one position for all stays cheap.
-        spots = sorted(set(positions.values()))
-        numbers = {spot: number for number, spot in enumerate(spots)}
-        self._spot_of = {name: numbers[spot] for name, spot in positions.items()}
+        # As complex numbers they sort from south to north, and far faster than as pairs.
+        points = np.fromiter(starmap(complex, positions.values()), complex, len(positions))
+        spots, numbers = np.unique(points, return_inverse=True)
+        self._spot_of = dict(zip(positions, numbers.tolist(), strict=True))
         self._spot_count = len(spots)
-        latitude, longitude = np.radians(spots).reshape(-1, 2).T
+        latitude, longitude = np.radians(spots.real), np.radians(spots.imag)
         self._southern, self._northern = _near_pairs(latitude, longitude)
 
     def count(self, active: Sequence[str]) -> Ints:
@@ -59,11 +60,12 @@ def _near_pairs(latitude: Floats, longitude: Floats) -> tuple[Ints, Ints]:
     """
     reach = RIVAL_KM / _EARTH_RADIUS_KM
     cosine = np.cos(latitude)
+    # No two near spots are further apart in longitude. It spares most pairs the exact formula.
+    across = 2 * reach / np.cos(np.radians(NORTH))
     southern, northern = [], []
-    south = np.arange(len(latitude))
     for step in count(1):
-        south = south[south + step < len(latitude)]
-        south = south[latitude[south + step] - latitude[south] <= reach]
+        is_in_band = latitude[step:] - latitude[:-step] <= reach
+        south = np.flatnonzero(is_in_band & (abs(longitude[step:] - longitude[:-step]) <= across))
         north = south + step
         haversine = (
             np.sin((latitude[north] - latitude[south]) / 2) ** 2
@@ -72,6 +74,6 @@ def _near_pairs(latitude: Floats, longitude: Floats) -> tuple[Ints, Ints]:
         is_near = haversine <= np.sin(reach / 2) ** 2
         southern.append(south[is_near])
         northern.append(north[is_near])
-        if not south.size:
+        if not is_in_band.any():
             break
     return np.concatenate(southern), np.concatenate(northern)

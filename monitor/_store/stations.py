@@ -18,13 +18,23 @@ def lists(db: Database) -> dict[date, str]:
 
 def listings(db: Database, day: date) -> dict[str, Listing]:
     """The stations of the newest list that is not after `day`."""
+    return listings_from(db, {}, date.min, day)
+
+
+def listings_from(
+    db: Database, earlier: Mapping[str, Listing], earlier_day: date, day: date
+) -> dict[str, Listing]:
+    """Like `listings`, but quicker: it applies the changes since a list that is at hand."""
     query = """SELECT uuid, post_code, brand, latitude, longitude, max(day) FROM listings
-        WHERE day <= ? GROUP BY uuid"""
-    return {
-        uuid: Listing(post_code, brand, latitude, longitude)
-        for uuid, post_code, brand, latitude, longitude, _ in db.execute(query, [str(day)])
-        if post_code is not None
-    }
+        WHERE day > ? AND day <= ? GROUP BY uuid"""
+    found = dict(earlier)
+    changes = db.execute(query, [str(earlier_day), str(day)])
+    for uuid, post_code, brand, latitude, longitude, _ in changes:
+        if post_code is None:
+            found.pop(uuid, None)
+        else:
+            found[uuid] = Listing(post_code, brand, latitude, longitude)
+    return found
 
 
 def first_with_positions(db: Database) -> date | None:

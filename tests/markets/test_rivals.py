@@ -12,11 +12,14 @@ from rig import FROM_FOLDER, NO_SITE
 from towns import STATIONS, write_list, write_prices
 
 from monitor._analysis.groupings import brand_group, rivals_group
+from monitor._analysis.membership import Membership
 from monitor._config.scopes import Scope
 from monitor._profiles.listings import Listing
 from monitor._profiles.rivals import UNKNOWN_RIVALS, Rivals
 from monitor._readers.stations import read_stations
 from monitor._readers.streams import InputFile
+from monitor._store import stations
+from monitor._store.database import open_for_writing
 
 LONE = '[[watch]]\nname = "lone"\nmax_rivals = 0\n'
 
@@ -120,6 +123,20 @@ def test_the_first_list_with_positions_serves_the_days_of_lists_without(monitor)
     done = monitor("ingest", write_list(monitor.archive, day="2026-03-01"))
     assert "Watch" not in done.stderr
     assert stations_by_day(monitor, "rivals 0")["2026-02-02"] == 12
+
+
+def test_each_day_has_its_own_list_in_any_order_of_asking(tmp_path):
+    random = np.random.default_rng(0)
+    lists = {
+        day: {f"s{at}": Listing(str(random.integers(2)), "") for at in random.integers(8, size=6)}
+        for day in days("2026-02-01", "2026-02-09")
+    }
+    with open_for_writing(tmp_path / "monitor.db") as db:
+        for day, listings in lists.items():
+            stations.put_list(db, day, listings)
+        membership = Membership(db)
+        for day in random.choice(list(lists), 60):
+            assert membership.listings(day) == lists[day]
 
 
 def test_a_watch_that_no_station_can_match_is_named(monitor):
