@@ -31,6 +31,7 @@ benchmarks: .venv/bench/installed
 	.venv/bench/bin/python benchmarks/twelve_years.py
 	.venv/bench/bin/python benchmarks/year.py
 	.venv/bench/bin/python benchmarks/compare.py
+	.venv/bench/bin/python benchmarks/bombs.py
 
 # Brings the catalogues in templates/locale up to date with the code. See docs/languages.md.
 messages: $(DEV)/installed

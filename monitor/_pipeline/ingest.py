@@ -125,8 +125,8 @@ class _PriceIngest:
         progress = self.workspace.progress
         read = progress.track(map_ahead(self._read, exports), "Reading exports", len(exports))
         for file, prices in zip(exports, read, strict=True):
-            if isinstance(prices, InputError):
-                self.report.problems.append(str(prices))
+            if isinstance(prices, str):
+                self.report.problems.append(prices)
                 continue
             self._note([(file.name, prices.assumption)])
             past = self._past_days(file, prices.days, self.report.problems)
@@ -148,8 +148,8 @@ class _PriceIngest:
         outcome, offers = _DayOutcome(), []
         for file in day_files.get(day, []):
             prices = self._read(file)
-            if isinstance(prices, InputError):
-                outcome.problems.append(str(prices))
+            if isinstance(prices, str):
+                outcome.problems.append(prices)
             elif prices.whole_day != day:
                 outcome.exports.append(file)
             elif self._past_days(file, [day], outcome.problems):
@@ -163,12 +163,13 @@ class _PriceIngest:
             outcome.problems.append(str(error))
         return outcome
 
-    def _read(self, file: InputFile) -> PriceFile | InputError:
+    def _read(self, file: InputFile) -> PriceFile | str:
+        """Gives only the text of an error, whose traceback would hold on to the buffers."""
         scratch, beat = self.workspace.state.scratch, self.workspace.progress.beat
         try:
             return PriceFile(file, scratch, beat, timezone=self.timezone)
         except InputError as error:
-            return error
+            return str(error)
 
     def _past_days(self, file: InputFile, held: list[date], problems: list[str]) -> list[date]:
         """Those of a file's days that have begun. The others are named among the problems."""
