@@ -37,7 +37,10 @@ def write_tar(path: Path) -> None:
 
 
 def write_zip(path: Path, member: str = "prices.csv") -> None:
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as bundle, bundle.open(member, "w") as out:
+    with (
+        zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as bundle,
+        bundle.open(member, "w") as out,
+    ):
         out.write(HEADER)
         for _ in range(PIECES):
             out.write(PIECE)
@@ -94,7 +97,9 @@ BOMBS: dict[str, Callable[[Path], None]] = {
 def main() -> None:
     folder = work_folder(__doc__)
     capped = ("prlimit", f"--data={MEMORY_CAP}", *MONITOR)
-    print(f"The cap is {MEMORY_CAP >> 20} MiB.\n\n{'':16}{'Size':>10}{'Refused in':>12}{'Peak':>10}")
+    print(
+        f"The cap is {MEMORY_CAP >> 20} MiB.\n\n{'':16}{'Size':>10}{'Refused in':>12}{'Peak':>10}"
+    )
     for name, write in BOMBS.items():
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             path = Path(scratch, name)

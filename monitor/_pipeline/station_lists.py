@@ -1,18 +1,22 @@
 """Deciding what station lists from files may change in the stored ones."""
 
+import logging
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from monitor._common.calendar import day_in_name
 from monitor._common.errors import InputError
+from monitor._common.formats import counted
 from monitor._common.progress import Progress
 from monitor._profiles.listings import UNDATED, Listing
 from monitor._readers.input_files import InputFile
 from monitor._readers.stations import read_stations
 from monitor._store import stations
 from monitor._store.database import Database
+
+log = logging.getLogger(__name__)
 
 _ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
 
@@ -43,7 +47,20 @@ def ingest_station_lists(
         stands_alone = insists or (is_national and day not in stations.lists(db))
         known = {} if stands_alone else stations.listings(db, day)
         stations.put_list(db, day, _updated(known, offered))
+        if not is_national:
+            _warn_if_superseded(db, day, offered)
     return problems
+
+
+def _warn_if_superseded(db: Database, day: date, offered: Collection[str]) -> None:
+    newest = max(stations.lists(db))
+    if newest > day and (dropped := set(offered).difference(stations.listings(db, newest))):
+        log.warning(
+            "The stored station list of %s is newer, and lacks %s of these files. To add them to "
+            "it, put that date into the files' names.",
+            newest,
+            counted(len(dropped), "station"),
+        )
 
 
 def _updated(known: Mapping[str, Listing], offered: Mapping[str, Listing]) -> dict[str, Listing]:

@@ -56,9 +56,14 @@ _HARMLESS_HEADING = re.compile(
 _FILE_SUFFIXES = re.compile(r"(\.[a-z][a-z0-9]{1,6}){1,3}$")
 # What tells the parts and copies of one log apart, and not one station from another.
 _PART_MARK = re.compile(
-    r"(?<![^\W_])(20[1-3]\d([-_.]?(w|kw|q)?\d\d?){0,2}([-_t]\d\d([-_:]?\d\d){1,2})?"
-    rf"|\d\d\.\d\d\.20\d\d|{MONTH_NAME}|(part|teil|kw)[-_ ]?\d+|copy|kopie)(?![^\W_])|\(\d+\)"
+    r"(?<![^\W_])(20[1-3]\d(([-_.]?(w|kw|q)|[-_.])\d\d?|\d\d){0,2}"
+    r"([-_t]\d\d([-_:]?\d\d){1,2})?"
+    rf"|\d\d\.\d\d\.20\d\d|{MONTH_NAME}"
+    r"|(part|teil|kw|data|chunk)[-_ ]?\d+|copy|kopie)(?![^\W_])|\(\d+\)"
 )
+_MONTH_OR_DAY_FOLDER = re.compile(r"\d\d?|(year|month|day|date|jahr|monat|tag|datum)( \d\d?)?")
+# The UUID in such a name is that of the job that wrote the file.
+_SPARK_PART = re.compile(r"part-\d{5}-")
 _SAYS_NOTHING = re.compile(
     r"(logs?|prices?|preise?|export|data|daten|history|verlauf|fuel|sprit|benzin|table|tabelle"
     r"|sheet|polls?|output|out|tankerk(ö|oe)nig|[ -])*((?<=sheet)\d+|(?<=tabelle)\d+)?"
@@ -105,7 +110,7 @@ def station_id(text: str) -> str:
 
 def post_code(text: str) -> str:
     """Restore a post code. Spreadsheets turn 01067 into 1067, or even 1.067 and 1067.0."""
-    if match := re.fullmatch(r"(?:'|D-)?(\d{1,2})[.,]?(\d{3})(?:[.,]0{1,2})?", text):
+    if match := re.fullmatch(r"(?:'|D-)?(\d{1,2})[.,\s]?(\d{3})(?:[.,]0{1,2})?", text):
         return (match[1] + match[2]).zfill(5)
     return "" if text.lower() in NO_VALUE else text
 
@@ -225,9 +230,13 @@ def _id_from_file_name(path: Path) -> str:
     if path.parent in (Path("/dev/fd"), Path("/proc/self/fd"), Path("/dev")) or str(path) == "-":
         return "pipe" if path.name in ("-", "stdin", "0") else f"pipe {path.name}"
     for part in reversed(path.absolute().resolve().parts[1:]):
+        if _SPARK_PART.match(part):
+            continue
+        if match := _UUID.search(part):
+            return match[1].lower()
         stem, _ = split_off_fuel(_FILE_SUFFIXES.sub("", part.lower()))
         name = _words(_PART_MARK.sub(" ", stem))
-        is_month_folder = part != path.name and len(name) <= 2 and name.isdigit()
+        is_month_folder = part != path.name and _MONTH_OR_DAY_FOLDER.fullmatch(name)
         if not _SAYS_NOTHING.fullmatch(name[:60]) and not is_month_folder:
             return unicodedata.normalize("NFC", name)[:_LONGEST_ID]
     return "station"

@@ -21,7 +21,7 @@ from monitor._readers.station_ids import (
 )
 from monitor._readers.streams import InputFile
 from monitor._readers.tables import open_table, table_in
-from monitor._readers.values import NO_VALUE, number_in, shown
+from monitor._readers.values import NO_VALUE, parse_number, shown
 
 _PLAIN_HEADINGS = {
     "post_code": POST_CODE_HEADINGS,
@@ -32,7 +32,7 @@ _PLAIN_HEADINGS = {
 # What a join or flattened JSON puts before a heading, as in station_brand and coords.lat.
 _PREFIXES = ("", "station", "stations", "coords", "coordinates", "location", "geo", "address")
 _DETAILS = {
-    detail: [prefix + name for prefix in _PREFIXES for name in names]
+    detail: [prefix + name for name in names for prefix in _PREFIXES]
     for detail, names in _PLAIN_HEADINGS.items()
 }
 _LATITUDES_IN_GERMANY, _LONGITUDES_IN_GERMANY = (47, 56), (5, 16)
@@ -84,8 +84,10 @@ def read_stations(file: InputFile) -> dict[str, Listing]:
         places = _columns(table)
         is_by_name = places["id"] in places_of(table.headings, ["name"])
         for line, cells in table.rows(places):
+            with table.located(line, "position"):
+                listing = _listing(cells)
             with table.located(line, table.label(places["id"])):
-                station, listing = station_id(cells["id"]), _listing(cells)
+                station = station_id(cells["id"])
                 if listings.get(station, listing) != listing and is_by_name:
                     raise ValueError(f"{shown(cells['id'])} names two stations. Add their ids")
             listings[station] = listing
@@ -120,7 +122,7 @@ def _listing(cells: dict[str, str]) -> Listing:
 def _degrees(text: str, usual: tuple[int, int]) -> float | None:
     """A German spreadsheet turns 52.512345 into 52.512.345, and only one point puts it right."""
     if not re.fullmatch(r"\d{1,3}(\.\d{3}){2,6}", text):
-        return number_in(text.removesuffix("°"))
+        return None if text.lower() in NO_VALUE else parse_number(text.removesuffix("°"))
     digits = text.replace(".", "")
     readings = (float(f"{digits[:whole]}.{digits[whole:]}") for whole in (1, 2))
     return next((each for each in readings if usual[0] <= each < usual[1]), None)

@@ -296,6 +296,11 @@ def test_stations_of_one_name_are_told_apart_by_their_address(load):
         ("shell/log.csv", "shell"),
         ("shell/2026/07/2026-07-14.csv", "shell"),
         ("shell/part-00001.csv", "shell"),
+        (f"shell/part-00001-{B}-c000.csv", "shell"),
+        ("shell/year=2026/month=7/data_0.csv", "shell"),
+        ("20144.csv", "20144"),
+        (f"prices_{A.upper()}_2026.csv", A),
+        (f"station_uuid={A}/data_0.csv", A),
     ],
 )
 def test_the_one_station_of_a_file_is_named_after_its_path(load, name, station):

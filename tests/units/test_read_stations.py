@@ -36,7 +36,7 @@ def test_the_real_lists_load_and_keep_leading_zeros_and_positions(shared, name):
     assert sum(in_germany) > 0.99 * len(listings)
 
 
-@pytest.mark.parametrize("written", ["01067", "1067", "1067.0", "1.067", "'01067"])
+@pytest.mark.parametrize("written", ["01067", "1067", "1067.0", "1.067", "1\xa0067", "'01067"])
 def test_a_post_code_survives_a_spreadsheet(saved, written):
     listings = read_stations(saved("UUID;Marke;PLZ", f"AB-1; Star  Oil;{written}"))
     assert listings == {"ab-1": Listing("01067", "star oil")}
@@ -87,6 +87,11 @@ def test_a_table_with_times_and_prices_is_never_a_station_list(saved, lines):
     assert not is_station_list(saved(*lines))
     with pytest.raises(InputError, match="has times and prices"):
         read_stations(saved(*lines))
+
+
+def test_a_position_that_is_no_number_is_not_dropped_in_silence(saved):
+    with pytest.raises(InputError, match="line 2: position: '51N03' is not a number"):
+        read_stations(saved("uuid,lat,lng", "a,51N03,13E44"))
 
 
 def test_names_serve_as_ids_unless_two_stations_share_one(saved):
