@@ -9,7 +9,7 @@ from rig import FROM_FOLDER, NO_SITE
 from monitor._store.schema import MIGRATIONS
 
 
-@pytest.fixture(params=["format_1"])
+@pytest.fixture(params=list(MIGRATIONS))
 def stored(request, monitor):
     return restore(monitor, request.param)
 
@@ -38,6 +38,14 @@ def test_the_next_cycle_carries_prices_over_and_sends_only_what_was_owed(monitor
     assert monitor.json("profile", "2026-02-21", "--watch", "cologne")["status"] == "usable"
     assert [recipient for recipient, _ in server.accepted] == [READERS[1]] * 2
     assert_holds(monitor.json("events"), stored["events"])
+
+
+def test_the_row_files_of_format_2_serve_a_new_watch(monitor):
+    recorded = restore(monitor, "format_2")
+    monitor.configure('[[watch]]\nname = "aral"\nbrands = ["aral"]\n')
+    result = monitor.json("result")
+    assert result["mean_stations"] == 1
+    assert_holds(result["prices"], recorded["result"]["prices"])
 
 
 def test_a_later_migration_runs_on_disk_only_for_a_writer(monitor, stored, monkeypatch):

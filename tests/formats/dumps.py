@@ -3,6 +3,7 @@
 import gzip
 import json
 import sqlite3
+import tarfile
 from contextlib import closing
 from pathlib import Path
 
@@ -16,4 +17,7 @@ def restore(monitor, name):
     monitor.configure(WATCH)
     with closing(sqlite3.connect(monitor.state / "monitor.db")) as db:
         db.executescript(gzip.decompress((FOLDER / f"{name}.sql.gz").read_bytes()).decode())
+    if (rows := FOLDER / f"{name}.rows.tar.xz").exists():
+        with tarfile.open(rows) as bundle:
+            bundle.extractall(monitor.state, filter="data")
     return json.loads((FOLDER / f"{name}.json").read_text())
