@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from statistics import median
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,25 +12,18 @@ from monitor._common.arrays import Bools, Ints
 from monitor._common.fuels import FUELS
 from monitor._profiles.rows import DEAREST_KEPT, NOT_GIVEN, PRICE_TYPE
 from monitor._readers.cells import Batch, Table
-from monitor._readers.price_blocks import FLAGS, REMOVED, UNCHANGED, PriceBlock, kept_prices
-from monitor._readers.price_layout import CLOSED_WORDS, find_layout
+from monitor._readers.price_blocks import REMOVED, UNCHANGED, PriceBlock, kept_prices
+from monitor._readers.price_cells import has_value, parse_flag, parse_price, refuse_cut_cell
+from monitor._readers.price_layout import find_layout
 from monitor._readers.price_units import Units
 from monitor._readers.repeated_hour import second_time_round
 from monitor._readers.times import DAY_SECONDS, NO_OFFSET, clock_text, offsets_in
 from monitor._readers.values import (
-    NO,
-    NO_VALUE,
-    YES,
     fuel_named,
-    number_in,
-    parse_number,
     shown,
     split_off_fuel,
 )
 
-# Words in the place of a price: the fuel is not sold, or the poll has learnt nothing about it.
-_NOT_SOLD = frozenset({"false", "falsch", "f", "no prices"})
-_NOT_LEARNT = CLOSED_WORDS | {"unknown", "unbekannt"}
 _OTHER_FUEL = -1
 _OTHER_FUELS_NAMED = 3
 
@@ -89,7 +82,7 @@ class PriceExport:
         """Yield the rows. Raises InputError on any fault, which may be after the last block."""
         in_repeated_hour = []
         for batch in self._table.batches(self._layout.places):
-            self._refuse_cut_cell(batch)
+            refuse_cut_cell(batch)
             rows = self._parse(batch)
             if rows is None:
                 continue
@@ -162,7 +155,7 @@ class PriceExport:
         if not stations:
             return batch
         places = [*stations, *(column.place for column in self._layout.prices)]
-        is_filled = np.any([batch.array(at, _has_value) for at in places], axis=0)
+        is_filled = np.any([batch.array(at, has_value) for at in places], axis=0)
         return batch if is_filled.all() else batch.only(is_filled)
 
     def _fuel_of_rows(self, batch: Batch) -> Ints | None:
@@ -198,7 +191,8 @@ class PriceExport:
     def _prices(self, batch: Batch, fuel_of_rows: Ints | None) -> tuple[Ints, Bools]:
         """Returns the prices as in DayRows, and the rows whose flags say that none changed."""
         layout, rows = self._layout, np.arange(len(batch.lines))
-        numbers = np.array([batch.array(each.place, self._number) for each in layout.prices])
+        parse = partial(parse_price, is_sparse=layout.sparse)
+        numbers = np.array([batch.array(each.place, parse) for each in layout.prices])
         is_given = ~np.isnan(numbers)
         if status := layout.status:
             is_closed = batch.array(status.place, lambda text: text.lower() in status.closed)
@@ -207,7 +201,7 @@ class PriceExport:
         flags = np.ones(numbers.shape, dtype=np.int8)
         for index, column in enumerate(layout.prices):
             if column.flag is not None:
-                flags[index] = batch.array(column.flag, _flag)
+                flags[index] = batch.array(column.flag, parse_flag)
         kept = kept_prices(tenths, flags == REMOVED)
         self._price_balance += (kept > 0).sum(axis=1) - (tenths > DEAREST_KEPT).sum(axis=1)
 
@@ -216,13 +210,6 @@ class PriceExport:
             fuel = FUELS.index(column.fuel) if column.fuel else fuel_of_rows
             price[fuel, rows] = np.where(is_given[index], kept[index], NOT_GIVEN)
         return price, (flags == UNCHANGED).sum(axis=0) == len(FUELS)
-
-    def _number(self, text: str) -> float:
-        """NaN for a cell that says nothing about the price."""
-        word = text.lower()
-        if word in _NOT_LEARNT or (word in NO_VALUE and self._layout.sparse):
-            return np.nan
-        return 0.0 if word in NO_VALUE or word in _NOT_SOLD else parse_number(text)
 
     def _block(self, rows: _Rows) -> PriceBlock:
         moments, moment = np.unique(rows.unix, return_inverse=True)
@@ -258,22 +245,6 @@ class PriceExport:
             raise self._table.refusal(cause, int(rows.line[row]))
         return replace(rows, unix=rows.unix + np.where(is_second, rows.repeats_after, 0))
 
-    def _refuse_cut_cell(self, batch: Batch) -> None:
-        """A cut in the last line can leave a valid cell: 1.7 of 1.799."""
-        last = len(self._table.headings) - 1
-        if not self._table.ends_within_line or last not in batch.columns:
-            return
-        *others, cell = batch.columns[last].tolist()
-        is_known_word = (
-            cell and number_in(cell) is None and (cell in others or cell.lower() in _NOT_SOLD)
-        )
-        if len(cell) < median(map(len, [*others, cell])) and not is_known_word:
-            cause = (
-                f"{self._table.label(last)}: {shown(cell)} looks cut off. "
-                "If the row is whole, end it with a line break"
-            )
-            raise self._table.refusal(cause, int(batch.lines[-1]))
-
     def _refuse_unusable(self) -> None:
         table = self._table
         if self._other_fuels and not self._station_numbers:
@@ -288,17 +259,3 @@ class PriceExport:
             )
         if not self._has_time_of_day and (self._steps_forward or self._steps_back):
             raise table.refusal("has dates but no times of day, so it cannot give hourly prices")
-
-
-def _has_value(text: str) -> bool:
-    return text.lower() not in NO_VALUE
-
-
-def _flag(text: str) -> int:
-    word = text.lower()
-    if word in YES or word in NO or word in NO_VALUE:
-        return int(word not in NO)
-    flag = parse_number(text)
-    if flag not in FLAGS:
-        raise ValueError(f"{shown(text)} is not one of the flags 0, 1, 2 and 3")
-    return int(flag)

@@ -5,13 +5,14 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._readers.cells import Batch, Table, bare_heading, mostly, places_of
-from monitor._readers.spelled_dates import MONTH_NAME
+from monitor._readers.station_paths import LONGEST_ID, UUID, id_from_path, words_of
 from monitor._readers.times import DAY_SECONDS, is_clock, is_date, is_timestamp
 from monitor._readers.values import (
     NO,
@@ -45,28 +46,11 @@ _ADDRESS_HEADINGS = (
     POST_CODE_HEADINGS,
     ("place", "city", "ort", "stadt", "standort", "location"),
 )
-_LONGEST_ID = 200
-_UUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
 _ROW_ID = re.compile(r"[\d.]+|[0-9a-f{}-]{16,}", re.IGNORECASE)
 _NUMBER_HEADING = re.compile(r"(id|nr|no|num|number|nummer|key|code)$")
 _HARMLESS_HEADING = re.compile(
     r"note|notiz|comment|kommentar|bemerkung|trend|tendenz|richtung|direction|change|änder"
     r"|day|tag|zeit|time|zone|status|unit|einheit"
-)
-_FILE_SUFFIXES = re.compile(r"(\.[a-z][a-z0-9]{1,6}){1,3}$")
-# What tells the parts and copies of one log apart, and not one station from another.
-_PART_MARK = re.compile(
-    r"(?<![^\W_])(20[1-3]\d(([-_.]?(w|kw|q)|[-_.])\d\d?|\d\d){0,2}"
-    r"([-_t]\d\d([-_:]?\d\d){1,2})?"
-    rf"|\d\d\.\d\d\.20\d\d|{MONTH_NAME}"
-    r"|(part|teil|kw|data|chunk)[-_ ]?\d+|copy|kopie)(?![^\W_])|\(\d+\)"
-)
-_MONTH_OR_DAY_FOLDER = re.compile(r"\d\d?|(year|month|day|date|jahr|monat|tag|datum)( \d\d?)?")
-# The UUID in such a name is that of the job that wrote the file.
-_SPARK_PART = re.compile(r"part-\d{5}-")
-_SAYS_NOTHING = re.compile(
-    r"(logs?|prices?|preise?|export|data|daten|history|verlauf|fuel|sprit|benzin|table|tabelle"
-    r"|sheet|polls?|output|out|tankerk(ö|oe)nig|[ -])*((?<=sheet)\d+|(?<=tabelle)\d+)?"
 )
 
 
@@ -97,13 +81,14 @@ class StationColumns:
         return codes, ids
 
 
+@lru_cache(maxsize=1 << 16)
 def station_id(text: str) -> str:
     """Make a cell a station's id: in lower case, and with single spaces. Raises ValueError."""
     name = unicodedata.normalize("NFC", single_spaced(text)).lower()
     is_error = name in NO_VALUE or (name.startswith("#") and not name[1:2].isdigit())
-    if is_error or len(name) > _LONGEST_ID or not name.isprintable():
+    if is_error or len(name) > LONGEST_ID or not name.isprintable():
         raise ValueError(f"{shown(text)} is not a station's id or name")
-    if match := _UUID.fullmatch(name):
+    if match := UUID.fullmatch(name):
         return match[1]
     return name.removesuffix(".0") if name[0].isdigit() else name  # pandas writes 12 as 12.0.
 
@@ -164,7 +149,7 @@ def find_station_columns(
                 f"has no station column, but {table.label(place)} might be one. "
                 "Give it the heading station if so, and remove it if all rows are of one station"
             )
-    return StationColumns(only_id=_id_from_file_name(path))
+    return StationColumns(only_id=id_from_path(path))
 
 
 def sensor_column(table: Table) -> int | None:
@@ -174,7 +159,7 @@ def sensor_column(table: Table) -> int | None:
 
 def _sensor_station(text: str) -> str:
     name, _ = split_off_fuel(text.removeprefix("sensor."))
-    return station_id(_words(name) or "sensor")
+    return station_id(words_of(name) or "sensor")
 
 
 def _address_part(text: str) -> str:
@@ -182,7 +167,7 @@ def _address_part(text: str) -> str:
 
 
 def _holds_uuids(cells: Sequence[str]) -> bool:
-    return mostly(cells, _UUID.fullmatch)
+    return mostly(cells, UUID.fullmatch)
 
 
 def _numbers_the_rows(table: Table, place: int, clocks: Sequence[int | None]) -> bool:
@@ -220,27 +205,3 @@ def _might_name_stations(heading: str, cells: Sequence[str], clocks: Sequence[in
     differs_within_day = any(len(labels) > 1 for labels in labels_by_day.values())
     is_filled = mostly([cell or "-" for cell in cells], is_label)
     return differs_within_day and is_filled and not _HARMLESS_HEADING.search(name)
-
-
-def _id_from_file_name(path: Path) -> str:
-    """The same for a log that has grown, and for its parts by month or by fuel.
-
-    A name that says nothing, such as log.csv, gives way to that of its folder.
-    """
-    if path.parent in (Path("/dev/fd"), Path("/proc/self/fd"), Path("/dev")) or str(path) == "-":
-        return "pipe" if path.name in ("-", "stdin", "0") else f"pipe {path.name}"
-    for part in reversed(path.absolute().resolve().parts[1:]):
-        if _SPARK_PART.match(part):
-            continue
-        if match := _UUID.search(part):
-            return match[1].lower()
-        stem, _ = split_off_fuel(_FILE_SUFFIXES.sub("", part.lower()))
-        name = _words(_PART_MARK.sub(" ", stem))
-        is_month_folder = part != path.name and _MONTH_OR_DAY_FOLDER.fullmatch(name)
-        if not _SAYS_NOTHING.fullmatch(name[:60]) and not is_month_folder:
-            return unicodedata.normalize("NFC", name)[:_LONGEST_ID]
-    return "station"
-
-
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text)))

@@ -53,6 +53,7 @@ class Written(NamedTuple):
     offset: int
 
 
+@lru_cache(maxsize=1 << 13)
 def parse_timestamp(text: str, order: DateOrder | None = None) -> Written:
     """Read a date with a time. `order` settles a date such as 02/03/2026."""
     if match := _DATE_AND_CLOCK.fullmatch(_plain(text)):
