@@ -149,7 +149,9 @@ def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
                 "The computed hour shifted from %(old)s to %(hour)s on %(day)s.", **values
             )
     elif not is_free:
-        text = gettext("The computed hour has stood at %(hour)s since %(day)s.", **values)
+        text = gettext(
+            "This computation's confirmed hour has been %(hour)s since %(day)s.", **values
+        )
     elif change.decision.reason == "first":
         text = gettext(
             "The confirmed best hour has been %(hour)s since the first result, on %(day)s.",

@@ -10,6 +10,8 @@ _STATIONS_IN_GERMANY = 15_000
 # Between half-hourly polls, which blur an hour's price a little, and hourly ones, which can
 # move the whole profile by an hour.
 _LONGEST_POLL_SECONDS = 45 * 60
+# Up to here, a late change moves an hour's price by a sixth of that change at most.
+_HARMLESS_POLL_SECONDS = 10 * 60
 _MOST_STATION_SPREAD = 0.1
 
 
@@ -55,12 +57,19 @@ def warnings(result: Result) -> tuple[str, ...]:
 
 
 def _coarse_polls(finding: Finding) -> str | None:
-    if finding.poll_seconds is None or finding.poll_seconds <= _LONGEST_POLL_SECONDS:
+    if finding.poll_seconds is None or finding.poll_seconds <= _HARMLESS_POLL_SECONDS:
         return None
+    minutes = number(finding.poll_seconds / 60)
+    if finding.poll_seconds <= _LONGEST_POLL_SECONDS:
+        return gettext(
+            "These prices were polled about every %(minutes)s minutes, so changes show up late: "
+            "the hour of a rise reads too cheap, and the dearest hour may be named an hour late.",
+            minutes=minutes,
+        )
     return gettext(
         "These prices were polled about every %(minutes)s minutes, too far apart for an hourly "
         "profile: changes show up late, so the hours named here may be wrong.",
-        minutes=number(finding.poll_seconds / 60),
+        minutes=minutes,
     )
 
 

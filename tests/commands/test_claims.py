@@ -114,6 +114,7 @@ def test_polled_prices_are_never_given_the_timing_of_rises(monitor, shared, log,
     monitor("site")
     result = json.loads((monitor.site / "data/diesel.latest.json").read_text(encoding="utf-8"))
     assert any("too far apart" in warning for warning in result["warnings"]) == is_too_coarse
+    assert sum("changes show up late" in warning for warning in result["warnings"]) == 1
     known = {key for key, value in result["rises"].items() if value is not None}
     assert known == {"hour", "tolerance_minutes"}
     for row in csv.DictReader(monitor("history", "--csv").stdout.splitlines()):

@@ -43,6 +43,8 @@ def draw_day_axis(axes: Axes, days: Days, width: float, *, shade_rules: bool) ->
     left, right = days.first.toordinal() - margin, days.last.toordinal() + margin
     axes.set_xlim(left, right)
     ticks, pattern = _round_dates(date.fromordinal(ceil(left)), date.fromordinal(int(right)), width)
+    # A date that was moved in from the end would run into its neighbour.
+    ticks = [tick for tick in ticks if not _is_at_end(axes, tick.toordinal())]
     _x_ticks(axes, {tick.toordinal(): dated(tick, pattern) for tick in ticks})
     along_x = axes.get_xaxis_transform()
     for rule in days.rules:
@@ -107,9 +109,14 @@ def _x_ticks(axes: Axes, labels: dict[int, str]) -> None:
     axes.add_collection(axis, autolim=False)
     below = _moved(axes, along_x, 0, -16)
     for place, label in labels.items():
-        # A centred label at the very end would run out of the picture.
-        side = "right" if place > right - 0.03 * (right - left) else "center"
+        side = "right" if _is_at_end(axes, place) else "center"
         axes.text(place, 0, label, ha=side, color=LIGHT["muted"], transform=below)
+
+
+def _is_at_end(axes: Axes, place: float) -> bool:
+    """Whether a label centred there would run out of the picture."""
+    left, right = axes.get_xlim()
+    return place > right - 0.03 * (right - left)
 
 
 def _draw_period(axes: Axes, start: float, end: float, label: str) -> None:

@@ -16,6 +16,8 @@ def hours(axis: TimeAxis) -> Chart:
     """The announced hour and each window's optimum, on a band of the near-best hours."""
     count = len(axis.shifts)
     title = gettext("The confirmed hour did not shift")
+    if len({result.window.legal_hour for result in axis.results}) > 1:
+        title = gettext("The confirmed hour did not shift, apart from the change of rule")
     if count:
         title = ngettext(
             "The confirmed hour shifted %(count)s time",

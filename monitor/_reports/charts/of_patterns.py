@@ -88,6 +88,7 @@ def _ranges_title(results: Sequence[Result]) -> str:
     values = {
         "now": number(newest.pattern.range_ct, 1),
         "day": day(newest.window.last),
+        "first": day(results[0].window.last),
         "low": number(min(sizes), 1),
         "high": number(max(sizes), 1),
     }
@@ -98,11 +99,12 @@ def _ranges_title(results: Sequence[Result]) -> str:
     if is_against_free:
         return gettext(
             "The swing was %(now)s ct/l in the period to %(day)s, against %(low)s to %(high)s "
-            "with freely set prices",
+            "with freely set prices since %(first)s",
             **values,
         )
     return gettext(
-        "The swing lay between %(low)s and %(high)s ct/l, and was %(now)s in the period to %(day)s",
+        "From %(first)s to %(day)s the swing lay between %(low)s and %(high)s ct/l, and ended at "
+        "%(now)s",
         **values,
     )
 
