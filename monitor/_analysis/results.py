@@ -157,6 +157,13 @@ class History:
                 return step
         return None
 
+    def last_free_result(self, result: Result) -> Result | None:
+        """The newest result on free prices before this one."""
+        for earlier in reversed(self.results):
+            if earlier.window.regime == "free" and earlier.window.last < result.window.last:
+                return earlier
+        return None
+
     def result_of(self, step: Step | None) -> Result | None:
         """A step's result, if its window has one."""
         if step is None or step.window.finding is None:

@@ -1,5 +1,6 @@
 """The command `result`."""
 
+from dataclasses import replace
 from datetime import date
 
 import click
@@ -43,7 +44,10 @@ def result(
             click.echo(to_json(result_record(found, simulated=workspace.is_simulated)))
         else:
             say_if_simulated(workspace.is_simulated)
-            _show_briefing(brief(windows, found), in_full=tables)
+            briefing = brief(windows, found)
+            if workspace.is_simulated:
+                briefing = replace(briefing, coverage=None)  # Nobody takes it for Germany.
+            _show_briefing(briefing, in_full=tables)
             if tables:
                 click.echo()
                 _show_details(found)
@@ -55,8 +59,9 @@ def _show_briefing(briefing: Briefing, *, in_full: bool) -> None:
     say_with_lead(f"{briefing.headline}.")
     say(sentences.joined(briefing.source, briefing.coverage, briefing.law))
     say(*(f"Warning: {warning}" for warning in briefing.warnings))
-    click.echo()
     for point in briefing.points:
+        if in_full:
+            click.echo()
         separator = "" if point.label.endswith("?") else ":"
         text = point.text if in_full else point.gist or point.text
         say_with_lead(f"{point.label}{separator} {point.figure}.", text)

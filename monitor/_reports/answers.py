@@ -1,15 +1,17 @@
 """The model's answer in plain words: the best hour, how much it matters, and how firm it is."""
 
+from collections.abc import Sequence
+
 from monitor._analysis.free_pricing import FreeHistory
 from monitor._analysis.results import Result
-from monitor._common.formats import ct, day, exact, hour, hours, number, share
+from monitor._common.formats import ct, dated, day, exact, hour, hours, number, share
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution
 from monitor._reports.patterns import pattern_headline
 from monitor._reports.sentences import joined
 
 _FILL_LITRES = 50
-# A headline gets quoted alone, so one that rests on fewer stations says how many.
+# A headline gets quoted alone, so one that rests on fewer stations starts with how many.
 _FEW_STATIONS = 100
 
 
@@ -19,8 +21,8 @@ def headline(result: Result) -> str:
     if count >= _FEW_STATIONS:
         return _statement(result)
     return ngettext(
-        "%(headline)s (at %(count)s station)",
-        "%(headline)s (at %(count)s stations)",
+        "At %(count)s station: %(headline)s",
+        "At %(count)s stations: %(headline)s",
         count,
         headline=_statement(result),
         count=count,
@@ -55,7 +57,7 @@ def saving_sentence(result: Result) -> str:
     if finding.optimal_hour is None or result.window.regime == "free":
         return free_saving_sentence(result.solution)
     return gettext(
-        "For the record only, the model computes %(hour)s and a saving of %(saving)s ct/l.",
+        "Not for quotation: the model computes %(hour)s and a saving of %(saving)s ct/l.",
         hour=hour(finding.optimal_hour),
         saving=ct(finding.saving_ct),
     )
@@ -92,13 +94,10 @@ def near_best_sentence(solution: Solution) -> str | None:
     """Which hours are about as good as the best."""
     if solution.optimal_hour is None:
         return None
-    limit = exact(NEAR_BEST_CT)
-    if len(solution.near_best_hours) == 1:
-        return gettext("No other hour comes within %(limit)s ct/l of the best.", limit=limit)
+    if len(solution.near_best_hours) > 1:
+        return _about_as_good(solution.near_best_hours)
     return gettext(
-        "About as good, within %(limit)s ct/l: %(hours)s.",
-        limit=limit,
-        hours=hours(solution.near_best_hours),
+        "No other hour comes within %(limit)s ct/l of the best.", limit=exact(NEAR_BEST_CT)
     )
 
 
@@ -189,25 +188,33 @@ def pending_sentence(result: Result) -> str | None:
 
 def free_history_sentence(history: FreeHistory) -> str:
     """The best hour over all stored free prices, and how often the legal hour was near-best."""
-    whole = history.whole
+    whole, month = history.whole, gettext("MMM y")
     best = gettext(
-        "Taking all stored periods of freely set prices together (ending from %(first)s to "
-        "%(last)s), a daily rise at %(hour)s did best in the model.",
-        first=day(whole.first),
-        last=day(whole.last),
+        "Over all the freely set prices from %(first)s to %(last)s, a daily rise at %(hour)s did "
+        "best in the model.",
+        first=dated(whole.first, month),
+        last=dated(whole.last, month),
         hour=hour(whole.best_hour),
     )
-    if whole.legal_near_best is None:
-        return best
-    legal = gettext(
-        "The law's %(hour)s was about as good as the best in %(count)s of those %(results)s "
-        "overlapping periods (%(share)s).",
-        hour=hour(history.legal_hour),
-        count=number(whole.legal_near_best),
-        results=number(whole.windows),
-        share=share(whole.legal_near_best / whole.windows, 0),
+    near_best = legal = None
+    if len(whole.near_best_hours) > 1:
+        near_best = _about_as_good(whole.near_best_hours)
+    if whole.legal_near_best is not None:
+        # A count of overlapping windows would read as so many separate tests.
+        legal = gettext(
+            "The law's %(hour)s was about as good as the best %(share)s of the time.",
+            hour=hour(history.legal_hour),
+            share=share(whole.legal_near_best / whole.windows, 0),
+        )
+    return joined(best, near_best, legal)
+
+
+def _about_as_good(near_best_hours: Sequence[int]) -> str:
+    return gettext(
+        "About as good, within %(limit)s ct/l: %(hours)s.",
+        limit=exact(NEAR_BEST_CT),
+        hours=hours(near_best_hours),
     )
-    return joined(best, legal)
 
 
 def _unconfirmed_sentence(result: Result, announced: int) -> str | None:

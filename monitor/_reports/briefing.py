@@ -60,11 +60,11 @@ def brief(history: History, result: Result, *, is_shift_news: bool | None = None
             _saving(result),
             _near_best(result),
             _change(result, earlier, is_shift_news),
-            _swing(result, earlier),
+            _swing(result, earlier, None),
         ]
     else:
         points = [
-            _swing(result, earlier),
+            _swing(result, earlier, history.last_free_result(result)),
             _free_hour(result, history.last_free_change(result)),
             _prediction(result),
             _computed_hour(result, is_shift_news),
@@ -132,11 +132,12 @@ def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Poin
     )
 
 
-def _swing(result: Result, earlier: Result | None) -> Point:
+def _swing(result: Result, earlier: Result | None, last_free: Result | None) -> Point:
     is_flat = result.pattern.half_gone_hour is None
     comparisons = joined(
         patterns.earlier_range_sentence(result, earlier),
         patterns.baseline_range_sentence(result.baseline),
+        patterns.last_free_range_sentence(last_free, result.baseline),
     )
     level = gist = None
     if result.window.regime != "free":
@@ -157,7 +158,7 @@ def _swing(result: Result, earlier: Result | None) -> Point:
 
 
 def _free_hour(result: Result, last_free_change: Step | None) -> Point:
-    label = gettext("Best hour for the daily rise, from freely set prices")
+    label = gettext("Best hour for the daily rise (not for filling up), from freely set prices")
     baseline = result.baseline
     best = baseline.solution.optimal_hour if baseline else None
     later = None
@@ -178,9 +179,13 @@ def _free_hour(result: Result, last_free_change: Step | None) -> Point:
         gettext("Calculated from %(source)s.", source=sentences.baseline_source(baseline)),
         later,
     )
+    figure = hour(best)
+    if len(solution.near_best_hours) > 1:
+        figure = gettext("%(hour)s, narrowly", hour=figure)
+    text = joined(answers.free_saving_sentence(solution), patterns.doubt_sentence(result), rest)
+    # The gist can do without the doubt, which is the next point's whole subject.
     saving = gettext("In the model it would save %(saving)s ct/l.", saving=ct(solution.saving_ct))
-    text = joined(answers.free_saving_sentence(solution), rest)
-    return Point("free-hour", label, hour(best), text, gist=joined(saving, rest))
+    return Point("free-hour", label, figure, text, gist=joined(saving, rest))
 
 
 def _prediction(result: Result) -> Point | None:

@@ -101,18 +101,39 @@ def baseline_range_sentence(baseline: Baseline | None) -> str | None:
     return gettext("With freely set prices it was %(range)s ct/l (%(days)s).", **values)
 
 
+def last_free_range_sentence(last_free: Result | None, baseline: Baseline | None) -> str | None:
+    """The daily range when free pricing ended, lest the baseline's pass for all of that time."""
+    if last_free is None:
+        return None
+    size = number(last_free.pattern.range_ct, 1)
+    if baseline and size == number(baseline.solution.pattern.range_ct, 1):
+        return None
+    return gettext(
+        "In the last period of free pricing, to %(day)s, it was %(range)s ct/l.",
+        day=day(last_free.window.last),
+        range=size,
+    )
+
+
 def timing_sentence(result: Result) -> str:
     """What filling up without regard to the hour costs against good timing."""
     extra = number(result.pattern.above_cheapest_ct, 1)
     if result.watch.weights_source == "paper":
         return gettext(
-            "Averaged over the day's traffic, fuel cost %(extra)s ct/l more than at the cheapest "
-            "hour.",
+            "The day's mean price, weighted by road traffic, was %(extra)s ct/l above the cheapest "
+            "hour's.",
             extra=extra,
         )
     return gettext(
         "The day's weighted mean price was %(extra)s ct/l above the cheapest hour's.", extra=extra
     )
+
+
+def doubt_sentence(result: Result) -> str | None:
+    """The limit on the baseline's saving, to stand beside it if the prediction failed."""
+    if result.check is None or result.check.verdict == "followed":
+        return None
+    return gettext("The saving is in doubt, as prices under the rule did not follow the model.")
 
 
 def verdict_sentence(check: RuleCheck, legal_hour: int | None) -> str:
@@ -139,5 +160,5 @@ def verdict_sentence(check: RuleCheck, legal_hour: int | None) -> str:
             "In single hours the prediction is up to %(gap)s ct/l off.",
             gap=number(check.largest_gap_ct, 1),
         )
-    doubt = gettext("So the model's best hour and saving from freely set prices are in doubt too.")
+    doubt = gettext("Treat its best hour and saving with caution.")
     return joined(ranges, gap, doubt)

@@ -20,8 +20,8 @@ def test_few_stations_are_named_in_the_headline_and_not_passed_off_as_germany(mo
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
     assert text.startswith(
-        "On average, Super E5 prices jumped 16.9 cents a litre at 12:00; half of that was gone by "
-        "16:00 (at 2 stations)."
+        "At 2 stations: On average, Super E5 prices jumped 16.9 cents a litre at 12:00; half of "
+        "that was gone by 16:00."
     )
     assert "no result for Germany as a whole" in text
     assert "it was 9.8 ct/l across Germany" in text
@@ -73,9 +73,22 @@ def test_prices_that_do_follow_the_model_are_said_to(monitor):
     predicted = np.array(solve(PAPER_PRICES).candidate(12).path)
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", lambda _: predicted))
-    text = monitor("result").stdout
+    text = monitor("result", "--tables").stdout
     assert "Did prices follow the model's prediction? Yes." in text
-    assert "in doubt" not in text
+    assert not re.search("in doubt|with caution", text)
+
+
+def test_the_baselines_swing_and_saving_do_not_stand_alone(monitor):
+    def calmer(day):
+        return 1.8 + (paper(day) - 1.8) / 2
+
+    profile = switching(switching(paper, "2026-03-01", calmer), "2026-04-01", noon_rule)
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", profile))
+    text = monitor("result", "--tables").stdout
+    assert "it was 9.8 ct/l (2 Feb 2026 to 20 Feb 2026). In the last period" in text
+    assert re.search(r"of free pricing, to 31 Mar 2026, it was (4\.9|5\.0) ct/l", text)
+    assert "50-litre fill. The saving is in doubt" in text
 
 
 def test_a_single_rise_is_spoken_of_in_the_singular(monitor):

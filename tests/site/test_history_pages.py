@@ -63,7 +63,7 @@ def test_the_years_equal_a_count_over_the_history(built):
             str(sum(counted)),
         )
     near_best, total = sum(map(sum, by_year.values())), sum(map(len, by_year.values()))
-    assert f"in {near_best} of those {total} overlapping periods" in read(built, "index.html")
+    assert f"as good as the best {near_best / total:.0%} of the time" in read(built, "index.html")
 
 
 def test_the_watchs_page_has_twelve_months_and_links_to_the_whole_history(built):

@@ -24,7 +24,9 @@ def ranges(axis: TimeAxis) -> Chart:
     if len(shown) < len(axis.results):
         caveat = gettext("Periods that span a change of the rule are left out.")
     series = [
-        Series(gettext("Dearest hour"), [each.range_ct if each else None for each in daily]),
+        Series(
+            gettext("Dearest hour (the swing)"), [each.range_ct if each else None for each in daily]
+        ),
         Series(gettext("Day's mean"), above_cheapest, "dashed", "accent"),
     ]
     unit = gettext("Price above the cheapest hour, ct/l")
@@ -118,11 +120,16 @@ def _dearest_title(axis: TimeAxis, above_cheapest: Mapping[date, Values]) -> str
             is_ruled = any(rule.covers(each) for rule in axis.watch.settings.rules)
             (ruled if is_ruled else free)[dearest] += 1
     if free and ruled:
+        (free_hour, free_days), (ruled_hour, ruled_days) = free.most_common(1) + ruled.most_common(
+            1
+        )
         return gettext(
-            "The dearest hour was most often %(free)s with freely set prices, and %(ruled)s "
-            "under the rule",
-            free=hour(free.most_common(1)[0][0]),
-            ruled=hour(ruled.most_common(1)[0][0]),
+            "The dearest hour was %(free)s on %(free_share)s of days with freely set prices, and "
+            "%(ruled)s on %(ruled_share)s under the rule",
+            free=hour(free_hour),
+            free_share=share(free_days / free.total(), 0),
+            ruled=hour(ruled_hour),
+            ruled_share=share(ruled_days / ruled.total(), 0),
         )
     if not free and not ruled:
         return gettext("Prices were the same all day")

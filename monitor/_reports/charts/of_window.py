@@ -9,8 +9,8 @@ from monitor._common.language import gettext
 from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
 from monitor._reports.names import watch_title, weights_name
-from monitor._reports.patterns import is_comparable
-from monitor._reports.sentences import baseline_source, source_line
+from monitor._reports.patterns import doubt_sentence, is_comparable
+from monitor._reports.sentences import baseline_source, joined, source_line
 
 
 def pattern(result: Result, earlier: Result | None) -> Chart:
@@ -23,11 +23,13 @@ def pattern(result: Result, earlier: Result | None) -> Chart:
     if baseline := result.baseline:
         free = _above_cheapest(baseline.solution.prices)
         series.append(Series(gettext("Freely set"), free, "line", "accent"))
-        days = span(baseline.first, baseline.last)
+        month = dated(baseline.last, gettext("MMM y"))
         if baseline.source == "paper":
-            caveat = gettext("Freely set prices: all of Germany, %(days)s", days=days)
+            caveat = gettext(
+                "Shapes, not price levels. Freely set: Germany, %(month)s", month=month
+            )
         else:
-            caveat = gettext("Freely set prices: %(days)s", days=days)
+            caveat = gettext("Shapes, not price levels. Freely set: %(month)s", month=month)
     unit = gettext("Price above the cheapest hour, ct/l")
     return Chart(
         _extremes_title(result),
@@ -183,7 +185,7 @@ def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
         source=baseline_source(baseline),
     )
     caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
-    return _savings(baseline.solution, caveat, source)
+    return _savings(baseline.solution, caveat, joined(source, doubt_sentence(result)))
 
 
 def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
@@ -201,6 +203,11 @@ def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
         "Against freely set prices, a daily rise at %(hour)s would save most in the model",
         hour=hour(solution.optimal_hour),
     )
+    if len(near_best) > 1:
+        title = gettext(
+            "In the model, these hours for the daily rise would save about the same: %(hours)s",
+            hours=hours(near_best),
+        )
     alt = gettext(
         "Bar chart of the saving for each hour of the daily rise. Best or about as good: "
         "%(hours)s.",

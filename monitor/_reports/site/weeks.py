@@ -44,9 +44,10 @@ class Entry:
 
     def _context(self, result: Result) -> object:
         earlier, baseline = self.history.week_before(result), result.baseline
-        changes = [result.change]
+        changes, last_free = [result.change], None
         if result.window.regime != "free":
             changes.append(self.history.last_free_change(result))
+            last_free = self.history.last_free_result(result)
         return (
             result.announcement,
             [
@@ -55,6 +56,7 @@ class Entry:
                 if step
             ],
             earlier and (earlier.window.last, earlier.window.regime, earlier.finding.prices),
+            last_free and (last_free.window.last, last_free.finding.prices),
             baseline
             and (baseline.first, baseline.last, baseline.mean_stations, baseline.solution.prices),
         )
