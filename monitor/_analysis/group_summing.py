@@ -52,20 +52,21 @@ class GroupSumming:
         self.membership = Membership(db)
 
     def lacking_rows(self, window: Window) -> list[date]:
-        """The days whose rows `sums` would need, and that are not kept."""
+        """The days whose rows it takes to sum the whole window, and that are not kept."""
         unsummed = self._not_stored(self._days_used(window))
         return sorted({each for day in unsummed for each in self._days.lacking_for(day)})
 
     def sums(self, window: Window, progress: Progress) -> dict[date, DayGroups]:
-        """The sums of the days that the window uses. It takes a list, and no `lacking_rows`."""
-        used = self._days_used(window)
-        unsummed = self._not_stored(used)
-        swept = map_ahead(self._sweep, self._tasks(unsummed))
-        new = dict(progress.track(swept, "Summing prices by group", len(unsummed)))
-        return {
-            day: new[day] if day in new else group_sums.load(self._db, self._fingerprint(day))
-            for day in used
-        }
+        """The sums of the window's days, but for those that lack rows. A list must be stored."""
+        found, summable = {}, []
+        for day in self._days_used(window):
+            if (fingerprint := self._fingerprint(day)) in self._stored:
+                found[day] = group_sums.load(self._db, fingerprint)
+            elif not self._days.lacking_for(day):
+                summable.append(day)
+        swept = map_ahead(self._sweep, self._tasks(summable))
+        found.update(progress.track(swept, "Summing prices by group", len(summable)))
+        return dict(sorted(found.items()))
 
     def store(self, sums: Mapping[date, DayGroups]) -> None:
         """Store those of the sums that are new."""

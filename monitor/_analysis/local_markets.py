@@ -83,14 +83,15 @@ def _split(
 ) -> SplitWindow:
     if window.finding is None:
         return SplitWindow(window)
-    if lacking := summing.lacking_rows(window):
-        return SplitWindow(window, lacking_rows=lacking)
     try:
         sums = summing.sums(window, progress)
     except DamagedRowsError as error:
         log.warning("The page on local markets lacks a day: %s", error)
         return SplitWindow(window, lacking_rows=[error.day])
+    # Even part of a window is stored: where rows are soon dropped, it fills up day by day.
     summing.store(sums)
+    if lacking := summing.lacking_rows(window):
+        return SplitWindow(window, lacking_rows=lacking)
     if brands is None:
         brands = largest_brands(sums)
     comparisons = {

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from market import days
 from portal_server import Portal
-from rig import ONE_WATCH, Monitor
+from rig import FROM_FOLDER, ONE_WATCH, Monitor
 from towns import STATIONS, write_list, write_prices
 
 from monitor import PAPER_PRICES, solve
@@ -116,6 +116,20 @@ def test_no_day_is_summed_twice_and_a_new_list_redoes_the_page(built, monitor):
     monitor("site", "--now", "2026-04-28T09:00")
     assert {row["group"] for row in download_of(monitor) if row["by"] == "area"} == {"20"}
     assert "backfill --again --from 2026-02-01 --to 2026-02-06" in words_of(monitor)
+
+
+@pytest.mark.slow
+def test_the_page_fills_up_although_rows_are_kept_for_less_than_a_window(monitor):
+    source = FROM_FOLDER.format(start="2026-02-01") + "keep_raw_days = 3\n"
+    monitor.configure(source, ONE_WATCH, "[analysis]\nwindow_days = 7\n")
+    write_list(monitor.archive)
+    write_prices(monitor.archive, "2026-02-01", "2026-02-11")
+    monitor("run", "--now", "2026-02-10T08:00")
+    assert "If keep_raw_days is set" in words_of(monitor)
+    monitor("run", "--now", "2026-02-12T08:00")
+    write_prices(monitor.archive, "2026-02-12", "2026-02-13")
+    monitor("run", "--now", "2026-02-14T08:00")
+    assert download_of(monitor)[0]["days_used"] == "5"
 
 
 @pytest.mark.slow
