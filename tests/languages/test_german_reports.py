@@ -118,7 +118,7 @@ def test_a_shift_its_correction_a_gap_and_an_outage_are_told_in_german(
     monitor("run", "--now", "2026-03-10T08:00", code=None)
 
     subjects = " ".join(mail["Subject"] for mail in monitor.mails("alert"))
-    for news in ("verschoben", "zurückgezogen", "nicht aktuell", "wieder aktuell"):
+    for news in ("verschoben", "Korrektur", "nicht aktuell", "wieder aktuell"):
         assert news in subjects
     assert len(webhook.accepted) == len(monitor.mails())
     texts = [*mail_texts(monitor.mails()), *chat_texts(webhook), *mailed_charts]
