@@ -5,7 +5,7 @@ from monitor._common.formats import ct, day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.regimes import Regime
-from monitor._reports.names import watch_title
+from monitor._reports.names import watch_title, weights_name
 
 
 def credit() -> str:
@@ -34,27 +34,14 @@ def stations(mean_stations: float) -> str:
 
 
 def source_line(result: Result) -> str:
-    """What was measured, where and when. It must stand beside every quoted figure."""
-    window = result.window
-    values = {
-        "watch": watch_title(result.watch),
-        "stations": stations(result.finding.mean_stations),
-        "count": window.days_used,
-        "days": span(window.first, window.last),
-    }
-    if result.watch.settings.days == "weekdays":
-        return ngettext(
-            "%(watch)s, %(stations)s, %(count)s weekday from %(days)s.",
-            "%(watch)s, %(stations)s, average of %(count)s weekdays from %(days)s.",
-            window.days_used,
-            **values,
-        )
-    return ngettext(
-        "%(watch)s, %(stations)s, %(count)s day from %(days)s.",
-        "%(watch)s, %(stations)s, average of %(count)s days from %(days)s.",
-        window.days_used,
-        **values,
-    )
+    """What was measured, where and when. It must stand beside every quoted figure.
+
+    It names any weights but the paper's, unless the watch's title does.
+    """
+    watch, weights = result.watch, weights_name(result.watch)
+    if watch.weights_source == "paper" or weights in watch_title(watch):
+        return _what_and_when(result)
+    return joined(_what_and_when(result), gettext("Weights: %(weights)s.", weights=weights))
 
 
 def law_sentence(watch: Watch) -> str | None:
@@ -147,3 +134,26 @@ def baseline_sentence(baseline: Baseline | None) -> str:
 def joined(*sentences: str | None) -> str:
     """Whole sentences as one paragraph, without those that do not apply."""
     return " ".join(filter(None, sentences))
+
+
+def _what_and_when(result: Result) -> str:
+    window = result.window
+    values = {
+        "watch": watch_title(result.watch),
+        "stations": stations(result.finding.mean_stations),
+        "count": window.days_used,
+        "days": span(window.first, window.last),
+    }
+    if result.watch.settings.days == "weekdays":
+        return ngettext(
+            "%(watch)s, %(stations)s, %(count)s weekday from %(days)s.",
+            "%(watch)s, %(stations)s, average of %(count)s weekdays from %(days)s.",
+            window.days_used,
+            **values,
+        )
+    return ngettext(
+        "%(watch)s, %(stations)s, %(count)s day from %(days)s.",
+        "%(watch)s, %(stations)s, average of %(count)s days from %(days)s.",
+        window.days_used,
+        **values,
+    )
