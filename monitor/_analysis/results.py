@@ -8,7 +8,7 @@ from math import isclose
 from typing import Literal
 
 from monitor._analysis.timelines import timeline, window_between
-from monitor._common.calendar import DAY
+from monitor._common.calendar import DAY, WEEK
 from monitor._common.errors import ModelError, MonitorError
 from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE
@@ -22,7 +22,6 @@ from monitor._model.timeline import Step
 from monitor._model.windows import Finding, Window
 from monitor._store.database import Database
 
-WEEK = 7 * DAY
 NO_DATA = (
     "No prices are stored yet. Get some with `reset-monitor run` or `reset-monitor ingest PATH`, "
     "or check --state."

@@ -92,7 +92,7 @@ class Summing:
         return {lacking for day in stored for lacking in self._days.lacking_for(day)}
 
     def _settings(self, scope: Scope, day: date) -> str | None:
-        """None for a subset of stations while there is no list to pick them from."""
+        """The limits and the list that a day's sums need, as text. None while there is no list."""
         lowest, highest = self._limits
         limits = f"{lowest:g} to {highest:g}"
         if scope == NATIONWIDE:

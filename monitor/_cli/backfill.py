@@ -13,8 +13,8 @@ from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
 from monitor._pipeline import catch_up
 from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.source import portal_login
-from monitor._pipeline.updating import prepare_rows
 
 log = logging.getLogger(__name__)
 
@@ -36,17 +36,17 @@ def backfill(options: Options, first: date, last: date | None, again: bool) -> N
         )
     portal_login(options.config)
     with options.writing() as workspace:
-        prepare_rows(workspace)
-        fetcher = Fetcher(workspace, is_patient=False, insists=again)
+        repair_rows(workspace)
+        fetcher = Fetcher(workspace, may_give_up=False, force_replace=again)
         try:
             catch_up.backfill(workspace, fetcher, first, last or date.max, again=again)
         except (LoginError, SourceDownError) as error:
             fetcher.problems.append(f"{error} Run the same command to go on.")
-        say(f"Stored {name_days(fetcher.stored)}.")
-        if not (fetcher.stored or fetcher.unpublished or fetcher.problems or again):
+        say(f"Stored {name_days(fetcher.changed_days)}.")
+        if not (fetcher.changed_days or fetcher.unpublished or fetcher.problems or again):
             say("These days were stored already. --again replaces them with the source's files.")
         if fetcher.unpublished:
             log.warning("The source has no file for %s.", name_days(fetcher.unpublished))
         log_errors(fetcher.problems)
-        analyse_changes(workspace, fetcher.stored)
+        analyse_changes(workspace, fetcher.changed_days)
     raise click.exceptions.Exit(1 if fetcher.problems else 0)

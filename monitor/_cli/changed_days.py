@@ -7,7 +7,8 @@ from datetime import date
 from monitor._analysis.refresh import refresh_results
 from monitor._common.calendar import spans
 from monitor._common.formats import counted
-from monitor._pipeline.updating import derive_sums, warn_if_not_summed
+from monitor._pipeline.lack_warnings import warn_if_not_summed, warn_of_lacks
+from monitor._pipeline.sum_updates import update_sums
 from monitor._pipeline.workspace import Workspace
 from monitor._store import days
 
@@ -22,7 +23,8 @@ def log_errors(problems: Sequence[str]) -> None:
 
 def analyse_changes(workspace: Workspace, changed: Sequence[date]) -> None:
     """Bring sums and results up to date, and warn about changed days that cannot be used."""
-    derive_sums(workspace)
+    update_sums(workspace)
+    warn_of_lacks(workspace)
     warn_if_not_summed(workspace, changed)
     _warn_of_incomplete(sorted(set(changed).intersection(days.incomplete(workspace.db))))
     refresh_results(workspace.db, workspace.watches, workspace.progress)

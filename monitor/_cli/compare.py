@@ -15,7 +15,7 @@ from monitor._common.errors import MonitorError
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, hours, number
 from monitor._model.groups import Comparison, Grouping
-from monitor._pipeline.updating import warn_of_lack
+from monitor._pipeline.lack_warnings import warn_of_lack
 from monitor._pipeline.workspace import Workspace
 from monitor._reports import cautions, group_sentences, sentences
 from monitor._reports.group_names import group_name

@@ -11,7 +11,7 @@ from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
 from monitor._pipeline.forgetting import days_to_forget, forget_days
-from monitor._pipeline.updating import prepare_rows
+from monitor._pipeline.repair import repair_rows
 
 
 @click.command(epilog=example("forget --from 2026-02-10 --to 2026-02-12"))
@@ -29,7 +29,7 @@ def forget(options: Options, first: date, last: date | None, yes: bool) -> None:
         raise MonitorError(f"{options.state_folder} holds no database. Check --state.")
     last = last or date.max
     with options.writing() as workspace:
-        prepare_rows(workspace)
+        repair_rows(workspace)
         doomed = days_to_forget(workspace.db, first, last)
         if not doomed:
             say("No stored day lies in that span, so nothing was removed.")

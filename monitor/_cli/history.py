@@ -10,7 +10,7 @@ from monitor._cli.terminal import say, say_if_simulated, table
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, number, percent
 from monitor._model.timeline import Step
-from monitor._pipeline.updating import warn_of_lack
+from monitor._pipeline.lack_warnings import warn_of_lack
 from monitor._reports import answers, sentences
 from monitor._reports.history_records import history_csv, history_records
 

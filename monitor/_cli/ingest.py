@@ -10,7 +10,7 @@ from monitor._cli.changed_days import analyse_changes, log_errors
 from monitor._cli.common import Options, example
 from monitor._cli.ingest_report import show_ingest_report
 from monitor._pipeline.ingest import ingest_files
-from monitor._pipeline.updating import prepare_rows
+from monitor._pipeline.repair import repair_rows
 from monitor._store import days
 
 
@@ -37,8 +37,8 @@ def ingest(options: Options, paths: tuple[Path, ...], replace: bool, timezone: Z
     stations and times that it holds. It sends nothing.
     """
     with options.writing() as workspace:
-        prepare_rows(workspace)
-        report = ingest_files(workspace, paths, timezone, insists=replace)
+        repair_rows(workspace)
+        report = ingest_files(workspace, paths, timezone, force_replace=replace)
         log_errors(report.problems)
         changed = [each.day for each in report.admissions if each.has_changed_day]
         analyse_changes(workspace, changed)

@@ -42,7 +42,8 @@ def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
     if report.station_lists:
         say(f"Read {counted(report.station_lists, 'station list')}.")
 
-    _warn_of_left_out(by_verdict["too-small"], by_verdict["not-mergeable"])
+    too_small = {each.day for each in report.admissions if each.left_out_day_files}
+    _warn_of_left_out(too_small, by_verdict["not-mergeable"])
     _warn_of_disputes(report)
     if gaps := report.silent_days.difference(stored):
         log.warning("The files have no rows for %s. These days are gaps.", name_days(gaps))

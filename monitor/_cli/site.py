@@ -9,8 +9,10 @@ from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
+from monitor._pipeline.lack_warnings import warn_of_lacks
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.updating import derive_sums, prepare_rows
+from monitor._pipeline.repair import repair_rows
+from monitor._pipeline.sum_updates import update_sums
 
 
 @click.command(epilog=example("site"))
@@ -19,8 +21,9 @@ from monitor._pipeline.updating import derive_sums, prepare_rows
 def site(options: Options, now: datetime | None) -> None:
     """Bring the static site up to date."""
     with options.writing(now) as workspace:
-        prepare_rows(workspace)
-        derive_sums(workspace)
+        repair_rows(workspace)
+        update_sums(workspace)
+        warn_of_lacks(workspace)
         refresh_results(workspace.db, workspace.watches, workspace.progress)
         written = publish_site(workspace)
         say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")

@@ -11,6 +11,7 @@ import holidays
 
 BERLIN = ZoneInfo("Europe/Berlin")
 DAY = timedelta(days=1)
+WEEK = timedelta(days=7)
 HOURS = 24
 MINUTES = 1440
 CENTURY = range(2000, 2100)

@@ -33,12 +33,14 @@ class Admission:
 
     `entry` is the day's new entry for the register, and None if the offers were left out.
     `disputed` names the files for whose stations and times another file had other rows.
+    `left_out_day_files` is set if day files were too small, even where exports changed the day.
     """
 
     day: date
     verdict: Verdict
     entry: StoredDay | None
     disputed: tuple[str, ...] = ()
+    left_out_day_files: bool = False
 
     @property
     def has_changed_day(self) -> bool:
@@ -47,11 +49,11 @@ class Admission:
 
 
 def admit(
-    offers: Sequence[Offer], stored: StoredDay | None, files: RowFiles, *, insists: bool
+    offers: Sequence[Offer], stored: StoredDay | None, files: RowFiles, *, force_replace: bool
 ) -> Admission | None:
     """Decide on one day's offers, and write the day's row file. None if they hold no price.
 
-    With `insists`, the offers take the place of the stored day whatever it holds. The caller
+    With `force_replace`, the offers take the place of the stored day whatever it holds. The caller
     enters the result in the register. This uses no database, so it can run in any thread.
     """
     offers = [replace(offer, rows=tidy(offer.rows)) for offer in offers]
@@ -59,12 +61,12 @@ def admit(
     if not offers:
         return None
     day = offers[0].rows.day
-    is_whole = insists or any(offer.is_whole for offer in offers)
-    if is_whole and stored and not insists and _is_too_small(offers, stored):
+    is_whole = force_replace or any(offer.is_whole for offer in offers)
+    if is_whole and stored and not force_replace and _is_too_small(offers, stored):
         # The day files are left out. The exports beside them still speak for what they hold.
         exports = [offer for offer in offers if not offer.is_whole]
-        rest = admit(exports, stored, files, insists=False)
-        return Admission(day, "too-small", rest.entry if rest else None)
+        rest = admit(exports, stored, files, force_replace=False)
+        return replace(rest or Admission(day, "too-small", None), left_out_day_files=True)
 
     parts = [offer.rows for offer in offers]
     rows = unite(parts)
@@ -93,7 +95,7 @@ def admit(
 
 
 def _is_too_small(offers: Sequence[Offer], stored: StoredDay) -> bool:
-    """A day that has lost half its rows is more likely a failed export than a correction."""
+    """Whether the day files have under half the stored rows, as a failed export would."""
     whole = unite([offer.rows for offer in offers if offer.is_whole])
     return 2 * len(whole) < stored.row_count
 

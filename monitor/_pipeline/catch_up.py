@@ -1,10 +1,11 @@
 """Which days to ask the source for, in a cycle and in a backfill."""
 
+from collections.abc import Collection, Mapping
 from datetime import date
 from pathlib import Path
 
 from monitor._analysis.health import RECHECKED_DAYS
-from monitor._common.calendar import DAY, FIRST_PRICE_DAY, days_between
+from monitor._common.calendar import DAY, FIRST_PRICE_DAY, WEEK, days_between
 from monitor._config.schema import Config
 from monitor._config.scopes import NATIONWIDE
 from monitor._pipeline.fetching import Fetcher
@@ -15,32 +16,30 @@ from monitor._store.database import Database
 from monitor._store.fetches import Fetch, Version
 
 _MONTH = 31 * DAY
-_WEEK = 7 * DAY
 
 
 def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
     db, yesterday = workspace.db, workspace.now.date() - DAY
     start = _start(db, workspace.config, yesterday)
-    known = days.load(db)
-    records = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
-    covered = {*days_between(start, yesterday), *(day for day in records if records[day].problem)}
-    missing = covered - known.keys()
+    known = {day: each for day, each in days.load(db).items() if day <= yesterday}
+    asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
+    failed = {day for day in asked if asked[day].problem}
+    covered = {*days_between(start, yesterday), *failed}
 
-    # After downtime, days older than two weeks have not had their last look either.
-    correctable = RECHECKED_DAYS * DAY
-    recent = {day for day in known if yesterday - correctable < day <= yesterday}
-    recent |= {day for day in records if records[day].checked_on < day + correctable}
-    incomplete = {day for day, each in known.items() if each.is_incomplete and day <= yesterday}
+    missing = covered - known.keys()
+    recent = _correctable_days(known, asked, yesterday)
+    incomplete = {day for day in known if known[day].is_incomplete}
     only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
-    rechecked = (recent & known.keys()) | incomplete | only_exported
+    rechecked = recent | incomplete | only_exported
+    # The portal is asked once a day about a stored day, unless that is recent and incomplete.
     # Looking at a folder costs nothing, so a correction there need not wait for the next day.
     if not isinstance(workspace.config.source.url, Path):
         rechecked = {day for day in rechecked if not fetcher.was_checked_today(day)}
         rechecked |= incomplete & recent
 
     _fetch_station_lists(workspace, fetcher, missing | recent)
-    fetcher.prices(missing, rechecked)
+    fetcher.fetch_prices(missing, rechecked)
     _fetch_lacking_neighbours(workspace, fetcher)
     if workspace.config.reports.site:
         _fetch_weekly_station_list(db, fetcher, yesterday)
@@ -58,8 +57,19 @@ def backfill(
     summing = workspace.summing()
     for scope in workspace.scopes:
         settled -= summing.lacking_rows(scope)
-    fetcher.prices(wanted if again else wanted - settled)
+    fetcher.fetch_prices(wanted if again else wanted - settled)
     _fetch_lacking_neighbours(workspace, fetcher)
+
+
+def _correctable_days(
+    known: Collection[date], asked: Mapping[date, Fetch], yesterday: date
+) -> set[date]:
+    """The stored days that the source may have corrected, which it does within two weeks."""
+    span = RECHECKED_DAYS * DAY
+    young = {day for day in known if day > yesterday - span}
+    # After downtime, an older day may have been looked at last while it was still young.
+    unsettled = {day for day in known if day in asked and asked[day].checked_on < day + span}
+    return young | unsettled
 
 
 def _start(db: Database, config: Config, yesterday: date) -> date:
@@ -94,11 +104,11 @@ def _fetch_lacking_neighbours(workspace: Workspace, fetcher: Fetcher) -> None:
 
     The days before give its opening prices, and it gives those of the days after.
     """
-    changed = list(fetcher.stored)
+    changed = list(fetcher.changed_days)
     reached = {day + ahead * DAY for day in changed for ahead in range(CARRY_DAYS + 1)}
     if reached and (lacking := workspace.summing().lacking_rows_for(reached) - set(changed)):
-        fetcher.prices(lacking)
-        fetcher.stored[:] = changed
+        fetcher.fetch_prices(lacking)
+        fetcher.changed_days = changed  # The neighbours are no news to the user.
 
 
 def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[date]) -> None:
@@ -111,12 +121,12 @@ def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[dat
         # One list serves a new watch's whole history. A folder's lists cost nothing to read.
         stored = days.stored(workspace.db)
         wanted.update(stored if isinstance(workspace.config.source.url, Path) else stored[-1:])
-    fetcher.station_lists(wanted)
+    fetcher.fetch_station_lists(wanted)
 
 
 def _fetch_weekly_station_list(db: Database, fetcher: Fetcher, yesterday: date) -> None:
     """Keep a list at hand for the site's page on local markets, trying at most once a day."""
     newest = max(stations.lists(db), default=date.min)
     was_asked = yesterday in fetcher.records["stations"]
-    if newest <= yesterday - _WEEK and not was_asked and days.stored(db, yesterday, yesterday):
-        fetcher.optional_station_list(yesterday)
+    if newest <= yesterday - WEEK and not was_asked and days.stored(db, yesterday, yesterday):
+        fetcher.fetch_optional_station_list(yesterday)

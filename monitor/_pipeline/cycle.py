@@ -16,12 +16,14 @@ from monitor._pipeline import heartbeat
 from monitor._pipeline.catch_up import catch_up
 from monitor._pipeline.digest_schedule import queue_digest_if_due
 from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline.lack_warnings import warn_of_lacks
 from monitor._pipeline.messages import deliver
 from monitor._pipeline.notices import queue_notice_if_due
 from monitor._pipeline.outcome import Problems, record_outcome
 from monitor._pipeline.publishing import publish_site
+from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.source import noting_source_trouble, portal_login
-from monitor._pipeline.updating import derive_sums, prepare_rows
+from monitor._pipeline.sum_updates import update_sums
 from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
 from monitor._store.cycle_marks import marked_as_running
@@ -56,31 +58,33 @@ def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -
 def _run_steps(workspace: Workspace) -> Problems:
     db, now = workspace.db, workspace.now
     problems = Problems()
-    # What a first catch-up finds is history, not news. And whoever starts the very first cycle
-    # sees its errors, and needs no mail about them.
-    has_caught_up = bool(notes.get(db, "has_caught_up"))
+    fetcher = Fetcher(workspace)
+    # Whoever starts the very first cycle sees its errors, and needs no mail about them.
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
     source_answered = False
 
     # 1. Finish what a crash, a restore or an upgrade has left undone in the kept rows.
     with problems.caught():
-        prepare_rows(workspace)
+        repair_rows(workspace)
 
     # 2. Fetch the missing days, and look for corrections of recent ones.
     with problems.caught():
-        _fetch(workspace, problems)
+        _fetch(workspace, fetcher, problems)
         source_answered = True
 
     # Steps 3 to 5 fail together: results from outdated sums could raise a false alert.
     with problems.caught():
         # 3. Derive the hourly sums of new days, and for new settings.
-        derive_sums(workspace)
+        update_sums(workspace)
+        warn_of_lacks(workspace)
 
         # 4. Solve the windows, and follow each watch's announced hour.
         refresh_results(db, workspace.watches, workspace.progress)
 
-        # 5. Queue an alert if the announced hour is not the one that readers know.
-        alert_readers(db, workspace.watches, now, may_alert=has_caught_up)
+        # 5. Queue an alert if the announced hour is not the one that readers know. What the first
+        # catch-up fetches is the past and no news, however many cycles it takes.
+        is_first_catch_up = bool(fetcher.changed_days) and not notes.get(db, "has_caught_up")
+        alert_readers(db, workspace.watches, now, may_alert=not is_first_catch_up)
         if source_answered:
             notes.put(db, "has_caught_up", "yes")
 
@@ -108,16 +112,15 @@ def _run_steps(workspace: Workspace) -> Problems:
     return problems
 
 
-def _fetch(workspace: Workspace, problems: Problems) -> None:
-    """A bad file is only added to `problems`. Trouble with the whole source raises."""
-    fetcher = Fetcher(workspace)
+def _fetch(workspace: Workspace, fetcher: Fetcher, problems: Problems) -> None:
+    """Fetch what is due. A bad file is added to `problems`; trouble with the source raises."""
     try:
         with noting_source_trouble(workspace.db, workspace.now):
             portal_login(workspace.config)  # A lost key shows even when there is nothing to fetch.
             catch_up(workspace, fetcher)
     finally:
-        if fetcher.stored:
-            log.info("Stored the prices of %s.", spans(fetcher.stored))
+        if fetcher.changed_days:
+            log.info("Stored the prices of %s.", spans(fetcher.changed_days))
         if fetcher.unpublished:
             log.info("Not published yet: %s.", spans(fetcher.unpublished))
         problems.add(fetcher.problems)

@@ -2,13 +2,11 @@
 
 from datetime import datetime, time
 
-from monitor._common.calendar import BERLIN, DAY, week_of
+from monitor._common.calendar import BERLIN, DAY, WEEK, week_of
 from monitor._config.mail import DEFAULT_DIGEST, WEEKDAYS
 from monitor._pipeline.workspace import Workspace
 from monitor._store import days, events, notes, outbox
 from monitor._store.database import Database
-
-_WEEK = 7 * DAY
 
 
 def queue_digest_if_due(workspace: Workspace) -> None:
@@ -20,7 +18,7 @@ def queue_digest_if_due(workspace: Workspace) -> None:
         return
     # A new installation owes no digest for a time that passed days before it was made.
     is_owed = week > last_week if last_week else now - slot < DAY
-    is_sent = any(slot <= at < slot + _WEEK for at in outbox.digest_times(db))
+    is_sent = any(slot <= at < slot + WEEK for at in outbox.digest_times(db))
     with db.atomic():
         # The note also follows a clock that is set back, or one wrong date would end all digests.
         notes.put(db, "last_digest_week", week)
@@ -43,4 +41,4 @@ def _latest_slot(schedule: str, now: datetime) -> datetime:
     weekday, clock = schedule.split()
     days_ago = (now.weekday() - WEEKDAYS.index(weekday)) % 7
     slot = datetime.combine(now.date() - days_ago * DAY, time.fromisoformat(clock), BERLIN)
-    return slot if slot <= now else slot - _WEEK
+    return slot if slot <= now else slot - WEEK

@@ -17,8 +17,9 @@ from monitor._archive.source import (
 from monitor._common.errors import InputError
 from monitor._common.parallel import map_ahead
 from monitor._pipeline.admission import Admission, Offer, admit
-from monitor._pipeline.kept_rows import BATCH_DAYS, register, update_sums
+from monitor._pipeline.register import register
 from monitor._pipeline.source import open_source
+from monitor._pipeline.sum_updates import BATCH_DAYS, update_sums
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.listings import UNDATED
 from monitor._readers.input_files import InputFile
@@ -46,13 +47,14 @@ class Fetcher:
     """Fetches files for one command, and collects what came of them.
 
     Its methods raise LoginError or SourceDownError when no further file would fare better. With
-    `insists`, a fetched day replaces the stored one even if it is much smaller.
+    `force_replace`, a fetched day replaces the stored one even if it is much smaller. With
+    `may_give_up`, a file that has failed for a week is tried once a day, and only warned of.
     """
 
     workspace: Workspace
-    is_patient: bool = True
-    insists: bool = False
-    stored: list[date] = field(default_factory=list)
+    may_give_up: bool = True
+    force_replace: bool = False
+    changed_days: list[date] = field(default_factory=list)
     unpublished: list[date] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -72,7 +74,7 @@ class Fetcher:
         today = self.workspace.now.date()
         return bool(record and not record.problem and record.checked_on == today)
 
-    def station_lists(self, price_days: Collection[date]) -> None:
+    def fetch_station_lists(self, price_days: Collection[date]) -> None:
         """Fetch the lists that go with some days. Where one cannot be had, an older one serves."""
         wanted = self.source.station_list_days(price_days) if price_days else set()
         # A clone's undated list changes with every pull, so it is looked at again.
@@ -88,21 +90,21 @@ class Fetcher:
                     self._fail("stations", day, f"the file {error.cause}")
                 _discard(fetched)
 
-    def optional_station_list(self, price_day: date) -> None:
+    def fetch_optional_station_list(self, price_day: date) -> None:
         """Fetch the list for a day although no watch needs it, so any failure is only a warning."""
         known_problems = len(self.problems)
         try:
-            self.station_lists([price_day])
+            self.fetch_station_lists([price_day])
             list_days = self.source.station_list_days([price_day])
         except (LoginError, SourceDownError) as error:
-            self._fail("stations", price_day, str(error), is_normal=True)
+            self._fail("stations", price_day, str(error), is_expected=True)
             list_days = {price_day}
         del self.problems[known_problems:]
         for day in list_days:
             if (record := self.records["stations"].get(day)) and record.problem:
                 log.warning("No new station list for the page on local markets: %s", record.problem)
 
-    def prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
+    def fetch_prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
         """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""
         wanted = sorted({*needed, *rechecked})
         if not wanted:
@@ -128,14 +130,16 @@ class Fetcher:
     def _admit(
         self, known: dict[date, StoredDay], download: _Download
     ) -> tuple[_Download, Admission | str]:
-        """Runs in a worker thread. A text in place of an admission says what is wrong."""
+        """Read and admit a download, in a worker thread. A text says why that failed."""
         day, path, state = download.day, download.fetched.path, self.workspace.state
         try:
             file = PriceFile(
                 InputFile.at(path), state.scratch, self.workspace.progress.beat, only_day=day
             )
             offer = Offer(path.name, file.take(day), is_whole=True)
-            admission = admit([offer], known.get(day), state.row_files, insists=self.insists)
+            admission = admit(
+                [offer], known.get(day), state.row_files, force_replace=self.force_replace
+            )
         except InputError as error:
             return download, f"the file {error.cause}"
         except ForeignFileError as error:
@@ -158,7 +162,7 @@ class Fetcher:
             )
         elif admission.verdict != "unchanged":
             log.debug("Stored the prices of %s.", day)
-            self.stored.append(day)
+            self.changed_days.append(day)
 
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         """The file, or None if it is unchanged or cannot be had."""
@@ -168,7 +172,7 @@ class Fetcher:
         try:
             fetched = self.source.fetch(kind, day, known)
         except NotPublishedError as error:
-            self._fail(kind, day, str(error), is_normal=True)
+            self._fail(kind, day, str(error), is_expected=True)
             if kind == "prices":
                 self.unpublished.append(day)
             return None
@@ -188,16 +192,16 @@ class Fetcher:
 
     def _is_given_up(self, record: Fetch) -> bool:
         since = record.failing_since or date.max
-        return self.is_patient and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
+        return self.may_give_up and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
 
-    def _fail(self, kind: FileKind, day: date, problem: str, *, is_normal: bool = False) -> None:
+    def _fail(self, kind: FileKind, day: date, problem: str, *, is_expected: bool = False) -> None:
         today = self.workspace.now.date()
         old = self.records[kind].get(day, Fetch(today, Version()))
         record = Fetch(today, old.version, problem, old.failing_since or today)
         self._put(kind, day, record)
         name = f"{kind}.csv" if day == UNDATED else f"{day}-{kind}.csv"
         message = f"{name}: {problem}"
-        if is_normal:
+        if is_expected:
             log.debug("%s", message)
         elif self._is_given_up(record):
             log.warning("%s (since %s)", message, record.failing_since)

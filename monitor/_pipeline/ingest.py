@@ -9,17 +9,18 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from monitor._common.calendar import day_in_name, days_between, spans
+from monitor._common.calendar import days_between, spans
 from monitor._common.errors import InputError
 from monitor._common.parallel import map_ahead
 from monitor._pipeline.admission import Admission, Offer, admit
-from monitor._pipeline.kept_rows import BATCH_DAYS, register, update_sums
 from monitor._pipeline.offer_spool import OfferSpool
+from monitor._pipeline.register import register
 from monitor._pipeline.station_lists import ingest_station_lists
+from monitor._pipeline.sum_updates import BATCH_DAYS, update_sums
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.rows import tidy
 from monitor._readers.input_files import InputFile, find_files
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices import PriceFile, day_of_day_file
 from monitor._readers.stations import is_station_list
 from monitor._store import days
 from monitor._store.days import StoredDay
@@ -49,25 +50,27 @@ class _DayOutcome:
 
 
 def ingest_files(
-    workspace: Workspace, paths: Sequence[Path], timezone: ZoneInfo, *, insists: bool
+    workspace: Workspace, paths: Sequence[Path], timezone: ZoneInfo, *, force_replace: bool
 ) -> IngestReport:
-    """Read files and folders, and admit their rows. `insists` stands for `--replace`."""
+    """Read files and folders, and admit their rows. `force_replace` stands for `--replace`."""
     state, progress = workspace.state, workspace.progress
     found = find_files(paths, state.scratch, progress.beat)
     report = IngestReport(passed_over=found.passed_over, problems=found.problems)
     station_lists, price_files = [], []
     for file in progress.track(found.files, "Sorting files", len(found.files)):
-        if state.has_made(file.name) and file.name not in paths:
+        if state.is_own_path(file.name) and file.name not in paths:
             continue  # The state folder lies in a folder that was named.
         if is_station_list(file):
             station_lists.append(file)
         else:
             price_files.append(file)
 
-    unreadable = ingest_station_lists(workspace.db, station_lists, progress, insists=insists)
+    unreadable = ingest_station_lists(
+        workspace.db, station_lists, progress, force_replace=force_replace
+    )
     report.station_lists = len(station_lists) - len(unreadable)
     report.problems += unreadable
-    _PriceIngest(workspace, timezone, insists, report).run(price_files)
+    _PriceIngest(workspace, timezone, force_replace, report).run(price_files)
     return report
 
 
@@ -81,32 +84,32 @@ class _PriceIngest:
 
     workspace: Workspace
     timezone: ZoneInfo
-    insists: bool
+    force_replace: bool
     report: IngestReport
 
     def run(self, files: Sequence[InputFile]) -> None:
         day_files: defaultdict[date, list[InputFile]] = defaultdict(list)
         exports = []
         for file in files:
-            day = day_in_name(file.name)
-            if day and file.name.name.lower().startswith(f"{day}-prices."):
+            if day := day_of_day_file(file.name):
                 day_files[day].append(file)
             else:
                 exports.append(file)
-        if misnamed := self._admit_days(day_files, exports, self.insists):
-            # Their days may have been admitted a moment ago, so these files only add to them.
-            self._admit_days({}, misnamed, insists=False)
+        if misnamed := self._admit_days(day_files, exports):
+            self._admit_days({}, misnamed)
 
     def _admit_days(
-        self, day_files: dict[date, list[InputFile]], exports: Sequence[InputFile], insists: bool
+        self, day_files: dict[date, list[InputFile]], exports: Sequence[InputFile]
     ) -> list[InputFile]:
-        """Returns the files that are named like a day file but hold other days."""
+        """Admit the files' days. Return the files that have a day file's name, but other days."""
+        # What this call has admitted a moment ago is added to, even with --replace.
+        spared = {admission.day for admission in self.report.admissions}
         db, misnamed = self.workspace.db, []
         with tempfile.TemporaryFile(dir=self.workspace.state.scratch) as scratch:
             spool = OfferSpool(scratch)
             self._set_aside(exports, spool)
             offered = sorted(spool.days | day_files.keys())
-            admit_day = partial(self._admit_day, day_files, spool, days.load(db), insists)
+            admit_day = partial(self._admit_day, day_files, spool, days.load(db), spared)
             outcomes = map_ahead(admit_day, offered)
             tracked = self.workspace.progress.track(outcomes, "Reading prices", len(offered))
             for done, outcome in enumerate(tracked, start=1):
@@ -141,10 +144,10 @@ class _PriceIngest:
         day_files: dict[date, list[InputFile]],
         spool: OfferSpool,
         known: dict[date, StoredDay],
-        insists: bool,
+        spared: set[date],
         day: date,
     ) -> _DayOutcome:
-        """Runs in a worker thread."""
+        """Read one day's day files, and admit them with the exports' rows, in a worker thread."""
         outcome, offers = _DayOutcome(), []
         for file in day_files.get(day, []):
             prices = self._read(file)
@@ -157,14 +160,15 @@ class _PriceIngest:
                 offers.append(Offer(str(file.name), prices.take(day), is_whole=True))
         offers += spool.offers(day)
         files = self.workspace.state.row_files
+        force_replace = self.force_replace and day not in spared
         try:
-            outcome.admission = admit(offers, known.get(day), files, insists=insists)
+            outcome.admission = admit(offers, known.get(day), files, force_replace=force_replace)
         except (DamagedRowsError, ForeignFileError) as error:
             outcome.problems.append(str(error))
         return outcome
 
     def _read(self, file: InputFile) -> PriceFile | str:
-        """Gives only the text of an error, whose traceback would hold on to the buffers."""
+        """Read a file, or give an error's text. Its traceback would hold on to the buffers."""
         scratch, beat = self.workspace.state.scratch, self.workspace.progress.beat
         try:
             return PriceFile(file, scratch, beat, timezone=self.timezone)

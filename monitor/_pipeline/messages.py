@@ -1,4 +1,4 @@
-"""The last step of a cycle: composing the messages that are owed, and having them sent."""
+"""Composing the messages that are owed, and having them sent."""
 
 import logging
 from collections.abc import Sequence
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 def deliver(workspace: Workspace) -> list[str]:
     """Compose and send all that is owed. Return what failed, which stays for the next cycle."""
     db = workspace.db
+    # If the configuration breaks later, these are the settings with which operators are told.
     note_working_configuration(db, workspace.config, workspace.now)
     owed = outbox.unsent(db)
     problems = _compose_and_send(workspace, owed)

@@ -57,7 +57,7 @@ def _causes_worth_a_notice(health: Health, now: datetime) -> list[Cause]:
 
 
 def _adds_a_login_failure(causes: list[Cause], sent: Event) -> bool:
-    """Operators who were told to wait must hear that they now have to act."""
+    """Whether the login has begun to fail since a notice that told the operators only to wait."""
     return _names_the_login(causes) and not _names_the_login(decode_causes(sent.cause))
 
 

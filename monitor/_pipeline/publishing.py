@@ -21,7 +21,7 @@ def publish_site(workspace: Workspace) -> int:
         *sorted((TEMPLATES / "site").iterdir()),
         *(TEMPLATES / "locale").glob(f"{language}.po"),
     ]
-    look = fingerprint_inputs(
+    appearance = fingerprint_inputs(
         __version__,
         language,
         workspace.is_simulated,
@@ -29,13 +29,23 @@ def publish_site(workspace: Workspace) -> int:
     )
     data = (days.revision(db), days.fingerprint(db), events.current(db), local_markets_inputs(db))
     settings = (workspace.watches, config.analysis, config.period, config.reports.site_url)
-    key = fingerprint_inputs(look, data, settings, health.staleness, health.gaps, health.last_day)
+    key = fingerprint_inputs(
+        appearance, data, settings, health.staleness, health.gaps, health.last_day
+    )
     folder = workspace.open_site_folder()
     if folder.is_current(key):
         return 0
+    # This also stores the sums by group of stations for the days that lack them.
     markets = local_markets(db, workspace.state.row_files, workspace.watches[0], workspace.progress)
     with in_language(language):
         files = site_files(
-            db, workspace.watches, config, health, markets, look, workspace.now, workspace.progress
+            db,
+            workspace.watches,
+            config,
+            health,
+            markets,
+            appearance,
+            workspace.now,
+            workspace.progress,
         )
         return folder.write(key, files, workspace.progress)

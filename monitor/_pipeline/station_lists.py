@@ -22,13 +22,13 @@ _ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
 
 
 def ingest_station_lists(
-    db: Database, files: Sequence[InputFile], progress: Progress, *, insists: bool
+    db: Database, files: Sequence[InputFile], progress: Progress, *, force_replace: bool
 ) -> list[str]:
     """Store the lists, and return an error message for each that cannot be read.
 
     Lists of one date are united, and add to the stored list of that date. A list that is not
     named like one of the archive's may be regional, so it also keeps the stations of the list
-    before it. With `insists`, the files alone make the list of their date.
+    before it. With `force_replace`, the files alone make the list of their date.
     """
     by_day: defaultdict[date, list[InputFile]] = defaultdict(list)
     for file in files:
@@ -44,7 +44,7 @@ def ingest_station_lists(
         if not offered:
             continue
         is_national = any(_ARCHIVE_NAME.match(file.name.name) for file in by_day[day])
-        stands_alone = insists or (is_national and day not in stations.lists(db))
+        stands_alone = force_replace or (is_national and day not in stations.lists(db))
         known = {} if stands_alone else stations.listings(db, day)
         stations.put_list(db, day, _updated(known, offered))
         if not is_national:

@@ -9,7 +9,7 @@ from monitor._common.errors import InputError
 from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._pipeline.admission import Admission, Offer, admit
-from monitor._pipeline.kept_rows import register
+from monitor._pipeline.register import register
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 from monitor._store import days, old_downloads
@@ -46,7 +46,7 @@ def convert_old_downloads(db: Database, state: State, progress: Progress) -> Non
             log.warning("%s. The day keeps its hourly prices, and the file stays.", error)
             return None
         offer = Offer(str(path), file.take(day), is_whole=True)
-        return admit([offer], stored, state.row_files, insists=True)
+        return admit([offer], stored, state.row_files, force_replace=True)
 
     converted = progress.track(map_ahead(convert, sizes), "Converting old downloads", len(sizes))
     for day, admission in zip(sizes, converted, strict=True):

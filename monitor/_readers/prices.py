@@ -31,6 +31,11 @@ _DAY_FILE_NAME = re.compile(r"\d{4}-\d\d-\d\d-prices(\.[a-z][a-z0-9]*)+", re.IGN
 _ARCHIVE_ASSUMPTION = "the archive's columns; prices in euros; times with their own UTC offset"
 
 
+def day_of_day_file(path: Path) -> date | None:
+    """The day in a name such as 2026-02-01-prices.csv.gz, and None for any other name."""
+    return day_in_name(path) if _DAY_FILE_NAME.fullmatch(path.name) else None
+
+
 class PriceFile:
     """Reads a whole price table. Raises InputError on any fault, before a day is handed out.
 
@@ -119,8 +124,7 @@ class PriceFile:
         counts = self._spool.row_counts
         if not counts:
             raise InputError(self._name, "has a header but no rows")
-        is_day_file = _DAY_FILE_NAME.fullmatch(self._name.name)
-        named = only_day or (day_in_name(self._name) if is_day_file else None)
+        named = only_day or day_of_day_file(self._name)
         if named and counts[named] >= _OWN_DAY_SHARE * counts.total():
             if strays := counts.total() - counts[named]:
                 log.warning("The file for %s has %d rows of other days; left out.", named, strays)

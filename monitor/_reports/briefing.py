@@ -5,7 +5,8 @@ The front page, a week's page, the digest and `result` all show it, so they cann
 
 from dataclasses import dataclass
 
-from monitor._analysis.results import WEEK, History, Result
+from monitor._analysis.results import History, Result
+from monitor._common.calendar import WEEK
 from monitor._common.formats import ct, day, exact, hour, hours, number
 from monitor._common.language import gettext
 from monitor._model.equilibrium import NEAR_BEST_CT

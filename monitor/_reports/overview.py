@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from monitor._analysis.results import WEEK, History, Result
+from monitor._analysis.results import History, Result
+from monitor._common.calendar import WEEK
 from monitor._common.formats import UNKNOWN, ct, day, hour, hours, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import Solution

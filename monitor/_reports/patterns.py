@@ -1,7 +1,7 @@
 """The measured price pattern in plain words, and how it compares with the model's prediction."""
 
-from monitor._analysis.results import WEEK, Baseline, Result
-from monitor._common.calendar import HOURS
+from monitor._analysis.results import Baseline, Result
+from monitor._common.calendar import HOURS, WEEK
 from monitor._common.formats import day, exact, hour, number, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext

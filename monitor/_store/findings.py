@@ -134,7 +134,7 @@ def _rises(fields: Fields) -> Rises:
 
 
 def _evidence_fields(evidence: Evidence, finding: Finding) -> Fields:
-    """Leaves out what repeats the finding's own numbers. They differ only around a tax change."""
+    """Encode the evidence where it differs from the finding, which is around a tax change."""
     fields: Fields = {"best_hour": evidence.best_hour, "newest_day": evidence.newest_day}
     if evidence.loss_ct != finding.loss_ct:
         fields["loss_ct"] = evidence.loss_ct

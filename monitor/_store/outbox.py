@@ -55,7 +55,10 @@ def queue(db: Database, kind: MailKind, now: datetime, audience: Audience = "rea
 
 
 def open_alert(db: Database, now: datetime, audience: Audience = "readers") -> int:
-    """Find or queue the alert that is not composed yet, so that one cycle's events share it."""
+    """Find or queue the alert that is not composed yet, so that one cycle's events share it.
+
+    A notice of a `stale` or `recovered` event has the kind `alert` too, but goes to the operators.
+    """
     row = db.execute(
         "SELECT id FROM messages WHERE kind = 'alert' AND content IS NULL AND finished_at IS NULL "
         "AND audience = ?",
@@ -116,14 +119,10 @@ def digest_times(db: Database) -> list[datetime]:
 
 
 def digests_nobody_got(db: Database) -> list[int]:
-    """The digests that are owed to everyone. The next digest will take their place."""
-    digests = [queued.id for queued in unsent(db) if queued.kind == "digest"]
+    """The weekly digests that are owed to everyone. The next one will take their place."""
+    weekly = {message for (message,) in db.execute("SELECT message FROM weekly_digests")}
+    digests = [queued.id for queued in unsent(db) if queued.id in weekly]
     return [digest for digest in digests if not accepted_by(db, digest)]
-
-
-def queued_at(db: Database, message: int) -> datetime:
-    """When a message was queued."""
-    return datetime.fromisoformat(db.table("messages").get(message)["queued_at"])
 
 
 def put_content(db: Database, message: int, mail: bytes, chat: ChatMessage | None) -> None:

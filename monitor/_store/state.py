@@ -41,7 +41,7 @@ class State:
         """The writer's temporary files. It is emptied unasked, hence the unusual name."""
         return self.root / "monitor.tmp"
 
-    def has_made(self, path: Path) -> bool:
+    def is_own_path(self, path: Path) -> bool:
         """Whether a path lies among the files that the monitor keeps in this folder."""
         resolved, root = path.resolve(), self.root.resolve()
         if not resolved.is_relative_to(root) or resolved == root:

@@ -1,4 +1,7 @@
-"""Each day's hourly sums and rises, for each scope and fuel."""
+"""Each day's hourly sums and rises, for each scope and fuel.
+
+A scope is named by its key, such as "nationwide". The column `scopes.stations` holds that key.
+"""
 
 from dataclasses import dataclass
 from datetime import date

@@ -211,6 +211,22 @@ def test_an_export_under_the_name_of_a_day_file_replaces_nothing(stocked):
     assert stocked.json("profile", DAY)["stations"] == [3] * 24
 
 
+def test_replace_also_holds_for_an_export_under_the_name_of_a_day_file(stocked):
+    rows = rows_of("2026-02-10", "2026-02-11", stations=["c"])
+    stocked("ingest", "--replace", write(stocked, "2026-02-10-prices.csv", rows))
+    assert stocked.json("profile", DAY)["stations"][23] == 3  # Two carry their prices in.
+    query = "SELECT row_count FROM daily_quality WHERE day IN ('2026-02-10', '2026-02-11')"
+    assert stocked.query(query) == [(24,), (24,)]
+
+
+def test_an_export_beside_a_day_file_that_is_too_small_is_reported_as_merged(stocked):
+    small = write(stocked, f"{DAY}-prices.csv", day_rows(DAY)[:1])
+    export = write(stocked, "export.csv", day_rows(DAY, stations=["c"]))
+    done = stocked("ingest", small, export)
+    assert f"Merged with the stored rows: 1 day ({DAY})" in done.stdout
+    assert f"Left out the day files of 1 day ({DAY})" in done.stderr
+
+
 @pytest.mark.parametrize("name", ["{day}-prices.csv", "export.csv"])
 def test_a_day_in_the_future_is_refused(stocked, twenty_days, name):
     day = date.today() + timedelta(days=365)

@@ -156,6 +156,14 @@ def test_a_shift_in_days_loaded_by_hand_is_told_by_the_next_cycle(moving, comman
     assert subjects(moving) == [SHIFTED]
 
 
+def test_an_ingested_shift_is_told_although_the_source_has_never_answered(monitor):
+    monitor.configure(SOURCE, ONE_WATCH, REPORTS)
+    for last, now in (("2026-01-29", BEFORE), ("2026-02-26", AFTER)):
+        monitor("ingest", write_days(monitor.folder / "by-hand", "2026-01-05", last, MOVING))
+        monitor("run", "--now", now, code=1)
+    assert subjects(monitor).count(SHIFTED) == 1
+
+
 def test_older_history_that_leaves_the_hour_alone_is_in_no_alert_and_no_digest(moving):
     moving("run", "--now", BEFORE)
     correct(moving, "2025-06-01", "2025-07-20", switching(much_later, "2025-06-25", paper))

@@ -66,6 +66,19 @@ def test_weeks_of_downtime_end_in_one_digest_with_the_newest_prices(stocked):
     assert "prices to 4 Mar 2026" in text_of(digest)
 
 
+def test_an_unsent_digest_on_request_does_not_make_the_next_repeat_a_week(stocked):
+    (stocked.folder / "digest.html.j2").write_text("<p>after {{ events_after }}</p>")
+    server = MailServer(stocked.folder)
+    stocked.configure(SOURCE, ONE_WATCH, NO_SITE + 'templates = "."\n', server.section())
+    with server.running():
+        stocked("run", "--now", MONDAY)
+        stocked("run", "--now", "2026-02-09T07:00")
+    stocked("digest", "--send", "--now", "2026-02-10T07:00", code=1)
+    with server.running():
+        stocked("run", "--now", "2026-02-16T07:00")
+    assert "after 2026-02-08" in text_of(server.inbox(kind="digest")[-1], "html")
+
+
 def test_a_clock_that_was_once_years_ahead_does_not_end_the_digests(stocked):
     stocked("run", "--now", "2026-01-28T08:00")
     stocked("run", "--now", "2028-01-05T08:00")

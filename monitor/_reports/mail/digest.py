@@ -5,8 +5,8 @@ from datetime import date, datetime
 
 from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import check_health
-from monitor._analysis.results import WEEK, History, Result, load_history
-from monitor._common.calendar import DAY
+from monitor._analysis.results import History, Result, load_history
+from monitor._common.calendar import DAY, WEEK
 from monitor._common.formats import ct, day, day_spans, hour
 from monitor._common.language import gettext
 from monitor._config.watches import Watch

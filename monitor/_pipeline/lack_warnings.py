@@ -1,4 +1,4 @@
-"""The steps around any change to the stored prices: before it, and after it."""
+"""Warnings that a watch lacks a station list or rows, each with its remedy."""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -7,8 +7,6 @@ from datetime import date
 from monitor._analysis.membership import Membership
 from monitor._common.calendar import runs_of, spans
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._pipeline.kept_rows import follow_row_files, update_sums
-from monitor._pipeline.upgrade import convert_old_downloads
 from monitor._pipeline.workspace import Workspace
 from monitor._store import old_downloads
 
@@ -17,15 +15,8 @@ log = logging.getLogger(__name__)
 _RANGES_NAMED = 3
 
 
-def prepare_rows(workspace: Workspace) -> None:
-    """Finish what a crash, a restore or an upgrade has left. Call this before any other write."""
-    follow_row_files(workspace.db, workspace.state.row_files)
-    convert_old_downloads(workspace.db, workspace.state, workspace.progress)
-
-
-def derive_sums(workspace: Workspace) -> None:
-    """Bring the hourly sums up to date, and warn of whatever a watch still lacks."""
-    update_sums(workspace)
+def warn_of_lacks(workspace: Workspace) -> None:
+    """Warn of whatever any watch still lacks."""
     for scope in workspace.scopes:
         warn_of_lack(workspace, scope)
 
