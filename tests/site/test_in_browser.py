@@ -14,12 +14,24 @@ import sites
 from axe_playwright_python.sync_playwright import Axe
 from conftest import need
 from german import GermanMonitor
+from markets import towns
 from playwright.sync_api import sync_playwright
-from rig import Monitor
+from rig import ONE_WATCH, Monitor
 
 pytestmark = pytest.mark.slow
 
+
+def local_markets(monitor):
+    monitor.configure(ONE_WATCH, "[analysis]\nwindow_days = 7\n")
+    stations = [each._replace(brand="TotalEnergies") for each in towns.STATIONS]
+    towns.write_list(monitor.archive, stations)
+    monitor("ingest", towns.write_prices(monitor.archive, "2026-02-01", "2026-02-06"))
+    monitor("site", "--now", "2026-02-07T08:00")
+    return monitor
+
+
 STATES = (
+    local_markets,
     sites.crossing_the_rule,
     sites.three_noisy_weeks,
     sites.constant_prices,
@@ -129,8 +141,9 @@ def test_no_table_scrolls_on_a_desktop(page, built):
         assert page.evaluate(SCROLLING_TABLES) == [], path
 
 
-def test_no_label_runs_out_of_its_chart(page, built):
-    charts = list(built[sites.crossing_the_rule].site.rglob("*.svg"))
+@pytest.mark.parametrize("state", [sites.crossing_the_rule, local_markets])
+def test_no_label_runs_out_of_its_chart(page, built, state):
+    charts = list(built[state].site.rglob("*.svg"))
     assert charts
     for path in charts:
         page.goto(path.as_uri())
