@@ -49,6 +49,7 @@ def _alert_of_watch(
         events.mark_as_history(db, watch, present.last_day - RECENT)
     if news:
         _queue(db, watch, news, now)
+    _withdraw_overtaken_corrections(db, watch, present.announced_hour)
     now_known = Told(
         hour=present.announced_hour,
         legal_hour=present.legal_hour,
@@ -98,13 +99,19 @@ def _new_events_from(known: Told, present: Analysed, current: list[Event]) -> li
 
 
 def _queue(db: Database, watch: str, news: list[Event], now: datetime) -> None:
-    latest = news[-1]
-    log.info("%s: the announced hour is now %s.", watch, hour(latest.to_hour))
-    # A shift that a repair restores has its old date. The correction that withdrew it would stay
-    # on top of the list, and name the wrong hour.
-    for correction in events.corrections_after(db, watch, latest.day):
-        events.withdraw(db, correction)
+    log.info("%s: the announced hour is now %s.", watch, hour(news[-1].to_hour))
     events.retract_superseded(db, watch)
     message = outbox.open_alert(db, now)
     for event in news:
         events.put(db, replace(event, message=message))
+
+
+def _withdraw_overtaken_corrections(db: Database, watch: str, announced_hour: int | None) -> None:
+    """Keep a correction from heading the list of events with an hour that no longer applies.
+
+    Changed prices can restore a shift with its old date, or remove one that followed.
+    """
+    for event in reversed(events.current_of_watch(db, watch)):
+        if event.kind != "retracted" or event.to_hour == announced_hour:
+            return
+        events.withdraw(db, event)

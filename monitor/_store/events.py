@@ -65,8 +65,13 @@ class Event:
 
 
 def current(db: Database) -> list[Event]:
-    """The events that still stand, oldest first."""
+    """The current events, oldest first."""
     return _select(db, "validity = 'current'")
+
+
+def current_of_watch(db: Database, watch: str) -> list[Event]:
+    """One watch's current events, oldest first."""
+    return _select(db, "watch = ? AND validity = 'current'", watch)
 
 
 def announcements(db: Database, watch: str) -> list[Event]:
@@ -122,12 +127,6 @@ def retract_superseded(db: Database, watch: str) -> None:
         "UPDATE events SET validity = 'retracted' WHERE watch = ? AND validity = 'superseded'",
         [watch],
     )
-
-
-def corrections_after(db: Database, watch: str, day: date) -> list[Event]:
-    """A watch's current `retracted` events that are dated after a day."""
-    condition = "watch = ? AND kind = 'retracted' AND validity = 'current' AND day > ?"
-    return _select(db, condition, watch, day.isoformat())
 
 
 def mark_as_history(db: Database, watch: str, through: date) -> None:

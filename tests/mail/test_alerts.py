@@ -208,6 +208,18 @@ def test_a_correction_that_undoes_a_shift_is_told_once_and_so_is_its_repair(aler
     assert [event["kind"] for event in alerted.json("events")] == ["shift"]
 
 
+def test_a_correction_leaves_the_list_when_the_shift_after_it_turns_out_older(alerted):
+    correct(alerted, "2026-02-02", "2026-02-26", paper)
+    write_days(alerted.archive, "2026-02-02", "2026-02-26", paper)
+    for now in (AFTER, "2026-03-21T08:00"):
+        alerted("run", "--now", now)
+    assert [event["kind"] for event in alerted.json("events")] == ["retracted", "shift"]
+    correct(alerted, "2026-02-02", "2026-02-26", later)
+    alerted("run", "--now", "2026-03-21T09:00")
+    assert subjects(alerted) == [SHIFTED, WITHDRAWN, SHIFTED]
+    assert [event["kind"] for event in alerted.json("events")] == ["shift"]
+
+
 def test_a_correction_that_is_repaired_before_the_next_cycle_is_no_news(alerted):
     correct(alerted, "2026-02-02", "2026-02-26", paper)
     correct(alerted, "2026-02-02", "2026-02-26", later)
