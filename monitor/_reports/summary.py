@@ -1,4 +1,4 @@
-"""A result's single sentences, for users' own mail templates."""
+"""A result's single sentences, for the built-in mail templates and for users' own."""
 
 from dataclasses import dataclass
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from mail_server import MailServer
-from market import later, noon_rule, paper, switching, write_days
-from naive import BERLIN
+from market import day_rows, days, later, noon_rule, paper, switching, write_days
+from naive import BERLIN, as_csv
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
@@ -141,6 +141,45 @@ def test_the_digest_tells_how_far_a_pending_shift_is_and_then_of_the_confirmed_o
     digest = stocked.mails("digest")[-1]
     assert digest["Subject"].endswith("shifted from 11:00 to 14:00")
     assert "no shift" not in text_of(digest).lower()
+
+
+def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
+    def store(first, last, diesel):
+        """E5 keeps the paper's pattern throughout."""
+        rows = [
+            row._replace(prices=(other.prices[0], *row.prices[1:]))
+            for day in days(first, last)
+            for row, other in zip(day_rows(day), day_rows(day, diesel), strict=True)
+        ]
+        (monitor.folder / "export.csv").write_text(as_csv(rows))
+        monitor("ingest", monitor.folder / "export.csv")
+
+    def subject(now):
+        monitor("run", "--now", now)
+        return monitor("digest", "--now", now).stdout.splitlines()[0]
+
+    monitor.archive.mkdir()
+    monitor.configure(SOURCE, ONE_WATCH, '[[watch]]\nname = "diesel"\n', NO_SITE)
+    store("2026-01-05", "2026-02-09", MOVING)
+    for day in range(10, 23):
+        store(f"2026-02-{day}", f"2026-02-{day}", MOVING)
+        if monitor.json("result", "--watch", "diesel")["pending_since"]:
+            break
+    assert subject(f"2026-02-{day + 1}T06:00").endswith("one is pending for Diesel")
+    store("2026-02-10", "2026-02-22", MOVING)
+    assert subject("2026-02-23T06:00").endswith("the hour shifted for Diesel")
+    store("2026-02-02", "2026-02-22", paper)
+    assert subject("2026-02-23T06:30").endswith("the hour was corrected for Diesel")
+
+
+def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
+    monkeypatch.setattr("monitor._reports.mail.digest._MOST_EVENTS", 2)
+    stocked.configure(SOURCE, NO_SITE)
+    for now in ("2026-01-30T08:00", "2026-02-23T07:00"):
+        stocked("run", "--now", now)
+    assert len(stocked.json("events")) == 3
+    for part in ("plain", "html"):
+        assert "1 earlier event is left out." in text_of(stocked.mails("digest")[-1], part)
 
 
 def test_the_digest_lists_every_change_of_the_window_optimum(monitor):

@@ -41,7 +41,7 @@ def digest_draft(
     noted = notes.get(db, "digest_news_after")
     after = date.fromisoformat(noted) if noted else newest - WEEK
     news = digest_stories(db, watches, message, after)
-    told = news[-_MOST_EVENTS:]
+    listed = news[-_MOST_EVENTS:]
     reach = max(watch.window_days for watch in watches) * DAY
     missing = sorted({*health.gaps, *health.incomplete_days})
     simulated = notes.is_simulated(db)
@@ -59,9 +59,12 @@ def digest_draft(
         "free_history": free and answers.free_history_sentence(free),
         "watches": [_watch(each, news, after, simulated=simulated) for each in histories],
         "events_after": after,
-        "events": [event_values(db, story) for story in told],
+        "events": [event_values(db, story) for story in listed],
+        "events_left_out": len(news) - len(listed),
+        "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in news),
         "event_lines": [
-            {"day": section.lead.event.day, "title": section.title} for section in sections_of(told)
+            {"day": section.lead.event.day, "title": section.title}
+            for section in sections_of(listed)
         ],
         "charts": [draft.attach(chart) for chart in _charts(lead)],
     }

@@ -22,21 +22,39 @@ def week_figure(history: History, *, simulated: bool) -> str:
 
 
 def shift_news(histories: Sequence[History], news: Sequence[Story]) -> str:
-    """What the digest's events, or else the pending shifts, amount to."""
-    shifts = [story for story in news if story.event.kind == "shift"]
-    of_lead = [story.event for story in shifts if story.event.watch == histories[0].watch.name]
-    if any(story.event.kind == "retracted" for story in news):
+    """What the digest's events, or else the pending shifts, amount to.
+
+    It follows the first watch's name, so that watch comes first and any other is named.
+    """
+    lead = histories[0].watch
+    own = [story.event for story in news if story.event.watch == lead.name]
+    if any(event.kind == "retracted" for event in own):
         return gettext("the confirmed hour was corrected")
-    if of_lead and of_lead[-1].regime != "free":
-        return gettext("the model's computed hour shifted")
-    if of_lead:
-        old, new = hour(of_lead[-1].from_hour), hour(of_lead[-1].to_hour)
+    if shifts := [event for event in own if event.kind == "shift"]:
+        if shifts[-1].regime != "free":
+            return gettext("the model's computed hour shifted")
+        old, new = hour(shifts[-1].from_hour), hour(shifts[-1].to_hour)
         return gettext("shifted from %(old)s to %(new)s", old=old, new=new)
-    if shifts:
-        return gettext("the hour shifted for %(watch)s", watch=shifts[-1].watch_title)
-    if any(each.latest and each.latest.announcement.doubted_since for each in histories):
+    return _news_of_others(news) or _pending(histories)
+
+
+def _news_of_others(news: Sequence[Story]) -> str | None:
+    newest = {story.event.kind: story.watch_title for story in news}
+    if "retracted" in newest:
+        return gettext("the hour was corrected for %(watch)s", watch=newest["retracted"])
+    if "shift" in newest:
+        return gettext("the hour shifted for %(watch)s", watch=newest["shift"])
+    return None
+
+
+def _pending(histories: Sequence[History]) -> str:
+    doubted = [each for each in histories if each.latest and each.latest.announcement.doubted_since]
+    if not doubted:
+        return gettext("no shift confirmed in the model's hour")
+    if doubted[0] is histories[0]:
         return gettext("no shift yet, but one is pending")
-    return gettext("no shift confirmed in the model's hour")
+    name = watch_title(doubted[0].watch)
+    return gettext("no shift yet, but one is pending for %(watch)s", watch=name)
 
 
 def _figure(result: Result, name: str) -> str:
