@@ -33,7 +33,7 @@ _FORMAT_1_SENTENCES: dict[Code, str] = {
 
 
 @dataclass(frozen=True)
-class Cause:
+class StaleCause:
     """One reason, with the day that its sentence names, if any."""
 
     code: Code
@@ -66,14 +66,14 @@ class Cause:
                 return gettext("Prices are arriving again. The newest are from %(day)s.", day=day)
 
 
-def encode_causes(causes: Sequence[Cause]) -> str:
+def encode_causes(causes: Sequence[StaleCause]) -> str:
     """The text that a `stale` or `recovered` event stores as its cause."""
     return json.dumps(
         [{"code": cause.code, "day": cause.day} for cause in causes], default=date.isoformat
     )
 
 
-def decode_causes(stored: str | None) -> list[Cause]:
+def decode_causes(stored: str | None) -> list[StaleCause]:
     """The causes of a stored event."""
     if not stored:
         return []
@@ -91,5 +91,5 @@ def cause_sentences(stored: str | None) -> tuple[str, ...]:
     return tuple(cause.sentence for cause in decode_causes(stored))
 
 
-def _cause(code: Code, day: str | None) -> Cause:
-    return Cause(code, date.fromisoformat(day) if day else None)
+def _cause(code: Code, day: str | None) -> StaleCause:
+    return StaleCause(code, date.fromisoformat(day) if day else None)

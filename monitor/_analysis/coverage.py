@@ -35,7 +35,7 @@ class Coverage:
 
 def check_coverage(db: Database, today: date) -> Coverage:
     """Survey the stored days."""
-    stored, incomplete = days.stored(db), days.incomplete(db)
+    stored, incomplete = days.complete(db), days.incomplete(db)
     past = [day for day in stored if day <= today]
     return Coverage(
         first_day=stored[0] if stored else None,

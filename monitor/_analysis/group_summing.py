@@ -27,7 +27,7 @@ from monitor._store.database import Database
 from monitor._store.row_files import RowFiles
 
 # Raise this when a release forms groups differently, so that the stored sums are made again.
-_METHOD_VERSION = 1
+_GROUP_SUMS_VERSION = 1
 _WITH_POSITIONS = Scope(min_rivals=0)
 
 
@@ -88,7 +88,7 @@ class GroupSumming:
     def _fingerprint(self, day: date) -> str:
         read = (*self._days.carried_into(day), day)
         inputs = {
-            "method": _METHOD_VERSION,
+            "method": _GROUP_SUMS_VERSION,
             "day": str(day),
             "fuel": self._watch.fuel,
             "scope": self._watch.scope.key,

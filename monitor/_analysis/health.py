@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from monitor._analysis.causes import Cause
+from monitor._analysis.causes import StaleCause
 from monitor._analysis.coverage import check_coverage
 from monitor._common.calendar import DAY
 from monitor._common.language import in_language
@@ -60,14 +60,14 @@ class Health:
         return day if day >= self.first_day else None
 
     @property
-    def stale_cause(self) -> Cause | None:
+    def stale_cause(self) -> StaleCause | None:
         """Why the prices are stale, if they are."""
         priced = self.last_priced_day
         if priced and (self.today - priced).days <= STALE_AFTER_DAYS:
             return None
         if unpriced_since := [day for day in self.unpriced_days if not priced or day > priced]:
-            return Cause("invalid_prices", min(unpriced_since))
-        return Cause("old_prices", priced) if priced else Cause("no_prices")
+            return StaleCause("invalid_prices", min(unpriced_since))
+        return StaleCause("old_prices", priced) if priced else StaleCause("no_prices")
 
     @property
     def staleness(self) -> str | None:
@@ -100,7 +100,7 @@ class Health:
     def _causes_in_words(self) -> str | None:
         causes = [self.stale_cause] if self.stale_cause else []
         if self.source_trouble:
-            causes.append(Cause(self.source_trouble.kind))
+            causes.append(StaleCause(self.source_trouble.kind))
         return " ".join(cause.sentence for cause in causes) or None
 
     def _recent(self, days: Iterable[date]) -> str:

@@ -55,7 +55,7 @@ def local_markets_inputs(db: Database) -> object:
 
 def local_markets(db: Database, files: RowFiles, watch: Watch, progress: Progress) -> LocalMarkets:
     """Split a watch's latest window and its baseline into groups, and store their days' sums."""
-    stored = days.stored(db)
+    stored = days.complete(db)
     summing = GroupSumming(db, files, watch)
     listings = summing.membership.listings_with_positions(stored[-1] if stored else date.max)
     if not (stored and listings):

@@ -20,13 +20,13 @@ def outdated_days(db: Database, watch: Watch) -> list[date]:
     """The last days of the windows that must be computed. Every stored day ends one."""
     mark = analysed.get(db, watch.name)
     if mark is None or mark.settings_key != watch.settings_key:
-        return days.stored(db)
+        return days.complete(db)
     if mark.revision == days.revision(db):
         return []
     changed = days.changed_since(db, watch.scope.key, mark.revision)
     reached = {day + offset * DAY for day in changed for offset in range(watch.window_days)}
     known = windows.last_days(db, watch.name)
-    return [day for day in days.stored(db) if day in reached or day not in known]
+    return [day for day in days.complete(db) if day in reached or day not in known]
 
 
 def compute_windows(

@@ -82,4 +82,4 @@ class CostTooHigh:
         )
 
 
-Problem = TooFewDays | UnpricedHour | CostTooHigh
+NoResultCause = TooFewDays | UnpricedHour | CostTooHigh

@@ -12,7 +12,7 @@ from monitor._common.calendar import HOURS, days_between, is_kind, seconds_in
 from monitor._common.errors import ModelError
 from monitor._common.language import in_language
 from monitor._model.equilibrium import Solution, near_best_of, solve
-from monitor._model.problems import CostTooHigh, Problem, TooFewDays, UnpricedHour
+from monitor._model.problems import CostTooHigh, NoResultCause, TooFewDays, UnpricedHour
 from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
 from monitor._model.settings import Settings
@@ -86,7 +86,7 @@ class Window:
     regime: Regime
     legal_hour: int | None
     finding: Finding | None
-    cause: Problem | None
+    cause: NoResultCause | None
 
     @property
     def problem(self) -> str | None:
@@ -100,7 +100,7 @@ class Window:
 class NoResultError(Exception):
     """The model has no result for some days, for the reason `cause`."""
 
-    def __init__(self, cause: Problem) -> None:
+    def __init__(self, cause: NoResultCause) -> None:
         self.cause = cause
 
 
@@ -112,7 +112,7 @@ def analyse_window(
     used = {day: usable[day] for day in possible if day in usable}
     regime, legal_hour = regime_of(first, last, settings.rules)
     finding: Finding | None = None
-    cause: Problem | None = None
+    cause: NoResultCause | None = None
     if not has_enough_days(len(used), len(possible)):
         cause = TooFewDays(len(used), len(possible), settings.days)
     else:

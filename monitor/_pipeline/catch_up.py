@@ -95,7 +95,7 @@ def _order_baseline(db: Database, config: Config, start: date, yesterday: date) 
     # The day before the baseline gives its first day's opening prices.
     first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
     last = min(config.analysis.baseline_to, start - DAY)
-    for day in set(days_between(first, last)) - set(days.stored(db)):
+    for day in set(days_between(first, last)) - set(days.complete(db)):
         fetches.put(db, "prices", day, Fetch(yesterday, Version(), "not fetched yet"))
 
 
@@ -119,7 +119,7 @@ def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[dat
     wanted = coming | failed
     if not stations.lists(workspace.db):
         # One list serves a new watch's whole history. A folder's lists cost nothing to read.
-        stored = days.stored(workspace.db)
+        stored = days.complete(workspace.db)
         wanted.update(stored if isinstance(workspace.config.source.url, Path) else stored[-1:])
     fetcher.fetch_station_lists(wanted)
 
@@ -128,5 +128,5 @@ def _fetch_weekly_station_list(db: Database, fetcher: Fetcher, yesterday: date) 
     """Keep a list at hand for the site's page on local markets, trying at most once a day."""
     newest = max(stations.lists(db), default=date.min)
     was_asked = yesterday in fetcher.records["stations"]
-    if newest <= yesterday - WEEK and not was_asked and days.stored(db, yesterday, yesterday):
+    if newest <= yesterday - WEEK and not was_asked and days.complete(db, yesterday, yesterday):
         fetcher.fetch_optional_station_list(yesterday)

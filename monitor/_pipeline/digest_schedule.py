@@ -32,7 +32,7 @@ def _queue_digest(db: Database, now: datetime) -> None:
     events.give_to_digest(db, outbox.queue(db, "digest", now), replaced)
     if not replaced:
         notes.put(db, "digest_news_after", notes.get(db, "digest_news_through"))
-    stored = days.stored(db)
+    stored = days.complete(db)
     notes.put(db, "digest_news_through", stored[-1].isoformat() if stored else None)
 
 

@@ -56,7 +56,7 @@ class Workspace:
         own = identity.load(self.db)
 
         def old_weeks() -> set[str]:
-            return set(map(week_of, days.stored(self.db))) if own.is_upgraded else set()
+            return set(map(week_of, days.complete(self.db))) if own.is_upgraded else set()
 
         return SiteFolder(self.site_folder, SiteOwner(own.id, self.state.root, old_weeks))
 

@@ -50,8 +50,8 @@ class DayQuality:
     discarded: tuple[int, ...]
 
 
-def stored(db: Database, first: date = date.min, last: date = date.max) -> list[date]:
-    """The stored days, oldest first. An incomplete day counts as missing."""
+def complete(db: Database, first: date = date.min, last: date = date.max) -> list[date]:
+    """The stored days that are not incomplete, oldest first."""
     query = "SELECT day FROM days WHERE day BETWEEN ? AND ? AND NOT is_incomplete ORDER BY day"
     return _days(db, query, str(first), str(last))
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic_core import from_json, to_json
 
 from monitor._common.calendar import DayKind
-from monitor._model.problems import CostTooHigh, Problem, TooFewDays, UnpricedHour
+from monitor._model.problems import CostTooHigh, NoResultCause, TooFewDays, UnpricedHour
 from monitor._model.rises import Rises
 from monitor._model.shifts import Evidence
 from monitor._model.uncertainty import Uncertainty
@@ -61,7 +61,7 @@ def read_finding(text: str) -> Finding:
     )
 
 
-def problem_json(problem: Problem) -> str:
+def problem_json(problem: NoResultCause) -> str:
     """Write a problem for storage, as a code and its values."""
     fields: Fields
     match problem:
@@ -74,7 +74,7 @@ def problem_json(problem: Problem) -> str:
     return to_json(fields).decode()
 
 
-def read_problem(text: str) -> Problem:
+def read_problem(text: str) -> NoResultCause:
     """Read a stored problem."""
     fields = from_json(text)
     if fields["code"] == "too-few-days":
@@ -84,7 +84,7 @@ def read_problem(text: str) -> Problem:
     return CostTooHigh(fields["cost"], fields["cheapest"])
 
 
-def read_format_1_problem(sentence: str) -> Problem:
+def read_format_1_problem(sentence: str) -> NoResultCause:
     """Recover a problem from the English sentence that format 1 stored in its place."""
     numbers = re.findall(r"[\d.]*\d", sentence)
     if sentence.startswith("No station"):
