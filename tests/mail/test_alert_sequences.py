@@ -142,6 +142,6 @@ def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice
         operator.cycle()
     # So that no sequence passes without a change of the announced hour.
     before = operator.known["e5"]
-    operator.publish(14, hours_later=12)
+    operator.publish(28, hours_later=12)  # Long enough to outlast Christmas.
     operator.cycle()
     assert operator.known["e5"] not in (None, before)
