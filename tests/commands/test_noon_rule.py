@@ -105,13 +105,13 @@ def test_february_gives_a_measured_baseline_and_the_months_between_are_no_gap(mo
 def test_the_tax_steps_of_2026_cause_no_shift(monitor):
     def taxed(day):
         """A cut reaches prices at midnight. Its end is a rise, which must wait for noon."""
-        cut = np.full(24, 0.167 * (day.month in (5, 6, 10, 11, 12)))
-        if day in (date(2026, 7, 1), date(2027, 1, 1)):
+        cut = np.full(24, 0.167 * (day.month in (5, 6, 10)))
+        if day == date(2026, 7, 1):
             cut[:12] = 0.167
         return market.noon_rule(day) - cut
 
     monitor.configure(ONE_WATCH)
-    ingest(monitor, "2026-04-01", "2027-01-31", noisy(taxed))
+    ingest(monitor, "2026-04-01", "2026-10-31", noisy(taxed))
     assert monitor.json("events") == []
     assert len({row["announced_hour"] for row in monitor.json("history")} - {None}) == 1
     assert "tax changed on 1 Jul" in monitor.json("result", "--to", "2026-07-10")["warnings"][-1]

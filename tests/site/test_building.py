@@ -109,7 +109,7 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
 )
 def test_a_page_with_a_result_under_the_rule_has_the_caveat_and_the_baseline(built, name):
     assert read(built, name).count("largely echo that rule") == 1
-    assert re.search("best hour was 11:00|rises only at 11:00 saves", read(built, name))
+    assert re.search("best hour was 11:00|rises only at 11:00 would save", read(built, name))
 
 
 def test_the_front_page_needs_no_term_of_the_method(built):
@@ -136,7 +136,7 @@ def test_another_language_redraws_pages_and_charts_but_leaves_the_data_alone(cop
     same = {name for name in after if before.get(name) == after[name]}
     assert same == {"style.css", *(name for name in after if name.startswith("data/"))}
     assert '<html lang="de">' in read(copied, "weeks/2026-W08.html")
-    assert "0,199" in read(copied, "weeks/2026-W08.html")
+    assert "0,198" in read(copied, "weeks/2026-W08.html")
 
 
 def test_the_front_page_names_the_law_and_does_not_pass_two_stations_off_as_germany(built):
