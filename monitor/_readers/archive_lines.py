@@ -79,7 +79,6 @@ def unix_time(text: bytes) -> int:
 
 
 def _to_numpy(column: object) -> NDArray[Any]:
-    # Array.to_numpy would import pandas, which takes longer than reading three days.
     return np.from_dlpack(column)  # type: ignore[arg-type]
 
 

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from pathlib import Path
 
 from monitor._common.calendar import day_in_name
@@ -44,12 +45,18 @@ class Found:
     problems: list[str] = field(default_factory=list)
 
 
-def find_files(paths: Sequence[Path], scratch: Path, on_progress: Callable[[], None]) -> Found:
+def find_files(
+    paths: Sequence[Path],
+    scratch: Path,
+    on_progress: Callable[[], None],
+    is_ignored: Callable[[Path], bool] = lambda _: False,
+) -> Found:
     """List the tables in the order given, and by name within a folder or a bundle.
 
     Bundles, workbooks and pipes are written into `scratch`, which the caller clears afterwards.
+    A file in a folder for which `is_ignored` holds is left out without a word.
     """
-    search = _Search(scratch, on_progress)
+    search = _Search(scratch, on_progress, is_ignored)
     for path in paths:
         before = len(search.found.files) + len(search.found.problems)
         search.add_path(path)
@@ -59,8 +66,10 @@ def find_files(paths: Sequence[Path], scratch: Path, on_progress: Callable[[], N
 
 
 class _Search:
-    def __init__(self, scratch: Path, on_progress: Callable[[], None]) -> None:
-        self.found = Found()
+    def __init__(
+        self, scratch: Path, on_progress: Callable[[], None], is_ignored: Callable[[Path], bool]
+    ) -> None:
+        self.found, self._is_ignored = Found(), is_ignored
         self._scratch, self._on_progress = scratch, on_progress
 
     def add_path(self, path: Path) -> None:
@@ -69,7 +78,7 @@ class _Search:
         elif not path.is_dir():
             self._add(InputFile.at(path), nesting=0)
         else:
-            for below in files_below(path):
+            for below in filterfalse(self._is_ignored, files_below(path)):
                 if below.is_file():
                     self._add_if_table(InputFile.at(below), nesting=0)
                 else:

@@ -91,7 +91,7 @@ class PriceFile:
         for block in blocks:
             self._on_block()
             number = [numbers.setdefault(name, len(numbers)) for name in block.names]
-            station = np.array(number, dtype=np.int32)[block.station]
+            station = np.array(number, dtype=np.int32).take(block.station)
             evidence.add(block, station)
             self._add_by_day(block, station)
             if len(numbers) > MAX_STATIONS:
@@ -110,7 +110,7 @@ class PriceFile:
         days = days_between(first, last)
         midnights = np.array([midnight(day) for day in days])
         day_of_moment = np.searchsorted(midnights, block.moments, side="right") - 1
-        second = (block.moments - midnights[day_of_moment]).astype(np.int32)[block.moment]
+        second = (block.moments - midnights[day_of_moment]).astype(np.int32).take(block.moment)
         if first == last:
             self._spool.add(first, (station, second, block.price))
             return

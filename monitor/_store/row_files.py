@@ -24,6 +24,13 @@ from monitor._store.days import StoredDay
 
 _LABEL_KEY = b"reset-hour-monitor"
 _TIME_TYPE = pa.timestamp("ms", "Europe/Berlin")
+_SCHEMA = pa.schema(
+    [
+        pa.field("time", _TIME_TYPE, nullable=False),
+        pa.field("station", pa.dictionary(pa.int32(), pa.string()), nullable=False),
+        *(pa.field(fuel, pa.int16()) for fuel in FUELS),
+    ]
+)
 
 
 class DamagedRowsError(MonitorError):
@@ -151,7 +158,7 @@ def _as_parquet(rows: DayRows, entry: StoredDay) -> bytes:
     columns = {
         "time": pa.array(milliseconds).view(_TIME_TYPE),
         "station": pa.DictionaryArray.from_arrays(
-            rows.station, pa.array(rows.names, pa.string()), safe=False
+            rows.station.astype(np.int32, copy=False), pa.array(rows.names, pa.string()), safe=False
         ),
     }
     for fuel, price in zip(FUELS, rows.price, strict=True):
@@ -159,11 +166,9 @@ def _as_parquet(rows: DayRows, entry: StoredDay) -> bytes:
         columns[fuel] = pa.array(price, mask=is_missing if is_missing.any() else None)
     content = pa.BufferOutputStream()
     pq.write_table(
-        pa.table(columns, metadata={_LABEL_KEY: json.dumps(label)}),
+        pa.table(columns, schema=_SCHEMA.with_metadata({_LABEL_KEY: json.dumps(label)})),
         content,
         compression="zstd",
-        use_dictionary=["time", "station"],
-        column_encoding=dict.fromkeys(FUELS, "DELTA_BINARY_PACKED"),
         write_statistics=False,
         write_page_checksum=True,
         # With one row group and one dictionary, stations keep their numbers when read back.

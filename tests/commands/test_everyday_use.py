@@ -124,7 +124,7 @@ def test_a_bad_file_for_a_stored_day_loses_nothing_and_stops_no_other(monitor):
     files[2].write_text("<!doctype html><title>Sign in</title>")
     files[3].write_bytes(b"")
     errors = monitor("ingest", update, code=1).stderr.splitlines()
-    assert [file.name in line for file, line in zip(files, errors, strict=False)] == [True] * 4
+    assert [sum(file.name in line for line in errors) for file in files] == [1, 1, 1, 1, 0]
     assert monitor.results()["prices"][: len(before)] == before
     assert monitor.json("profile", "2026-02-05")["status"] == "usable"
 

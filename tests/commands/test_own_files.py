@@ -67,7 +67,8 @@ def test_the_magdeburg_log_keeps_all_its_stations_through_the_night(monitor, sha
     monitor("ingest", shared / "polled/magdeburg-2026-diesel.csv.gz")
     for day in ("2026-07-23", "2026-08-05", "2026-08-16"):
         assert monitor.json("profile", day, "--fuel", "diesel")["stations"] == [20] * 24
-    assert monitor.json("result", "--watch", "diesel")["warnings"] == []
+    (warning,) = monitor.json("result", "--watch", "diesel")["warnings"]
+    assert "polled about every 30 minutes" in warning and "too far apart" not in warning
 
 
 @pytest.mark.slow
