@@ -2,7 +2,8 @@
 PYTHON ?= python3
 DEMO := .venv/demo
 DEV := .venv/dev
-PYTEST := $(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# One BLAS thread for each worker: more would only spin, and take the other workers' cores.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test test-slow test-service lint benchmarks messages pins
 

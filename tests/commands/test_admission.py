@@ -51,6 +51,7 @@ def stocked(monitor, twenty_days):
     return monitor.copy_of(twenty_days)
 
 
+@pytest.mark.slow
 def test_a_row_mistyped_a_month_earlier_blanks_no_day_and_retracts_nothing(monitor):
     monitor.configure(FROM_FOLDER.format(start="2026-01-01"), ONE_WATCH, NO_SITE)
     write_days(monitor.archive, "2026-01-01", LAST, switching(paper, "2026-01-26", later))
@@ -70,6 +71,7 @@ def test_a_row_mistyped_a_month_earlier_blanks_no_day_and_retracts_nothing(monit
     assert len(monitor.mails("alert")) == 1
 
 
+@pytest.mark.slow
 def test_the_real_national_day_split_by_post_code_is_united(tmp_path, shared):
     with gzip.open(shared / "stations/2024-08-08-stations.csv.gz", "rt", encoding="utf-8") as file:
         region = {row["uuid"]: row["post_code"][:1] for row in csv.DictReader(file)}
@@ -197,6 +199,7 @@ def test_replace_drops_the_stations_that_an_export_lacks(stocked):
 
 
 @pytest.mark.parametrize("command", [("run", "--now", NOW), ("backfill", "--from", FIRST)])
+@pytest.mark.slow
 def test_a_day_that_only_exports_supplied_is_still_fetched(monitor, twenty_days, command):
     monitor.configure(FROM_FOLDER.format(start=FIRST), ONE_WATCH, NO_SITE)
     monitor("ingest", write(monitor, "export.csv", rows_of(FIRST, LAST, "a", later)))
@@ -305,6 +308,7 @@ def test_forget_asks_first(stocked, answer, code, left):
     assert stocked.json("status", code=None)["days_stored"] == left
 
 
+@pytest.mark.slow
 def test_a_new_installation_fetches_its_baseline_by_itself(monitor):
     monitor.configure('[source]\nurl = "archive"\n', ONE_WATCH, NO_SITE)
     write_days(monitor.archive, "2026-01-25", LAST, later)

@@ -46,6 +46,7 @@ def test_the_paper_is_credited_only_with_its_own_result(monitor, setting, is_the
     assert ("with this monitor's own cost or weights" in text) != is_the_papers
 
 
+@pytest.mark.slow
 def test_a_window_across_the_change_of_rule_accuses_nobody_and_is_compared_with_nothing(monitor):
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", CROSSING))
@@ -78,6 +79,7 @@ def test_prices_that_do_follow_the_model_are_said_to(monitor):
     assert not re.search("in doubt|with caution", text)
 
 
+@pytest.mark.slow
 def test_the_baselines_swing_and_saving_do_not_stand_alone(monitor):
     def calmer(day):
         return 1.8 + (paper(day) - 1.8) / 2

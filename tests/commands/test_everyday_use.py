@@ -67,6 +67,7 @@ def test_tables_for_people_show_the_same_figures(february):
     ],
     ids=["free", "rule with the paper's baseline", "rule with its own baseline"],
 )
+@pytest.mark.slow
 def test_result_fits_one_screen_and_gives_its_tables_on_request(monitor, first, last, profile):
     monitor.configure(ONE_WATCH)
     monitor("ingest", market.write_days(monitor.archive, first, last, profile))
@@ -171,6 +172,7 @@ def test_init_writes_a_configuration_that_changes_no_result(monitor, february):
     assert monitor.results() == february.results()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(monitor, february):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm"}

@@ -44,6 +44,7 @@ def crossed(tmp_path_factory):
     return monitor
 
 
+@pytest.mark.slow
 def test_crossing_into_the_rule_gives_three_regimes_one_event_per_watch_and_no_shift(crossed):
     assert regimes(crossed)[1:] == [("mixed", "2026-04-01"), ("rule", "2026-04-21")]
     assert regimes(crossed)[0][0] == "free"
@@ -56,6 +57,7 @@ def test_crossing_into_the_rule_gives_three_regimes_one_event_per_watch_and_no_s
     assert {row["optimal_hour"] for row in mixed} != {11}
 
 
+@pytest.mark.slow
 def test_a_suspension_works_the_same_way_back(monitor):
     monitor.configure("[[rule]]\nfrom = 2026-04-01\nto = 2026-05-10", ONE_WATCH)
     suspended = market.switching(CROSSING, "2026-05-11", market.later)

@@ -82,6 +82,7 @@ def files_in(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_the_frames_equal_the_commands_without_the_configuration(filled, monitor):
     monitor.copy_of(filled)
     monitor.config.unlink()

@@ -60,6 +60,7 @@ def span(first, count):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed):
     draw = random.Random(seed)
     days = span(draw.choice([date(2026, 3, 14), date(2025, 10, 12)]), 30)
@@ -115,6 +116,7 @@ def test_nothing_is_carried_over_a_missing_day(monitor):
     assert monitor.json("profile", days[3])["stations"] == [each / 3600 for each in seconds]
 
 
+@pytest.mark.slow
 def test_a_correction_needs_none_of_the_original_files(tmp_path):
     days = span(date(2026, 1, 1), 20)
     monitor, clean = installation(tmp_path / "1"), installation(tmp_path / "2")
@@ -146,6 +148,7 @@ def pieces_of(rows, draw):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_any_split_by_station_or_time_in_any_order_and_calls_equals_the_whole(tmp_path, seed):
     draw = random.Random(seed)
     rows = [row for day in span(date(2025, 10, 20), 12) for row in random_day(day, seed)]

@@ -45,6 +45,7 @@ def test_the_national_day_matches(monitor, shared):
 
 
 @pytest.mark.parametrize("source", ["cologne", "cologne-2023-2026.csv.gz"])
+@pytest.mark.slow
 def test_the_cologne_window_matches(monitor, shared, source):
     monitor("ingest", shared / source)
     for fuel in FUELS:
@@ -53,6 +54,7 @@ def test_the_cologne_window_matches(monitor, shared, source):
         assert_same_solution(found, expected(shared, "cologne-2026-02-02-to-20.json")[fuel])
 
 
+@pytest.mark.slow
 def test_failed_exports_are_refused_by_name_and_cause_while_the_rest_loads(monitor, shared):
     monitor("ingest", shared / "cologne")
     clean = monitor.results()

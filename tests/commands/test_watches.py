@@ -57,6 +57,7 @@ def nationwide_on(folder, stations):
         ("", "abcde"),
     ],
 )
+@pytest.mark.slow
 def test_a_subset_equals_the_nationwide_watch_on_its_stations(tmp_path, selection, stations):
     monitor = Monitor(tmp_path / "all")
     monitor.configure('[[watch]]\nname = "some"', selection)
@@ -77,6 +78,7 @@ def test_a_day_uses_the_newest_list_not_after_it_or_else_the_oldest(monitor):
     assert counts == [2, 2, 2, 3, 3]
 
 
+@pytest.mark.slow
 def test_a_watch_added_later_reaches_the_whole_history_without_any_file(tmp_path):
     monitor, expected = Monitor(tmp_path / "all"), nationwide_on(tmp_path / "only", "ab")
     monitor.configure(ONE_WATCH)
@@ -95,6 +97,7 @@ def test_a_watch_added_later_reaches_the_whole_history_without_any_file(tmp_path
     assert numbers(monitor, "--watch", "west") == expected
 
 
+@pytest.mark.slow
 def test_where_rows_were_not_kept_a_new_watch_names_the_backfill_that_gets_them(tmp_path):
     monitor = Monitor(tmp_path / "all")
     source = FROM_FOLDER.format(start="2026-02-01")
@@ -133,6 +136,7 @@ def test_a_subset_that_matches_no_station_says_so(monitor):
     assert "matches no station" in monitor("result", code=1).stderr
 
 
+@pytest.mark.slow
 def test_both_real_lists_load_and_01067_keeps_its_zero(tmp_path, shared):
     for path in (shared / "stations").iterdir():
         with gzip.open(path, "rt", encoding="utf-8") as file:
@@ -161,6 +165,7 @@ def test_each_kind_of_day_has_its_own_days(monitor, kind, count):
     assert result["weights"] == approx([1 / 24] * 24)
 
 
+@pytest.mark.slow
 def test_the_output_of_weights_feeds_a_watch_and_reports_name_it(monitor, shared):
     counts = (shared / "bast", "--month", "2023-02", "--days", "weekends")
     monitor("weights", *counts, "--output", monitor.folder / "b317.csv")
@@ -171,6 +176,7 @@ def test_the_output_of_weights_feeds_a_watch_and_reports_name_it(monitor, shared
         assert "b317.csv" in monitor(*command).stdout
 
 
+@pytest.mark.slow
 def test_a_changed_table_of_sales_changes_every_window(monitor):
     def sell(peak):
         rows = "".join(f"{at:02}:00;{900 if at in peak else 100}\n" for at in range(24))

@@ -133,6 +133,7 @@ class Operator:
     ("seed", "rounds"),
     [(0, 3), *(pytest.param(seed, 14, marks=pytest.mark.slow) for seed in range(1, 8))],
 )
+@pytest.mark.slow
 def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice(
     monitor, seed, rounds
 ):

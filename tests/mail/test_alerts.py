@@ -51,6 +51,7 @@ def subjects(monitor):
     return [mail["Subject"] for mail in monitor.mails("alert")]
 
 
+@pytest.mark.slow
 def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     moving("run", "--now", BEFORE)
     for day in days("2026-02-13", "2026-02-19"):
@@ -70,6 +71,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
 
 
+@pytest.mark.slow
 def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(moving):
     # Counting all days, the second watch confirms the shift on another day.
     watches = """
@@ -97,6 +99,7 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
     assert [part.get_content_type() for part in alert.walk()].count("image/png") == 1
 
 
+@pytest.mark.slow
 def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
     moving.configure(SOURCE, ONE_WATCH, REPORTS, '[notify]\nurls_file = "chat.key"\n')
     with Webhook().running() as webhook:
@@ -114,6 +117,7 @@ def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
         assert expected in alert["message"]
 
 
+@pytest.mark.slow
 def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
     write_days(moving.archive, "2026-02-23", "2026-03-20", much_later)
     moving("run", "--now", BEFORE)
@@ -126,6 +130,7 @@ def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
     assert first["title"] in text_of(alert)
 
 
+@pytest.mark.slow
 def test_a_shift_there_and_back_between_cycles_is_only_in_the_digest(moving):
     write_days(
         moving.archive, "2026-02-02", "2026-03-20", switching(much_later, "2026-02-23", paper)
@@ -139,6 +144,7 @@ def test_a_shift_there_and_back_between_cycles_is_only_in_the_digest(moving):
         assert shift["title"] in text_of(moving.mails("digest")[-1])
 
 
+@pytest.mark.slow
 def test_the_first_cycle_records_past_shifts_in_silence(moving):
     moving("run", "--now", AFTER)
     moving("run", "--now", "2026-02-28T08:00")
@@ -147,6 +153,7 @@ def test_the_first_cycle_records_past_shifts_in_silence(moving):
 
 
 @pytest.mark.parametrize("command", ["ingest", "backfill"])
+@pytest.mark.slow
 def test_a_shift_in_days_loaded_by_hand_is_told_by_the_next_cycle(moving, command):
     moving("run", "--now", BEFORE)
     moving(command, *([moving.archive] if command == "ingest" else ["--from", "2026-01-05"]))
@@ -156,6 +163,7 @@ def test_a_shift_in_days_loaded_by_hand_is_told_by_the_next_cycle(moving, comman
     assert subjects(moving) == [SHIFTED]
 
 
+@pytest.mark.slow
 def test_an_ingested_shift_is_told_although_the_source_has_never_answered(monitor):
     monitor.configure(SOURCE, ONE_WATCH, REPORTS)
     for last, now in (("2026-01-29", BEFORE), ("2026-02-26", AFTER)):
@@ -164,6 +172,7 @@ def test_an_ingested_shift_is_told_although_the_source_has_never_answered(monito
     assert subjects(monitor).count(SHIFTED) == 1
 
 
+@pytest.mark.slow
 def test_older_history_that_leaves_the_hour_alone_is_in_no_alert_and_no_digest(moving):
     moving("run", "--now", BEFORE)
     correct(moving, "2025-06-01", "2025-07-20", switching(much_later, "2025-06-25", paper))
@@ -175,6 +184,7 @@ def test_older_history_that_leaves_the_hour_alone_is_in_no_alert_and_no_digest(m
 
 
 @pytest.mark.parametrize("setting", ["margin = 0.3", "window_days = 14"])
+@pytest.mark.slow
 def test_recomputing_with_other_settings_and_back_repeats_nothing(alerted, setting):
     for analysis in (f"[analysis]\n{setting}\n", ""):
         alerted.configure(SOURCE, analysis, ONE_WATCH, REPORTS)
@@ -183,6 +193,7 @@ def test_recomputing_with_other_settings_and_back_repeats_nothing(alerted, setti
     assert len(alerted.mails("alert")) == 1
 
 
+@pytest.mark.slow
 def test_a_correction_that_only_delays_a_mailed_shift_is_no_news(alerted):
     (before,) = alerted.json("events")
     correct(alerted, "2026-02-02", "2026-02-03", paper)
@@ -192,6 +203,7 @@ def test_a_correction_that_only_delays_a_mailed_shift_is_no_news(alerted):
     assert len(alerted.mails("alert")) == 1
 
 
+@pytest.mark.slow
 def test_a_correction_that_undoes_a_shift_is_told_once_and_so_is_its_repair(alerted):
     correct(alerted, "2026-02-02", "2026-02-26", paper)
     for _ in range(2):
@@ -208,6 +220,7 @@ def test_a_correction_that_undoes_a_shift_is_told_once_and_so_is_its_repair(aler
     assert [event["kind"] for event in alerted.json("events")] == ["shift"]
 
 
+@pytest.mark.slow
 def test_a_correction_leaves_the_list_when_the_shift_after_it_turns_out_older(alerted):
     correct(alerted, "2026-02-02", "2026-02-26", paper)
     write_days(alerted.archive, "2026-02-02", "2026-02-26", paper)
@@ -220,6 +233,7 @@ def test_a_correction_leaves_the_list_when_the_shift_after_it_turns_out_older(al
     assert [event["kind"] for event in alerted.json("events")] == ["shift"]
 
 
+@pytest.mark.slow
 def test_a_correction_that_is_repaired_before_the_next_cycle_is_no_news(alerted):
     correct(alerted, "2026-02-02", "2026-02-26", paper)
     correct(alerted, "2026-02-02", "2026-02-26", later)
@@ -228,6 +242,7 @@ def test_a_correction_that_is_repaired_before_the_next_cycle_is_no_news(alerted)
     assert [event["kind"] for event in alerted.json("events")] == ["shift"]
 
 
+@pytest.mark.slow
 def test_an_hour_that_readers_know_without_an_alert_is_corrected_too(moving):
     moving("run", "--now", AFTER)
     correct(moving, "2026-02-02", "2026-02-26", paper)
@@ -235,6 +250,7 @@ def test_an_hour_that_readers_know_without_an_alert_is_corrected_too(moving):
     assert subjects(moving) == [WITHDRAWN]
 
 
+@pytest.mark.slow
 def test_forgetting_every_day_withdraws_the_hour_and_its_return_is_told(alerted):
     alerted.archive.rename(alerted.folder / "away")
     alerted.archive.mkdir()
@@ -262,6 +278,7 @@ def test_readers_count_as_told_only_with_their_mail_and_the_site_command_swallow
     assert subjects(moving) == [SHIFTED]
 
 
+@pytest.mark.slow
 def test_every_change_alerts_on_the_first_window_with_a_new_optimum(moving):
     moving.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\nevery_change = true\n")
     moving("run", "--now", BEFORE)
@@ -273,6 +290,7 @@ def test_every_change_alerts_on_the_first_window_with_a_new_optimum(moving):
     assert len(moving.mails("alert")) == 1
 
 
+@pytest.mark.slow
 def test_a_new_setting_swallows_no_shift_that_the_same_cycle_finds(moving):
     moving("run", "--now", BEFORE)
     moving.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\ntax_changes = [2028-01-01]\n")
@@ -280,6 +298,7 @@ def test_a_new_setting_swallows_no_shift_that_the_same_cycle_finds(moving):
     assert len(moving.mails("alert")) == 1
 
 
+@pytest.mark.slow
 def test_settings_that_move_the_hour_alert_nobody_but_a_later_shift_does(alerted):
     alerted.configure(SOURCE, ONE_WATCH, REPORTS, "[shifts]\naccumulated_loss_ct = 0.3\n")
     alerted("run", "--now", AFTER)
@@ -289,6 +308,7 @@ def test_settings_that_move_the_hour_alert_nobody_but_a_later_shift_does(alerted
     assert subjects(alerted) == [SHIFTED, SHIFTED]
 
 
+@pytest.mark.slow
 def test_a_new_setting_swallows_no_shift_that_was_ingested_before_it(moving):
     moving("run", "--now", BEFORE)
     moving("ingest", moving.archive)
@@ -297,12 +317,14 @@ def test_a_new_setting_swallows_no_shift_that_was_ingested_before_it(moving):
     assert subjects(moving) == [SHIFTED]
 
 
+@pytest.mark.slow
 def test_new_price_limits_are_not_mailed_as_corrected_data(alerted):
     alerted.configure(SOURCE, "[analysis]\nmin_price = 1.8\n", ONE_WATCH, REPORTS)
     alerted("run", "--now", AFTER)
     assert (alerted.json("events"), len(alerted.mails("alert"))) == ([], 1)
 
 
+@pytest.mark.slow
 def test_a_renamed_watch_lists_its_shift_once(alerted):
     alerted.configure(SOURCE, '[[watch]]\nname = "petrol"\n', REPORTS)
     alerted("run", "--now", AFTER)
@@ -328,6 +350,7 @@ def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_
     ]
 
 
+@pytest.mark.slow
 def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
     moving.configure(SOURCE, ONE_WATCH, REPORTS, "[[rule]]\nfrom = 2025-01-01\n")
     moving("run", "--now", BEFORE)

@@ -39,6 +39,7 @@ def own_template(monitor, name, text):
 
 
 @pytest.mark.parametrize("monday", ["2026-02-02", "2026-03-30"], ids=["winter", "summer"])
+@pytest.mark.slow
 def test_the_digest_goes_out_once_from_monday_at_seven_berlin_time(stocked, monday):
     counts = []
     for clock in ("06:59", "07:00", "08:00", "23:59"):
@@ -59,6 +60,7 @@ def test_the_time_is_configurable(stocked):
     assert len(server.inbox(kind="digest")) == 1
 
 
+@pytest.mark.slow
 def test_weeks_of_downtime_end_in_one_digest_with_the_newest_prices(stocked):
     for now in ("2026-01-28T08:00", "2026-03-05T08:00", "2026-03-06T08:00"):
         stocked("run", "--now", now)
@@ -66,6 +68,7 @@ def test_weeks_of_downtime_end_in_one_digest_with_the_newest_prices(stocked):
     assert "prices to 4 Mar 2026" in text_of(digest)
 
 
+@pytest.mark.slow
 def test_an_unsent_digest_on_request_does_not_make_the_next_repeat_a_week(stocked):
     (stocked.folder / "digest.html.j2").write_text("<p>after {{ events_after }}</p>")
     server = MailServer(stocked.folder)
@@ -79,6 +82,7 @@ def test_an_unsent_digest_on_request_does_not_make_the_next_repeat_a_week(stocke
     assert "after 2026-02-08" in text_of(server.inbox(kind="digest")[-1], "html")
 
 
+@pytest.mark.slow
 def test_a_clock_that_was_once_years_ahead_does_not_end_the_digests(stocked):
     stocked("run", "--now", "2026-01-28T08:00")
     stocked("run", "--now", "2028-01-05T08:00")
@@ -113,6 +117,7 @@ def test_on_free_prices_the_digest_leads_with_the_best_hour_and_its_equals(stock
         assert not JARGON.search(text)
 
 
+@pytest.mark.slow
 def test_under_the_rule_the_digest_leads_with_the_pattern_and_gives_the_caveat_once(monitor):
     monitor.configure(NO_SITE)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-05-03", noon_rule))
@@ -126,6 +131,7 @@ def test_under_the_rule_the_digest_leads_with_the_pattern_and_gives_the_caveat_o
         assert not JARGON.search(text)
 
 
+@pytest.mark.slow
 def test_the_digest_tells_how_far_a_pending_shift_is_and_then_of_the_confirmed_one(stocked):
     stocked("run", "--now", "2026-02-09T06:00")
     for day in range(10, 28):
@@ -143,6 +149,7 @@ def test_the_digest_tells_how_far_a_pending_shift_is_and_then_of_the_confirmed_o
     assert "no shift" not in text_of(digest).lower()
 
 
+@pytest.mark.slow
 def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
     def store(first, last, diesel):
         """E5 keeps the paper's pattern throughout."""
@@ -172,6 +179,7 @@ def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
     assert subject("2026-02-23T06:30").endswith("the hour was corrected for Diesel")
 
 
+@pytest.mark.slow
 def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
     monkeypatch.setattr("monitor._reports.mail.digest._MOST_EVENTS", 2)
     stocked.configure(SOURCE, NO_SITE)
@@ -198,6 +206,7 @@ def test_the_digest_lists_every_change_of_the_window_optimum(monitor):
     assert f"Super E5: {'; '.join(changes)}." in text_of(preview(monitor))
 
 
+@pytest.mark.slow
 def test_the_message_is_well_formed_and_small(stocked):
     stocked.configure(SOURCE, NO_SITE, *(f'[[watch]]\nname = "w{n}"\n' for n in range(12)))
     stocked("run", "--now", MONDAY)
@@ -221,6 +230,7 @@ def test_the_message_is_well_formed_and_small(stocked):
 
 
 @pytest.mark.parametrize("word", ["word", "Köln"])
+@pytest.mark.slow
 def test_a_subject_of_any_length_arrives_as_written(monitor, word):
     for length in range(60, 100, 3):
         subject = (f"{word} " * 30)[:length].strip()
@@ -247,6 +257,7 @@ def test_an_own_template_replaces_only_its_namesake(stocked):
     assert "price rise is 11:00" in text_of(digest)
 
 
+@pytest.mark.slow
 def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
     own_template(stocked, "digest.txt.j2", "{{ mistyped }}")
     assert "'mistyped' is undefined" in stocked("check", code=1).stderr
@@ -280,6 +291,7 @@ def test_a_preview_replaces_an_empty_file_or_an_earlier_preview_and_goes_to_a_de
     assert monitor("digest", "--output", os.devnull).stdout == f"Wrote {os.devnull}.\n"
 
 
+@pytest.mark.slow
 def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monitor):
     """The files that confirm the shift arrive after a digest has covered their dates."""
     monitor.configure(SOURCE, ONE_WATCH, NO_SITE)

@@ -71,6 +71,7 @@ def test_a_shift_is_judged_once_the_three_weeks_after_it_are_stored(monitor, win
     assert verdicts(monitor) == [(14, True)]
 
 
+@pytest.mark.slow
 def test_the_total_counts_a_shift_that_did_not_hold(monitor):
     monitor.configure(ONE_WATCH)
     there_and_back = switching(switching(paper, "2026-02-02", much_later), "2026-02-16", paper)
@@ -88,6 +89,7 @@ def test_a_shift_is_not_judged_on_prices_under_another_law(monitor):
     assert verdicts(monitor) == [(14, None)]
 
 
+@pytest.mark.slow
 def test_the_page_and_the_feed_tell_a_shift_of_three_watches_once(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-01-12", "2026-03-15", MOVING))
     page = pages(monitor, "2026-03-16")["events.html"]
@@ -97,6 +99,7 @@ def test_the_page_and_the_feed_tell_a_shift_of_three_watches_once(monitor):
     assert len(entries) == len({event["day"] for event in monitor.json("events")}) < 3
 
 
+@pytest.mark.slow
 def test_a_shift_that_a_correction_moves_keeps_its_feed_id_and_its_one_digest(monitor):
     monitor.configure(SOURCE, ONE_WATCH, REPORTS)
     write_days(monitor.archive, "2026-01-05", "2026-03-01", MOVING)
@@ -110,6 +113,7 @@ def test_a_shift_that_a_correction_moves_keeps_its_feed_id_and_its_one_digest(mo
     assert monitor.query("SELECT digest FROM events WHERE kind = 'shift'") == [(1,)]
 
 
+@pytest.mark.slow
 def test_a_shift_dated_before_the_last_digest_is_in_the_next_one(monitor):
     monitor.configure(SOURCE, ONE_WATCH, REPORTS)
     write_days(monitor.archive, "2026-01-05", "2026-02-22", paper)

@@ -59,6 +59,7 @@ def test_a_server_without_starttls_is_not_used_in_the_clear(monitor):
     assert server.accepted == []
 
 
+@pytest.mark.slow
 def test_a_wrong_password_is_named_but_not_shown_and_the_mail_follows_later(monitor, server):
     server.password = "another"
     with server.running():
@@ -70,6 +71,7 @@ def test_a_wrong_password_is_named_but_not_shown_and_the_mail_follows_later(moni
     assert len(server.inbox(kind="alert")) == 1
 
 
+@pytest.mark.slow
 def test_one_refused_reader_gets_the_same_message_later_and_the_other_only_once(monitor, server):
     server.refused = {ANN}
     with server.running():
@@ -91,6 +93,7 @@ def test_a_refused_reader_does_not_keep_a_new_digest_from_the_others(monitor, se
     assert len(server.inbox(BOB, "digest")) == 2
 
 
+@pytest.mark.slow
 def test_asking_again_for_a_digest_that_nobody_got_sends_only_one(monitor, server):
     monitor("digest", "--send", code=1)
     with server.running():
@@ -98,6 +101,7 @@ def test_asking_again_for_a_digest_that_nobody_got_sends_only_one(monitor, serve
     assert len(server.inbox(kind="digest")) == 1
 
 
+@pytest.mark.slow
 def test_removing_a_dead_address_empties_the_outbox(monitor, server):
     server.refused = {ANN}
     with server.running():
@@ -107,6 +111,7 @@ def test_removing_a_dead_address_empties_the_outbox(monitor, server):
     assert (len(server.accepted), unsent(monitor)) == (1, 0)
 
 
+@pytest.mark.slow
 def test_after_a_week_of_outage_the_alert_and_the_digest_arrive_once(monitor, server):
     for day in days("2026-02-27", "2026-03-05"):
         assert "cannot be reached" in monitor("run", "--now", f"{day}T08:00", code=1).stderr

@@ -56,6 +56,7 @@ def groups_of(monitor, *options):
 
 
 @pytest.mark.parametrize("by", SHOWN)
+@pytest.mark.slow
 def test_each_group_equals_a_nationwide_run_on_only_its_stations(stored, tmp_path, by):
     groups = groups_of(stored, "--by", by)
     assert list(groups) == SHOWN[by]

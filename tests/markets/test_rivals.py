@@ -64,6 +64,7 @@ def test_a_whole_list_at_one_spot_is_counted_without_forming_all_pairs():
     assert set(Rivals(listings).count(list(listings))) == {49_999}
 
 
+@pytest.mark.slow
 def test_the_real_list_splits_as_a_separate_count_found(shared):
     listings = read_stations(InputFile.at(shared / "stations/2024-08-08-stations.csv.gz"))
     groups = Counter(map(rivals_group, Rivals(listings).count(list(listings))))

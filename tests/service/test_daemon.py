@@ -139,6 +139,7 @@ def test_it_outlives_failing_cycles(monitor, portal):
     assert KEY not in log
 
 
+@pytest.mark.slow
 def test_sigterm_in_the_middle_of_a_catch_up_exits_0_and_the_rest_follows(monitor, portal, stuck):
     with running_daemon(monitor) as daemon:
         assert stuck.wait(PATIENCE_SECONDS)
@@ -188,6 +189,7 @@ def test_a_cycle_killed_at_a_stop_is_a_failure_only_if_it_starved_the_watchdog(
 
 
 @needs_proc
+@pytest.mark.slow
 def test_a_cycle_killed_as_it_starts_fails_status_and_the_heartbeat(monitor, portal):
     hourly = f'[daemon]\nheartbeat_url = "{portal.url}/ping/token"\n'
     monitor.configure(portal.section(days_ago(3)), ONE_WATCH, NO_SITE, hourly)
@@ -216,6 +218,7 @@ def test_a_cycle_that_fails_while_loading_fails_status(monitor, portal):
 
 
 @pytest.mark.parametrize(("ending", "is_healthy"), [("SIGKILL", False), ("SIGTERM", True)])
+@pytest.mark.slow
 def test_under_the_timer_a_killed_cycle_is_a_failure_and_a_stopped_one_is_not(
     monitor, portal, ending, is_healthy
 ):
@@ -251,6 +254,7 @@ def test_a_bad_configuration_exits_2_without_reporting_ready(monitor, portal):
     assert daemon.heard == []
 
 
+@pytest.mark.slow
 def test_lines_for_the_journal_carry_their_priority(monitor, portal):
     portal.faults[days_ago(2)] = status(403)
     with tempfile.TemporaryFile("w+") as journal:

@@ -35,6 +35,7 @@ def subjects(monitor):
     return [mail["Subject"] for mail in monitor.mails("alert")]
 
 
+@pytest.mark.slow
 def test_old_data_gives_one_stale_alert_and_new_data_one_recovery(monitor, portal):
     portal.last_day = "2026-02-20"
     alerts = []
@@ -167,6 +168,7 @@ def test_with_the_portal_down_the_site_and_the_digest_go_out_and_say_so(monitor,
         assert "0.198" in text
 
 
+@pytest.mark.slow
 def test_a_site_that_cannot_be_written_does_not_hold_up_the_mail(monitor, portal):
     monitor.configure(portal.section(START), SHORT_WINDOW, ONE_WATCH)
     monitor.site.write_text("a file in the way")

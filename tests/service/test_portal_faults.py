@@ -117,6 +117,7 @@ def test_a_fault_of_the_whole_portal_is_named_once(monitor, portal, clean, fault
         ),
     ],
 )
+@pytest.mark.slow
 def test_one_bad_day_blocks_no_other_and_is_filled_later(monitor, portal, clean, fault, told):
     portal.faults[BAD_DAY] = fault
     failed = monitor("--verbose", "run", "--now", NOW, code=1)
@@ -130,6 +131,7 @@ def test_one_bad_day_blocks_no_other_and_is_filled_later(monitor, portal, clean,
     assert monitor.results() == clean
 
 
+@pytest.mark.slow
 def test_a_download_that_trickles_ends_at_the_deadline(monitor, portal, clean, monkeypatch):
     monkeypatch.setattr(client, "_BACKOFF_SECONDS", ())
     configure(monitor, portal, "pause_seconds = 0\ndeadline_seconds = 1")

@@ -3,11 +3,13 @@
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 
+import pytest
 from market import noon_rule, paper, switching, write_days
 from naive import BERLIN
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
 
 
+@pytest.mark.slow
 def test_every_week_has_its_one_digest_and_only_the_rule_gives_an_alert(monitor):
     write_days(
         monitor.archive, "2025-12-08", "2027-01-04", switching(paper, "2026-04-01", noon_rule)

@@ -33,6 +33,7 @@ def inodes(monitor):
     return {name: (monitor.site / name).stat().st_ino for name in site_files(monitor.site)}
 
 
+@pytest.mark.slow
 def test_a_second_build_writes_nothing_but_restores_a_lost_file(copied):
     assert "Wrote 0 files" in copied("site", "--now", NOW).stdout
     (copied.site / "weeks/2026-W10.html").unlink()

@@ -80,6 +80,7 @@ def test_table_1_gives_the_figures_that_the_method_page_quotes():
     assert all(12 in case.near_best_hours for case in solution.sensitivity)
 
 
+@pytest.mark.slow
 def test_salzuflen_equals_a_naive_computation_before_and_under_the_rule(monitor, shared):
     monitor.configure('[[watch]]\nname = "e5"')
     monitor("ingest", shared / "salzuflen")

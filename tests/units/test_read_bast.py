@@ -197,6 +197,7 @@ def test_zips_nested_too_deep_are_refused(count):
         count(data)
 
 
+@pytest.mark.slow
 def test_random_damage_ends_in_counts_or_a_clear_error(count):
     rng, results = random.Random(0), 0
     samples = [raw(), yearly("1;B;240201;01;4;-;2;-"), zipped({"a.zip": zipped({"a.242": raw()})})]

@@ -342,6 +342,7 @@ def test_a_fault_in_a_typed_table_names_its_row(load):
         load(CHANGES.assign(station_uuid=[A, B, None, B]).to_parquet())
 
 
+@pytest.mark.slow
 def test_random_damage_to_any_shape_ends_in_a_result_or_a_clear_error(load):
     rng, results = random.Random(0), 0
     contents = [make() for shape, make in SHAPES.items() if "workbook" not in shape]

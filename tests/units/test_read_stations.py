@@ -25,6 +25,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["2024-08-08-stations.csv.gz", "stations-9-columns.csv.gz"])
+@pytest.mark.slow
 def test_the_real_lists_load_and_keep_leading_zeros_and_positions(shared, name):
     file = InputFile.at(shared / "stations" / name)
     assert is_station_list(file)

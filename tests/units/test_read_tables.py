@@ -255,6 +255,7 @@ def test_random_damage_to_a_packed_or_typed_file_ends_in_a_result_or_a_clear_err
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_random_damage_ends_in_a_result_or_a_clear_error(path, kind):
     read, rows, _ = KINDS[kind]
     rng, results = random.Random(kind), 0

@@ -140,6 +140,7 @@ def test_probabilities_sum_to_one_where_a_fixed_cost_rules_out_some_draws():
     assert sum(finding.uncertainty.probability) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_interval_of_a_six_day_window_mostly_holds_the_true_saving():
     last, settings = PAPER_FROM + 5 * DAY, replace(FREE, days="all")
 
@@ -175,6 +176,7 @@ def test_reruns_agree_in_whatever_order_the_days_arrived(tmp_path):
 
 
 @pytest.mark.parametrize("correlation", [0.5, 0.8])
+@pytest.mark.slow
 def test_noise_that_lasts_fools_the_earlier_rule_but_not_the_default(correlation):
     random, noise, usable = np.random.default_rng(0), np.zeros(24), {}
     for day in days_between(date(2025, 1, 1), date(2025, 12, 31)):
@@ -186,6 +188,7 @@ def test_noise_that_lasts_fools_the_earlier_rule_but_not_the_default(correlation
     assert events(series) == []
 
 
+@pytest.mark.slow
 def test_a_near_tie_flips_the_optimum_often_and_the_announced_hour_hardly_ever():
     series = windows(market(date(2025, 1, 1), date(2025, 12, 31), lambda day: NEAR_TIE))
     assert len(events(series, EVERY_CHANGE)) > 10
@@ -257,6 +260,7 @@ def taxed_market(shape, noise):
 
 
 @pytest.mark.parametrize("days", ["weekdays", "all"])
+@pytest.mark.slow
 def test_the_tax_steps_of_2026_cause_no_shift(days):
     assert events(windows(taxed_market(NOON_JUMP, 0.004), replace(RULE, days=days))) == []
 
