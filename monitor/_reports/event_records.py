@@ -3,25 +3,9 @@
 from monitor._reports.records import Record
 from monitor._reports.stories import Story
 
-EVENT_COLUMNS = (
-    "day",
-    "watch",
-    "kind",
-    "from_hour",
-    "to_hour",
-    "regime",
-    "since",
-    "probability",
-    "loss_ct",
-    "title",
-    "text",
-    "simulated",
-    "held",
-)
-
 
 def event_record(story: Story, *, simulated: bool) -> Record:
-    """An event's fields, which EVENT_COLUMNS lists in the same order."""
+    """An event's fields, as `events --json` and the site's download give them."""
     event = story.event
     shift = event.facts if event.kind == "shift" else None
     return {

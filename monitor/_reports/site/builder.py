@@ -28,13 +28,13 @@ class Figure:
 class Builder:
     """Gathers files in the current language, and leaves the slow work until one is written.
 
-    `look` changes with the release and the templates, and so redraws everything.
+    `appearance` changes with the release and the templates, and so redraws everything.
     """
 
-    def __init__(self, look: str, *, simulated: bool) -> None:
+    def __init__(self, appearance: str, *, simulated: bool) -> None:
         self.files: list[SiteFile] = []
         self.simulated = simulated
-        self._look = (look, current_language())
+        self._appearance = (appearance, current_language())
         self._pictures: dict[str, Callable[[], bytes]] = {}
         self._jinja = environment([TEMPLATES / "site"])
         self._jinja.globals |= {
@@ -58,7 +58,7 @@ class Builder:
         self, path: str, template: str, inputs: object, values: Callable[[], Mapping[str, object]]
     ) -> None:
         """Add a page that is rendered only when `inputs` change. They must cover all it shows."""
-        fingerprint = fingerprint_inputs(self._look, inputs)
+        fingerprint = fingerprint_inputs(self._appearance, inputs)
         self.files.append(
             SiteFile(path, fingerprint, lambda: self._render(path, template, values()).encode())
         )
@@ -67,7 +67,7 @@ class Builder:
         """Add a chart's pictures. A `wide` one also gets a picture for large screens."""
         if chart is None:
             return None
-        name = fingerprint_inputs(self._look, chart.plot)
+        name = fingerprint_inputs(self._appearance, chart.plot)
         words = fingerprint_inputs(name, wide, chart.title, chart.alt, chart.source)
         return self._figure(name, words, lambda: chart, wide)()
 
@@ -75,7 +75,7 @@ class Builder:
         self, inputs: object, chart: Callable[[], Chart], *, wide: bool = False
     ) -> Callable[[], Figure]:
         """Add a chart that is worked out only when `inputs` change, for a lazy page."""
-        name = fingerprint_inputs(self._look, inputs)
+        name = fingerprint_inputs(self._appearance, inputs)
         return self._figure(name, name, cache(chart), wide)
 
     def _figure(

@@ -44,12 +44,12 @@ def site_files(
     config: Config,
     health: Health,
     markets: LocalMarkets,
-    look: str,
+    appearance: str,
     now: datetime,
     progress: Progress,
 ) -> list[SiteFile]:
     """All files of the site, in the current language. Nothing is drawn or written yet."""
-    site = Builder(look, simulated=notes.is_simulated(db))
+    site = Builder(appearance, simulated=notes.is_simulated(db))
     histories = [load_history(db, watch) for watch in watches]
     stories = current_stories(db, watches)[::-1]
     url = config.reports.site_url

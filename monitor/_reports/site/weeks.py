@@ -27,6 +27,7 @@ class Entry:
 
     @cached_property
     def result(self) -> Result | None:
+        """The window's result, if it has one."""
         return self.history.result_of(self.step)
 
     @property
@@ -72,14 +73,17 @@ class Week:
 
     @property
     def year(self) -> str:
+        """The ISO year."""
         return self.name[:4]
 
     @property
     def monday(self) -> date:
+        """The week's first day."""
         return date.fromisoformat(f"{self.name}-1")
 
     @property
     def sunday(self) -> date:
+        """The week's last day."""
         return date.fromisoformat(f"{self.name}-7")
 
     @cached_property
