@@ -16,8 +16,6 @@ NO_PRICE = 0
 NOT_GIVEN = -1
 # Anything dearer is kept as NO_PRICE. The configured price limits apply only to the sums.
 DEAREST_KEPT = 30_000
-# The longest day has 90,000 seconds.
-_SECOND_BITS = 17
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,8 @@ def tidy(rows: DayRows) -> DayRows:
     """
     if rows.price.min(initial=0) == NOT_GIVEN:
         rows = rows.select(np.flatnonzero((rows.price != NOT_GIVEN).any(axis=0)))
-    rows = _sorted_by_station_and_time(_numbered_by_name(rows))
+    rows = _numbered_by_name(rows)
+    rows = rows.select(_order_by_station_and_time(rows))
     is_new_moment = starts_of_runs(rows.station) | starts_of_runs(rows.second)
     if is_new_moment.all():
         return rows
@@ -112,15 +111,10 @@ def _numbered_by_name(rows: DayRows) -> DayRows:
     return replace(rows, names=names, station=new_number.take(rows.station))
 
 
-def _sorted_by_station_and_time(rows: DayRows) -> DayRows:
-    """Sort rows so that, of two with one station and time, the later stays last."""
-    # Sorting one number that holds station, second and place is several times faster than argsort.
-    place_bits = len(rows).bit_length()
-    key = rows.station.astype(np.int64)
-    key <<= _SECOND_BITS
-    key |= rows.second
-    key <<= place_bits
-    key |= np.arange(len(rows))
-    key.sort()
-    key &= (1 << place_bits) - 1
-    return rows.select(key)
+def _order_by_station_and_time(rows: DayRows) -> Ints:
+    """Both sorts are stable, so of two rows with one station and time the later stays last."""
+    # NumPy sorts 16-bit keys by radix, and the archive's rows are in time order already.
+    station = rows.station.astype(np.uint16) if len(rows.names) <= 1 << 16 else rows.station
+    if (rows.second[1:] >= rows.second[:-1]).all():
+        return np.argsort(station, kind="stable")
+    return np.lexsort((rows.second, station))
