@@ -80,7 +80,7 @@ class Summing:
                 old is not None
                 and old.status != "waiting"
                 and old.settings == settings
-                and old.rows in (None, self._inputs(day, settings).rows)
+                and (old.rows is None or old.rows == self._inputs(day, settings).rows)
             )
             if not is_current:
                 found.update(lacking)

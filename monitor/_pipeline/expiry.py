@@ -28,8 +28,9 @@ def drop_rows_before(db: Database, files: RowFiles, oldest_kept: date) -> None:
 
 def drop_spent_closing_prices(db: Database) -> None:
     """Delete the closing prices that no day can open with any more."""
-    with db.atomic():
-        closing_prices.remove(db, closing_prices.days(db) - _needing_closing_prices(days.load(db)))
+    if kept := closing_prices.days(db):
+        with db.atomic():
+            closing_prices.remove(db, kept - _needing_closing_prices(days.load(db)))
 
 
 def _needing_closing_prices(known: dict[date, StoredDay]) -> set[date]:
