@@ -202,7 +202,7 @@ def free_history_sentence(history: FreeHistory) -> str:
     if whole.legal_near_best is not None:
         # A count of overlapping windows would read as so many separate tests.
         legal = gettext(
-            "The law's %(hour)s was about as good as the best %(share)s of the time.",
+            "The law's %(hour)s was about as good as the best hour %(share)s of the time.",
             hour=hour(history.legal_hour),
             share=share(whole.legal_near_best / whole.windows, 0),
         )

@@ -63,7 +63,7 @@ def test_the_years_equal_a_count_over_the_history(built):
             str(sum(counted)),
         )
     near_best, total = sum(map(sum, by_year.values())), sum(map(len, by_year.values()))
-    assert f"as good as the best {near_best / total:.0%} of the time" in read(built, "index.html")
+    assert f"as the best hour {near_best / total:.0%} of the time" in read(built, "index.html")
 
 
 def test_the_watchs_page_has_twelve_months_and_links_to_the_whole_history(built):
@@ -112,3 +112,12 @@ def test_a_corrected_sunday_or_a_new_period_redraws_the_year(built, monitor):
     monitor("site", "--now", NOW)
     assert read(monitor, "weeks/2025.html") != read(built, "weeks/2025.html")
     assert "Fog" in downloads(monitor, "weeks/2024.html")[0]
+
+
+def test_the_whole_historys_heat_map_counts_periods_and_does_not_call_them_days(built):
+    hours = [row["dearest_hour"] for row in built.json("history") if row["day"] <= "2026-01-31"]
+    title = (
+        f"07:00 was most often the dearest hour, in {hours.count(7) / len(hours):.0%} of periods"
+    )
+    assert title in read(built, "history/e5.html")
+    assert "of days" not in read(built, "history/e5.html")

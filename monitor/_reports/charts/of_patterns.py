@@ -43,10 +43,12 @@ def daily_pattern(axis: TimeAxis, prices: Mapping[date, Values] | None) -> Chart
 
     `prices` are single days'. Without them, each day stands for the window that ends on it.
     """
-    source = axis.source if prices else axis.source_of_windows
-    prices = prices or axis.by_day(lambda result: result.finding.prices)
-    above_cheapest = {each: _above_cheapest(values) for each, values in prices.items()}
-    title = _dearest_title(axis, above_cheapest)
+    shown = prices or axis.by_day(lambda result: result.finding.prices)
+    above_cheapest = {each: _above_cheapest(values) for each, values in shown.items()}
+    if prices:
+        title, source = _dearest_of_days_title(axis, above_cheapest), axis.source
+    else:
+        title, source = _dearest_of_windows_title(axis.results), axis.source_of_windows
     heat = Heat(*axis.columns(above_cheapest), gettext("ct/l"), "price")
     caveat = gettext("Colour: price above the day's cheapest hour. Blank: no data.")
     return Chart(
@@ -111,7 +113,25 @@ def _ranges_title(results: Sequence[Result]) -> str:
     )
 
 
-def _dearest_title(axis: TimeAxis, above_cheapest: Mapping[date, Values]) -> str:
+def _dearest_of_windows_title(results: Sequence[Result]) -> str:
+    """Names the usual dearest hour. Free prices count alone if there are any."""
+    free = [result for result in results if result.window.regime == "free"]
+    counted = free or results
+    dearest = Counter(each.finding.dearest_hour for each in counted if each.pattern.range_ct)
+    if not dearest:
+        return gettext("Prices were the same all day")
+    usual, count = dearest.most_common(1)[0]
+    values = {"hour": hour(usual), "share": share(count / len(counted), 0)}
+    if free:
+        return gettext(
+            "With freely set prices, %(hour)s was most often the dearest hour, in %(share)s of "
+            "periods",
+            **values,
+        )
+    return gettext("%(hour)s was most often the dearest hour, in %(share)s of periods", **values)
+
+
+def _dearest_of_days_title(axis: TimeAxis, above_cheapest: Mapping[date, Values]) -> str:
     """Names the usual dearest hour, apart for free days and days under a rule."""
     free: Counter[int] = Counter()
     ruled: Counter[int] = Counter()
@@ -120,9 +140,8 @@ def _dearest_title(axis: TimeAxis, above_cheapest: Mapping[date, Values]) -> str
             is_ruled = any(rule.covers(each) for rule in axis.watch.settings.rules)
             (ruled if is_ruled else free)[dearest] += 1
     if free and ruled:
-        (free_hour, free_days), (ruled_hour, ruled_days) = free.most_common(1) + ruled.most_common(
-            1
-        )
+        free_hour, free_days = free.most_common(1)[0]
+        ruled_hour, ruled_days = ruled.most_common(1)[0]
         return gettext(
             "The dearest hour was %(free)s on %(free_share)s of days with freely set prices, and "
             "%(ruled)s on %(ruled_share)s under the rule",
