@@ -54,14 +54,8 @@ def ingest_files(
 ) -> IngestReport:
     """Read files and folders, and admit their rows. `force_replace` stands for `--replace`."""
     state, progress = workspace.state, workspace.progress
-    # The state folder may lie in a folder that was named. A folder inside it is read if named.
-    is_inside_state = any(map(state.is_own_path, paths))
-    found = find_files(
-        paths,
-        state.scratch,
-        progress.beat,
-        lambda path: not is_inside_state and state.is_own_path(path),
-    )
+    # The state folder may lie in a folder that was named.
+    found = find_files(paths, state.scratch, progress.beat, state.is_own_path)
     report = IngestReport(passed_over=found.passed_over, problems=found.problems)
     station_lists, price_files = [], []
     for file in progress.track(found.files, "Sorting files", len(found.files)):

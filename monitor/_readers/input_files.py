@@ -4,7 +4,6 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import filterfalse
 from pathlib import Path
 
 from monitor._common.calendar import day_in_name
@@ -54,7 +53,8 @@ def find_files(
     """List the tables in the order given, and by name within a folder or a bundle.
 
     Bundles, workbooks and pipes are written into `scratch`, which the caller clears afterwards.
-    A file in a folder for which `is_ignored` holds is left out without a word.
+    A file in a folder for which `is_ignored` holds is left out without a word, unless it holds
+    for the named folder too.
     """
     search = _Search(scratch, on_progress, is_ignored)
     for path in paths:
@@ -78,7 +78,10 @@ class _Search:
         elif not path.is_dir():
             self._add(InputFile.at(path), nesting=0)
         else:
-            for below in filterfalse(self._is_ignored, files_below(path)):
+            is_asked_for = self._is_ignored(path)
+            for below in files_below(path):
+                if not is_asked_for and self._is_ignored(below):
+                    continue
                 if below.is_file():
                     self._add_if_table(InputFile.at(below), nesting=0)
                 else:

@@ -123,6 +123,13 @@ def test_ingesting_the_folder_around_the_state_folder_skips_the_monitors_own_fil
     assert "state" not in said.stderr.replace(str(monitor.folder), "")
 
 
+def test_naming_one_row_file_does_not_open_up_the_rest_of_the_state_folder(monitor, clean):
+    row_file = monitor.copy_of(clean).state / "rows/2026/2026-02-05.parquet"
+    said = monitor("ingest", monitor.folder, row_file)
+    assert "more file" not in said.stdout
+    assert "monitor.db" not in said.stderr
+
+
 @pytest.mark.parametrize("cut", [True, False])
 def test_a_damaged_row_file_costs_no_sum_and_is_fetched_again_when_needed(monitor, clean, cut):
     path = monitor.copy_of(clean).state / "rows/2026/2026-02-05.parquet"
