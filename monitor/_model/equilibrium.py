@@ -102,8 +102,7 @@ class Solution:
     @property
     def near_best_hours(self) -> tuple[int, ...]:
         """The reset-hours that lose at most 0.01 ct/l against the best, in ascending order."""
-        by_hour = sorted(self.ranking, key=lambda candidate: candidate.hour)
-        return near_best_of([candidate.loss_ct for candidate in by_hour])
+        return near_best_of(losses_by_hour(self))
 
     @property
     def pattern(self) -> Pattern:
@@ -223,6 +222,11 @@ def solve(
         unrestricted_ct=100 * float(shares @ profile),
         ranking=tuple(candidates),
     )
+
+
+def losses_by_hour(solution: Solution) -> tuple[float, ...]:
+    """Each reset-hour's loss against the best, in clock order."""
+    return tuple(entry.loss_ct for entry in sorted(solution.ranking, key=lambda entry: entry.hour))
 
 
 def near_best_of(loss_ct: Sequence[float]) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import HOURS, days_between, is_kind, seconds_in
 from monitor._common.errors import ModelError
 from monitor._common.language import in_language
-from monitor._model.equilibrium import Solution, near_best_of, solve
+from monitor._model.equilibrium import Solution, losses_by_hour, near_best_of, solve
 from monitor._model.problems import CostTooHigh, NoResultCause, TooFewDays, UnpricedHour
 from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
@@ -168,7 +168,7 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
         cost=solution.cost,
         optimal_hour=solution.optimal_hour,
         saving_ct=solution.saving_ct,
-        loss_ct=_losses(solution),
+        loss_ct=losses_by_hour(solution),
         uncertainty=uncertainty,
         rises=rises,
         tax_changes=tax_changes,
@@ -211,8 +211,4 @@ def _evidence(
     if solution.optimal_hour is None:
         return None
     probability = uncertainty.probability if uncertainty else None
-    return Evidence(solution.optimal_hour, probability, _losses(solution), newest_day)
-
-
-def _losses(solution: Solution) -> tuple[float, ...]:
-    return tuple(entry.loss_ct for entry in sorted(solution.ranking, key=lambda entry: entry.hour))
+    return Evidence(solution.optimal_hour, probability, losses_by_hour(solution), newest_day)

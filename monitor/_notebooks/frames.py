@@ -58,7 +58,8 @@ def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
     """
     with _snapshot(state) as db:
         stories = current_stories(db, stored_watches.all_watches(db))
-        records = [event_record(story, simulated=notes.is_simulated(db)) for story in stories]
+        simulated = notes.is_simulated(db)
+        records = [event_record(story, simulated=simulated) for story in stories]
     return _frame(records, EVENT_TYPES)
 
 

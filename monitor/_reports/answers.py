@@ -8,9 +8,8 @@ from monitor._common.formats import ct, dated, day, exact, hour, hours, number, 
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution
 from monitor._reports.patterns import pattern_headline
-from monitor._reports.sentences import joined
+from monitor._reports.sentences import LITRES_A_FILL, joined
 
-_FILL_LITRES = 50
 # A headline gets quoted alone, so one that rests on fewer stations starts with how many.
 _FEW_STATIONS = 100
 
@@ -70,9 +69,9 @@ def free_saving_sentence(solution: Solution) -> str:
     values = {
         "hour": hour(solution.optimal_hour),
         "saving": ct(solution.saving_ct),
-        "litres": _FILL_LITRES,
+        "litres": LITRES_A_FILL,
     }
-    cents = _FILL_LITRES * solution.saving_ct
+    cents = LITRES_A_FILL * solution.saving_ct
     if cents < 1:
         return gettext(
             "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "

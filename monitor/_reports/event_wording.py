@@ -9,11 +9,10 @@ from monitor._common.formats import ct, day, hour, number, percent
 from monitor._common.language import gettext
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._model.regimes import RulePeriod
-from monitor._reports.sentences import joined
+from monitor._reports.sentences import LITRES_A_FILL, joined
 from monitor._store.events import Event, Facts
 
 _HOURS_NAMED = 3
-_LITRES_A_FILL = 50
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def shift_wording(event: Event, facts: Facts, name: str) -> Wording:
     """Word a shift. Under a rule the measured prices lead, since only they can be quoted."""
     values = _values(event, name) | {
         "loss": ct(facts.loss_ct),
-        "fill": number(_LITRES_A_FILL * facts.loss_ct, 1),
+        "fill": number(LITRES_A_FILL * facts.loss_ct, 1),
         "saving": ct(facts.saving_ct),
     }
     is_small = facts.loss_ct <= NEAR_BEST_CT

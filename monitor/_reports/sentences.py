@@ -22,6 +22,7 @@ def simulated_notice() -> str:
     return gettext("Simulated data: these prices are made up. Do not quote any figure.")
 
 
+LITRES_A_FILL = 50
 # In English, for the terminal and for JSON.
 CREDIT = credit()
 SIMULATED = simulated_notice()
