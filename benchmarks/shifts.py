@@ -29,8 +29,7 @@ from monitor._common.arrays import Floats
 from monitor._common.calendar import DAY, HOURS, MINUTES, DayKind, days_between, is_kind
 from monitor._common.fuels import FUEL_NAMES, FUELS
 from monitor._model.paper import PAPER_MARGIN, PAPER_PRICES, PAPER_WEIGHTS
-from monitor._model.regimes import NOON, RulePeriod
-from monitor._model.settings import Settings
+from monitor._model.settings import NOON, RulePeriod, Settings
 from monitor._model.shifts import Thresholds
 from monitor._model.timeline import TRIAL_DAYS, Step, has_held, replay
 from monitor._model.windows import UsableDay, Window, analyse_window

@@ -16,7 +16,7 @@ from national_days import HEADER, day_rows
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
 from monitor._common.fuels import FUELS
 from monitor._config.scopes import NATIONWIDE
-from monitor._profiles.sweep import Sums
+from monitor._profiles.sums import Sums
 from monitor._store import days, notes, sums
 from monitor._store.database import Database, open_for_writing
 

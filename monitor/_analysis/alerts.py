@@ -8,11 +8,10 @@ from datetime import date, datetime
 from monitor._common.calendar import DAY
 from monitor._common.formats import hour
 from monitor._config.watches import Watch
-from monitor._store import analysed, events, outbox, told
-from monitor._store.analysed import Analysed
+from monitor._store import events, outbox, windows
 from monitor._store.database import Database
 from monitor._store.events import Event
-from monitor._store.told import Told
+from monitor._store.windows import Analysed, Told
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +30,7 @@ def alert_readers(
     # One transaction: readers count as told exactly when the alert is in the outbox.
     with db.atomic():
         for watch in watches:
-            present = analysed.get(db, watch.name)
+            present = windows.analysed(db, watch.name)
             if present and present.settings_key == watch.settings_key:
                 _alert_of_watch(db, watch.name, present, now, may_alert)
 
@@ -39,7 +38,7 @@ def alert_readers(
 def _alert_of_watch(
     db: Database, watch: str, present: Analysed, now: datetime, may_alert: bool
 ) -> None:
-    known = told.get(db, watch)
+    known = windows.told(db, watch)
     stored = events.announcements(db, watch)
     news = []
     if known and may_alert:
@@ -57,7 +56,7 @@ def _alert_of_watch(
         was_alerted=bool(news or (known and known.was_alerted)),
     )
     if now_known != known:
-        told.put(db, watch, now_known)
+        windows.put_told(db, watch, now_known)
 
 
 def _news(

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from monitor._model.groups import Grouping
-from monitor._profiles.listings import Listing
-from monitor._profiles.rivals import UNKNOWN_RIVALS
+from monitor._profiles.stations import UNKNOWN_RIVALS, Listing
 
 UNKNOWN = "unknown"
 OTHER_BRANDS = "other"

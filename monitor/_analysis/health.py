@@ -1,16 +1,168 @@
-"""Whether the monitor is doing its job."""
+"""Whether the monitor is doing its job: which days are stored, and why prices are stale."""
 
-from collections.abc import Iterable
+import json
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import pairwise
+from typing import Literal
 
-from monitor._analysis.causes import StaleCause
-from monitor._analysis.coverage import check_coverage
-from monitor._common.calendar import DAY
-from monitor._common.language import in_language
-from monitor._store import notes, outbox
+from monitor._common import formats
+from monitor._common.calendar import DAY, days_between
+from monitor._common.fuels import FUELS
+from monitor._common.language import gettext, in_language
+from monitor._config.scopes import NATIONWIDE
+from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
+
+# Two ranges that were loaded apart, such as a baseline and the recent days, have a long hole
+# between them. It is no gap, unless the source was asked for its days.
+_LONGEST_UNASKED_GAP = 28
+_DAYS_CHECKED_FOR_PRICES = 31
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The stored days at a glance.
+
+    `gaps` are the missing days between stored ones. `unpriced_days` are those of the newest
+    month's days on which no station had a valid price. `last_day` is never in the future.
+    """
+
+    first_day: date | None
+    last_day: date | None
+    days_stored: int
+    gaps: list[date]
+    waiting_days: list[date]
+    incomplete_days: list[date]
+    unpriced_days: list[date]
+
+
+def check_coverage(db: Database, today: date) -> Coverage:
+    """Survey the stored days."""
+    stored, incomplete = days.complete(db), days.incomplete(db)
+    past = [day for day in stored if day <= today]
+    return Coverage(
+        first_day=stored[0] if stored else None,
+        last_day=past[-1] if past else None,
+        days_stored=len(stored),
+        gaps=_gaps(db, past, set(incomplete)),
+        waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
+        incomplete_days=incomplete,
+        unpriced_days=_unpriced(db, past[-_DAYS_CHECKED_FOR_PRICES:]),
+    )
+
+
+def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]:
+    holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
+    asked = fetches.load(db, "prices") if holes else {}
+    gaps = []
+    for last, first in holes:
+        missing = days_between(last + DAY, first - DAY)
+        is_short = len(missing) <= _LONGEST_UNASKED_GAP
+        gaps += [day for day in missing if is_short or day in incomplete or day in asked]
+    return gaps
+
+
+def _unpriced(db: Database, newest: list[date]) -> list[date]:
+    if not newest:
+        return []
+    summed, priced = set(), set()
+    for fuel in FUELS:
+        hourly = sums.hourly(db, NATIONWIDE.key, fuel, newest[0], newest[-1])
+        for day, (_, station_seconds) in hourly.items():
+            summed.add(day)
+            if station_seconds.any():
+                priced.add(day)
+    return sorted(summed - priced)
+
+
+Code = Literal[
+    "no_prices",
+    "old_prices",
+    "invalid_prices",
+    "login_refused",
+    "login_unreadable",
+    "source_down",
+    "source_down_since",
+    "prices_arriving",
+]
+# These need an operator's hand, so waiting does not help.
+LOGIN_CODES: tuple[Code, ...] = ("login_refused", "login_unreadable")
+# Database format 1 stored one or two of these sentences in place of codes.
+_FORMAT_1_SENTENCES: dict[Code, str] = {
+    "no_prices": r"No prices are stored yet",
+    "old_prices": r"The newest prices are from (?P<day>[\d-]{10})",
+    "login_refused": r"The portal does not accept the login",
+    "source_down": r"The price source could not be reached",
+    "prices_arriving": r"Prices are arriving again\.( The newest are from (?P<day>[\d-]{10}))?",
+}
+
+
+@dataclass(frozen=True)
+class StaleCause:
+    """One reason, with the day that its sentence names, if any."""
+
+    code: Code
+    day: date | None = None
+
+    @property
+    def sentence(self) -> str:
+        """The reason in the current language."""
+        day = formats.day(self.day) if self.day else formats.UNKNOWN
+        match self.code:
+            case "no_prices":
+                return gettext("No prices are stored yet.")
+            case "old_prices":
+                return gettext("The newest prices are from %(day)s, over two days ago.", day=day)
+            case "invalid_prices":
+                return gettext("The files from %(day)s on hold no valid prices.", day=day)
+            case "login_refused":
+                return gettext("The portal does not accept the login.")
+            case "login_unreadable":
+                return gettext("The portal's user name or key is missing or cannot be read.")
+            case "source_down":
+                return gettext("The price source could not be reached at the last attempt.")
+            case "source_down_since":
+                return gettext(
+                    "The price source has been unavailable for six hours or more, since %(day)s. "
+                    "The missed days are fetched when it is back.",
+                    day=day,
+                )
+            case "prices_arriving":
+                return gettext("Prices are arriving again. The newest are from %(day)s.", day=day)
+
+
+def encode_causes(causes: Sequence[StaleCause]) -> str:
+    """The text that a `stale` or `recovered` event stores as its cause."""
+    return json.dumps(
+        [{"code": cause.code, "day": cause.day} for cause in causes], default=date.isoformat
+    )
+
+
+def decode_causes(stored: str | None) -> list[StaleCause]:
+    """The causes of a stored event."""
+    if not stored:
+        return []
+    if stored.startswith("["):
+        return [_cause(each["code"], each["day"]) for each in json.loads(stored)]
+    return [
+        _cause(code, found.groupdict().get("day"))
+        for code, sentence in _FORMAT_1_SENTENCES.items()
+        if (found := re.search(sentence, stored))
+    ]
+
+
+def cause_sentences(stored: str | None) -> tuple[str, ...]:
+    """A stored cause in the current language."""
+    return tuple(cause.sentence for cause in decode_causes(stored))
+
+
+def _cause(code: Code, day: str | None) -> StaleCause:
+    return StaleCause(code, date.fromisoformat(day) if day else None)
+
 
 STALE_AFTER_DAYS = 2
 RECHECKED_DAYS = 14

@@ -1,20 +1,21 @@
-"""Bringing the stored windows and events up to date with the hourly sums and the settings."""
+"""Bringing the stored windows and events up to date with the sums and the settings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Literal
 
 from monitor._analysis.alerts import RECENT
-from monitor._analysis.announcements import record_announcements
-from monitor._analysis.timelines import compute_windows, outdated_days, timeline
+from monitor._analysis.timelines import compute_windows, outdated_days, timeline, window_between
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
 from monitor._model.shifts import Announcement
-from monitor._model.timeline import Step
-from monitor._store import analysed, days, events, told, windows
-from monitor._store.analysed import Analysed
+from monitor._model.timeline import TRIAL_DAYS, Step, has_held
+from monitor._store import days, events, windows
 from monitor._store.database import Database
+from monitor._store.events import Event, Facts
+from monitor._store.windows import Analysed
 
 # An event that is found this long after its day, as by a backfill of years, is history.
 _OLDEST_NEWS = 84 * DAY
@@ -31,7 +32,7 @@ def refresh_results(db: Database, watches: Sequence[Watch], progress: Progress) 
 
 
 def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
-    before, revision = analysed.get(db, watch.name), days.revision(db)
+    before, revision = windows.analysed(db, watch.name), days.revision(db)
     if before and (before.settings_key, before.revision) == (watch.settings_key, revision):
         return
     redone = compute_windows(db, watch, outdated_days(db, watch), progress)
@@ -42,7 +43,7 @@ def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
     present = _announcement_on(steps, last_day)
     after = Analysed(watch.settings_key, revision, last_day, present.hour, present.legal_hour)
     with db.atomic():
-        analysed.put(db, watch.name, watch.description, after)
+        windows.put_analysed(db, watch.name, watch.description, after)
         windows.put(db, watch.name, redone)
         windows.put_decisions(db, watch.name, steps)
         record_announcements(db, watch, steps, _history_through(before, after))
@@ -66,11 +67,11 @@ def _accept_new_settings(db: Database, watch: Watch, before: Analysed, steps: li
 
     So the settings alert nobody, while a shift on a day that arrives with them still does.
     """
-    known = told.get(db, watch.name)
+    known = windows.told(db, watch.name)
     redone = _announcement_on(steps, before.last_day)
     if known and (redone.hour, redone.legal_hour) != (before.announced_hour, before.legal_hour):
         accepted = replace(known, hour=redone.hour, legal_hour=redone.legal_hour, was_alerted=False)
-        told.put(db, watch.name, accepted)
+        windows.put_told(db, watch.name, accepted)
         events.retract_superseded(db, watch.name)
 
 
@@ -79,3 +80,119 @@ def _announcement_on(steps: list[Step], day: date | None) -> Announcement:
         if day and step.window.last <= day:
             return step.decision.announcement
     return Announcement()
+
+
+def record_announcements(
+    db: Database, watch: Watch, steps: Sequence[Step], history_through: date
+) -> None:
+    """Store one event for each change of the announced hour, and withdraw all others.
+
+    An event that is new and dated up to `history_through` is history, which no digest lists.
+    """
+    found = _find_events(db, watch, steps)
+    stored = events.announcements(db, watch.name)
+    known = _known_as(found, stored, watch.window_days)
+    for event in found:
+        old = known.get(event.day)
+        if old is None:
+            events.put(db, event, is_history=event.day <= history_through)
+            continue
+        updated = replace(event, id=old.id, feed_name=old.feed_name, message=old.message)
+        if updated != old:
+            events.put(db, updated)
+    kept = {old.id for old in known.values()}
+    for old in stored:
+        if old.is_current and old.id not in kept:
+            events.withdraw(db, old)
+
+
+def _known_as(found: list[Event], stored: list[Event], most_days: int) -> dict[date, Event]:
+    """The stored event that each found one is, by the found one's day.
+
+    A correction can move an event by some days. It is still the same event, and must not appear
+    in a digest or the feed a second time. The closest pairs are made first.
+    """
+    pairs = [
+        (distance, new, old)
+        for new in found
+        for old in stored
+        if (new.kind, new.to_hour) == (old.kind, old.to_hour)
+        and (distance := abs((new.day - old.day).days)) <= most_days
+    ]
+    known: dict[date, Event] = {}
+    taken: set[int] = set()
+    for _, new, old in sorted(pairs, key=lambda pair: pair[0]):
+        if new.day not in known and old.id not in taken:
+            known[new.day] = old
+            taken.add(old.id)
+    return known
+
+
+def _find_events(db: Database, watch: Watch, steps: Sequence[Step]) -> list[Event]:
+    found = []
+    announced_at = 0
+    for place, step in enumerate(steps):
+        if step.decision.reason == "shift":
+            event = _event("shift", watch, step, steps[announced_at:place])
+            found.append(replace(event, held=_judge(db, watch, step, steps[place:])))
+        elif step.decision.reason == "rule":
+            found.append(_event("rule", watch, step, steps[announced_at:place]))
+        if step.sets_hour:
+            announced_at = place
+    return found
+
+
+def _event(
+    kind: Literal["shift", "rule"], watch: Watch, step: Step, under_old_hour: Sequence[Step]
+) -> Event:
+    return Event(
+        day=step.window.last,
+        kind=kind,
+        watch=watch.name,
+        from_hour=step.before.hour,
+        to_hour=step.announced_hour,
+        regime=step.window.regime,
+        legal_hour=step.window.legal_hour,
+        facts=_facts(step, under_old_hour),
+    )
+
+
+def _facts(step: Step, under_old_hour: Sequence[Step]) -> Facts:
+    window, old, new = step.window, step.before.hour, step.announced_hour
+    comparable = [
+        each.window
+        for each in under_old_hour
+        if each.window.finding and each.window.regime != "mixed"
+    ]
+    # The latest window that shares no day with this one shows the change undiluted.
+    apart = [each for each in comparable if each.last < window.first]
+    earlier = apart[-1] if apart else comparable[0]
+    assert window.finding and window.finding.evidence and earlier.finding
+    assert old is not None and new is not None
+    evidence = window.finding.evidence
+    doubted_since = step.before.doubted_since if step.decision.reason == "shift" else None
+    return Facts(
+        stations=round(window.finding.mean_stations),
+        since=doubted_since or window.last,
+        old_probability=evidence.probability[old] if evidence.probability else None,
+        new_probability=evidence.probability[new] if evidence.probability else None,
+        loss_ct=evidence.loss_ct[old],
+        saving_ct=window.finding.saving_ct,
+        before_day=earlier.last,
+        lambdas_before=earlier.finding.lambdas,
+        lambdas_after=window.finding.lambdas,
+        prices_before=earlier.finding.prices,
+        prices_after=window.finding.prices,
+    )
+
+
+def _judge(db: Database, watch: Watch, shift: Step, onwards: Sequence[Step]) -> bool | None:
+    """Whether a shift held, or None while that cannot be judged."""
+    first, last = shift.window.last + DAY, shift.window.last + TRIAL_DAYS * DAY
+    if onwards[-1].window.last < last:
+        return None
+    # With windows of the default length, the trial is among them.
+    for step in onwards[: TRIAL_DAYS + 1]:
+        if (step.window.first, step.window.last) == (first, last):
+            return has_held(shift, step.window)
+    return has_held(shift, window_between(db, watch, first, last))

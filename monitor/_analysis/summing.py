@@ -1,26 +1,155 @@
-"""Deriving hourly sums from the kept rows.
+"""Deriving each scope's hourly sums from the kept rows.
 
 One rule says when: a day's sums for a scope are made again if their inputs have changed. Sums
 that cannot be made again, because the rows are not kept, stay as they are.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property, lru_cache
 
-from monitor._analysis.membership import Membership
-from monitor._analysis.opened_days import OpenedDays
-from monitor._common.arrays import Bools
+import numpy as np
+
+from monitor._common.arrays import Bools, Ints
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._profiles.opening import OpenedDay
-from monitor._profiles.sweep import Sums, sweep
-from monitor._store import days, sums
+from monitor._profiles.opening import LastPrices, OpenedDay, days_carried_into
+from monitor._profiles.opening import closing_prices as closing_prices_of
+from monitor._profiles.rows import DayRows
+from monitor._profiles.stations import Listing, Rivals, list_day_for
+from monitor._profiles.sums import Sums, sweep
+from monitor._store import days, stations, sums
 from monitor._store.database import Database
 from monitor._store.row_files import RowFiles
 from monitor._store.sums import Inputs
+
+
+class Membership:
+    """Picks stations from the stored lists, which must not change while this object is in use."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._fingerprints = stations.lists(db)
+        self._list_days = list(self._fingerprints)
+        self._last_loaded: tuple[date, dict[str, Listing]] = date.min, {}
+        # Days come in order, and each needs at most two lists: its own, and one with positions.
+        self._listings = lru_cache(maxsize=2)(self._load)
+        self._rivals = lru_cache(maxsize=1)(lambda list_day: Rivals(self._listings(list_day)))
+
+    @property
+    def has_list(self) -> bool:
+        """Whether any station list is stored."""
+        return bool(self._list_days)
+
+    @property
+    def has_positions(self) -> bool:
+        """Whether any stored list gives positions, without which rivals cannot be counted."""
+        return self._first_with_positions is not None
+
+    def list_fingerprint(self, day: date, scope: Scope = NATIONWIDE) -> str | None:
+        """The fingerprint of the lists that decide a scope's members on a day, if any is stored."""
+        if not self.has_list:
+            return None
+        list_days = [list_day_for(day, self._list_days)]
+        if scope.counts_rivals:
+            list_days.append(self._list_day_for_positions(day))
+        return " ".join(dict.fromkeys(self._fingerprints[each] for each in list_days))
+
+    def listings(self, day: date) -> dict[str, Listing]:
+        """The stations of the list that holds for a day."""
+        return self._listings(list_day_for(day, self._list_days)) if self.has_list else {}
+
+    def listings_with_positions(self, day: date) -> dict[str, Listing]:
+        """Like `listings`, but the first list with positions also serves the days before it."""
+        return self._listings(self._list_day_for_positions(day)) if self.has_list else {}
+
+    def rivals(self, day: date, active: list[str]) -> Ints:
+        """Count the rivals of each of a day's active stations. A list must be stored."""
+        return self._rivals(self._list_day_for_positions(day)).count(active)
+
+    def members(self, scope: Scope, day: date, active: list[str]) -> Bools:
+        """Mark those of a day's active stations that are in the scope. Unlisted ones are not.
+
+        `active` must be all that reported on the day or in the seven before, whatever the scope,
+        because they are each other's rivals.
+        """
+        listings = self.listings(day)
+        marks = [name in listings and scope.includes(listings[name]) for name in active]
+        is_member = np.array(marks, dtype=bool)
+        if scope.min_rivals is not None and is_member.any():
+            rivals = self.rivals(day, active)
+            is_member &= rivals >= scope.min_rivals  # An unknown count is below zero.
+            if scope.max_rivals is not None:
+                is_member &= rivals <= scope.max_rivals
+        return is_member
+
+    def could_match(self, scope: Scope) -> bool:
+        """Whether the newest list has a station that is in the scope if the right ones report."""
+        listings = self.listings(date.max)
+        fits = np.array([scope.includes(each) for each in listings.values()], dtype=bool)
+        if scope.min_rivals is not None and fits.any():
+            fits &= self.rivals(date.max, list(listings)) >= scope.min_rivals
+        return bool(fits.any())
+
+    @cached_property
+    def _first_with_positions(self) -> date | None:
+        return stations.first_with_positions(self._db)
+
+    def _load(self, list_day: date) -> dict[str, Listing]:
+        last_day, last = self._last_loaded
+        if last_day <= list_day:
+            listings = stations.listings_from(self._db, last, last_day, list_day)
+        else:
+            listings = stations.listings(self._db, list_day)
+        self._last_loaded = list_day, listings
+        return listings
+
+    def _list_day_for_positions(self, day: date) -> date:
+        return list_day_for(max(day, self._first_with_positions or day), self._list_days)
+
+
+class OpenedDays:
+    """The stored days as they were when this object was made."""
+
+    def __init__(self, db: Database, files: RowFiles) -> None:
+        self._db, self._files = db, files
+        self.register = days.load(db)
+        self._complete = {day for day, each in self.register.items() if not each.is_incomplete}
+        self._with_closing_prices = sums.days_with_closing_prices(db)
+
+    def carried_into(self, day: date) -> list[date]:
+        """The stored days whose prices can reach a day, oldest first."""
+        return days_carried_into(day, self._complete)
+
+    def lacking_for(self, day: date) -> list[date]:
+        """The days whose rows it would take to open a day, and that are not kept."""
+        before = [each for each in self.carried_into(day) if each not in self._with_closing_prices]
+        return [each for each in (*before, day) if not self.register[each].has_rows_at_hand]
+
+    def read(self, wanted: Collection[date]) -> Iterator[OpenedDay]:
+        """Yield the wanted days, oldest first. Their own rows must be at hand.
+
+        A day before them whose rows are lacking carries nothing in.
+        """
+        wanted = set(wanted)
+        needed = sorted(wanted.union(*map(self.carried_into, wanted)))
+        last_prices = LastPrices()
+        for day, rows in zip(needed, map_ahead(self._rows_if_kept, needed), strict=True):
+            if day in wanted:
+                assert rows
+                yield last_prices.open(rows, since=min(self.carried_into(day), default=day))
+            if rows:
+                last_prices.close(closing_prices_of(rows))
+            elif day in self._with_closing_prices:
+                last_prices.close(sums.load_closing_prices(self._db, day))
+
+    def _rows_if_kept(self, day: date) -> DayRows | None:
+        stored = self.register[day]
+        return self._files.read(stored) if stored.has_rows_at_hand else None
+
 
 # For each day, the scopes whose sums are to be made, with the inputs that they will then have.
 Plan = dict[date, dict[Scope, Inputs]]

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
-from monitor._analysis.earlier_rule import earlier_rule_span
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
+from monitor._config.format_1 import format_1_key
 from monitor._config.watches import Watch
+from monitor._model.shifts import Thresholds
 from monitor._model.timeline import Step, replay
 from monitor._model.windows import Window, analyse_window
-from monitor._store import analysed, days, sums, windows
+from monitor._store import days, sums, windows
 from monitor._store.database import Database
 
 # A year's rises by minute take 8 MB. All twelve at once would tie memory to the archive's age.
@@ -18,7 +19,7 @@ _DAYS_AT_A_TIME = 366
 
 def outdated_days(db: Database, watch: Watch) -> list[date]:
     """The last days of the windows that must be computed. Every stored day ends one."""
-    mark = analysed.get(db, watch.name)
+    mark = windows.analysed(db, watch.name)
     if mark is None or mark.settings_key != watch.settings_key:
         return days.complete(db)
     if mark.revision == days.revision(db):
@@ -62,3 +63,14 @@ def _compute(db: Database, watch: Watch, last_days: list[date]) -> Iterator[Wind
         usable = sums.usable(db, watch.scope.key, watch.fuel, batch[0] - reach, batch[-1])
         for last in batch:
             yield analyse_window(usable, last - reach, last, watch.settings)
+
+
+def earlier_rule_span(db: Database, watch: Watch) -> tuple[date, date] | None:
+    """The first and last window that database format 1 decided, without an accumulated loss.
+
+    Their shifts have been mailed and quoted, so a new default must not rewrite them. Settings of
+    the user's own choosing do: under any other than format 1 had, there is no such span.
+    """
+    if watch.thresholds.accumulated_loss_ct != Thresholds().accumulated_loss_ct:
+        return None
+    return windows.earlier_rule_span(db, watch.name, format_1_key(watch))

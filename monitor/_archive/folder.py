@@ -6,7 +6,7 @@ from pathlib import Path
 
 from monitor._archive.source import Fetched, NotPublishedError, SourceDownError, archive_path
 from monitor._common.calendar import day_in_name
-from monitor._profiles.listings import UNDATED, list_day_for
+from monitor._profiles.stations import UNDATED, list_day_for
 from monitor._store.fetches import FileKind, Version
 
 _PACKINGS = ("", ".gz", ".zst", ".xz", ".bz2", ".zip")

@@ -9,7 +9,6 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
-from monitor._archive.session import Session
 from monitor._archive.source import (
     Fetched,
     FileTroubleError,
@@ -18,7 +17,7 @@ from monitor._archive.source import (
     SourceDownError,
     archive_path,
 )
-from monitor._archive.transfer import Answer, Limits, Transfer, TransferError
+from monitor._archive.transfer import Answer, Limits, Session, Transfer, TransferError
 from monitor._common.calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._common.progress import Progress
 from monitor._store.fetches import FileKind, Version

@@ -1,18 +1,26 @@
-"""One HTTP request, bounded in time and size."""
+"""One HTTP request: whom it trusts, its bounds in time and size, and unpacking its body.
+
+urllib3 would unpack it too, but accepts a stream that stops before its end.
+"""
 
 import hashlib
+import ssl
 import threading
 import time
+import zlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import requests
 import urllib3
+from requests.adapters import HTTPAdapter
 
-from monitor._archive.compression import CompressionError, unpack
-from monitor._archive.session import Session
+from monitor import __version__
 from monitor._common.progress import Progress
 
 # Shorter than the deadline, so that a host's next address is tried when the first is dead.
@@ -52,6 +60,42 @@ class Answer:
         """Whether a cut would have shown. If not, the body just ended with the connection."""
         is_chunked = self.headers.get("Transfer-Encoding", "").lower() == "chunked"
         return is_chunked or self.headers.get("Content-Length", "").strip().isdecimal()
+
+
+class Session(requests.Session):
+    """Says who it is, and leaves redirects to the caller.
+
+    It uses the proxies named by https_proxy, http_proxy and no_proxy, as requests does.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers["User-Agent"] = f"reset-hour-monitor/{__version__}"
+        self.headers["Accept-Encoding"] = ACCEPTED_ENCODINGS
+        self.mount("https://", _SystemTrust())
+
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """Find no redirect. Even with allow_redirects off, requests would read its whole body."""
+
+
+class _SystemTrust(HTTPAdapter):
+    """Trusts the system's certificate authorities, for servers and for proxies.
+
+    requests adds its own list to them, or the file named by REQUESTS_CA_BUNDLE.
+    """
+
+    def build_connection_pool_key_attributes(self, *args: Any, **kwargs: Any) -> Any:  # noqa: ANN401
+        host, pool = super().build_connection_pool_key_attributes(*args, **kwargs)
+        return host, {**pool, "ssl_context": self._context}
+
+    def proxy_manager_for(self, proxy: str, **proxy_kwargs: Any) -> Any:  # noqa: ANN401
+        if proxy.lower().startswith("https:"):
+            proxy_kwargs["proxy_ssl_context"] = self._context
+        return super().proxy_manager_for(proxy, **proxy_kwargs)
+
+    @cached_property
+    def _context(self) -> ssl.SSLContext:
+        return ssl.create_default_context()
 
 
 class Transfer:
@@ -173,3 +217,58 @@ def _start_of(body: Iterator[bytes]) -> bytes:
     while len(start) < _START_BYTES and (piece := next(body, b"")):
         start += piece
     return start[:_START_BYTES]
+
+
+ACCEPTED_ENCODINGS = "gzip, deflate"
+# A few packed bytes can hold gigabytes, so they are unpacked piece by piece.
+_PIECE_BYTES = 1 << 20
+# zlib's `wbits` for the three containers.
+_GZIP, _ZLIB, _BARE_DEFLATE = 16 + zlib.MAX_WBITS, zlib.MAX_WBITS, -zlib.MAX_WBITS
+
+
+class CompressionError(Exception):
+    """The body cannot be unpacked whole."""
+
+
+def unpack(chunks: Iterator[bytes], content_encoding: str) -> Iterator[bytes]:
+    """Undo a body's Content-Encoding. A cut shows as CompressionError after the last piece."""
+    for name in reversed(content_encoding.lower().replace(",", " ").split()):
+        if name in ("gzip", "x-gzip"):
+            chunks = _inflate(chunks, _GZIP)
+        elif name == "deflate":
+            chunks = _inflate_either_container(chunks)
+        elif name in ("br", "zstd", "compress"):
+            raise CompressionError(f"the answer is packed with {name}, which was not asked for")
+        # Any other name, such as "identity" or a stray "utf-8", leaves the body as it is.
+    return chunks
+
+
+def _inflate_either_container(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Servers send "deflate" with the zlib header of RFC 1950, or without it."""
+    start = b""
+    while len(start) < 2 and (chunk := next(chunks, b"")):
+        start += chunk
+    has_header = len(start) >= 2 and start[0] & 0x0F == 8 and int.from_bytes(start[:2]) % 31 == 0
+    yield from _inflate(chain([start], chunks), _ZLIB if has_header else _BARE_DEFLATE)
+
+
+def _inflate(chunks: Iterator[bytes], container: int) -> Iterator[bytes]:
+    stream = zlib.decompressobj(container)
+    try:
+        for packed in chunks:
+            while packed:
+                if stream.eof:
+                    # After a stream's end come zeros as padding, or another stream.
+                    packed = packed.lstrip(b"\0")
+                    if not packed:
+                        break
+                    stream = zlib.decompressobj(container)
+                if piece := stream.decompress(packed, _PIECE_BYTES):
+                    yield piece
+                packed = stream.unused_data if stream.eof else stream.unconsumed_tail
+        if rest := stream.flush():
+            yield rest
+    except zlib.error:
+        raise CompressionError("the compressed download is damaged") from None
+    if not stream.eof:
+        raise CompressionError("the compressed download broke off")

@@ -11,10 +11,9 @@ from monitor._cli.changed_days import analyse_changes, log_errors, name_days
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
-from monitor._pipeline import catch_up
-from monitor._pipeline.fetching import Fetcher
+from monitor._pipeline import fetching
+from monitor._pipeline.fetching import Fetcher, portal_login
 from monitor._pipeline.repair import repair_rows
-from monitor._pipeline.source import portal_login
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +38,7 @@ def backfill(options: Options, first: date, last: date | None, again: bool) -> N
         repair_rows(workspace)
         fetcher = Fetcher(workspace, may_give_up=False, force_replace=again)
         try:
-            catch_up.backfill(workspace, fetcher, first, last or date.max, again=again)
+            fetching.backfill(workspace, fetcher, first, last or date.max, again=again)
         except (LoginError, SourceDownError) as error:
             fetcher.problems.append(f"{error} Run the same command to go on.")
         say(f"Stored {name_days(fetcher.changed_days)}.")

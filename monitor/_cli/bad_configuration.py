@@ -8,7 +8,7 @@ from monitor._cli.common import Options
 from monitor._common.errors import ConfigError, InputError
 from monitor._common.progress import Progress
 from monitor._pipeline.configuration_notice import tell_operators_of_configuration
-from monitor._pipeline.outcome import record_failed_start
+from monitor._pipeline.cycle import record_failed_start
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from datetime import date
 from monitor._analysis.refresh import refresh_results
 from monitor._common.calendar import spans
 from monitor._common.formats import counted
-from monitor._pipeline.lack_warnings import warn_if_not_summed, warn_of_lacks
-from monitor._pipeline.sum_updates import update_sums
+from monitor._pipeline.updates import update_sums, warn_if_not_summed, warn_of_lacks
 from monitor._pipeline.workspace import Workspace
 from monitor._store import days
 

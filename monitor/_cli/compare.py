@@ -4,8 +4,7 @@ from datetime import date
 
 import click
 
-from monitor._analysis.comparing import compare_groups, largest_brands
-from monitor._analysis.group_summing import GroupSumming
+from monitor._analysis.local_markets import GroupSumming, compare_groups, largest_brands
 from monitor._analysis.results import Result, chosen_result, load_history
 from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
@@ -15,7 +14,7 @@ from monitor._common.errors import MonitorError
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, hours, number
 from monitor._model.groups import Comparison, Grouping
-from monitor._pipeline.lack_warnings import warn_of_lack
+from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import Workspace
 from monitor._reports import cautions, group_sentences, sentences
 from monitor._reports.group_names import group_name

@@ -10,7 +10,7 @@ from monitor._cli.changed_days import analyse_changes, name_days
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
-from monitor._pipeline.forgetting import days_to_forget, forget_days
+from monitor._pipeline.admission import days_to_forget, forget_days
 from monitor._pipeline.repair import repair_rows
 
 

@@ -2,15 +2,14 @@
 
 import click
 
-from monitor._analysis.free_pricing import free_history
-from monitor._analysis.results import History, Result, load_history
+from monitor._analysis.results import History, Result, free_history, load_history
 from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
 from monitor._cli.terminal import say, say_if_simulated, table
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, number, percent
 from monitor._model.timeline import Step
-from monitor._pipeline.lack_warnings import warn_of_lack
+from monitor._pipeline.updates import warn_of_lack
 from monitor._reports import answers, sentences
 from monitor._reports.history_records import history_csv, history_records
 

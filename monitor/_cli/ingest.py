@@ -1,15 +1,22 @@
-"""The command `ingest`."""
+"""The command `ingest`, and its report of what it assumed, stored and left out."""
 
+import logging
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import click
 
 from monitor._cli import common
-from monitor._cli.changed_days import analyse_changes, log_errors
+from monitor._cli.changed_days import analyse_changes, log_errors, name_days
 from monitor._cli.common import Options, example
-from monitor._cli.ingest_report import show_ingest_report
-from monitor._pipeline.ingest import ingest_files
+from monitor._cli.terminal import say
+from monitor._common.formats import counted
+from monitor._common.text_files import printable
+from monitor._pipeline.admission import Verdict
+from monitor._pipeline.ingest import IngestReport, ingest_files
 from monitor._pipeline.repair import repair_rows
 from monitor._store import days
 
@@ -44,3 +51,70 @@ def ingest(options: Options, paths: tuple[Path, ...], replace: bool, timezone: Z
         analyse_changes(workspace, changed)
         show_ingest_report(report, set(days.load(workspace.db)))
     raise click.exceptions.Exit(1 if report.problems else 0)
+
+
+log = logging.getLogger(__name__)
+
+_FILES_NAMED = 5
+_CHANGES: dict[Verdict, str] = {
+    "added": "Added",
+    "merged": "Merged with the stored rows",
+    "replaced": "Replaced whole",
+}
+
+
+def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
+    """Print the report. `stored` are the days that the database now has."""
+    for sentence in report.passed_over:
+        log.warning("%s", sentence)
+    for assumption, names in report.assumptions.items():
+        others = f" and {counted(len(names) - 1, 'more file')}" if names[1:] else ""
+        say(f"{printable(names[0])}{others}: {printable(assumption)}")
+
+    by_verdict: defaultdict[Verdict, set[date]] = defaultdict(set)
+    for admission in report.admissions:
+        by_verdict[admission.verdict].add(admission.day)
+    changed = {day for verdict in _CHANGES for day in by_verdict[verdict]}
+    unchanged = len(by_verdict["unchanged"] - changed)
+    say(f"Stored {name_days(changed)}" + (f"; {unchanged} more unchanged." if unchanged else "."))
+    for verdict, label in _CHANGES.items():
+        if by_verdict[verdict]:
+            say(f"{label}: {name_days(by_verdict[verdict])}.")
+    if report.station_lists:
+        say(f"Read {counted(report.station_lists, 'station list')}.")
+
+    too_small = {each.day for each in report.admissions if each.left_out_day_files}
+    _warn_of_left_out(too_small, by_verdict["not-mergeable"])
+    _warn_of_disputes(report)
+    if gaps := report.silent_days.difference(stored):
+        log.warning("The files have no rows for %s. These days are gaps.", name_days(gaps))
+
+
+def _warn_of_left_out(too_small: set[date], not_mergeable: set[date]) -> None:
+    if too_small:
+        log.warning(
+            "Left out the day files of %s, which have under half the rows of the stored days. "
+            "To take them all the same, add --replace.",
+            name_days(too_small),
+        )
+    if not_mergeable:
+        log.warning(
+            "Left out the rows of %s. The stored rows of these days are not kept, so nothing can "
+            "be merged with them. If the files hold these days whole, add --replace.",
+            name_days(not_mergeable),
+        )
+
+
+def _warn_of_disputes(report: IngestReport) -> None:
+    disputed = [admission for admission in report.admissions if admission.disputed]
+    if not disputed:
+        return
+    names = list(dict.fromkeys(name for admission in disputed for name in admission.disputed))
+    more = f" and {len(names) - _FILES_NAMED} more" if names[_FILES_NAMED:] else ""
+    log.warning(
+        "The files disagree on %s: other files have other rows for stations and times in %s. All "
+        "rows were kept, and of two prices for one moment the later file's counts. To let one "
+        "file decide, ingest it again alone.",
+        name_days({admission.day for admission in disputed}),
+        ", ".join(names[:_FILES_NAMED]) + more,
+    )

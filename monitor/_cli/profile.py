@@ -13,7 +13,7 @@ from monitor._common.formats import UNKNOWN, hour
 from monitor._common.formats import as_json as to_json
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._config.scopes import NATIONWIDE
-from monitor._model.regimes import regime_of
+from monitor._model.settings import regime_of
 from monitor._pipeline.workspace import read_workspace, with_current_sums
 from monitor._reports.sentences import regime_label
 from monitor._store import days, sums

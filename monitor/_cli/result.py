@@ -10,7 +10,7 @@ from monitor._cli import common
 from monitor._cli.common import Options, example, json_option
 from monitor._cli.terminal import say, say_if_simulated, say_with_lead, show_tables
 from monitor._common.formats import as_json as to_json
-from monitor._pipeline.lack_warnings import warn_of_lack
+from monitor._pipeline.updates import warn_of_lack
 from monitor._reports import details, sentences
 from monitor._reports.briefing import Briefing, brief
 from monitor._reports.records import result_record

@@ -8,7 +8,7 @@ from monitor._cli import common
 from monitor._cli.bad_configuration import reporting_a_bad_configuration
 from monitor._cli.common import Options, example
 from monitor._common.calendar import berlin_now
-from monitor._daemon.link import cycle_progress
+from monitor._daemon.signals import cycle_progress
 from monitor._pipeline.cycle import run_cycle
 
 

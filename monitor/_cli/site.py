@@ -9,10 +9,9 @@ from monitor._cli import common
 from monitor._cli.common import Options, example
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
-from monitor._pipeline.lack_warnings import warn_of_lacks
 from monitor._pipeline.publishing import publish_site
 from monitor._pipeline.repair import repair_rows
-from monitor._pipeline.sum_updates import update_sums
+from monitor._pipeline.updates import update_sums, warn_of_lacks
 
 
 @click.command(epilog=example("site"))

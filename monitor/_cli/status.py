@@ -11,8 +11,8 @@ from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now, spans
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import counted
-from monitor._store.cycle_marks import unfinished_cycles
 from monitor._store.database import open_for_reading
+from monitor._store.state import unfinished_cycles
 
 _SPANS_NAMED = 50
 

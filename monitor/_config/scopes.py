@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from monitor._config import schema
-from monitor._profiles.listings import Listing, brand_key
+from monitor._profiles.stations import Listing, brand_key
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,13 @@
-"""Watches as the analysis needs them: weights read, defaults filled in."""
+"""Watches as the analysis needs them: weights read, defaults filled in.
+
+Notebooks get only a state folder, and learn the watches from this. The JSON uses the keys of the
+configuration file, which every later release keeps.
+"""
 
 import json
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -14,10 +18,10 @@ from monitor._common.errors import ConfigError, InputError
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config import schema
+from monitor._config.schema import Config
 from monitor._config.scopes import Scope, scope_of
 from monitor._model.paper import PAPER_WEIGHTS
-from monitor._model.regimes import RulePeriod
-from monitor._model.settings import Settings
+from monitor._model.settings import RulePeriod, Settings
 from monitor._model.shifts import Thresholds
 
 PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
@@ -144,3 +148,25 @@ def _weights(
     if watch.weights == "equal":
         return (1.0,) * HOURS, "equal"
     return PAPER_WEIGHTS, "paper"
+
+
+# No other section may be added lightly: some hold secrets.
+_SECTIONS = {"analysis", "shifts", "watch", "rule"}
+
+
+def settings_as_json(config: Config, watches: Sequence[Watch]) -> str:
+    """The sections that shape results, with the weights that `watches` got from files."""
+    sections = config.model_dump(mode="json", by_alias=True, include=_SECTIONS, exclude_unset=True)
+    weights_by_file = {
+        str(entry.weights): watch.settings.weights
+        for entry, watch in zip(config.watch, watches, strict=True)
+        if isinstance(entry.weights, Path)
+    }
+    return json.dumps({"sections": sections, "weights_by_file": weights_by_file}, sort_keys=True)
+
+
+def watches_from_json(text: str) -> list[Watch]:
+    """The watches that `settings_as_json` was given. It reads no file."""
+    stored = json.loads(text)
+    config = Config.model_validate(stored["sections"])
+    return resolve_watches(config, lambda path: tuple(stored["weights_by_file"][str(path)]))

@@ -21,11 +21,15 @@ from monitor._common.calendar import berlin_now
 from monitor._common.errors import describe
 from monitor._common.progress import Progress, Stopped
 from monitor._config.schema import DaemonSection
-from monitor._daemon.link import EXIT_BUSY, LINK_VARIABLE
-from monitor._daemon.notify import environment_for_child, notify, watchdog_seconds
+from monitor._daemon.signals import (
+    EXIT_BUSY,
+    LINK_VARIABLE,
+    environment_for_child,
+    notify,
+    watchdog_seconds,
+)
 from monitor._pipeline import heartbeat
-from monitor._store.cycle_marks import UnfinishedCycle, mark_as_unfinished, unfinished_cycles
-from monitor._store.state import State
+from monitor._store.state import State, UnfinishedCycle, mark_as_unfinished, unfinished_cycles
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +13,10 @@ from monitor._common.progress import Progress
 from monitor._config.mail import MailSection, NotifySection
 from monitor._delivery import chat, smtp
 from monitor._delivery.addressing import bare_address
-from monitor._delivery.dispatch import Copy, send_copies
-from monitor._delivery.giving_up import give_up_refused
+from monitor._delivery.dispatch import Copy, Failures, send_copies
 from monitor._delivery.mail_folder import save_message
-from monitor._store import outbox, refusals
+from monitor._delivery.smtp import RefusedError
+from monitor._store import outbox
 from monitor._store.database import Database
 from monitor._store.outbox import Queued
 
@@ -103,8 +103,10 @@ class _Sending:
             return None
 
     def add_mail(self, mail: MailSection, server: smtp.MailServer) -> None:
-        refused = refusals.addresses(self._db)
-        refusals.forget(self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys())
+        refused = outbox.refused_addresses(self._db)
+        outbox.forget_refusal(
+            self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys()
+        )
         troubled = set(refused)
         for queued, content in self._mails.items():
             is_for_operators = queued.audience == "operators" and mail.operators
@@ -152,5 +154,48 @@ class _Sending:
     def _mark_accepted(self, copy: Copy) -> None:
         with self._db.atomic():
             outbox.mark_accepted(self._db, copy.message, copy.recipient, self._now)
-            refusals.forget(self._db, [copy.recipient])
+            outbox.forget_refusal(self._db, [copy.recipient])
         log.info("Sent the %s to %s.", self._kinds[copy.message], copy.label)
+
+
+GIVE_UP_AFTER = timedelta(days=3)
+
+
+def give_up_refused(
+    db: Database, copies: Sequence[Copy], failures: Failures, now: datetime
+) -> Failures:
+    """Give up the copies for addresses that were refused for too long. Return the other failures.
+
+    An address is reported once. Each later message is still tried once, so a mailbox that comes
+    back needs nothing from the operators.
+    """
+    remaining: Failures = {}
+    to_report = []
+    with db.atomic():
+        for failed, error in failures.items():
+            if not (isinstance(error, RefusedError) and error.is_permanent):
+                remaining[failed] = error
+                continue
+            refusal = outbox.record_refusal(db, failed.recipient, now)
+            if not _is_hopeless(db, error, refusal.since, now):
+                remaining[failed] = error
+                continue
+            for copy in copies:
+                is_held = error.holds_later_copies and copy.recipient == failed.recipient
+                if copy is failed or (is_held and copy.message > failed.message):
+                    outbox.mark_given_up(db, copy.message, copy.recipient, now)
+            since = refusal.since.date().isoformat()
+            log.warning("%s It has done so since %s, so the copy is given up.", error, since)
+            if not refusal.is_reported:
+                outbox.mark_refusal_reported(db, failed.recipient, now)
+                to_report.append({"address": failed.label, "since": since, "reply": error.reply})
+        if to_report:
+            outbox.queue_notice(db, "given_up", {"addresses": to_report}, now)
+    return remaining
+
+
+def _is_hopeless(db: Database, error: RefusedError, since: datetime, now: datetime) -> bool:
+    if now - since < GIVE_UP_AFTER:
+        return False
+    # A server that turns the sender away refuses everyone. That is an outage, which loses no mail.
+    return not error.may_blame_sender or outbox.was_any_mail_accepted(db, since)

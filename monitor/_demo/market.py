@@ -10,7 +10,7 @@ from monitor._common.arrays import Floats
 from monitor._common.calendar import BERLIN, HOURS
 from monitor._demo.stations import STATIONS
 from monitor._model.paper import PAPER_PRICES
-from monitor._model.regimes import NOON
+from monitor._model.settings import NOON
 
 FIRST_DAY = date(2026, 1, 11)
 SHIFT_DAY = date(2026, 2, 23)

@@ -6,7 +6,7 @@ import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._common.calendar import HOURS
-from monitor._model.regimes import Regime
+from monitor._model.settings import Regime
 
 SHOWN_TOLERANCES = (5, 15, 60)
 # Fewer rises than this say too little to question the configuration.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from monitor._model.regimes import Regime
+from monitor._model.settings import Regime
 
 Reason = Literal[
     "no-result", "mixed", "first", "rule", "no-new-day", "holds", "cleared", "pending", "shift"

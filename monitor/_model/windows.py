@@ -8,16 +8,93 @@ from statistics import median_high
 import numpy as np
 
 from monitor._common.arrays import Floats, Ints
-from monitor._common.calendar import HOURS, days_between, is_kind, seconds_in
+from monitor._common.calendar import HOURS, DayKind, days_between, is_kind, seconds_in
 from monitor._common.errors import ModelError
-from monitor._common.language import in_language
+from monitor._common.formats import hour, number
+from monitor._common.language import gettext, in_language, ngettext
 from monitor._model.equilibrium import Solution, losses_by_hour, near_best_of, solve
-from monitor._model.problems import CostTooHigh, NoResultCause, TooFewDays, UnpricedHour
-from monitor._model.regimes import NOON, Regime, regime_of
 from monitor._model.rises import Rises, summarise_rises
-from monitor._model.settings import Settings
+from monitor._model.settings import NOON, Regime, Settings, regime_of
 from monitor._model.shifts import Evidence
 from monitor._model.uncertainty import Uncertainty, resample
+
+
+@dataclass(frozen=True)
+class TooFewDays:
+    """Under two thirds of the days that count are usable, or no day counts."""
+
+    used: int
+    possible: int
+    kind: DayKind
+
+    @property
+    def sentence(self) -> str:
+        """The problem in the current language."""
+        if not self.possible:
+            if self.kind == "weekends":
+                return gettext("The window holds no weekend days.")
+            return gettext("The window holds no weekdays.")
+        counts = {"used": self.used, "possible": self.possible}
+        if self.kind == "weekdays":
+            return ngettext(
+                "Only %(used)s of the window's %(possible)s weekdays is usable; "
+                "a result needs two thirds.",
+                "Only %(used)s of the window's %(possible)s weekdays are usable; "
+                "a result needs two thirds.",
+                self.used,
+                **counts,
+            )
+        if self.kind == "weekends":
+            return ngettext(
+                "Only %(used)s of the window's %(possible)s weekend days is usable; "
+                "a result needs two thirds.",
+                "Only %(used)s of the window's %(possible)s weekend days are usable; "
+                "a result needs two thirds.",
+                self.used,
+                **counts,
+            )
+        return ngettext(
+            "Only %(used)s of the window's %(possible)s days is usable; a result needs two thirds.",
+            "Only %(used)s of the window's %(possible)s days are usable; "
+            "a result needs two thirds.",
+            self.used,
+            **counts,
+        )
+
+
+@dataclass(frozen=True)
+class UnpricedHour:
+    """An hour of the day in which no station ever had a price."""
+
+    hour: int
+
+    @property
+    def sentence(self) -> str:
+        """The problem in the current language."""
+        return gettext(
+            "No station had a price at %(hour)s on any usable day.", hour=hour(self.hour)
+        )
+
+
+@dataclass(frozen=True)
+class CostTooHigh:
+    """The model needs a cost below the cheapest hour's price. Both are in euros."""
+
+    cost: float
+    cheapest: float
+
+    @property
+    def sentence(self) -> str:
+        """The problem in the current language."""
+        return gettext(
+            "The cost of %(cost)s EUR is not below the cheapest hour's price of %(price)s EUR. "
+            "Use a lower cost, or none to follow the price level.",
+            cost=number(self.cost, 4),
+            price=number(self.cheapest, 4),
+        )
+
+
+NoResultCause = TooFewDays | UnpricedHour | CostTooHigh
 
 
 @dataclass(frozen=True)

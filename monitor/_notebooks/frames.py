@@ -11,14 +11,145 @@ import pandas as pd
 
 from monitor._analysis.results import load_history
 from monitor._common.errors import MonitorError
-from monitor._notebooks import stored_watches
-from monitor._notebooks.columns import EVENT_TYPES, HISTORY_TYPES, HOURLY_PRICE_TYPES
+from monitor._config.format_1 import recover_watch
+from monitor._config.watches import Watch, watches_from_json
 from monitor._reports.event_records import event_record
 from monitor._reports.history_records import history_records
 from monitor._reports.stories import current_stories
-from monitor._store import notebook_queries, notes
+from monitor._store import notebook_queries, notes, windows
 from monitor._store.database import Database, open_for_reading
+from monitor._store.notebook_queries import StoredWatch
 from monitor._store.state import State
+
+_DAY = "datetime64[s]"
+_WHOLE = "Int64"
+_NUMBER = "Float64"
+_TEXT = "string"
+_FLAG = "boolean"
+_HOURS = "object"  # A tuple of hours in each cell.
+
+HISTORY_TYPES = {
+    "day": _DAY,
+    "from": _DAY,
+    "days_used": _WHOLE,
+    "regime": _TEXT,
+    "legal_hour": _WHOLE,
+    "announced_hour": _WHOLE,
+    "decision": _TEXT,
+    "optimal_hour": _WHOLE,
+    "saving_ct": _NUMBER,
+    "saving_low_ct": _NUMBER,
+    "saving_high_ct": _NUMBER,
+    "optimal_probability": _NUMBER,
+    "cost": _NUMBER,
+    "mean_stations": _NUMBER,
+    "cheapest_hour": _WHOLE,
+    "dearest_hour": _WHOLE,
+    "rises_total": _WHOLE,
+    "rises_outside": _WHOLE,
+    "rises_within_5_minutes": _WHOLE,
+    "rises_within_15_minutes": _WHOLE,
+    "rises_within_60_minutes": _WHOLE,
+    "mean_jump_ct": _NUMBER,
+    "baseline_optimal_hour": _WHOLE,
+    "baseline_saving_ct": _NUMBER,
+    "baseline_source": _TEXT,
+    "predicted_range_ct": _NUMBER,
+    "observed_range_ct": _NUMBER,
+    "rms_gap_ct": _NUMBER,
+    "note": _TEXT,
+    "near_best_hours": _HOURS,
+    "range_ct": _NUMBER,
+    "above_cheapest_ct": _NUMBER,
+    "half_gone_hour": _WHOLE,
+    "simulated": _FLAG,
+}
+
+HOURLY_PRICE_TYPES = {
+    "day": _DAY,
+    "scope": _TEXT,
+    "fuel": _TEXT,
+    "hour": _WHOLE,
+    "price_eur": _NUMBER,
+    "stations": _NUMBER,
+    "status": _TEXT,
+}
+
+EVENT_TYPES = {
+    "day": _DAY,
+    "watch": _TEXT,
+    "kind": _TEXT,
+    "from_hour": _WHOLE,
+    "to_hour": _WHOLE,
+    "regime": _TEXT,
+    "since": _DAY,
+    "probability": _NUMBER,
+    "loss_ct": _NUMBER,
+    "title": _TEXT,
+    "text": _TEXT,
+    "simulated": _FLAG,
+    "held": _FLAG,
+}
+
+
+# A margin worked out from a price and a cost has rounding noise beyond these digits.
+_MARGIN_DIGITS = 9
+
+
+def has_settings(db: Database) -> bool:
+    """Whether the database holds its settings. Release 1.0.0 stored none."""
+    return notes.get(db, "result_settings") is not None
+
+
+def all_watches(db: Database) -> list[Watch]:
+    """The watches of the last command that wrote to the database, in their order."""
+    if settings := notes.get(db, "result_settings"):
+        return watches_from_json(settings)
+    return [_recovered(db, stored) for stored in notebook_queries.latest_watches(db)]
+
+
+def one_watch(db: Database, name: str | None) -> Watch | None:
+    """The watch of that name in any letter case, or the first. None if there is no watch yet."""
+    if has_settings(db):
+        watches = all_watches(db)
+        return watches[_place_of(name, [watch.name for watch in watches])]
+    stored = notebook_queries.latest_watches(db)
+    if not stored:
+        return None
+    return _recovered(db, stored[_place_of(name, [each.name for each in stored])])
+
+
+def _place_of(name: str | None, names: list[str]) -> int:
+    for place, each in enumerate(names):
+        if name is None or each.casefold() == name.casefold():
+            return place
+    raise ValueError(f"There is no watch {name!r}. This state folder has: {', '.join(names)}.")
+
+
+def _recovered(db: Database, stored: StoredWatch) -> Watch:
+    analyses = _likely_analyses(db, stored.name)
+    watch = recover_watch(stored.name, stored.description, stored.settings_key, analyses)
+    if watch is None:
+        raise MonitorError(
+            f"Release 1.0.0 did not store the settings of the watch {stored.name!r}, and they are "
+            "not the usual ones. Run `reset-monitor site` once with your configuration, which "
+            "stores them."
+        )
+    return watch
+
+
+def _likely_analyses(db: Database, name: str) -> list[dict[str, float]]:
+    """The [analysis] sections that could have given the watch's stored windows."""
+    stored = list(windows.load(db, name).values())
+    common: dict[str, float] = {"window_days": (stored[-1].last - stored[-1].first).days + 1}
+    findings = [window.finding for window in stored if window.finding]
+    if not findings:
+        return [common]
+    latest = findings[-1]
+    if latest.rises:
+        common["tolerance_minutes"] = latest.rises.tolerance_minutes
+    margin = round(min(latest.prices) - latest.cost, _MARGIN_DIGITS)
+    return [common | {"margin": margin}, common | {"cost": latest.cost}]
 
 
 def read_history(state: str | os.PathLike[str], watch: str | None = None) -> pd.DataFrame:
@@ -28,11 +159,11 @@ def read_history(state: str | os.PathLike[str], watch: str | None = None) -> pd.
     ValueError for an unknown watch, and OSError if the folder has no database that can be read.
     """
     with _snapshot(state) as db:
-        chosen = stored_watches.one_watch(db, watch)
+        chosen = one_watch(db, watch)
         if chosen is None:
             return _frame([], HISTORY_TYPES)
         records = history_records(load_history(db, chosen), simulated=notes.is_simulated(db))
-        is_baseline_assumed = not stored_watches.has_settings(db)
+        is_baseline_assumed = not has_settings(db)
     if is_baseline_assumed and any(record["regime"] != "free" for record in records):
         first, last = chosen.baseline_span
         warnings.warn(
@@ -57,7 +188,7 @@ def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
     Raises OSError if the folder `state` has no database that can be read.
     """
     with _snapshot(state) as db:
-        stories = current_stories(db, stored_watches.all_watches(db))
+        stories = current_stories(db, all_watches(db))
         simulated = notes.is_simulated(db)
         records = [event_record(story, simulated=simulated) for story in stories]
     return _frame(records, EVENT_TYPES)

@@ -1,17 +1,23 @@
-"""The one step that decides what files may change in a stored day.
+"""What files may change in a stored day, and entering or removing days in the register.
 
 A whole day replaces the stored one, unless it is much smaller. Any other file speaks only for the
 stations, times and fuels that it holds. docs/storage.md explains the rules to users.
+
+The row files are the facts, and are always written first. Whatever a crash or a restore leaves
+behind in the database is put right from them by the next command that writes.
 """
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from monitor._profiles.completeness import Extent
+from monitor._profiles.completeness import Extent, carried_days, incomplete_days
 from monitor._profiles.merging import contradicted, unite, without_stretches
 from monitor._profiles.rows import DayRows, fingerprint_rows, tidy
+from monitor._store import days, fetches
+from monitor._store.database import Database
 from monitor._store.days import StoredDay
 from monitor._store.row_files import RowFiles
 
@@ -105,3 +111,82 @@ def _merged(stored: DayRows, parts: Sequence[DayRows], united: DayRows) -> DayRo
     # An extract that only repeats stored rows must not turn them into a poll log.
     as_stored = replace(merged, poll_seconds=stored.poll_seconds)
     return stored if fingerprint_rows(as_stored) == fingerprint_rows(stored) else merged
+
+
+log = logging.getLogger(__name__)
+
+_NO_ROWS = "no rows"
+
+
+def register(db: Database, admission: Admission) -> None:
+    """Enter an admitted day in the register."""
+    if admission.entry:
+        with db.atomic():
+            days.put(db, admission.entry)
+
+
+def follow_row_files(db: Database, files: RowFiles) -> None:
+    """Bring the register in line with the row files that are on disk."""
+    stamps, known = files.stamps(), days.load(db)
+    with db.atomic():
+        for day in sorted(stamps.keys() | known.keys()):
+            stored = known.get(day)
+            had_stamp = stored.file_stamp if stored else None
+            if stamps.get(day) == had_stamp:
+                continue
+            label = files.label(day) if day in stamps else None
+            if label:
+                days.put(db, label)
+                if stored and stored.extent and stored.fingerprint != label.fingerprint:
+                    # The file may be older than the version that was last fetched.
+                    fetches.remove(db, "prices", day, day)
+            elif stored and had_stamp:
+                lose_rows(db, files, stored)
+
+
+def lose_rows(db: Database, files: RowFiles, stored: StoredDay) -> None:
+    """Note that a day's file is gone or damaged. Its sums stay."""
+    if files.path(stored.day).exists():
+        log.warning(
+            "The row file of %s is damaged, and was renamed to %s. The day's hourly prices stay.",
+            stored.day,
+            files.set_aside(stored.day),
+        )
+    with db.atomic():
+        days.put(db, replace(stored, file_stamp=None))
+
+
+def judge_days(db: Database) -> None:
+    """Mark the days that stop early, and enter the silent days that prices carry through."""
+    known = days.load(db)
+    extents = {day: stored.extent for day, stored in known.items() if stored.extent}
+    incomplete = incomplete_days(extents)
+    stations = {day: extent.stations for day, extent in extents.items() if day not in incomplete}
+    were_carried = {day for day, stored in known.items() if stored.fingerprint == _NO_ROWS}
+    carried = carried_days(days.silent(db) - (known.keys() - were_carried), stations)
+    with db.atomic():
+        for day, stored in known.items():
+            if stored.is_incomplete != (day in incomplete):
+                days.set_incomplete(db, day, day in incomplete)
+        for day in were_carried - carried:
+            days.remove(db, day)
+        for day in carried - were_carried:
+            days.put(db, StoredDay(day, _NO_ROWS, is_whole=False, row_count=0, extent=None))
+
+
+def days_to_forget(db: Database, first: date, last: date) -> list[date]:
+    """The stored days in a span, incomplete ones too."""
+    return [day for day in days.load(db) if first <= day <= last]
+
+
+def forget_days(db: Database, files: RowFiles, first: date, last: date) -> None:
+    """Remove a span's days with their rows and sums, and all notes on them."""
+    doomed = days_to_forget(db, first, last)
+    with db.atomic():
+        for day in doomed:
+            days.remove(db, day)
+        days.remove_silent(db, first, last)
+        fetches.remove(db, "prices", first, last)
+    # The files go last. If this is cut short, the days that still have one come back whole.
+    for day in doomed:
+        files.remove(day)

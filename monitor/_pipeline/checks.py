@@ -13,9 +13,9 @@ from monitor._config.schema import Config
 from monitor._delivery import chat, smtp
 from monitor._delivery.dispatch import Copy, send_copies
 from monitor._delivery.sending import mail_recipients
+from monitor._pipeline.fetching import open_source, portal_login
 from monitor._pipeline.heartbeat import try_heartbeat
 from monitor._pipeline.messages import compose_chat_now, compose_now
-from monitor._pipeline.source import open_source, portal_login
 from monitor._pipeline.workspace import Workspace, load_watches
 
 # Somebody is waiting at the terminal, and a wrong port often shows only as silence.

@@ -22,7 +22,7 @@ from monitor._delivery import smtp
 from monitor._delivery.sending import Destinations, send_messages
 from monitor._reports.mail.composing import Composer
 from monitor._reports.mail.notice import notice_draft
-from monitor._store import delivery_settings, notes, outbox
+from monitor._store import notes, outbox
 from monitor._store.database import Database, open_for_writing
 from monitor._store.state import State
 
@@ -36,11 +36,11 @@ def note_working_configuration(db: Database, config: Config, now: datetime) -> N
     outbox.withdraw_notice(db, "configuration", now)
     for name, section in (("mail", config.mail), ("notify", config.notify)):
         if section is None:
-            delivery_settings.put(db, name, None)
+            notes.put_delivery_settings(db, name, None)
         # A key that names no readable file may hold the secret itself, which must not be stored.
         elif _has_its_keys(section):
-            delivery_settings.put(db, name, _as_json(section))
-    delivery_settings.put(db, "reports", _as_json(config.reports))
+            notes.put_delivery_settings(db, name, _as_json(section))
+    notes.put_delivery_settings(db, "reports", _as_json(config.reports))
 
 
 def tell_operators_of_configuration(
@@ -103,7 +103,7 @@ def _best(db: Database, path: Path | None, name: str, kind: type[_S]) -> _S | No
     current = load_section(path, name, kind) if path else None
     if current and _has_its_keys(current):
         return current
-    stored = delivery_settings.get(db, name)
+    stored = notes.delivery_settings(db, name)
     return kind.model_validate(json.loads(stored)) if stored else current
 
 

@@ -8,8 +8,7 @@ import re
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from monitor._archive.session import Session
-from monitor._archive.transfer import Answer, Limits, Transfer, TransferError
+from monitor._archive.transfer import Answer, Limits, Session, Transfer, TransferError
 from monitor._common.errors import MonitorError
 from monitor._common.progress import Progress
 

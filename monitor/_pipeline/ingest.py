@@ -1,30 +1,61 @@
 """Taking in local files: station lists first, then prices. A bad file stops no other."""
 
+import logging
+import os
+import pickle
+import re
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import IO
 from zoneinfo import ZoneInfo
 
-from monitor._common.calendar import days_between, spans
+from monitor._common.calendar import day_in_name, days_between, spans
 from monitor._common.errors import InputError
+from monitor._common.formats import counted
 from monitor._common.parallel import map_ahead
-from monitor._pipeline.admission import Admission, Offer, admit
-from monitor._pipeline.offer_spool import OfferSpool
-from monitor._pipeline.register import register
-from monitor._pipeline.station_lists import ingest_station_lists
-from monitor._pipeline.sum_updates import BATCH_DAYS, update_sums
+from monitor._common.progress import Progress
+from monitor._pipeline.admission import Admission, Offer, admit, register
+from monitor._pipeline.updates import BATCH_DAYS, update_sums
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.rows import tidy
+from monitor._profiles.stations import UNDATED, Listing
 from monitor._readers.input_files import InputFile, find_files
 from monitor._readers.prices import PriceFile, day_of_day_file
-from monitor._readers.stations import is_station_list
-from monitor._store import days
+from monitor._readers.stations import is_station_list, read_stations
+from monitor._store import days, stations
+from monitor._store.database import Database
 from monitor._store.days import StoredDay
 from monitor._store.row_files import DamagedRowsError, ForeignFileError
+
+
+class OfferSpool:
+    """Offers in a nameless scratch file that only this process can reach."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._places: defaultdict[date, list[tuple[int, int]]] = defaultdict(list)
+
+    @property
+    def days(self) -> set[date]:
+        """The days with an offer."""
+        return set(self._places)
+
+    def add(self, offer: Offer) -> None:
+        """Set an offer aside."""
+        offset = self._file.tell()
+        size = self._file.write(pickle.dumps(offer))
+        self._file.flush()
+        self._places[offer.rows.day].append((offset, size))
+
+    def offers(self, day: date) -> list[Offer]:
+        """A day's offers in the order they were added. Any thread may call this."""
+        places = self._places.get(day, [])
+        return [pickle.loads(os.pread(self._file.fileno(), size, at)) for at, size in places]
 
 
 @dataclass
@@ -188,3 +219,65 @@ class _PriceIngest:
         for name, assumption in assumptions:
             if assumption:
                 self.report.assumptions.setdefault(assumption, []).append(name)
+
+
+log = logging.getLogger(__name__)
+
+_ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
+
+
+def ingest_station_lists(
+    db: Database, files: Sequence[InputFile], progress: Progress, *, force_replace: bool
+) -> list[str]:
+    """Store the lists, and return an error message for each that cannot be read.
+
+    Lists of one date are united, and add to the stored list of that date. A list that is not
+    named like one of the archive's may be regional, so it also keeps the stations of the list
+    before it. With `force_replace`, the files alone make the list of their date.
+    """
+    by_day: defaultdict[date, list[InputFile]] = defaultdict(list)
+    for file in files:
+        by_day[day_in_name(file.name) or UNDATED].append(file)
+    problems = []
+    for day in progress.track(sorted(by_day), "Station lists", len(by_day)):
+        offered: dict[str, Listing] = {}
+        for file in by_day[day]:
+            try:
+                offered = _updated(offered, read_stations(file))
+            except InputError as error:
+                problems.append(str(error))
+        if not offered:
+            continue
+        is_national = any(_ARCHIVE_NAME.match(file.name.name) for file in by_day[day])
+        stands_alone = force_replace or (is_national and day not in stations.lists(db))
+        known = {} if stands_alone else stations.listings(db, day)
+        stations.put_list(db, day, _updated(known, offered))
+        if not is_national:
+            _warn_if_superseded(db, day, offered)
+    return problems
+
+
+def _warn_if_superseded(db: Database, day: date, offered: Collection[str]) -> None:
+    newest = max(stations.lists(db))
+    if newest > day and (dropped := set(offered).difference(stations.listings(db, newest))):
+        log.warning(
+            "The stored station list of %s is newer, and lacks %s of these files. To add them to "
+            "it, put that date into the files' names.",
+            newest,
+            counted(len(dropped), "station"),
+        )
+
+
+def _updated(known: Mapping[str, Listing], offered: Mapping[str, Listing]) -> dict[str, Listing]:
+    """All stations of both lists. What the offered list leaves open stays as it is known."""
+    updated = dict(known)
+    for name, new in offered.items():
+        old = known.get(name, new)
+        position = old if new.latitude is None else new
+        updated[name] = Listing(
+            post_code=new.post_code or old.post_code,
+            brand=new.brand or old.brand,
+            latitude=position.latitude,
+            longitude=position.longitude,
+        )
+    return updated

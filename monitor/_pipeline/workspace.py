@@ -9,13 +9,12 @@ from pathlib import Path
 from monitor._analysis.summing import Summing
 from monitor._common.calendar import week_of
 from monitor._common.progress import Progress
-from monitor._config.result_settings import settings_as_json
 from monitor._config.schema import Config
 from monitor._config.scopes import Scope, kept_scopes
-from monitor._config.watches import Watch, resolve_watches
+from monitor._config.watches import Watch, resolve_watches, settings_as_json
 from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._readers.hourly_tables import read_weights
-from monitor._store import days, identity, notes
+from monitor._store import days, notes
 from monitor._store.database import Database, copy_in_memory, open_for_reading, open_for_writing
 from monitor._store.state import State
 
@@ -53,7 +52,7 @@ class Workspace:
 
     def open_site_folder(self) -> SiteFolder:
         """The site's folder. Raises MonitorError if it is not this state folder's own."""
-        own = identity.load(self.db)
+        own = notes.identity(self.db)
 
         def old_weeks() -> set[str]:
             return set(map(week_of, days.complete(self.db))) if own.is_upgraded else set()

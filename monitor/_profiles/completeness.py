@@ -1,10 +1,13 @@
-"""Telling a day that was quiet from one whose data is missing or cut short."""
+"""Telling a day that was quiet from one whose data is missing, cut short or only polled."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
+
 from monitor._common.calendar import DAY
+from monitor._profiles.rows import DayRows, starts_of_runs
 
 # One station may be shut for a day, but this many are not all shut at once.
 _TOO_MANY_TO_BE_SHUT = 4
@@ -55,3 +58,22 @@ def carried_days(silent: Collection[date], stations: Mapping[date, int]) -> set[
                 break
             found.add(day + ahead * DAY)
     return found
+
+
+# The interval of a day on which no station was polled twice.
+ONCE_A_DAY = 86_400
+# Requests that follow each other within this time are one round of polls.
+ROUND_SECONDS = 20
+
+
+def poll_interval(rows: DayRows) -> int:
+    """Give the usual seconds between a station's polls, for rows that hold every poll.
+
+    Each gap counts by its length: many polls around noon do not make up for few in other hours.
+    """
+    order = np.lexsort((rows.second, rows.station))
+    gaps = np.diff(rows.second[order], prepend=0)[~starts_of_runs(rows.station[order])]
+    gaps = np.sort(gaps[gaps > ROUND_SECONDS]).astype(np.int64)
+    if not len(gaps):
+        return ONCE_A_DAY
+    return int(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])

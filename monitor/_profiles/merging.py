@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitor._common.arrays import Bools, Ints
-from monitor._profiles.polling import ONCE_A_DAY, poll_interval
+from monitor._profiles.completeness import ONCE_A_DAY, poll_interval
 from monitor._profiles.rows import NOT_GIVEN, DayRows, starts_of_runs, tidy
 
 # More seconds than the longest day has, so that a station and a second fit into one number.

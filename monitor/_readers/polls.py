@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._profiles.polling import ONCE_A_DAY, ROUND_SECONDS, poll_interval
+from monitor._profiles.completeness import ONCE_A_DAY, ROUND_SECONDS, poll_interval
 from monitor._profiles.rows import NOT_GIVEN, DayRows
 from monitor._readers.price_blocks import PriceBlock
 

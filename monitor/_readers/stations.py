@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from monitor._common.errors import InputError
-from monitor._profiles.listings import Listing, brand_key
+from monitor._profiles.stations import Listing, brand_key
 from monitor._readers.bundles import open_single
 from monitor._readers.cells import NoHeaderError, Table, TableKind, places_of
 from monitor._readers.price_blocks import MAX_STATIONS

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from monitor._analysis.free_pricing import FreeHistory
-from monitor._analysis.results import Result
+from monitor._analysis.results import FreeHistory, Result
 from monitor._common.formats import ct, dated, day, exact, hour, hours, number, share
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution

@@ -8,7 +8,7 @@ from monitor._common.calendar import DAY, HOURS
 from monitor._common.formats import ct, day, hour, number, percent
 from monitor._common.language import gettext
 from monitor._model.equilibrium import NEAR_BEST_CT
-from monitor._model.regimes import RulePeriod
+from monitor._model.settings import RulePeriod
 from monitor._reports.sentences import LITRES_A_FILL, joined
 from monitor._store.events import Event, Facts
 

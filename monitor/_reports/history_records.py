@@ -5,8 +5,7 @@ Users' scripts rely on these names: add, but never rename.
 
 from collections.abc import Iterable
 
-from monitor._analysis.free_pricing import FreeHistory
-from monitor._analysis.results import History, Result
+from monitor._analysis.results import FreeHistory, History, Result
 from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.rises import SHOWN_TOLERANCES

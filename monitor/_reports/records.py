@@ -8,7 +8,7 @@ from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution
 from monitor._model.pattern import Pattern
-from monitor._model.regimes import NOON
+from monitor._model.settings import NOON
 from monitor._reports import cautions, sentences
 
 Record = dict[str, object]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from monitor._analysis.causes import cause_sentences
+from monitor._analysis.health import cause_sentences
 from monitor._analysis.results import find_baseline
 from monitor._common.formats import number
 from monitor._common.language import gettext, ngettext

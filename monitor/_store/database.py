@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlite_utils import Database, Migrations
 
 from monitor._common.errors import MonitorError
-from monitor._store.schema import MIGRATIONS
+from monitor._store.migrations import MIGRATIONS
 
 __all__ = ["Database", "copy_in_memory", "open_for_reading", "open_for_writing"]
 

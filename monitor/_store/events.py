@@ -14,7 +14,7 @@ from datetime import date
 from itertools import count
 from typing import Any, Literal
 
-from monitor._model.regimes import Regime
+from monitor._model.settings import Regime
 from monitor._store.database import Database
 
 Kind = Literal["shift", "rule", "retracted", "stale", "recovered"]

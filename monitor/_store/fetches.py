@@ -1,4 +1,4 @@
-"""What the source last said about each file that was asked for."""
+"""What the source last said about each file, and the downloads that format 1 kept."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -63,3 +63,14 @@ def remove(db: Database, kind: FileKind, first: date, last: date) -> None:
     """Drop all that is known of the files of a span of days."""
     query = "DELETE FROM fetches WHERE kind = ? AND day BETWEEN ? AND ?"
     db.execute(query, [kind, str(first), str(last)])
+
+
+def old_downloads(db: Database) -> dict[date, int]:
+    """Each download's day, with the size in bytes that the monitor gave the file."""
+    rows = db.execute("SELECT day, bytes FROM old_downloads ORDER BY day")
+    return {date.fromisoformat(day): size for day, size in rows}
+
+
+def remove_old_downloads(db: Database, first: date, last: date) -> None:
+    """Strike the downloads of a span of days from the list."""
+    db.execute("DELETE FROM old_downloads WHERE day BETWEEN ? AND ?", [str(first), str(last)])

@@ -1,4 +1,4 @@
-"""Single values that the monitor remembers between cycles."""
+"""Single values that the monitor remembers between cycles, and the database's identity."""
 
 import json
 from dataclasses import dataclass
@@ -67,3 +67,37 @@ def put_source_trouble(db: Database, kind: TroubleKind, now: datetime) -> None:
 def is_simulated(db: Database) -> bool:
     """Whether the stored prices are the demo's made-up ones."""
     return get(db, "simulated") is not None
+
+
+def delivery_settings(db: Database, section: str) -> str | None:
+    """A section's settings as JSON, or None if it was not in the configuration."""
+    row = db.execute(
+        "SELECT settings FROM delivery_settings WHERE section = ?", [section]
+    ).fetchone()
+    return row[0] if row else None
+
+
+def put_delivery_settings(db: Database, section: str, settings: str | None) -> None:
+    """Remember a section's settings, or with None that there is no such section."""
+    if settings == delivery_settings(db, section):
+        return
+    if settings is None:
+        db.execute("DELETE FROM delivery_settings WHERE section = ?", [section])
+    else:
+        db.execute(
+            "REPLACE INTO delivery_settings (section, settings) VALUES (?, ?)", [section, settings]
+        )
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A random id, and whether the database already held days in format 1."""
+
+    id: str
+    is_upgraded: bool
+
+
+def identity(db: Database) -> Identity:
+    """The identity that the database was given when it was made or upgraded."""
+    row = next(db.query("SELECT id, is_upgraded FROM identity"))
+    return Identity(row["id"], bool(row["is_upgraded"]))

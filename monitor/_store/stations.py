@@ -6,7 +6,7 @@ from datetime import date
 
 from monitor._common.calendar import DAY
 from monitor._common.fingerprints import fingerprint_of
-from monitor._profiles.listings import Listing
+from monitor._profiles.stations import Listing
 from monitor._store.database import Database
 
 

@@ -1,8 +1,12 @@
-"""Each day's hourly sums and rises, for each scope and fuel.
+"""What is derived from each day's rows: hourly sums, rises, sums by group and closing prices.
 
 A scope is named by its key, such as "nationwide". The column `scopes.stations` holds that key.
 """
 
+import json
+import zlib
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -13,8 +17,10 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import HOURS
 from monitor._common.fuels import FUELS, Fuel
 from monitor._model.windows import UsableDay
-from monitor._profiles.sweep import Sums
-from monitor._store import blobs, days
+from monitor._profiles.opening import ClosingPrices
+from monitor._profiles.rows import PRICE_TYPE
+from monitor._profiles.sums import DayGroups, GroupSums, Sums
+from monitor._store import days
 from monitor._store.database import Database
 
 
@@ -62,7 +68,7 @@ def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
         counts, sizes = sums.rise_counts[place], sums.rise_sizes[place]
         db.execute(
             "REPLACE INTO rises (scope, fuel, day, total, by_minute) VALUES (?, ?, ?, ?, ?)",
-            [*key, int(counts.sum()), blobs.pack([counts, sizes])],
+            [*key, int(counts.sum()), pack([counts, sizes])],
         )
 
 
@@ -94,7 +100,7 @@ def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
         day = date.fromisoformat(text)
         prices, seconds = sums[day]
         if seconds.any():
-            counts, sizes = blobs.unpack(by_minute)
+            counts, sizes = unpack(by_minute)
             found[day] = UsableDay(prices, seconds, counts, sizes, poll_seconds)
     return found
 
@@ -111,3 +117,128 @@ def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
 def _id(db: Database, scope: str) -> int | None:
     row = db.execute("SELECT id FROM scopes WHERE stations = ?", [scope]).fetchone()
     return row[0] if row else None
+
+
+_USABLE_PRICES = """FROM hourly_prices
+    WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ? AND status = 'usable'"""
+
+
+def daily_prices(
+    db: Database, scope: str, fuel: Fuel, first: date, last: date
+) -> dict[date, list[float | None]]:
+    """Each usable day's 24 mean prices in euros. An hour without a price is None."""
+    rows = db.execute(
+        f"SELECT day, hour, price_eur {_USABLE_PRICES}", [scope, fuel, str(first), str(last)]
+    )
+    by_day: dict[str, list[float | None]] = defaultdict(lambda: [None] * HOURS)
+    for day, hour, price in rows:
+        by_day[day][hour] = price
+    return {date.fromisoformat(day): prices for day, prices in by_day.items()}
+
+
+def daily_prices_checksum(
+    db: Database, scope: str, fuel: Fuel, first: date, last: date
+) -> tuple[int, float]:
+    """Two numbers that change when `load` would give other prices, at a fraction of its cost."""
+    query = f"SELECT count(*), total(price_eur * (hour + 1)) {_USABLE_PRICES}"
+    count, total = db.execute(query, [scope, fuel, str(first), str(last)]).fetchone()
+    return count, total
+
+
+def group_fingerprints(db: Database) -> set[str]:
+    """The fingerprints of the inputs from which sums are stored."""
+    return {fingerprint for (fingerprint,) in db.execute("SELECT fingerprint FROM group_sums")}
+
+
+def load_groups(db: Database, fingerprint: str) -> DayGroups:
+    """The sums that were made from the inputs with one of `fingerprints`."""
+    query = "SELECT names, arrays FROM group_sums WHERE fingerprint = ?"
+    stored_names, arrays = db.execute(query, [fingerprint]).fetchone()
+    names = json.loads(stored_names)
+    rivals, area, brand = unpack(arrays)
+    return DayGroups(
+        rivals=GroupSums(names["rivals"], rivals),
+        area=GroupSums(names["area"], area),
+        brand=GroupSums(names["brand"], brand),
+    )
+
+
+def put_groups(db: Database, day: date, fingerprint: str, sums: DayGroups) -> None:
+    """Store a day's sums beside any from other inputs, so that undoing a setting loses nothing."""
+    names = {"rivals": sums.rivals.names, "area": sums.area.names, "brand": sums.brand.names}
+    arrays = pack([sums.rivals.seconds, sums.area.seconds, sums.brand.seconds])
+    db.execute(
+        "REPLACE INTO group_sums (fingerprint, day, names, arrays) VALUES (?, ?, ?, ?)",
+        [fingerprint, str(day), json.dumps(names), arrays],
+    )
+
+
+def keep_only_groups(db: Database, days: Collection[date]) -> None:
+    """Delete the sums of all other days."""
+    db.execute(
+        "DELETE FROM group_sums WHERE day NOT IN (SELECT value FROM json_each(?))",
+        [json.dumps([str(day) for day in days])],
+    )
+
+
+def days_with_closing_prices(db: Database) -> set[date]:
+    """The days whose closing prices are stored."""
+    return {date.fromisoformat(day) for (day,) in db.execute("SELECT day FROM closing_prices")}
+
+
+def load_closing_prices(db: Database, day: date) -> ClosingPrices:
+    """The closing prices of one of `days`."""
+    query = "SELECT arrays FROM closing_prices WHERE day = ?"
+    arrays = unpack(db.execute(query, [str(day)]).fetchone()[0])
+    # Format 1 has two more arrays between these, which are no longer needed.
+    number_steps, price = arrays[0], arrays[-1]
+    uuids = dict(db.execute("SELECT id, uuid FROM stations"))
+    names = [uuids[number] for number in np.cumsum(number_steps).tolist()]
+    return ClosingPrices(day, names, price.astype(PRICE_TYPE))
+
+
+def put_closing_prices(db: Database, closing: ClosingPrices) -> None:
+    """Store a day's closing prices, with stations as numbers to save space."""
+    new_names = [(name,) for name in closing.names]
+    db.conn.executemany("INSERT OR IGNORE INTO stations (uuid) VALUES (?)", new_names)
+    known = dict(db.execute("SELECT uuid, id FROM stations"))
+    numbers = np.array([known[name] for name in closing.names], dtype=np.int64)
+    order = np.argsort(numbers)
+    # A blob holds no negative numbers, so NOT_GIVEN travels as 65535.
+    price = closing.price[:, order].astype(np.uint16)
+    db.execute(
+        "REPLACE INTO closing_prices (day, arrays) VALUES (?, ?)",
+        [str(closing.day), pack([np.diff(numbers[order], prepend=0), price])],
+    )
+
+
+def remove_closing_prices(db: Database, unneeded: Iterable[date]) -> None:
+    """Delete the closing prices of some days."""
+    for day in unneeded:
+        db.execute("DELETE FROM closing_prices WHERE day = ?", [str(day)])
+
+
+def pack(arrays: Sequence[Ints]) -> bytes:
+    """Pack arrays of whole numbers that are not negative."""
+    header, planes = [], []
+    for array in arrays:
+        width = next(size for size in (1, 2, 4, 8) if int(array.max(initial=0)) < 256**size)
+        header.append([width, array.shape])
+        # All lowest bytes first: the higher ones hardly vary, and so pack far better.
+        planes.append(array.astype(f"<u{width}").ravel().view(np.uint8).reshape(-1, width).T)
+    content = b"".join(plane.tobytes() for plane in planes)
+    return zlib.compress(json.dumps(header).encode() + b"\n" + content, 1)
+
+
+def unpack(blob: bytes) -> list[Ints]:
+    """The arrays that `pack` was given."""
+    header, _, content = zlib.decompress(blob).partition(b"\n")
+    arrays: list[Ints] = []
+    offset = 0
+    for width, shape in json.loads(header):
+        size = width * int(np.prod(shape))
+        planes = np.frombuffer(content, np.uint8, size, offset).reshape(width, size // width)
+        values = np.frombuffer(planes.T.tobytes(), f"<u{width}")
+        arrays.append(values.astype(np.int64).reshape(shape))
+        offset += size
+    return arrays

@@ -12,7 +12,7 @@ from market import later, noon_rule, paper, switching, write_days
 from rig import ONE_WATCH, Monitor
 
 from monitor import read_events, read_history, read_hourly_prices
-from monitor._config.format_1_watches import recover_watch
+from monitor._config.format_1 import recover_watch
 
 ROOT = Path(__file__).parents[2]
 READERS = (read_history, read_hourly_prices, read_events)

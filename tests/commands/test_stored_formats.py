@@ -6,7 +6,7 @@ from mail_server import READERS, MailServer
 from market import later, write_days
 from rig import FROM_FOLDER, NO_SITE
 
-from monitor._store.schema import MIGRATIONS
+from monitor._store.migrations import MIGRATIONS
 
 
 @pytest.fixture(params=list(MIGRATIONS))

@@ -26,7 +26,7 @@ from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
 from webhook_server import TOKEN, Webhook
 
 from monitor._delivery import chat
-from monitor._delivery.chat_text import as_plain_text
+from monitor._delivery.chat import as_plain_text
 
 ANN, BOB = READERS
 NOTIFY = '[notify]\nurls_file = "chat.key"\n'

@@ -8,7 +8,7 @@ from outbox_rig import ADMIN, deliver_on, mail_server, unsent
 from webhook_server import Webhook
 
 from monitor._store.database import open_for_writing
-from monitor._store.schema import MIGRATIONS
+from monitor._store.migrations import MIGRATIONS
 
 ANN, BOB = READERS
 AT = "2026-03-01T08:00:00+01:00"

@@ -21,7 +21,7 @@ from monitor._analysis.groupings import area_group
 from monitor._archive import portal as client
 from monitor._model.groups import Comparison, Group
 from monitor._model.windows import Window
-from monitor._profiles.listings import Listing
+from monitor._profiles.stations import Listing
 from monitor._readers.stations import read_stations
 from monitor._readers.streams import InputFile
 from monitor._reports.charts.of_areas import ground_of, shade_scale, swing_map

@@ -12,10 +12,9 @@ from rig import FROM_FOLDER, NO_SITE
 from towns import STATIONS, write_list, write_prices
 
 from monitor._analysis.groupings import brand_group, rivals_group
-from monitor._analysis.membership import Membership
+from monitor._analysis.summing import Membership
 from monitor._config.scopes import Scope
-from monitor._profiles.listings import Listing
-from monitor._profiles.rivals import UNKNOWN_RIVALS, Rivals
+from monitor._profiles.stations import UNKNOWN_RIVALS, Listing, Rivals
 from monitor._readers.stations import read_stations
 from monitor._readers.streams import InputFile
 from monitor._store import stations

@@ -18,8 +18,8 @@ from naive import BERLIN
 from portal_server import KEY, Portal, status, trickle
 from rig import NO_SITE, ONE_WATCH
 
-from monitor._daemon.link import LINK_VARIABLE
 from monitor._daemon.service import trigger
+from monitor._daemon.signals import LINK_VARIABLE
 
 PATIENCE_SECONDS = 90
 OFTEN = "[daemon]\ninterval_minutes = 0.01\n"

@@ -14,9 +14,8 @@ from monitor._analysis.health import check_health
 from monitor._common import language
 from monitor._pipeline import cycle
 from monitor._store import notes
-from monitor._store.cycle_marks import mark_as_unfinished, marked_as_running
 from monitor._store.database import open_for_reading
-from monitor._store.state import State
+from monitor._store.state import State, mark_as_unfinished, marked_as_running
 
 NOW = "2026-02-21T08:00"
 LATER = datetime(2026, 2, 21, 9, tzinfo=BERLIN)

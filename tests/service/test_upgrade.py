@@ -90,7 +90,7 @@ def test_a_new_watch_gets_the_downloaded_days_and_names_the_backfill_for_the_res
     [
         ("sqlite_utils:Database.executescript", "after", 1),  # Within the migration.
         ("monitor._store.row_files:RowFiles.write", "after", 3),
-        ("monitor._store.old_downloads.remove", "before", 3),
+        ("monitor._store.fetches.remove_old_downloads", "before", 3),
         ("monitor._store.days.put", "after", 3),
         ("monitor._store.days.put", "before", 13),  # The new day has its file, but no entry.
         ("monitor._store.sums.put", "after", 4),

@@ -5,7 +5,7 @@ import zlib
 
 import pytest
 
-from monitor._archive.compression import CompressionError, unpack
+from monitor._archive.transfer import CompressionError, unpack
 
 CONTENT = b"".join(b"row %d\n" % number for number in range(40))
 BODIES = [

@@ -9,10 +9,9 @@ import pytest
 from market import days
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
-from monitor._model.problems import CostTooHigh, TooFewDays, UnpricedHour
 from monitor._model.settings import Settings
-from monitor._model.windows import UsableDay, analyse_window
-from monitor._store import findings
+from monitor._model.windows import CostTooHigh, TooFewDays, UnpricedHour, UsableDay, analyse_window
+from monitor._store import windows
 
 SETTINGS = Settings("all", PAPER_WEIGHTS, None, 0.2813, (), 15, ())
 DAYS = days("2026-03-25", "2026-03-31")
@@ -47,13 +46,13 @@ def test_one_polled_day_withholds_the_timing_of_rises():
 @pytest.mark.parametrize("tax_days", [0, 1, 5, 7])
 def test_a_finding_is_read_back_as_it_was(tax_days, poll_seconds):
     found = finding(replace(SETTINGS, tax_changes=tuple(DAYS[:tax_days])), poll_seconds)
-    assert findings.read_finding(findings.finding_json(found)) == found
+    assert windows.read_finding(windows.finding_json(found)) == found
 
 
 def test_a_finding_of_format_1_lacks_only_the_newer_fields():
-    fields = json.loads(findings.finding_json(finding()))
+    fields = json.loads(windows.finding_json(finding()))
     del fields["poll_seconds"], fields["station_range"]
-    assert findings.read_finding(json.dumps(fields)) == replace(finding(), station_range=None)
+    assert windows.read_finding(json.dumps(fields)) == replace(finding(), station_range=None)
 
 
 @pytest.mark.parametrize(
@@ -77,6 +76,6 @@ def test_a_finding_of_format_1_lacks_only_the_newer_fields():
     ],
 )
 def test_a_problem_is_read_back_from_either_format(problem, in_format_1):
-    assert findings.read_problem(findings.problem_json(problem)) == problem
-    assert findings.read_format_1_problem(in_format_1) == problem
+    assert windows.read_problem(windows.problem_json(problem)) == problem
+    assert windows.read_format_1_problem(in_format_1) == problem
     assert problem.sentence == in_format_1

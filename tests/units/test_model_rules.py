@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from monitor import PAPER_PRICES, solve
-from monitor._model.regimes import RulePeriod, regime_of
 from monitor._model.rises import summarise_rises
 from monitor._model.rule_check import check_rule
+from monitor._model.settings import RulePeriod, regime_of
 
 BASELINE = solve(PAPER_PRICES, cost=1.50)
 RULES = (

@@ -12,7 +12,7 @@ from monitor._common.fuels import FUELS
 from monitor._model.rises import summarise_rises
 from monitor._profiles.opening import LastPrices, closing_prices
 from monitor._profiles.rows import NOT_GIVEN, DayRows, no_rows, tidy
-from monitor._profiles.sweep import sweep
+from monitor._profiles.sums import sweep
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices import PriceFile
 

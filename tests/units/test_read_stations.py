@@ -8,7 +8,7 @@ import pytest
 
 from monitor._common.calendar import day_in_name
 from monitor._common.errors import InputError
-from monitor._profiles.listings import Listing
+from monitor._profiles.stations import Listing
 from monitor._readers.input_files import InputFile
 from monitor._readers.stations import is_station_list, read_stations
 

@@ -12,8 +12,7 @@ from monitor._common.arrays import Floats
 from monitor._common.formats import number, span
 from monitor._common.language import gettext
 from monitor._model.groups import CLEAR_GAP_CT
-from monitor._profiles.listings import Listing
-from monitor._profiles.rivals import EAST, NORTH, SOUTH, WEST, position_of
+from monitor._profiles.stations import EAST, NORTH, SOUTH, WEST, Listing, position_of
 from monitor._reports import group_sentences
 from monitor._reports.charts.of_groups import WindowGroups
 from monitor._reports.charts.shapes import WIDTH, Box, Dot, Picture, ShapeChart, Words

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import check_health
-from monitor._analysis.results import History, Result, load_history
+from monitor._analysis.results import History, Result, free_history, load_history
 from monitor._common.calendar import DAY, WEEK
 from monitor._common.formats import ct, day, day_spans, hour
 from monitor._common.language import gettext

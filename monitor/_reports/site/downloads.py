@@ -2,8 +2,7 @@
 
 from pydantic_core import to_json
 
-from monitor._analysis.free_pricing import free_history
-from monitor._analysis.results import History
+from monitor._analysis.results import History, free_history
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
 from monitor._reports.csv_text import csv_frame

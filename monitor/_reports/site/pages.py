@@ -7,10 +7,9 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import Health
 from monitor._analysis.local_markets import LocalMarkets
-from monitor._analysis.results import History, load_history
+from monitor._analysis.results import History, free_history, load_history
 from monitor._common.language import Language, current_language, in_language
 from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 
-from monitor._analysis.free_pricing import free_history
 from monitor._analysis.health import Health
-from monitor._analysis.results import History, Result
+from monitor._analysis.results import History, Result, free_history
 from monitor._common.calendar import DAY
 from monitor._reports.briefing import brief
 from monitor._reports.charts import of_history, of_patterns, of_rule, of_window
@@ -14,7 +13,7 @@ from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.charts.time_axis import TimeAxis
 from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.site.files import fingerprint_inputs
-from monitor._store import daily_prices
+from monitor._store import sums
 from monitor._store.database import Database
 
 _TWELVE_MONTHS = 365 * DAY
@@ -83,7 +82,7 @@ def _window_figures(site: Builder, result: Result) -> dict[str, Figure | None]:
 
 
 def _recent_figures(site: Builder, db: Database, axis: TimeAxis) -> dict[str, Figure | None]:
-    prices = daily_prices.load(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
+    prices = sums.daily_prices(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
     return {
         "hours": site.figure(of_history.hours(axis), wide=True),
         "daily_pattern": site.figure(of_patterns.daily_pattern(axis, prices)),

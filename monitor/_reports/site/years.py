@@ -13,7 +13,7 @@ from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.site.files import fingerprint_inputs
 from monitor._reports.site.watches import axis_inputs
 from monitor._reports.site.weeks import Week
-from monitor._store import daily_prices
+from monitor._store import sums
 from monitor._store.database import Database
 
 
@@ -37,7 +37,7 @@ def _add_year(
     figures: dict[str, Callable[[], Figure]] = {}
     charted = None
     if axis.results:
-        checksum = daily_prices.checksum(
+        checksum = sums.daily_prices_checksum(
             db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last
         )
         charted = fingerprint_inputs(axis_inputs(axis), checksum)
@@ -64,5 +64,5 @@ def _add_year(
 
 
 def _daily_pattern(db: Database, axis: TimeAxis) -> Chart:
-    prices = daily_prices.load(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
+    prices = sums.daily_prices(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
     return of_patterns.daily_pattern(axis, prices)

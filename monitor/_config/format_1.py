@@ -1,4 +1,4 @@
-"""Working out a watch's settings from what database format 1 kept of them.
+"""Recognising and recovering a watch's settings from what database format 1 kept of them.
 
 That format holds a watch's description and a fingerprint of its settings, but not the settings.
 So the likely ones are tried, and only those with the stored fingerprint are taken.
@@ -10,9 +10,36 @@ from itertools import product
 
 from pydantic import ValidationError
 
-from monitor._config.format_1_key import format_1_key
+from monitor._common.fingerprints import fingerprint_of
 from monitor._config.schema import Config
+from monitor._config.scopes import Scope
 from monitor._config.watches import Watch, resolve_watches
+
+
+def format_1_key(watch: Watch) -> str | None:
+    """The fingerprint that format 1 stored for these settings, or None if it had no such watch.
+
+    The text is what release 1.0.0 hashed, so it must never change.
+    """
+    scope, settings, thresholds = watch.scope, watch.settings, watch.thresholds
+    if scope != Scope(scope.post_codes, scope.brands):
+        return None
+    rules = [
+        f"RulePeriod(first={rule.first!r}, last={rule.last!r}, hour={rule.hour})"
+        for rule in settings.rules
+    ]
+    rules_text = f"({rules[0]},)" if len(rules) == 1 else f"({', '.join(rules)})"
+    text = (
+        f"(1, ({watch.fuel!r}, Scope(post_codes={scope.post_codes}, brands={scope.brands}), "
+        f"{watch.window_days}, Settings(days={settings.days!r}, weights={settings.weights}, "
+        f"cost={settings.cost}, margin={settings.margin}, rules={rules_text}, "
+        f"tolerance_minutes={settings.tolerance_minutes}, tax_changes={settings.tax_changes}), "
+        f"Thresholds(probability={thresholds.probability}, "
+        f"confirmations={thresholds.confirmations}, least_loss_ct={thresholds.least_loss_ct}, "
+        f"every_change={thresholds.every_change})), {watch.price_limits})"
+    )
+    return fingerprint_of(text.encode())
+
 
 _FUELS = {"Diesel": "diesel", "Super E5": "e5", "Super E10": "e10"}
 _DESCRIPTION = re.compile(

@@ -1,9 +1,10 @@
-"""Time-weighted hourly sums, from price changes.
+"""Time-weighted hourly sums from price changes, for all stations and by group.
 
 A row changes the market's total price and its count of priced stations from its second on. Adding
 those changes up by hour gives both integrals without ever splitting a price spell into hours.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -123,3 +124,32 @@ def _clock_hours(length: int) -> Ints:
     repeats = np.ones(HOURS, dtype=np.intp)
     repeats[2] = length // 3600 - 23
     return np.repeat(np.arange(HOURS), repeats)
+
+
+@dataclass(frozen=True)
+class GroupSums:
+    """For each name, `seconds` has the price seconds and the station seconds, by clock hour."""
+
+    names: Sequence[str]
+    seconds: Ints
+
+
+@dataclass(frozen=True)
+class DayGroups:
+    """One day's stations, split in three ways. The other groups are sums of these."""
+
+    rivals: GroupSums
+    area: GroupSums
+    brand: GroupSums
+
+
+def add_up(seconds: Ints, names: Sequence[str]) -> GroupSums:
+    """Add up those entries of `seconds` that have the same name. Each entry has one in `names`."""
+    distinct = sorted(set(names))
+    number_of = {name: number for number, name in enumerate(distinct)}
+    numbers = np.fromiter(map(number_of.get, names), np.intp, len(names))
+    cells = 2 * HOURS
+    slots = numbers[:, None] * cells + np.arange(cells)
+    # These are whole numbers far below 2**53, so the floats are exact.
+    totals = np.bincount(slots.ravel(), seconds.ravel(), len(distinct) * cells)
+    return GroupSums(distinct, totals.astype(np.int64).reshape(-1, 2, HOURS))
