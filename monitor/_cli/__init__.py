@@ -1,47 +1,14 @@
-"""The command line."""
+"""The command line. commands.py declares the commands, and the module of its name does the work."""
 
 import atexit
 import gc
 import io
 import os
 import sys
-from pathlib import Path
 
-import click
+from monitor._cli.commands import cli
 
-from monitor import __version__
-from monitor._cli.common import Options
-from monitor._cli.group import Group
-from monitor._cli.logs import start_logging
-
-
-@click.group(
-    cls=Group,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="\b\nExample:\n  reset-monitor demo\n\nEvery command has its own --help.",
-)
-@click.option(
-    "--config",
-    type=click.Path(path_type=Path),
-    envvar="RESET_MONITOR_CONFIG",
-    metavar="FILE",
-    help="The configuration. Default: $RESET_MONITOR_CONFIG, else ./reset-monitor.toml, if any.",
-)
-@click.option(
-    "--state",
-    type=click.Path(path_type=Path, file_okay=False),
-    envvar="RESET_MONITOR_STATE",
-    default="state",
-    metavar="DIR",
-    help="The folder for the database, site and mail. Default: $RESET_MONITOR_STATE, else ./state.",
-)
-@click.option("-v", "--verbose", is_flag=True, help="Log every file.")
-@click.version_option(__version__, prog_name="reset-monitor")
-@click.pass_context
-def cli(context: click.Context, config: Path | None, state: Path, verbose: bool) -> None:
-    """Track the best hour for Germany's once-a-day fuel price rise, after Siemroth (2026)."""
-    start_logging(verbose=verbose)
-    context.obj = Options(config, state, verbose)
+__all__ = ["cli", "main"]
 
 
 def main() -> None:

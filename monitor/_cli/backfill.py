@@ -6,9 +6,8 @@ from datetime import date
 import click
 
 from monitor._archive.source import LoginError, SourceDownError
-from monitor._cli import common
 from monitor._cli.changed_days import analyse_changes, log_errors, name_days
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
 from monitor._pipeline import fetching
@@ -18,17 +17,9 @@ from monitor._pipeline.repair import repair_rows
 log = logging.getLogger(__name__)
 
 
-@click.command(epilog=example("backfill --from 2026-02-01 --to 2026-02-20"))
-@click.option("--from", "first", type=common.day, metavar="DAY", required=True, help="First day.")
-@click.option("--to", "last", type=common.day, metavar="DAY", help="Default: yesterday.")
-@click.option("--again", is_flag=True, help="Also fetch, and replace, the days that are stored.")
-@click.pass_obj
-def backfill(options: Options, first: date, last: date | None, again: bool) -> None:
-    """Fetch and analyse a past range of days.
-
-    It sends nothing. If it is interrupted, the same command goes on where it stopped.
-    """
-    common.require_order(first, last)
+def backfill_days(options: Options, first: date, last: date | None, again: bool) -> None:
+    """Fetch and analyse a past range of days."""
+    require_order(first, last)
     if first >= berlin_now().date():
         raise click.UsageError(
             f"--from {first} is not in the past. The newest file is yesterday's."

@@ -4,7 +4,7 @@ import logging
 
 import click
 
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
 from monitor._pipeline.checks import check_everything, check_settings
@@ -13,10 +13,7 @@ from monitor._pipeline.workspace import read_workspace
 log = logging.getLogger(__name__)
 
 
-@click.command(epilog=example("check --send-test"))
-@click.option("--send-test", is_flag=True, help="Also send a test message to every recipient.")
-@click.pass_obj
-def check(options: Options, send_test: bool) -> None:
+def check_setup(options: Options, send_test: bool) -> None:
     """Check the configuration, the source, the folders, mail, chat and the heartbeat."""
     check_settings(options.config)
     say(f"ok      Configuration: {options.config_path}")

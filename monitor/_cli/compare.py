@@ -6,9 +6,14 @@ import click
 
 from monitor._analysis.local_markets import GroupSumming, compare_groups, largest_brands
 from monitor._analysis.results import Result, chosen_result, load_history
-from monitor._cli import common
-from monitor._cli.common import Options, example, json_option
-from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._cli.options import (
+    Options,
+    chosen_watch,
+    require_one_of,
+    require_order,
+)
+from monitor._cli.solutions import say_if_simulated
+from monitor._cli.terminal import say, table
 from monitor._common.calendar import spans
 from monitor._common.errors import MonitorError
 from monitor._common.formats import as_json as to_json
@@ -26,23 +31,7 @@ _HOW_TO_GET_A_LIST = (
 )
 
 
-@click.command(
-    epilog=example("compare --by rivals", "compare --by brand --from 2026-02-02 --to 2026-02-20")
-)
-@click.option(
-    "--by",
-    "grouping",
-    type=click.Choice(["rivals", "region", "brand"]),
-    required=True,
-    help="Other stations within 2 km, the post code's first digit, or the largest brands.",
-)
-@common.watch_option
-@click.option("--from", "first", type=common.day, metavar="DAY", help="The window's first day.")
-@click.option("--to", "last", type=common.day, metavar="DAY", help="The window's last day.")
-@json_option
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
-@click.pass_obj
-def compare(
+def show_comparison(
     options: Options,
     grouping: Grouping,
     watch: str | None,
@@ -52,10 +41,10 @@ def compare(
     as_csv: bool,
 ) -> None:
     """Split the latest window, or the one given, into groups of stations."""
-    common.require_order(first, last)
-    common.require_one_of(json=as_json, csv=as_csv)
+    require_order(first, last)
+    require_one_of(json=as_json, csv=as_csv)
     with options.reading() as workspace:
-        chosen = common.chosen_watch(workspace, watch)
+        chosen = chosen_watch(workspace, watch)
         warn_of_lack(workspace, chosen.scope)
         whole = chosen_result(workspace.db, load_history(workspace.db, chosen), first, last, None)
         comparison = _comparison(workspace, whole, grouping)

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import click
 
-from monitor._cli import common
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options, require_one_of
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
 from monitor._delivery.addressing import with_addresses
@@ -20,19 +19,9 @@ log = logging.getLogger(__name__)
 _MOST_HEADER_BYTES = 65_536
 
 
-@click.command(epilog=example("digest", "digest --output digest.eml"))
-@click.option(
-    "--output",
-    type=click.Path(path_type=Path, dir_okay=False),
-    metavar="FILE.eml",
-    help="Write the whole message to a file. Only an earlier mail of the monitor is replaced.",
-)
-@click.option("--send", is_flag=True, help="Send it now, to every recipient.")
-@common.now_option
-@click.pass_obj
-def digest(options: Options, output: Path | None, send: bool, now: datetime | None) -> None:
+def make_digest(options: Options, output: Path | None, send: bool, now: datetime | None) -> None:
     """Preview or send the weekly digest."""
-    common.require_one_of(output=output, send=send)
+    require_one_of(output=output, send=send)
     if send:
         with options.writing(now) as workspace:
             outbox.queue(workspace.db, "digest", workspace.now)

@@ -2,18 +2,16 @@
 
 import click
 
-from monitor._cli.common import Options, example, json_option
-from monitor._cli.terminal import say, say_if_simulated
+from monitor._cli.options import Options
+from monitor._cli.solutions import say_if_simulated
+from monitor._cli.terminal import say
 from monitor._common.formats import as_json as to_json
 from monitor._reports.event_records import event_record
 from monitor._reports.stories import current_stories
 from monitor._reports.track_record import track_record
 
 
-@click.command(epilog=example("events --json"))
-@json_option
-@click.pass_obj
-def events(options: Options, as_json: bool) -> None:
+def show_events(options: Options, as_json: bool) -> None:
     """List shifts and other events, oldest first, and whether the shifts held."""
     with options.reading() as workspace:
         stories = current_stories(workspace.db, workspace.watches)

@@ -5,26 +5,17 @@ from datetime import date
 
 import click
 
-from monitor._cli import common
 from monitor._cli.changed_days import analyse_changes, name_days
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
 from monitor._pipeline.admission import days_to_forget, forget_days
 from monitor._pipeline.repair import repair_rows
 
 
-@click.command(epilog=example("forget --from 2026-02-10 --to 2026-02-12"))
-@click.option("--from", "first", type=common.day, metavar="DAY", required=True, help="First day.")
-@click.option("--to", "last", type=common.day, metavar="DAY", help="Default: the last stored day.")
-@click.option("--yes", is_flag=True, help="Do not ask.")
-@click.pass_obj
-def forget(options: Options, first: date, last: date | None, yes: bool) -> None:
-    """Remove stored days, with their rows and hourly prices.
-
-    The next cycle fetches them again if they lie in the time that it covers. It sends nothing.
-    """
-    common.require_order(first, last)
+def forget_span(options: Options, first: date, last: date | None, yes: bool) -> None:
+    """Remove stored days, with their rows and hourly prices."""
+    require_order(first, last)
     if not options.state.database.exists():
         raise MonitorError(f"{options.state_folder} holds no database. Check --state.")
     last = last or date.max

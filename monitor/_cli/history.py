@@ -3,9 +3,13 @@
 import click
 
 from monitor._analysis.results import History, Result, free_history, load_history
-from monitor._cli import common
-from monitor._cli.common import Options, example, json_option
-from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._cli.options import (
+    Options,
+    chosen_watch,
+    require_one_of,
+)
+from monitor._cli.solutions import say_if_simulated
+from monitor._cli.terminal import say, table
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, number, percent
 from monitor._model.timeline import Step
@@ -14,19 +18,13 @@ from monitor._reports import answers, sentences
 from monitor._reports.history_records import history_csv, history_records
 
 
-@click.command(epilog=example("history --watch diesel --csv > diesel.csv"))
-@common.watch_option
-@json_option
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
-@click.option("--all", "with_empty", is_flag=True, help="Also list windows without a result.")
-@click.pass_obj
-def history(
+def show_history(
     options: Options, watch: str | None, as_json: bool, as_csv: bool, with_empty: bool
 ) -> None:
     """List every window's result, oldest first."""
-    common.require_one_of(json=as_json, csv=as_csv)
+    require_one_of(json=as_json, csv=as_csv)
     with options.reading() as workspace:
-        chosen = common.chosen_watch(workspace, watch)
+        chosen = chosen_watch(workspace, watch)
         warn_of_lack(workspace, chosen.scope)
         found = load_history(workspace.db, chosen)
         if as_json or as_csv:

@@ -9,9 +9,8 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from monitor._cli import common
 from monitor._cli.changed_days import analyse_changes, log_errors, name_days
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
 from monitor._common.text_files import printable
@@ -21,28 +20,10 @@ from monitor._pipeline.repair import repair_rows
 from monitor._store import days
 
 
-@click.command(
-    epilog=example("ingest tankerkoenig-data/prices/2026/02", "ingest --timezone UTC export.csv.gz")
-)
-@click.argument(
-    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
-@click.option("--replace", is_flag=True, help="The files' days take the place of the stored ones.")
-@click.option(
-    "--timezone",
-    type=common.time_zone,
-    default="Europe/Berlin",
-    metavar="ZONE",
-    help="The zone of times without an offset. Default: Europe/Berlin.",
-)
-@click.pass_obj
-def ingest(options: Options, paths: tuple[Path, ...], replace: bool, timezone: ZoneInfo) -> None:
-    """Read local files and analyse them.
-
-    Takes day files, exports, poll logs, station lists and folders of them, plain or packed. The
-    path - reads standard input. A day file replaces its day. Any other file changes only the
-    stations and times that it holds. It sends nothing.
-    """
+def ingest_paths(
+    options: Options, paths: tuple[Path, ...], replace: bool, timezone: ZoneInfo
+) -> None:
+    """Read local files and analyse them."""
     with options.writing() as workspace:
         repair_rows(workspace)
         report = ingest_files(workspace, paths, timezone, force_replace=replace)

@@ -4,14 +4,17 @@ from datetime import date
 
 import click
 
-from monitor._cli import common
-from monitor._cli.common import Options, example, json_option
-from monitor._cli.terminal import say, say_if_simulated, table
+from monitor._cli.options import (
+    Options,
+    chosen_watch,
+)
+from monitor._cli.solutions import say_if_simulated
+from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS, berlin_now
 from monitor._common.errors import MonitorError
 from monitor._common.formats import UNKNOWN, hour
 from monitor._common.formats import as_json as to_json
-from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
+from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config.scopes import NATIONWIDE
 from monitor._model.settings import regime_of
 from monitor._pipeline.workspace import read_workspace, with_current_sums
@@ -26,15 +29,7 @@ _DAY_NOTES = {
 }
 
 
-@click.command(epilog=example("profile 2026-02-20 --fuel diesel"))
-@click.argument("day", type=common.day)
-@click.option("--fuel", type=click.Choice(FUELS, case_sensitive=False), help="Default: e5.")
-@click.option(
-    "--watch", metavar="NAME", help="This watch's stations and fuel. Default: nationwide."
-)
-@json_option
-@click.pass_obj
-def profile(
+def show_profile(
     options: Options, day: date, fuel: Fuel | None, watch: str | None, as_json: bool
 ) -> None:
     """Show one day's hourly prices."""
@@ -42,7 +37,7 @@ def profile(
         read_workspace(options.state, options.config, berlin_now()) as stored,
         with_current_sums(stored, only_day=day) as workspace,
     ):
-        chosen = common.chosen_watch(workspace, watch)
+        chosen = chosen_watch(workspace, watch)
         scope = chosen.scope if watch else NATIONWIDE
         fuel = fuel or (chosen.fuel if watch else "e5")
         hourly = sums.hourly(workspace.db, scope.key, fuel, day, day)

@@ -6,9 +6,13 @@ from datetime import date
 import click
 
 from monitor._analysis.results import Result, chosen_result, load_history
-from monitor._cli import common
-from monitor._cli.common import Options, example, json_option
-from monitor._cli.terminal import say, say_if_simulated, say_with_lead, show_tables
+from monitor._cli.options import (
+    Options,
+    chosen_watch,
+    require_order,
+)
+from monitor._cli.solutions import say_if_simulated, show_tables
+from monitor._cli.terminal import say, say_with_lead
 from monitor._common.formats import as_json as to_json
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports import details, sentences
@@ -16,15 +20,7 @@ from monitor._reports.briefing import Briefing, brief
 from monitor._reports.records import result_record
 
 
-@click.command(epilog=example("result", "result --from 2026-02-02 --to 2026-02-20 --cost 1.50"))
-@common.watch_option
-@click.option("--from", "first", type=common.day, metavar="DAY", help="The window's first day.")
-@click.option("--to", "last", type=common.day, metavar="DAY", help="The window's last day.")
-@common.cost_option
-@click.option("--tables", is_flag=True, help="Add the details, and the tables of all 24 hours.")
-@json_option
-@click.pass_obj
-def result(
+def show_result(
     options: Options,
     watch: str | None,
     first: date | None,
@@ -34,9 +30,9 @@ def result(
     as_json: bool,
 ) -> None:
     """Show the best hour and the price pattern of the latest window, or of the one given."""
-    common.require_order(first, last)
+    require_order(first, last)
     with options.reading() as workspace:
-        chosen = common.chosen_watch(workspace, watch)
+        chosen = chosen_watch(workspace, watch)
         warn_of_lack(workspace, chosen.scope)
         windows = load_history(workspace.db, chosen)
         found = chosen_result(workspace.db, windows, first, last, cost)

@@ -2,11 +2,8 @@
 
 from datetime import datetime
 
-import click
-
 from monitor._analysis.refresh import refresh_results
-from monitor._cli import common
-from monitor._cli.common import Options, example
+from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
 from monitor._pipeline.publishing import publish_site
@@ -14,10 +11,7 @@ from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.updates import update_sums, warn_of_lacks
 
 
-@click.command(epilog=example("site"))
-@common.now_option
-@click.pass_obj
-def site(options: Options, now: datetime | None) -> None:
+def update_site(options: Options, now: datetime | None) -> None:
     """Bring the static site up to date."""
     with options.writing(now) as workspace:
         repair_rows(workspace)

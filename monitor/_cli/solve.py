@@ -4,35 +4,22 @@ from pathlib import Path
 
 import click
 
-from monitor._cli.common import Options, cost_option, example, json_option
-from monitor._cli.terminal import say, show_solution
+from monitor._cli.options import Options
+from monitor._cli.solutions import show_solution
+from monitor._cli.terminal import say
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour
-from monitor._common.fuels import FUELS, Fuel
+from monitor._common.fuels import Fuel
 from monitor._config.watches import PAPER_WEIGHTS_NAME
 from monitor._model import equilibrium
 from monitor._readers.hourly_tables import read_price_table
 from monitor._reports.records import solution_record
 
 
-@click.command(epilog=example("solve table1.csv --cost 1.50"))
-@click.argument("path", metavar="TABLE.csv", type=click.Path(path_type=Path))
-@click.option(
-    "--fuel",
-    type=click.Choice(FUELS, case_sensitive=False),
-    help="The column to use, if the table has one for each fuel.",
-)
-@cost_option
-@json_option
-@click.pass_obj
-def solve(
+def solve_table(
     options: Options, path: Path, fuel: Fuel | None, cost: float | None, as_json: bool
 ) -> None:
-    """Run the model on a table of hourly prices.
-
-    The table has 24 rows and the columns hour, price (or diesel, e5 or e10) and, optionally,
-    weight. A TABLE.csv of - is the standard input.
-    """
+    """Run the model on a table of hourly prices."""
     analysis = options.config.analysis
     given = read_price_table(path, fuel)
     solution = equilibrium.solve(

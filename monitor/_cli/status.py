@@ -5,8 +5,9 @@ from datetime import datetime
 import click
 
 from monitor._analysis.health import Health, check_health
-from monitor._cli import common
-from monitor._cli.common import Options, example, json_option
+from monitor._cli.options import (
+    Options,
+)
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now, spans
 from monitor._common.formats import as_json as to_json
@@ -17,11 +18,7 @@ from monitor._store.state import unfinished_cycles
 _SPANS_NAMED = 50
 
 
-@click.command(epilog=example("status --json"))
-@json_option
-@common.now_option
-@click.pass_obj
-def status(options: Options, as_json: bool, now: datetime | None) -> None:
+def show_status(options: Options, as_json: bool, now: datetime | None) -> None:
     """Show freshness, gaps, unsent mail and the last error. Exits 1 when unhealthy."""
     if options.config_path:
         options.config  # noqa: B018  A broken configuration fails every cycle, so it fails here too.

@@ -7,13 +7,6 @@ from collections.abc import Iterable, Sequence
 
 import click
 
-from monitor._common.calendar import HOURS
-from monitor._common.formats import ct, hour, hours, percent
-from monitor._model.equilibrium import Solution
-from monitor._reports.answers import near_best_sentence
-from monitor._reports.details import case_name
-from monitor._reports.sentences import SIMULATED
-
 _WIDTH = 100
 
 
@@ -36,75 +29,6 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     text = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
     click.echo("\n".join(["", click.style(text[0], bold=True), *text[1:]]))
-
-
-def show_solution(solution: Solution) -> None:
-    """Print a solution's near-best hours and pattern, and then its tables."""
-    pattern = solution.pattern
-    if solution.optimal_hour is not None:
-        say(
-            near_best_sentence(solution),
-            f"The dearest hour is {pattern.range_ct:.2f} ct/l above the cheapest, and half of that "
-            f"is gone by {hour(pattern.half_gone_hour)}. The weighted mean price is "
-            f"{pattern.above_cheapest_ct:.2f} ct/l above the cheapest hour's.",
-        )
-    show_tables(solution, None)
-
-
-def show_tables(solution: Solution, probability: Sequence[float] | None) -> None:
-    """Print the sensitivity and the paper's two tables, with each hour's share of wins if given."""
-    best = solution.ranking[0]
-    say(
-        f"Weighted mean price: {ct(solution.unrestricted_ct)} ct/l as observed, "
-        f"{ct(best.price_ct)} with the best reset-hour. With all hours counted alike: "
-        f"{ct(solution.equal_hour_unrestricted_ct)} and {ct(best.equal_hour_price_ct)}. "
-        f"Cost: {solution.cost:.4f} EUR."
-    )
-    table(
-        ["Other assumption", "Best", "Saving ct/l", "About as good"],
-        (
-            [
-                case_name(case.case),
-                hour(case.optimal_hour),
-                ct(case.saving_ct),
-                hours(case.near_best_hours),
-            ]
-            for case in solution.sensitivity
-        ),
-    )
-    table(
-        ["Reset-hour", "Price ct/l", "Saving ct/l", "Blocks", "Best in" if probability else ""],
-        (
-            [
-                hour(entry.hour),
-                ct(entry.price_ct),
-                ct(entry.saving_ct),
-                len(entry.blocks),
-                percent(probability[entry.hour]) if probability else "",
-            ]
-            for entry in solution.ranking
-        ),
-    )
-    changes = solution.price_change_ct
-    table(
-        ["Hour", "Price EUR", "Lambda", "Weight %", "Change ct/l"],
-        (
-            [
-                hour(at),
-                f"{solution.prices[at]:.4f}",
-                f"{solution.lambdas[at]:.3f}",
-                f"{100 * solution.weights[at]:.2f}",
-                f"{changes[at]:+z.2f}",
-            ]
-            for at in range(HOURS)
-        ),
-    )
-    say("Change: what that hour's buyers pay more or less in the model, with the best reset-hour.")
-
-
-def say_if_simulated(is_simulated: bool) -> None:
-    """Warn that the figures which follow are the demo's."""
-    say(SIMULATED if is_simulated else None)
 
 
 def _wrapped(paragraph: str) -> str:

@@ -4,11 +4,10 @@ import logging
 import re
 from datetime import datetime
 from pathlib import Path
-from typing import get_args
 
 import click
 
-from monitor._cli.common import example, json_option, require_one_of
+from monitor._cli.options import require_one_of
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS, DayKind
 from monitor._common.errors import InputError
@@ -27,30 +26,7 @@ _OWN_TABLE = re.compile(_HEADER + "".join(f"{at},{_SHARE}\n" for at in range(HOU
 _LONGEST_OWN_TABLE = 1000
 
 
-@click.command(
-    epilog=example("weights DZ_2025_02_Rohdaten.zip --month 2025-02 --output weights.csv")
-)
-@click.argument(
-    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path)
-)
-@click.option("--month", type=click.DateTime(["%Y-%m"]), metavar="YYYY-MM", help="Default: all.")
-@click.option(
-    "--road",
-    "roads",
-    type=click.Choice(["A", "B"], case_sensitive=False),
-    multiple=True,
-    default=["B"],
-    help="A for motorways, B for Bundesstraßen (the default). Repeat for both.",
-)
-@click.option("--days", type=click.Choice(get_args(DayKind)), default="weekdays", show_default=True)
-@json_option
-@click.option(
-    "--output",
-    type=click.Path(path_type=Path, dir_okay=False),
-    metavar="FILE.csv",
-    help="Write a table for a watch's `weights`.",
-)
-def weights(
+def compute_weights(
     paths: tuple[Path, ...],
     month: datetime | None,
     roads: tuple[str, ...],
@@ -58,11 +34,7 @@ def weights(
     as_json: bool,
     output: Path | None,
 ) -> None:
-    """Compute hourly weights from BASt's traffic counts.
-
-    Takes yearly tables and monthly raw files: plain or packed, and folders of them. An hour
-    that is given twice counts once.
-    """
+    """Compute hourly weights from BASt's traffic counts."""
     require_one_of(json=as_json, output=output)
     if output:
         _refuse_foreign(output)

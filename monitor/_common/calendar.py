@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-import holidays
-
 BERLIN = ZoneInfo("Europe/Berlin")
 DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
@@ -85,4 +83,6 @@ def day_in_name(path: Path) -> date | None:
 
 @cache
 def _nationwide_holidays(year: int) -> frozenset[date]:
+    import holidays
+
     return frozenset(holidays.country_holidays("DE", years=year))

@@ -1,16 +1,13 @@
 """Numbers and dates as every report writes them, in the current language.
 
-Separators and month names come from Babel, and word order from the catalogue.
+Separators and month names come from Babel, and word order from the catalogue. Babel is loaded on
+first use, as the commands that only store prices never need it.
 """
 
 import json
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache, lru_cache
-
-from babel.dates import format_date
-from babel.lists import format_list
-from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from monitor._common.calendar import HOURS, runs_of
 from monitor._common.language import Language, current_language, gettext, pgettext
@@ -116,6 +113,8 @@ def day_spans(days: list[date]) -> str:
 
 def listed(items: Iterable[str]) -> str:
     """Items joined as in a sentence: "a and b"."""
+    from babel.lists import format_list
+
     return format_list(list(items), locale=current_language())
 
 
@@ -143,10 +142,14 @@ def _runs_of_hours(values: Sequence[int]) -> list[tuple[int, int]]:
 
 @cache
 def _separators(language: Language) -> dict[int, str]:
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
     # Swapping the separators is many times faster than Babel's own number formatting.
     return {ord("."): get_decimal_symbol(language), ord(","): get_group_symbol(language)}
 
 
 @lru_cache(maxsize=4096)
 def _format_date(value: date, pattern: str, language: Language) -> str:
+    from babel.dates import format_date
+
     return format_date(value, pattern, locale=language)

@@ -8,9 +8,6 @@ from gettext import GNUTranslations, NullTranslations
 from io import BytesIO
 from typing import Literal
 
-from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
-
 from monitor._common.resources import TEMPLATES
 
 Language = Literal["en", "de"]
@@ -61,6 +58,9 @@ def _catalogue(language: Language) -> NullTranslations:
     path = TEMPLATES / "locale" / f"{language}.po"
     if not path.exists():
         return NullTranslations()  # The messages themselves are the English text.
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
     compiled = BytesIO()
     with path.open("rb") as file:
         write_mo(compiled, read_po(file))

@@ -13,13 +13,15 @@ import sys
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import Path
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
 from monitor._common.calendar import berlin_now
-from monitor._common.errors import describe
+from monitor._common.errors import ConfigError, describe
 from monitor._common.progress import Progress, Stopped
+from monitor._config.load import load_config
 from monitor._config.schema import DaemonSection
 from monitor._daemon.signals import (
     EXIT_BUSY,
@@ -39,11 +41,20 @@ _GRACE_SECONDS = 3
 _HANG_SECONDS = 1800
 
 
-def serve(state: State, arguments: list[str], settings: DaemonSection) -> None:
-    """Run cycles until SIGTERM or SIGINT. `arguments` are the global options for each `run`."""
+def serve(state: State, config_path: Path | None, *, verbose: bool) -> None:
+    """Check the configuration, and run cycles until SIGTERM or SIGINT."""
+    # -P keeps the working folder, which may hold any monitor.py, off the import path.
+    program = [sys.executable, "-P", "-m", "monitor", "--state", str(state.root)]
+    if config_path:
+        program += ["--config", str(config_path)]
+    if verbose:
+        program.append("--verbose")
+    if code := subprocess.call([*program, "daemon", "--only-check"], stdin=subprocess.DEVNULL):
+        raise SystemExit(code)
+    settings = load_config(config_path).daemon
     interval_minutes = settings.interval_minutes
     with state.locked("daemon.lock", "Another reset-monitor daemon is using"):
-        service = _Service(state, arguments, settings)
+        service = _Service(state, [*program, "run"], config_path, settings)
         for stop in (signal.SIGTERM, signal.SIGINT):
             signal.signal(stop, service.stop)
         scheduler = BackgroundScheduler(timezone=UTC)
@@ -73,11 +84,13 @@ def trigger(interval_minutes: float) -> IntervalTrigger:
 class _Service:
     """`cycle` runs in the scheduler's thread, `feed_watchdog` and `stop` in the main one."""
 
-    def __init__(self, state: State, arguments: list[str], settings: DaemonSection) -> None:
+    def __init__(
+        self, state: State, command: list[str], config_path: Path | None, settings: DaemonSection
+    ) -> None:
         self._state = state
+        self._command = command
+        self._config_path = config_path
         self._heartbeat_url = settings.heartbeat_url
-        # -P keeps the working folder, which may hold any monitor.py, off the import path.
-        self._command = [sys.executable, "-P", "-m", "monitor", *arguments, "run"]
         self._interval_seconds = 60 * settings.interval_minutes
         self._is_stopping = False
         self._is_running = False
@@ -107,6 +120,8 @@ class _Service:
         """Run one cycle as a child process, and report how it ended."""
         self._is_running = True
         self._note_progress()
+        with suppress(ConfigError):  # The cycle reports a broken file. The last address stands.
+            self._heartbeat_url = load_config(self._config_path).daemon.heartbeat_url
         notify("STATUS=A cycle is running")
         try:
             code = self._run_and_account()

@@ -16,6 +16,7 @@ from monitor._delivery.sending import mail_recipients
 from monitor._pipeline.fetching import open_source, portal_login
 from monitor._pipeline.heartbeat import try_heartbeat
 from monitor._pipeline.messages import compose_chat_now, compose_now
+from monitor._pipeline.publishing import open_site_folder
 from monitor._pipeline.workspace import Workspace, load_watches
 
 # Somebody is waiting at the terminal, and a wrong port often shows only as silence.
@@ -70,7 +71,7 @@ def _source(workspace: Workspace) -> str:
 
 def _site_folder(workspace: Workspace) -> str:
     _require_writable(workspace.site_folder, "reports.site_folder")
-    workspace.open_site_folder()  # Raises if the folder is not this state's own.
+    open_site_folder(workspace)  # Raises if the folder is not this state's own.
     return f"Site: {workspace.site_folder} can be written"
 
 

@@ -3,12 +3,14 @@
 from monitor import __version__
 from monitor._analysis.health import check_health
 from monitor._analysis.local_markets import local_markets, local_markets_inputs
+from monitor._common.calendar import week_of
 from monitor._common.language import in_language
 from monitor._common.resources import TEMPLATES
+from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._pipeline.workspace import Workspace
 from monitor._reports.site.files import fingerprint_inputs
 from monitor._reports.site.pages import method_source, site_files
-from monitor._store import days, events
+from monitor._store import days, events, notes
 
 
 def publish_site(workspace: Workspace) -> int:
@@ -32,7 +34,7 @@ def publish_site(workspace: Workspace) -> int:
     key = fingerprint_inputs(
         appearance, data, settings, health.staleness, health.gaps, health.last_day
     )
-    folder = workspace.open_site_folder()
+    folder = open_site_folder(workspace)
     if folder.is_current(key):
         return 0
     # This also stores the sums by group of stations for the days that lack them.
@@ -49,3 +51,13 @@ def publish_site(workspace: Workspace) -> int:
             workspace.progress,
         )
         return folder.write(key, files, workspace.progress)
+
+
+def open_site_folder(workspace: Workspace) -> SiteFolder:
+    """The site's folder. Raises MonitorError if it is not this state folder's own."""
+    own = notes.identity(workspace.db)
+
+    def old_weeks() -> set[str]:
+        return set(map(week_of, days.complete(workspace.db))) if own.is_upgraded else set()
+
+    return SiteFolder(workspace.site_folder, SiteOwner(own.id, workspace.state.root, old_weeks))

@@ -7,14 +7,12 @@ from datetime import date, datetime
 from pathlib import Path
 
 from monitor._analysis.summing import Summing
-from monitor._common.calendar import week_of
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
 from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch, resolve_watches, settings_as_json
-from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._readers.hourly_tables import read_weights
-from monitor._store import days, notes
+from monitor._store import notes
 from monitor._store.database import Database, copy_in_memory, open_for_reading, open_for_writing
 from monitor._store.state import State
 
@@ -49,15 +47,6 @@ class Workspace:
     def is_simulated(self) -> bool:
         """Whether the stored prices are the demo's."""
         return notes.is_simulated(self.db)
-
-    def open_site_folder(self) -> SiteFolder:
-        """The site's folder. Raises MonitorError if it is not this state folder's own."""
-        own = notes.identity(self.db)
-
-        def old_weeks() -> set[str]:
-            return set(map(week_of, days.complete(self.db))) if own.is_upgraded else set()
-
-        return SiteFolder(self.site_folder, SiteOwner(own.id, self.state.root, old_weeks))
 
     def summing(self) -> Summing:
         """A fresh comparison of the stored sums with the rows and the settings."""

@@ -16,12 +16,15 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from monitor._common.calendar import BERLIN
 from monitor._common.errors import BusyError, ConfigError, InputError
 from monitor._common.files import make_folder
 from monitor._common.progress import Stopped
-from monitor._store.row_files import RowFiles
+
+if TYPE_CHECKING:
+    from monitor._store.row_files import RowFiles
 
 _OWN_FOLDERS = ("rows", "site", "mail", "demo")
 
@@ -38,8 +41,10 @@ class State:
         return self.root / "monitor.db"
 
     @property
-    def row_files(self) -> RowFiles:
+    def row_files(self) -> "RowFiles":
         """The kept rows, one file for each day."""
+        from monitor._store.row_files import RowFiles  # The idle daemon does without Arrow.
+
         return RowFiles(self.root / "rows", self.scratch)
 
     @property

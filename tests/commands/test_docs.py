@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from click import Option
 from market import noon_rule, write_days
 
 from monitor._cli import cli
@@ -30,9 +31,8 @@ def keys_in(value):
 @pytest.mark.parametrize("name", cli.list_commands(None))
 def test_every_command_is_listed_with_its_options(name):
     (row,) = re.findall(rf"^\| `{name}[` ].*\|.*\|.*\|$", COMMANDS, re.MULTILINE)
-    options = {
-        each.opts[0] for each in cli.get_command(None, name).params if each.opts[0].startswith("--")
-    }
+    parameters = cli.commands[name].params
+    options = {each.opts[0] for each in parameters if isinstance(each, Option) and not each.hidden}
     assert set(re.findall(r"--[\w-]+", row.split("|")[-2])) == options
 
 

@@ -1,4 +1,6 @@
-"""What the commands share: global options and argument types."""
+"""The global options, and how the values of options are read and checked."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterator
@@ -7,28 +9,25 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
 
 import click
 
 from monitor._common.calendar import BERLIN, CENTURY, berlin_now
-from monitor._config.load import load_config
-from monitor._config.schema import Config
-from monitor._config.watches import Watch
-from monitor._pipeline.workspace import (
-    Workspace,
-    read_workspace,
-    with_current_sums,
-    write_workspace,
-)
-from monitor._store.state import State
+
+if TYPE_CHECKING:
+    from monitor._config.schema import Config
+    from monitor._config.watches import Watch
+    from monitor._pipeline.workspace import Workspace
+    from monitor._store.state import State
 
 DEFAULT_CONFIG = Path("reset-monitor.toml")
 
 
 @dataclass
 class Options:
-    """The options that stand before the command's name."""
+    """The options that stand before the command's name. What they name is loaded on first use."""
 
     named_config: Path | None
     state_folder: Path
@@ -42,16 +41,22 @@ class Options:
     @property
     def state(self) -> State:
         """The state folder."""
+        from monitor._store.state import State
+
         return State(self.state_folder)
 
     @cached_property
     def config(self) -> Config:
         """The configuration, read on first use. Raises ConfigError."""
+        from monitor._config.load import load_config
+
         return load_config(self.config_path)
 
     @contextmanager
     def reading(self, now: datetime | None = None) -> Iterator[Workspace]:
         """Open the state folder for a command that shows results, under the present settings."""
+        from monitor._pipeline.workspace import read_workspace, with_current_sums
+
         with (
             read_workspace(self.state, self.config, now or berlin_now()) as stored,
             with_current_sums(stored) as workspace,
@@ -60,12 +65,9 @@ class Options:
 
     def writing(self, now: datetime | None = None) -> AbstractContextManager[Workspace]:
         """Open the state folder as its one writer."""
+        from monitor._pipeline.workspace import write_workspace
+
         return write_workspace(self.state, self.config, now or berlin_now())
-
-
-def example(*commands: str) -> str:
-    """Format examples for a command's help. The \\b keeps click from rewrapping it."""
-    return "\b\nExample:\n" + "\n".join(f"  reset-monitor {command}" for command in commands)
 
 
 def day(text: str) -> date:
@@ -128,13 +130,3 @@ def chosen_watch(workspace: Workspace, name: str | None) -> Watch:
             return watch
     names = ", ".join(watch.name for watch in workspace.watches)
     raise click.UsageError(f"There is no watch {name!r}. The configuration has: {names}.")
-
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-watch_option = click.option("--watch", metavar="NAME", help="Default: the first, normally e5.")
-cost_option = click.option(
-    "--cost", type=euros, metavar="EUR", help="A fixed cost per litre, in place of the configured."
-)
-now_option = click.option(
-    "--now", type=berlin_time, metavar="TIME", help="Act as if it were this Berlin time."
-)
