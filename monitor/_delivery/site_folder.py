@@ -15,7 +15,7 @@ from monitor._common.errors import MonitorError
 from monitor._common.files import make_folder, replace_file, write_durably
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.progress import Progress
-from monitor._reports.site.files import SiteFile
+from monitor._reports.site.builder import SiteFile
 
 _MANIFEST = ".manifest.json"
 _STAGING = ".staging"

@@ -8,7 +8,7 @@ from monitor._common.language import in_language
 from monitor._common.resources import TEMPLATES
 from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._pipeline.workspace import Workspace
-from monitor._reports.site.files import fingerprint_inputs
+from monitor._reports.site.builder import fingerprint_inputs
 from monitor._reports.site.pages import method_source, site_files
 from monitor._store import days, events, notes
 

@@ -17,7 +17,7 @@ from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 from monitor._config.load import load_config
 from monitor._pipeline.workspace import read_workspace
 from monitor._reports.site.builder import Builder
-from monitor._reports.site.feed import add_event_pages
+from monitor._reports.site.events import add_event_pages
 from monitor._reports.stories import current_stories
 from monitor._store.state import State
 

@@ -24,8 +24,7 @@ from monitor._model.windows import Window
 from monitor._profiles.stations import Listing
 from monitor._readers.stations import read_stations
 from monitor._readers.streams import InputFile
-from monitor._reports.charts.of_areas import ground_of, shade_scale, swing_map
-from monitor._reports.charts.of_groups import WindowGroups
+from monitor._reports.charts.by_group import WindowGroups, ground_of, shade_scale, swing_map
 from monitor._reports.group_sentences import swing_finding
 
 SHORT = "[analysis]\nwindow_days = 12\nbaseline_to = 2026-02-06\n"

@@ -10,7 +10,7 @@ from rig import ONE_WATCH, Monitor, site_files
 from monitor._common.errors import MonitorError
 from monitor._common.progress import Progress
 from monitor._delivery.site_folder import SiteFolder, SiteOwner
-from monitor._reports.site.files import text_file
+from monitor._reports.site.builder import text_file
 
 FILES = [text_file("index.html", "front"), text_file("weeks/2026-W06.html", "week")]
 

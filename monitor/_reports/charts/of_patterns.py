@@ -8,8 +8,8 @@ from monitor._analysis.results import Result
 from monitor._common.calendar import days_between
 from monitor._common.formats import day, hour, number, share
 from monitor._common.language import gettext
+from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Heat, Plot, Series, Values
-from monitor._reports.charts.time_axis import TimeAxis
 
 
 def ranges(axis: TimeAxis) -> Chart:

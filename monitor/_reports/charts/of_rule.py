@@ -8,8 +8,8 @@ from dataclasses import replace
 from monitor._common.formats import day, hour, number, share
 from monitor._common.language import gettext
 from monitor._model.rises import SHOWN_TOLERANCES
+from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Plot, Series, Values
-from monitor._reports.charts.time_axis import TimeAxis
 
 
 def model_gap(axis: TimeAxis) -> Chart | None:

@@ -11,7 +11,7 @@ from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._reports import answers, sentences
 from monitor._reports.briefing import brief
-from monitor._reports.charts import of_window
+from monitor._reports.charts import by_hour
 from monitor._reports.charts.spec import Chart
 from monitor._reports.mail.alert import event_values
 from monitor._reports.mail.draft import Draft
@@ -74,11 +74,11 @@ def _charts(history: History) -> list[Chart]:
     result = history.latest
     if result is None:
         return []
-    pattern = of_window.pattern(result, history.week_before(result))
-    savings = of_window.savings(result)
+    pattern = by_hour.pattern(result, history.week_before(result))
+    savings = by_hour.savings(result)
     if result.window.regime == "free":
         return [savings, pattern] if savings else [pattern]
-    return [pattern, savings or of_window.prices(result)]
+    return [pattern, savings or by_hour.prices(result)]
 
 
 def _is_news(result: Result, news: list[Story]) -> bool:

@@ -4,14 +4,37 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from pydantic_core import to_json
+
 from monitor._common import formats
+from monitor._common.fingerprints import fingerprint_of
 from monitor._common.language import current_language
 from monitor._common.resources import TEMPLATES
 from monitor._reports import answers, details, names, sentences
 from monitor._reports.charts.spec import Chart, Plot
 from monitor._reports.charts.titled import titled_svg
-from monitor._reports.site.files import SiteFile, fingerprint_inputs, text_file
 from monitor._reports.templating import environment
+
+
+@dataclass(frozen=True)
+class SiteFile:
+    """`render` is called only if `fingerprint` differs from that of the file on disk."""
+
+    path: str
+    fingerprint: str
+    render: Callable[[], bytes]
+
+
+def fingerprint_inputs(*inputs: object) -> str:
+    """A fingerprint of plain data and dataclasses. It serves only to skip unchanged files."""
+    # Several times faster than repr() on the thousands of floats in a history.
+    return fingerprint_of(to_json(inputs, bytes_mode="hex"))
+
+
+def text_file(path: str, text: str) -> SiteFile:
+    """A file whose content is already at hand."""
+    content = text.encode()
+    return SiteFile(path, fingerprint_of(content), lambda: content)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
 from monitor._model.groups import Grouping
 from monitor._reports import cautions, group_sentences
-from monitor._reports.charts import of_areas, of_groups
-from monitor._reports.charts.of_groups import WindowGroups
+from monitor._reports.charts import by_group
+from monitor._reports.charts.by_group import WindowGroups
 from monitor._reports.charts.shapes import WIDTH, ShapeChart
 from monitor._reports.charts.spec import Chart, Plot
 from monitor._reports.charts.titled import titled_svg
@@ -70,12 +70,12 @@ def _sections(site: Builder, markets: LocalMarkets, result: Result) -> dict[Grou
         windows = [WindowGroups(each.window, each.comparisons[grouping]) for each in split]
         charts: list[ShapeChart | None] = []
         if grouping == "area":
-            ground = of_areas.ground_of(markets.listings.values())
-            charts = [of_areas.swing_map(ground, each) for each in windows]
+            ground = by_group.ground_of(markets.listings.values())
+            charts = [by_group.swing_map(ground, each) for each in windows]
         elif group_sentences.known_groups(windows[0].comparison):
             charts = [
-                of_groups.swings(grouping, windows),
-                of_groups.good_hours(grouping, windows, result.rule_hour),
+                by_group.swings(grouping, windows),
+                by_group.good_hours(grouping, windows, result.rule_hour),
             ]
         figures = [add_figure(chart) for chart in charts if chart]
         sections[grouping] = Section(grouping, windows, figures)

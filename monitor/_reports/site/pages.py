@@ -16,19 +16,17 @@ from monitor._common.resources import METHOD, TEMPLATES
 from monitor._config.schema import Config
 from monitor._config.watches import Watch
 from monitor._reports.briefing import brief
-from monitor._reports.charts import of_window
+from monitor._reports.charts import by_hour
 from monitor._reports.charts.spec import Stretch
 from monitor._reports.overview import overview
 from monitor._reports.sections import sections_of
-from monitor._reports.site.builder import Builder, Figure
+from monitor._reports.site.builder import Builder, Figure, SiteFile
 from monitor._reports.site.downloads import add_downloads
-from monitor._reports.site.feed import add_event_pages
-from monitor._reports.site.files import SiteFile
+from monitor._reports.site.events import add_event_pages
 from monitor._reports.site.markets import add_local_markets
 from monitor._reports.site.quality import add_quality
 from monitor._reports.site.watches import add_watch
-from monitor._reports.site.weeks import add_weeks
-from monitor._reports.site.years import add_years
+from monitor._reports.site.weeks import add_weeks, add_years
 from monitor._reports.stories import Story, current_stories
 from monitor._reports.track_record import track_record
 from monitor._store import notes
@@ -88,8 +86,8 @@ def _add_front_page(
     lead, result = histories[0], histories[0].latest
     if result:
         figures = figures | {
-            "pattern": site.figure(of_window.pattern(result, lead.week_before(result))),
-            "savings_by_hour": site.figure(of_window.savings(result)),
+            "pattern": site.figure(by_hour.pattern(result, lead.week_before(result))),
+            "savings_by_hour": site.figure(by_hour.savings(result)),
         }
     site.page(
         "index.html",

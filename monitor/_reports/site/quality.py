@@ -12,7 +12,7 @@ from monitor._common.language import gettext
 from monitor._config.schema import AnalysisSection
 from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch
-from monitor._reports.charts.of_stations import station_counts
+from monitor._reports.charts.over_time import station_counts
 from monitor._reports.charts.spec import Stretch
 from monitor._reports.csv_text import as_csv
 from monitor._reports.names import scope_name

@@ -8,22 +8,21 @@ from monitor._analysis.health import Health
 from monitor._analysis.results import History, Result, free_history
 from monitor._common.calendar import DAY
 from monitor._reports.briefing import brief
-from monitor._reports.charts import of_history, of_patterns, of_rule, of_window
+from monitor._reports.charts import by_hour, of_patterns, of_rule, over_time
+from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Stretch
-from monitor._reports.charts.time_axis import TimeAxis
-from monitor._reports.site.builder import Builder, Figure
-from monitor._reports.site.files import fingerprint_inputs
+from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
 from monitor._store import sums
 from monitor._store.database import Database
 
 _TWELVE_MONTHS = 365 * DAY
 _WHOLE_HISTORY_CHARTS: dict[str, Callable[[TimeAxis], Chart]] = {
-    "hours": of_history.hours,
+    "hours": over_time.hours,
     "daily_pattern": partial(of_patterns.daily_pattern, prices=None),
     "ranges": of_patterns.ranges,
-    "savings": of_history.savings,
-    "losses": of_history.losses,
-    "lambda_history": of_history.lambdas,
+    "savings": over_time.savings,
+    "losses": over_time.losses,
+    "lambda_history": over_time.lambdas,
     "extremes": of_patterns.extremes,
 }
 
@@ -72,24 +71,24 @@ def axis_inputs(axis: TimeAxis) -> object:
 
 def _window_figures(site: Builder, result: Result) -> dict[str, Figure | None]:
     return {
-        "prices": site.figure(of_window.prices(result)),
-        "lambdas": site.figure(of_window.lambdas(result)),
-        "weights": site.figure(of_window.weights(result)),
-        "paths": site.figure(of_window.paths(result)),
-        "rule_check": site.figure(of_window.rule_check(result)),
-        "rises": site.figure(of_window.rises(result)),
+        "prices": site.figure(by_hour.prices(result)),
+        "lambdas": site.figure(by_hour.lambdas(result)),
+        "weights": site.figure(by_hour.weights(result)),
+        "paths": site.figure(by_hour.paths(result)),
+        "rule_check": site.figure(by_hour.rule_check(result)),
+        "rises": site.figure(by_hour.rises(result)),
     }
 
 
 def _recent_figures(site: Builder, db: Database, axis: TimeAxis) -> dict[str, Figure | None]:
     prices = sums.daily_prices(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
     return {
-        "hours": site.figure(of_history.hours(axis), wide=True),
+        "hours": site.figure(over_time.hours(axis), wide=True),
         "daily_pattern": site.figure(of_patterns.daily_pattern(axis, prices)),
         "ranges": site.figure(of_patterns.ranges(axis)),
-        "savings": site.figure(of_history.savings(axis)),
-        "losses": site.figure(of_history.losses(axis)),
-        "lambda_history": site.figure(of_history.lambdas(axis)),
+        "savings": site.figure(over_time.savings(axis)),
+        "losses": site.figure(over_time.losses(axis)),
+        "lambda_history": site.figure(over_time.lambdas(axis)),
         "extremes": site.figure(of_patterns.extremes(axis)),
         "model_gap": site.figure(of_rule.model_gap(axis)),
         "rises_inside": site.figure(of_rule.rises_inside(axis)),

@@ -1,5 +1,7 @@
-"""A permanent page for every week."""
+"""A permanent page for every week, and one for every year."""
 
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
@@ -8,14 +10,17 @@ from monitor._analysis.results import History, Result
 from monitor._common.calendar import week_of
 from monitor._model.timeline import Step
 from monitor._reports.briefing import brief
-from monitor._reports.charts import of_window
-from monitor._reports.charts.spec import Chart
+from monitor._reports.charts import by_hour, of_patterns, over_time
+from monitor._reports.charts.over_time import TimeAxis
+from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.names import watch_title
 from monitor._reports.overview import overview
 from monitor._reports.sections import sections_of
-from monitor._reports.site.builder import Builder
-from monitor._reports.site.files import fingerprint_inputs
+from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
+from monitor._reports.site.watches import axis_inputs
 from monitor._reports.stories import Story
+from monitor._store import sums
+from monitor._store.database import Database
 
 
 @dataclass(frozen=True)
@@ -148,5 +153,56 @@ def _add_week(
 
 def _chart(history: History, result: Result) -> Chart:
     """The chart behind the week's headline."""
-    savings = of_window.savings(result) if result.window.regime == "free" else None
-    return savings or of_window.pattern(result, history.week_before(result))
+    savings = by_hour.savings(result) if result.window.regime == "free" else None
+    return savings or by_hour.pattern(result, history.week_before(result))
+
+
+def add_years(
+    site: Builder, db: Database, lead: History, weeks: list[Week], periods: Sequence[Stretch]
+) -> None:
+    """Add each year's page and the list of them. A year is made of whole ISO weeks."""
+    by_year = defaultdict(list)
+    for week in reversed(weeks):
+        by_year[week.year].append(week)
+    for year, of_year in by_year.items():
+        newest_day = of_year[0].entries[0].step.window.last
+        axis = TimeAxis(lead, of_year[-1].monday, newest_day, periods)
+        _add_year(site, db, year, of_year, axis, sorted(by_year))
+    site.page("weeks/index.html", "archive.html.j2", years=by_year)
+
+
+def _add_year(
+    site: Builder, db: Database, year: str, weeks: list[Week], axis: TimeAxis, years: list[str]
+) -> None:
+    figures: dict[str, Callable[[], Figure]] = {}
+    charted = None
+    if axis.results:
+        checksum = sums.daily_prices_checksum(
+            db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last
+        )
+        charted = fingerprint_inputs(axis_inputs(axis), checksum)
+        charts = {
+            "hours": partial(over_time.hours, axis),
+            "daily_pattern": partial(_daily_pattern, db, axis),
+            "ranges": partial(of_patterns.ranges, axis),
+        }
+        for name, chart in charts.items():
+            figures[name] = site.lazy_figure(("year", name, charted), chart, wide=name == "hours")
+
+    def values() -> dict[str, object]:
+        return {
+            "year": year,
+            "years": years,
+            "weeks": weeks,
+            "axis": axis,
+            "sections": sections_of([story for week in weeks for story in week.stories]),
+            "figures": {name: figure() for name, figure in figures.items()},
+        }
+
+    inputs = (charted, [week.fingerprint for week in weeks], years)
+    site.lazy_page(f"weeks/{year}.html", "year.html.j2", inputs, values)
+
+
+def _daily_pattern(db: Database, axis: TimeAxis) -> Chart:
+    prices = sums.daily_prices(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
+    return of_patterns.daily_pattern(axis, prices)

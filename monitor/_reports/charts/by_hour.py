@@ -1,4 +1,4 @@
-"""Charts of one window by clock hour: its pattern, the paper's figures, and a rule's checks."""
+"""Charts of one day's 24 hours: the measured week, the paper's figures, and a rule's checks."""
 
 from collections.abc import Sequence
 
