@@ -21,9 +21,9 @@ from monitor._common.formats import ct, hour, hours, number
 from monitor._model.groups import Comparison, Grouping
 from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import Workspace
-from monitor._reports import cautions, group_sentences, sentences
-from monitor._reports.group_names import group_name
-from monitor._reports.group_records import comparison_record, comparisons_csv
+from monitor._reports.records.local_markets import comparison_record, comparisons_csv
+from monitor._reports.words import cautions, local_markets, setting
+from monitor._reports.words.local_markets import group_name
 
 _HOW_TO_GET_A_LIST = (
     "`reset-monitor ingest STATIONS.csv` takes one from a file, such as the archive's "
@@ -71,7 +71,7 @@ def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comp
     if lacking := summing.lacking_rows(window):
         raise MonitorError(
             f"Comparing {window.first} to {window.last} needs the rows of {spans(lacking)}, which "
-            f"are not kept. Run `{group_sentences.backfill_command(lacking)}`, or ingest their "
+            f"are not kept. Run `{local_markets.backfill_command(lacking)}`, or ingest their "
             "day files. If keep_raw_days is set, raise it first."
         )
     sums = summing.sums(window, workspace.progress)
@@ -81,8 +81,8 @@ def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comp
 
 def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
     window = whole.window
-    click.secho(f"{group_sentences.swing_finding(grouping, comparison)}.", bold=True)
-    say(sentences.joined(sentences.source_line(whole), cautions.coverage_sentence(whole)))
+    click.secho(f"{local_markets.swing_finding(grouping, comparison)}.", bold=True)
+    say(setting.joined(setting.source_line(whole), cautions.coverage_sentence(whole)))
     say(*(f"Warning: {warning}" for warning in cautions.warnings(whole)))
     if comparison.groups:
         _show_table(grouping, comparison)
@@ -91,14 +91,14 @@ def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
             "Swing: the dearest hour less the cheapest. Above cheapest: the weighted mean price "
             "less the cheapest hour's. Both, and the model's saving, are in ct/l."
         )
-    say(group_sentences.left_out_sentence(grouping, comparison))
+    say(local_markets.left_out_sentence(grouping, comparison))
     if grouping == "rivals":
-        say(group_sentences.rivals_sentence())
-    say(sentences.regime_sentence(window.regime, window.legal_hour))
+        say(local_markets.rivals_sentence())
+    say(setting.regime_sentence(window.regime, window.legal_hour))
     if window.regime != "free":
         first, last = whole.watch.baseline_span
         say(f"For freely set prices, add `--from {first} --to {last}`.")
-    say(group_sentences.description_sentence())
+    say(local_markets.description_sentence())
 
 
 def _show_table(grouping: Grouping, comparison: Comparison) -> None:

@@ -6,9 +6,9 @@ from monitor._cli.options import Options
 from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say
 from monitor._common.formats import as_json as to_json
-from monitor._reports.event_records import event_record
-from monitor._reports.stories import current_stories
-from monitor._reports.track_record import track_record
+from monitor._reports.records.results import event_record
+from monitor._reports.words.events import current_stories
+from monitor._reports.words.moves import track_record
 
 
 def show_events(options: Options, as_json: bool) -> None:

@@ -14,8 +14,8 @@ from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, number, percent
 from monitor._model.timeline import Step
 from monitor._pipeline.updates import warn_of_lack
-from monitor._reports import answers, sentences
-from monitor._reports.history_records import history_csv, history_records
+from monitor._reports.records.history import history_csv, history_records
+from monitor._reports.words import best_hour, setting
 
 
 def show_history(
@@ -45,11 +45,11 @@ def _show_history(found: History, with_empty: bool) -> None:
     table(list(rows[0]), [list(row.values()) for row in rows])
     windows = [each.window for each in found.results if each.window.regime != "free"]
     for regime, legal_hour in dict.fromkeys((each.regime, each.legal_hour) for each in windows):
-        say(f"Regime {regime}: {sentences.regime_sentence(regime, legal_hour)}")
+        say(f"Regime {regime}: {setting.regime_sentence(regime, legal_hour)}")
     if windows:
-        say(sentences.baseline_sentence(found.baseline))
+        say(setting.baseline_sentence(found.baseline))
     if free := free_history(found):
-        say(answers.free_history_sentence(free))
+        say(best_hour.free_history_sentence(free))
 
 
 def _history_row(step: Step, found: Result | None) -> dict[str, object]:

@@ -15,9 +15,9 @@ from monitor._cli.solutions import say_if_simulated, show_tables
 from monitor._cli.terminal import say, say_with_lead
 from monitor._common.formats import as_json as to_json
 from monitor._pipeline.updates import warn_of_lack
-from monitor._reports import details, sentences
-from monitor._reports.briefing import Briefing, brief
-from monitor._reports.records import result_record
+from monitor._reports.records.results import result_record
+from monitor._reports.words import best_hour, setting
+from monitor._reports.words.first_screen import FirstScreen, first_screen
 
 
 def show_result(
@@ -40,7 +40,7 @@ def show_result(
             click.echo(to_json(result_record(found, simulated=workspace.is_simulated)))
         else:
             say_if_simulated(workspace.is_simulated)
-            briefing = brief(windows, found)
+            briefing = first_screen(windows, found)
             if workspace.is_simulated:
                 briefing = replace(briefing, coverage=None)  # Nobody takes it for Germany.
             _show_briefing(briefing, in_full=tables)
@@ -51,9 +51,9 @@ def show_result(
                 say("Add --tables for more: the sensitivity, the rises and all 24 hours.")
 
 
-def _show_briefing(briefing: Briefing, *, in_full: bool) -> None:
+def _show_briefing(briefing: FirstScreen, *, in_full: bool) -> None:
     say_with_lead(f"{briefing.headline}.")
-    say(sentences.joined(briefing.source, briefing.coverage, briefing.law))
+    say(setting.joined(briefing.source, briefing.coverage, briefing.law))
     say(*(f"Warning: {warning}" for warning in briefing.warnings))
     for point in briefing.points:
         if in_full:
@@ -66,10 +66,10 @@ def _show_briefing(briefing: Briefing, *, in_full: bool) -> None:
 def _show_details(found: Result) -> None:
     window, uncertainty = found.window, found.finding.uncertainty
     say(
-        f"Window: {details.window_sentence(found)} Regime: {window.regime}.",
-        sentences.joined(details.runner_up_sentence(found), details.certainty_sentence(found)),
+        f"Window: {best_hour.window_sentence(found)} Regime: {window.regime}.",
+        setting.joined(best_hour.runner_up_sentence(found), best_hour.certainty_sentence(found)),
     )
     if found.baseline and window.legal_hour is not None:
-        say(details.rank_sentence(found.baseline, window.legal_hour))
-    say(details.check_sentence(found), details.rises_sentence(found))
+        say(best_hour.rank_sentence(found.baseline, window.legal_hour))
+    say(best_hour.check_sentence(found), best_hour.rises_sentence(found))
     show_tables(found.solution, uncertainty.probability if uncertainty else None)

@@ -6,9 +6,8 @@ from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, hour, hours, percent
 from monitor._model.equilibrium import Solution
-from monitor._reports.answers import near_best_sentence
-from monitor._reports.details import case_name
-from monitor._reports.sentences import SIMULATED
+from monitor._reports.words.best_hour import case_name, near_best_sentence
+from monitor._reports.words.setting import SIMULATED
 
 
 def show_solution(solution: Solution) -> None:

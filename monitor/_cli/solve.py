@@ -13,7 +13,7 @@ from monitor._common.fuels import Fuel
 from monitor._config.watches import PAPER_WEIGHTS_NAME
 from monitor._model import equilibrium
 from monitor._readers.hourly_tables import read_price_table
-from monitor._reports.records import solution_record
+from monitor._reports.records.results import solution_record
 
 
 def solve_table(

@@ -20,8 +20,8 @@ from monitor._demo import market
 from monitor._demo.portal import PASSWORD, USER, simulated_portal
 from monitor._pipeline.cycle import run_cycle
 from monitor._pipeline.workspace import read_workspace, write_workspace
-from monitor._reports.answers import headline
-from monitor._reports.sentences import SIMULATED
+from monitor._reports.words.best_hour import headline
+from monitor._reports.words.setting import SIMULATED
 from monitor._store import notes
 from monitor._store.state import State
 

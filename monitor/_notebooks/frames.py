@@ -13,9 +13,9 @@ from monitor._analysis.results import load_history
 from monitor._common.errors import MonitorError
 from monitor._config.format_1 import recover_watch
 from monitor._config.watches import Watch, watches_from_json
-from monitor._reports.event_records import event_record
-from monitor._reports.history_records import history_records
-from monitor._reports.stories import current_stories
+from monitor._reports.records.history import history_records
+from monitor._reports.records.results import event_record
+from monitor._reports.words.events import current_stories
 from monitor._store import notebook_queries, notes, windows
 from monitor._store.database import Database, open_for_reading
 from monitor._store.notebook_queries import StoredWatch

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from monitor._analysis.results import Result
-from monitor._reports import answers, cautions, details, sentences
+from monitor._reports.words import best_hour, cautions, setting
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,15 @@ def summarise(result: Result, *, is_shift_news: bool) -> Summary:
     """Put a result into sentences. `is_shift_news` says whether to call its last shift one."""
     window = result.window
     return Summary(
-        headline=answers.headline(result),
-        saving=answers.saving_sentence(result),
-        certainty=details.certainty_sentence(result),
-        runner_up=details.runner_up_sentence(result),
-        standing=answers.standing_sentence(result, is_shift_news=is_shift_news),
-        regime=sentences.regime_sentence(window.regime, window.legal_hour),
-        baseline=None if window.regime == "free" else sentences.baseline_sentence(result.baseline),
+        headline=best_hour.headline(result),
+        saving=best_hour.saving_sentence(result),
+        certainty=best_hour.certainty_sentence(result),
+        runner_up=best_hour.runner_up_sentence(result),
+        standing=best_hour.standing_sentence(result, is_shift_news=is_shift_news),
+        regime=setting.regime_sentence(window.regime, window.legal_hour),
+        baseline=None if window.regime == "free" else setting.baseline_sentence(result.baseline),
         warnings=cautions.warnings(result),
-        window=details.window_sentence(result),
+        window=best_hour.window_sentence(result),
         coverage=cautions.coverage_sentence(result),
-        pending=answers.pending_sentence(result),
+        pending=best_hour.pending_sentence(result),
     )

@@ -7,7 +7,7 @@ import jinja2
 
 from monitor._common import formats
 from monitor._common.language import current_language, translations
-from monitor._reports.names import watch_title
+from monitor._reports.words.names import watch_title
 
 # Users' own mail templates rely on these names.
 _FILTERS: dict[str, Callable[..., str]] = {

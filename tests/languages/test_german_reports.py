@@ -10,13 +10,13 @@ from market import later, paper, switching, write_days
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
 from webhook_server import Webhook
 
-from monitor._reports import group_names
 from monitor._reports.charts import drawing
+from monitor._reports.words import local_markets
 
 NOTIFY = '[notify]\nurls_file = "chat.key"\n'
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
 NAMES = "Super Diesel CSV JSON"
-PLACES_AND_BRANDS = " ".join([*group_names._REGION_CITIES.values(), "Demo"])
+PLACES_AND_BRANDS = " ".join([*local_markets._REGION_CITIES.values(), "Demo"])
 WATCHES = """
 [[watch]]
 name = "e5"

@@ -18,7 +18,7 @@ from monitor._config.load import load_config
 from monitor._pipeline.workspace import read_workspace
 from monitor._reports.site.builder import Builder
 from monitor._reports.site.events import add_event_pages
-from monitor._reports.stories import current_stories
+from monitor._reports.words.events import current_stories
 from monitor._store.state import State
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")

@@ -25,7 +25,7 @@ from monitor._profiles.stations import Listing
 from monitor._readers.stations import read_stations
 from monitor._readers.streams import InputFile
 from monitor._reports.charts.by_group import WindowGroups, ground_of, shade_scale, swing_map
-from monitor._reports.group_sentences import swing_finding
+from monitor._reports.words.local_markets import swing_finding
 
 SHORT = "[analysis]\nwindow_days = 12\nbaseline_to = 2026-02-06\n"
 NOW = ("--now", "2026-04-25T08:00")

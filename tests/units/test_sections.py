@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from monitor._reports.sections import sections_of
-from monitor._reports.stories import Story
+from monitor._reports.words.events import Story
+from monitor._reports.words.moves import moves_of
 from monitor._store.events import Event
 
 NAMES = ("E5", "Diesel", "E10", "Cologne")
@@ -18,7 +18,7 @@ def story(rank, old, new, days_later=0, kind="shift", regime="free"):
 
 
 def titles(*stories):
-    return [section.title for section in sections_of(stories)]
+    return [section.title for section in moves_of(stories)]
 
 
 def test_the_first_watch_leads_although_it_confirmed_last():

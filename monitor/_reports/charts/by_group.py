@@ -15,10 +15,10 @@ from monitor._common.language import gettext
 from monitor._model.groups import CLEAR_GAP_CT, Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._profiles.stations import EAST, NORTH, SOUTH, WEST, Listing, position_of
-from monitor._reports import group_sentences
 from monitor._reports.charts.shapes import WIDTH, Box, Dot, Picture, ShapeChart, Words
-from monitor._reports.group_names import group_name
-from monitor._reports.sentences import regime_label
+from monitor._reports.words import local_markets
+from monitor._reports.words.local_markets import group_name
+from monitor._reports.words.setting import regime_label
 
 _LEFT = 122
 _LONGEST_NAME = 24
@@ -54,7 +54,7 @@ def swings(grouping: Grouping, windows: Sequence[WindowGroups]) -> ShapeChart:
         picture.boxes.append(Box(_LEFT, top, length, _BAR, paint))
         value = number(group.range_ct, 1)
         picture.words.append(Words(_LEFT + length + 3, top + _BAR / 2, value, size=8))
-    title = group_sentences.swing_finding(grouping, windows[0].comparison)
+    title = local_markets.swing_finding(grouping, windows[0].comparison)
     alt = gettext("Bar chart of each group's daily swing. The table below has the numbers.")
     return ShapeChart(title, alt, picture)
 
@@ -80,7 +80,7 @@ def good_hours(
     if windows[0].window.regime != "free":
         picture.add_text(gettext("Hours computed under a price rule largely echo that rule."))
     judged = next((each for each in windows if each.window.regime == "free"), windows[0])
-    title = group_sentences.hours_finding(judged.window, judged.comparison, legal_hour)
+    title = local_markets.hours_finding(judged.window, judged.comparison, legal_hour)
     alt = gettext("Chart of each group's best hours. The table below has the numbers.")
     return ShapeChart(title, alt, picture)
 
@@ -156,7 +156,7 @@ def _land(points: Iterable[tuple[float, float]]) -> list[Box]:
 
 def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
     """A dot for each area, shaded by its daily range. None if no area can be placed."""
-    known = group_sentences.known_groups(areas.comparison)
+    known = local_markets.known_groups(areas.comparison)
     groups = [group for group in known if group.name in ground.middles]
     if not groups:
         return None
@@ -180,7 +180,7 @@ def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
     )
     # Each window has a map of its own, so a title that is quoted must say which it speaks of.
     days = span(areas.window.first, areas.window.last)
-    title = f"{days}: {group_sentences.swing_finding('area', areas.comparison)}"
+    title = f"{days}: {local_markets.swing_finding('area', areas.comparison)}"
     return ShapeChart(title, alt, picture)
 
 

@@ -8,9 +8,9 @@ from monitor._common.formats import ct, dated, hour, hours, number, share, span
 from monitor._common.language import gettext
 from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
-from monitor._reports.names import watch_title, weights_name
-from monitor._reports.patterns import doubt_sentence, is_comparable
-from monitor._reports.sentences import baseline_source, joined, source_line
+from monitor._reports.words.measured_week import doubt_sentence, is_comparable
+from monitor._reports.words.names import watch_title, weights_name
+from monitor._reports.words.setting import baseline_source, joined, source_line
 
 
 def pattern(result: Result, earlier: Result | None) -> Chart:

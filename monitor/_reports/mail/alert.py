@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from monitor._common.formats import day, hour
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._reports.cautions import thin_coverage_sentence
 from monitor._reports.charts.spec import Chart, Plot, Series
-from monitor._reports.event_records import event_record
 from monitor._reports.mail.draft import Draft
-from monitor._reports.sections import Section, sections_of
-from monitor._reports.stories import Story, current_stories, stories_of
-from monitor._reports.track_record import track_record
+from monitor._reports.records.results import event_record
+from monitor._reports.words.cautions import thin_coverage_sentence
+from monitor._reports.words.events import Story, current_stories, stories_of
+from monitor._reports.words.moves import Move, moves_of, track_record
 from monitor._store import events, notes
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts
@@ -28,7 +27,7 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
     """
     happened = events.in_message(db, message)
     stories = sorted(stories_of(db, watches, happened), key=_newest_first)[:_MOST_EVENTS]
-    sections = sorted(sections_of(stories), key=lambda section: section.lead.watch_rank)
+    sections = sorted(moves_of(stories), key=lambda section: section.lead.watch_rank)
 
     draft = Draft()
     # The built-in templates show only the leads' charts, so these come first.
@@ -81,7 +80,7 @@ def _newest_first(story: Story) -> tuple[bool, int, int, int]:
     return is_notice, -event.day.toordinal(), story.watch_rank, -event.id
 
 
-def _section_values(section: Section, values: dict[int, dict[str, object]]) -> dict[str, object]:
+def _section_values(section: Move, values: dict[int, dict[str, object]]) -> dict[str, object]:
     return {
         "headline": section.headline,
         "lead": values[section.lead.event.id],

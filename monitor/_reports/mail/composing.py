@@ -11,8 +11,8 @@ from monitor._common.errors import MonitorError
 from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
 from monitor._reports.mail.draft import Draft
-from monitor._reports.sentences import credit, simulated_notice
 from monitor._reports.templating import environment
+from monitor._reports.words.setting import credit, simulated_notice
 from monitor._store.outbox import ChatMessage, MailKind, Queued
 
 # Seven-bit bodies pass through every server unchanged.

@@ -10,10 +10,10 @@ from monitor._common import formats
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.language import current_language
 from monitor._common.resources import TEMPLATES
-from monitor._reports import answers, details, names, sentences
 from monitor._reports.charts.spec import Chart, Plot
 from monitor._reports.charts.titled import titled_svg
 from monitor._reports.templating import environment
+from monitor._reports.words import best_hour, names, setting
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,10 @@ class Builder:
         self._jinja = environment([TEMPLATES / "site"])
         self._jinja.globals |= {
             "simulated": simulated,
-            "answers": answers,
-            "details": details,
+            "answers": best_hour,
+            "details": best_hour,
             "names": names,
-            "sentences": sentences,
+            "sentences": setting,
             "span": formats.span,
         }
 

@@ -5,13 +5,12 @@ from pydantic_core import to_json
 from monitor._analysis.results import History, free_history
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
-from monitor._reports.csv_text import csv_frame
-from monitor._reports.event_records import event_record
-from monitor._reports.history_records import history_csv, history_records, years_csv
-from monitor._reports.records import Record, result_record, settings_record
-from monitor._reports.sentences import CREDIT
+from monitor._reports.records.csv_text import csv_frame
+from monitor._reports.records.history import history_csv, history_records, years_csv
+from monitor._reports.records.results import Record, event_record, result_record, settings_record
 from monitor._reports.site.builder import Builder
-from monitor._reports.stories import Story
+from monitor._reports.words.events import Story
+from monitor._reports.words.setting import CREDIT
 
 _ABOUT: Record = {
     "units": (

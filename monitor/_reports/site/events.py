@@ -4,10 +4,9 @@ import uuid
 from datetime import datetime, time
 
 from monitor._common.calendar import BERLIN, DAY
-from monitor._reports.sections import Section, sections_of
 from monitor._reports.site.builder import Builder
-from monitor._reports.stories import Story
-from monitor._reports.track_record import track_record
+from monitor._reports.words.events import Story
+from monitor._reports.words.moves import Move, moves_of, track_record
 from monitor._store.events import Event
 
 _FEED_ENTRIES = 100
@@ -28,15 +27,15 @@ def add_event_pages(site: Builder, stories: list[Story], url: str | None, now: d
     site.page(
         "events.html",
         "events.html.j2",
-        sections=sections_of(stories),
+        sections=moves_of(stories),
         total=track_record(stories),
         records=records,
     )
     # An entry is read once, so a watch that follows some days later needs one of its own.
-    _add_feed(site, sections_of(stories, days_apart=0)[:_FEED_ENTRIES], url, now)
+    _add_feed(site, moves_of(stories, days_apart=0)[:_FEED_ENTRIES], url, now)
 
 
-def _add_feed(site: Builder, sections: list[Section], url: str | None, now: datetime) -> None:
+def _add_feed(site: Builder, sections: list[Move], url: str | None, now: datetime) -> None:
     feed_id = uuid.uuid5(uuid.NAMESPACE_URL, url or "reset-hour-monitor")
     times = [_time_of(section.lead.event, now) for section in sections]
     entries = [

@@ -10,17 +10,17 @@ from monitor._common.fingerprints import fingerprint_of
 from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
 from monitor._model.groups import Grouping
-from monitor._reports import cautions, group_sentences
 from monitor._reports.charts import by_group
 from monitor._reports.charts.by_group import WindowGroups
 from monitor._reports.charts.shapes import WIDTH, ShapeChart
 from monitor._reports.charts.spec import Chart, Plot
 from monitor._reports.charts.titled import titled_svg
-from monitor._reports.group_names import group_name
-from monitor._reports.group_records import comparisons_csv
-from monitor._reports.names import watch_title
+from monitor._reports.records.local_markets import comparisons_csv
 from monitor._reports.site.builder import Builder, Figure
 from monitor._reports.templating import environment
+from monitor._reports.words import cautions, local_markets
+from monitor._reports.words.local_markets import group_name
+from monitor._reports.words.names import watch_title
 
 _DOWNLOAD = "data/markets.csv"
 
@@ -57,7 +57,7 @@ def add_local_markets(
         download=_DOWNLOAD,
         day_before_baseline=history.watch.baseline_span[0] - DAY,
         cautions=cautions,
-        group_sentences=group_sentences,
+        group_sentences=local_markets,
         group_name=group_name,
     )
 
@@ -72,7 +72,7 @@ def _sections(site: Builder, markets: LocalMarkets, result: Result) -> dict[Grou
         if grouping == "area":
             ground = by_group.ground_of(markets.listings.values())
             charts = [by_group.swing_map(ground, each) for each in windows]
-        elif group_sentences.known_groups(windows[0].comparison):
+        elif local_markets.known_groups(windows[0].comparison):
             charts = [
                 by_group.swings(grouping, windows),
                 by_group.good_hours(grouping, windows, result.rule_hour),

@@ -15,11 +15,8 @@ from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES
 from monitor._config.schema import Config
 from monitor._config.watches import Watch
-from monitor._reports.briefing import brief
 from monitor._reports.charts import by_hour
 from monitor._reports.charts.spec import Stretch
-from monitor._reports.overview import overview
-from monitor._reports.sections import sections_of
 from monitor._reports.site.builder import Builder, Figure, SiteFile
 from monitor._reports.site.downloads import add_downloads
 from monitor._reports.site.events import add_event_pages
@@ -27,8 +24,9 @@ from monitor._reports.site.markets import add_local_markets
 from monitor._reports.site.quality import add_quality
 from monitor._reports.site.watches import add_watch
 from monitor._reports.site.weeks import add_weeks, add_years
-from monitor._reports.stories import Story, current_stories
-from monitor._reports.track_record import track_record
+from monitor._reports.words.events import Story, current_stories
+from monitor._reports.words.first_screen import first_screen, overview
+from monitor._reports.words.moves import moves_of, track_record
 from monitor._store import notes
 from monitor._store.database import Database
 
@@ -93,14 +91,14 @@ def _add_front_page(
         "index.html",
         "index.html.j2",
         lead=lead,
-        briefing=result and brief(lead, result),
+        briefing=result and first_screen(lead, result),
         rows=[
             (each.watch, each.latest and overview(each, each.latest), each.problem)
             for each in histories
         ],
         free=free_history(lead),
         figures=figures,
-        sections=sections_of(stories)[:_EVENTS_ON_FRONT_PAGE],
+        sections=moves_of(stories)[:_EVENTS_ON_FRONT_PAGE],
         record=track_record(stories),
         health=health,
     )

@@ -14,10 +14,10 @@ from monitor._config.scopes import Scope, kept_scopes
 from monitor._config.watches import Watch
 from monitor._reports.charts.over_time import station_counts
 from monitor._reports.charts.spec import Stretch
-from monitor._reports.csv_text import as_csv
-from monitor._reports.names import scope_name
-from monitor._reports.records import Record
+from monitor._reports.records.csv_text import as_csv
+from monitor._reports.records.results import Record
 from monitor._reports.site.builder import Builder
+from monitor._reports.words.names import scope_name
 from monitor._store import days, sums
 from monitor._store.database import Database
 from monitor._store.days import DayQuality

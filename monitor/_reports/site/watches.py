@@ -7,11 +7,11 @@ from functools import partial
 from monitor._analysis.health import Health
 from monitor._analysis.results import History, Result, free_history
 from monitor._common.calendar import DAY
-from monitor._reports.briefing import brief
 from monitor._reports.charts import by_hour, of_patterns, of_rule, over_time
 from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
+from monitor._reports.words.first_screen import first_screen
 from monitor._store import sums
 from monitor._store.database import Database
 
@@ -47,7 +47,7 @@ def add_watch(
         f"watch/{history.watch.slug}.html",
         "watch.html.j2",
         history=history,
-        briefing=result and brief(history, result),
+        briefing=result and first_screen(history, result),
         free=free_history(history),
         recent=recent,
         has_whole_history=has_whole_history,

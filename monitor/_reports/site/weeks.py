@@ -9,16 +9,15 @@ from functools import cached_property, partial
 from monitor._analysis.results import History, Result
 from monitor._common.calendar import week_of
 from monitor._model.timeline import Step
-from monitor._reports.briefing import brief
 from monitor._reports.charts import by_hour, of_patterns, over_time
 from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Stretch
-from monitor._reports.names import watch_title
-from monitor._reports.overview import overview
-from monitor._reports.sections import sections_of
 from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
 from monitor._reports.site.watches import axis_inputs
-from monitor._reports.stories import Story
+from monitor._reports.words.events import Story
+from monitor._reports.words.first_screen import first_screen, overview
+from monitor._reports.words.moves import moves_of
+from monitor._reports.words.names import watch_title
 from monitor._store import sums
 from monitor._store.database import Database
 
@@ -135,7 +134,7 @@ def _add_week(
             "previous": previous,
             "following": following,
             "address": f"{url}/{path}" if url else None,
-            "briefing": lead.result and brief(lead.history, lead.result),
+            "briefing": lead.result and first_screen(lead.history, lead.result),
             "rows": [
                 (
                     entry.history.watch,
@@ -144,7 +143,7 @@ def _add_week(
                 )
                 for entry in week.entries
             ],
-            "sections": sections_of(week.stories),
+            "sections": moves_of(week.stories),
             "figure": figure and figure(),
         }
 
@@ -195,7 +194,7 @@ def _add_year(
             "years": years,
             "weeks": weeks,
             "axis": axis,
-            "sections": sections_of([story for week in weeks for story in week.stories]),
+            "sections": moves_of([story for week in weeks for story in week.stories]),
             "figures": {name: figure() for name, figure in figures.items()},
         }
 

@@ -4,7 +4,7 @@ from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._config.watches import Watch
-from monitor._reports.group_names import rivals_name
+from monitor._reports.words.local_markets import rivals_name
 
 
 def watch_title(watch: Watch) -> str:

@@ -10,9 +10,9 @@ from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.timeline import Step
-from monitor._reports import sentences
-from monitor._reports.csv_text import as_csv
-from monitor._reports.records import Record, pattern_record, settings_record
+from monitor._reports.records.csv_text import as_csv
+from monitor._reports.records.results import Record, pattern_record, settings_record
+from monitor._reports.words import setting
 
 _RELEASED_COLUMNS = (
     "day",
@@ -102,7 +102,7 @@ def _step_fields(step: Step) -> Record:
     window = step.window
     note = window.problem
     if note is None and window.regime != "free":
-        note = sentences.regime_sentence(window.regime, window.legal_hour)
+        note = setting.regime_sentence(window.regime, window.legal_hour)
     return {
         "day": window.last,
         "from": window.first,

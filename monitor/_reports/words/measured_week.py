@@ -6,7 +6,7 @@ from monitor._common.formats import day, exact, hour, number, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext
 from monitor._model.rule_check import CONTRADICTS_BEYOND_CT, FOLLOWS_WITHIN_CT, RuleCheck
-from monitor._reports.sentences import joined
+from monitor._reports.words.setting import joined
 
 
 def has_jump(result: Result) -> bool:

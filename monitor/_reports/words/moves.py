@@ -1,12 +1,12 @@
-"""Stories in sections, so that one change in the market is told once for all its watches."""
+"""One move of the market is told once and counted once, however many watches show it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor._common.calendar import HOURS
-from monitor._common.formats import hour
+from monitor._common.formats import hour, number
 from monitor._common.language import gettext, ngettext
-from monitor._reports.stories import Story
+from monitor._reports.words.events import Story
 from monitor._store.events import Event
 
 # Watches can take this much longer than each other to confirm the same move.
@@ -17,7 +17,7 @@ _OTHERS_NAMED = 2
 
 
 @dataclass(frozen=True)
-class Section:
+class Move:
     """The story of the first configured watch, and those of the others that changed alike."""
 
     lead: Story
@@ -69,7 +69,7 @@ class Section:
         )
 
 
-def sections_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[Section]:
+def moves_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[Move]:
     """Group the stories of watches that changed alike within `days_apart` days.
 
     The sections keep the order that their leads have in `stories`.
@@ -84,7 +84,7 @@ def sections_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[
                 break
         else:
             groups[place] = [story]
-    return [Section(group[0], tuple(group[1:])) for _, group in sorted(groups.items())]
+    return [Move(group[0], tuple(group[1:])) for _, group in sorted(groups.items())]
 
 
 def _belongs(event: Event, group: list[Story], days_apart: int) -> bool:
@@ -118,3 +118,32 @@ def _hours_later(first: int | None, second: int | None) -> int:
     """How much later the second hour is, by the shorter way round the clock."""
     assert first is not None and second is not None  # A shift always has both hours.
     return (second - first + HOURS // 2) % HOURS - HOURS // 2
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """Counts of shifts. Each watch's shift counts, also where several watches shifted alike."""
+
+    held: int
+    not_held: int
+    not_judged: int
+
+    @property
+    def sentence(self) -> str | None:
+        """The total, as in "18 of 20 shifts held.", or None while no shift can be judged."""
+        judged = self.held + self.not_held
+        if not judged:
+            return None
+        return ngettext(
+            "%(held)s of %(judged)s shift held.",
+            "%(held)s of %(judged)s shifts held.",
+            judged,
+            held=number(self.held),
+            judged=number(judged),
+        )
+
+
+def track_record(stories: Sequence[Story]) -> TrackRecord:
+    """Count the shifts among some stories by whether they held."""
+    verdicts = [story.event.held for story in stories if story.event.kind == "shift"]
+    return TrackRecord(verdicts.count(True), verdicts.count(False), verdicts.count(None))

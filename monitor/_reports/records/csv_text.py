@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 
-from monitor._reports.records import Record
+from monitor._reports.records.results import Record
 
 LICENCE = "Tankerkoenig and MTS-K, CC BY-NC-SA 4.0"
 # A spreadsheet would run text that starts with one of these.

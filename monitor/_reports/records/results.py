@@ -1,4 +1,4 @@
-"""One solution or result as JSON, always in English.
+"""A solution, a window's result and an event as JSON.
 
 Users' scripts rely on these names: add, but never rename.
 """
@@ -9,7 +9,8 @@ from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution
 from monitor._model.pattern import Pattern
 from monitor._model.settings import NOON
-from monitor._reports import cautions, sentences
+from monitor._reports.words import cautions, setting
+from monitor._reports.words.events import Story
 
 Record = dict[str, object]
 
@@ -90,7 +91,7 @@ def result_record(result: Result, *, simulated: bool) -> Record:
         "mean_stations": result.finding.mean_stations,
         "regime": window.regime,
         "legal_hour": window.legal_hour,
-        "note": sentences.regime_sentence(window.regime, window.legal_hour),
+        "note": setting.regime_sentence(window.regime, window.legal_hour),
         "warnings": cautions.warnings(result),
         "simulated": simulated,
         "announced_hour": result.announced_hour,
@@ -158,4 +159,25 @@ def _baseline_record(result: Result) -> Record | None:
         "rms_gap_ct": check and check.rms_gap_ct,
         "predicted_ct": check and check.predicted_ct,
         "observed_ct": check and check.observed_ct,
+    }
+
+
+def event_record(story: Story, *, simulated: bool) -> Record:
+    """An event's fields, as `events --json` and the site's download give them."""
+    event = story.event
+    shift = event.facts if event.kind == "shift" else None
+    return {
+        "day": event.day,
+        "watch": event.watch,
+        "kind": event.kind,
+        "from_hour": event.from_hour,
+        "to_hour": event.to_hour,
+        "regime": event.regime,
+        "since": shift.since if shift else None,
+        "probability": shift.new_probability if shift else None,
+        "loss_ct": shift.loss_ct if shift else None,
+        "title": story.title,
+        "text": story.text,
+        "simulated": simulated,
+        "held": event.held,
     }

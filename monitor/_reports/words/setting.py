@@ -5,7 +5,7 @@ from monitor._common.formats import ct, day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.settings import Regime
-from monitor._reports.names import watch_title, weights_name
+from monitor._reports.words.names import watch_title, weights_name
 
 
 def credit() -> str:

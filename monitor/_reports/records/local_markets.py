@@ -11,10 +11,10 @@ from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.groups import Comparison, Group, Grouping
 from monitor._model.windows import Window
-from monitor._reports import cautions, sentences
-from monitor._reports.csv_text import as_csv
-from monitor._reports.group_sentences import description_sentence
-from monitor._reports.records import Record, pattern_record, settings_record
+from monitor._reports.records.csv_text import as_csv
+from monitor._reports.records.results import Record, pattern_record, settings_record
+from monitor._reports.words import cautions, setting
+from monitor._reports.words.local_markets import description_sentence
 
 _PRICE_COLUMNS = [f"price_eur_{hour:02}" for hour in range(HOURS)]
 _COLUMNS = [
@@ -78,7 +78,7 @@ def comparisons_csv(
 
 
 def _window_fields(window: Window, grouping: Grouping) -> Record:
-    regime = sentences.regime_sentence(window.regime, window.legal_hour)
+    regime = setting.regime_sentence(window.regime, window.legal_hour)
     return {
         "by": grouping,
         "from": window.first,

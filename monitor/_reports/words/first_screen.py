@@ -1,18 +1,21 @@
-"""The first screen of every report: a headline, its source, and four points in a fixed order.
+"""The first screen of the front page, of a week's page and of `result`, so that they agree.
 
 The front page, a week's page, the digest and `result` all show it, so they cannot disagree.
 """
 
 from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
 
 from monitor._analysis.results import History, Result
 from monitor._common.calendar import WEEK
-from monitor._common.formats import ct, day, exact, hour, hours, number
-from monitor._common.language import gettext
-from monitor._model.equilibrium import NEAR_BEST_CT
+from monitor._common.formats import UNKNOWN, ct, day, exact, hour, hours, number, span
+from monitor._common.language import gettext, ngettext
+from monitor._model.equilibrium import NEAR_BEST_CT, Solution
 from monitor._model.timeline import Step
-from monitor._reports import answers, cautions, patterns, sentences
-from monitor._reports.sentences import joined
+from monitor._reports.words import best_hour, cautions, measured_week, setting
+from monitor._reports.words.measured_week import is_comparable
+from monitor._reports.words.setting import joined, stations
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Briefing:
+class FirstScreen:
     """What to say first about a result. `coverage` and `warnings` limit all of it."""
 
     headline: str
@@ -47,7 +50,9 @@ def has_just_shifted(result: Result) -> bool:
     return change is not None and change.decision.reason == "shift"
 
 
-def brief(history: History, result: Result, *, is_shift_news: bool | None = None) -> Briefing:
+def first_screen(
+    history: History, result: Result, *, is_shift_news: bool | None = None
+) -> FirstScreen:
     """Brief a reader on one of the history's results.
 
     By default a shift is news for seven days. The digest knows better what its readers were told.
@@ -70,10 +75,10 @@ def brief(history: History, result: Result, *, is_shift_news: bool | None = None
             _prediction(result),
             _computed_hour(result, is_shift_news),
         ]
-    return Briefing(
-        headline=answers.headline(result),
-        source=sentences.source_line(result),
-        law=sentences.law_sentence(result.watch),
+    return FirstScreen(
+        headline=best_hour.headline(result),
+        source=setting.source_line(result),
+        law=setting.law_sentence(result.watch),
         coverage=cautions.coverage_sentence(result),
         warnings=cautions.warnings(result),
         points=tuple(filter(None, points)),
@@ -88,7 +93,7 @@ def _saving(result: Result) -> Point | None:
         gettext("How much it would save"),
         gettext("%(amount)s ct/l", amount=ct(result.finding.saving_ct)),
         joined(
-            answers.saving_sentence(result),
+            best_hour.saving_sentence(result),
             gettext("That is a calculation from freely set prices, not a measured effect."),
         ),
     )
@@ -98,7 +103,7 @@ def _near_best(result: Result) -> Point | None:
     solution = result.solution
     if solution.optimal_hour is None:
         return None
-    figure, within = gettext("None"), answers.near_best_sentence(solution)
+    figure, within = gettext("None"), best_hour.near_best_sentence(solution)
     if len(solution.near_best_hours) > 1:
         figure = hours(solution.near_best_hours)
         within = gettext(
@@ -110,8 +115,8 @@ def _near_best(result: Result) -> Point | None:
         figure,
         joined(
             within,
-            answers.legal_hour_sentence(solution, result.rule_hour),
-            answers.robustness_sentence(solution, result.rule_hour),
+            best_hour.legal_hour_sentence(solution, result.rule_hour),
+            best_hour.robustness_sentence(solution, result.rule_hour),
         ),
     )
 
@@ -129,16 +134,16 @@ def _change(result: Result, earlier: Result | None, is_shift_news: bool) -> Poin
         "change",
         gettext("Any new shift of the best hour?"),
         state_of(result, is_shift_news),
-        joined(answers.standing_sentence(result, is_shift_news=is_shift_news), before),
+        joined(best_hour.standing_sentence(result, is_shift_news=is_shift_news), before),
     )
 
 
 def _swing(result: Result, earlier: Result | None, last_free: Result | None) -> Point:
     is_flat = result.pattern.half_gone_hour is None
     comparisons = joined(
-        patterns.earlier_range_sentence(result, earlier),
-        patterns.baseline_range_sentence(result.baseline),
-        patterns.last_free_range_sentence(last_free, result.baseline),
+        measured_week.earlier_range_sentence(result, earlier),
+        measured_week.baseline_range_sentence(result.baseline),
+        measured_week.last_free_range_sentence(last_free, result.baseline),
     )
     level = gist = None
     if result.window.regime != "free":
@@ -149,9 +154,9 @@ def _swing(result: Result, earlier: Result | None, last_free: Result | None) -> 
         gettext("Price swing within the day"),
         gettext("%(amount)s ct/l", amount=number(result.pattern.range_ct, 1)),
         joined(
-            None if is_flat else patterns.extremes_sentence(result),
+            None if is_flat else measured_week.extremes_sentence(result),
             comparisons,
-            None if is_flat else patterns.timing_sentence(result),
+            None if is_flat else measured_week.timing_sentence(result),
             level,
         ),
         gist,
@@ -171,19 +176,21 @@ def _free_hour(result: Result, last_free_change: Step | None) -> Point:
             day=day(last_free_change.window.last),
         )
     if baseline is None or best is None:
-        text = joined(sentences.baseline_sentence(baseline), later)
+        text = joined(setting.baseline_sentence(baseline), later)
         return Point("free-hour", label, gettext("Not known"), text)
     solution = baseline.solution
     rest = joined(
-        answers.near_best_sentence(solution),
-        answers.legal_hour_sentence(solution, result.window.legal_hour),
-        gettext("Calculated from %(source)s.", source=sentences.baseline_source(baseline)),
+        best_hour.near_best_sentence(solution),
+        best_hour.legal_hour_sentence(solution, result.window.legal_hour),
+        gettext("Calculated from %(source)s.", source=setting.baseline_source(baseline)),
         later,
     )
     figure = hour(best)
     if len(solution.near_best_hours) > 1:
         figure = gettext("%(hour)s, narrowly", hour=figure)
-    text = joined(answers.free_saving_sentence(solution), patterns.doubt_sentence(result), rest)
+    text = joined(
+        best_hour.free_saving_sentence(solution), measured_week.doubt_sentence(result), rest
+    )
     # The gist can do without the doubt, which is the next point's whole subject.
     saving = gettext("In the model it would save %(saving)s ct/l.", saving=ct(solution.saving_ct))
     return Point("free-hour", label, figure, text, gist=joined(saving, rest))
@@ -205,7 +212,7 @@ def _prediction(result: Result) -> Point | None:
         "prediction",
         gettext("Did prices follow the model's prediction?"),
         verdicts[check.verdict],
-        joined(patterns.verdict_sentence(check, result.window.legal_hour), other_stations),
+        joined(measured_week.verdict_sentence(check, result.window.legal_hour), other_stations),
     )
 
 
@@ -213,14 +220,14 @@ def _computed_hour(result: Result, is_shift_news: bool) -> Point:
     window = result.window
     # The caveat comes first, so that nobody takes the figures without it.
     figures = joined(
-        sentences.regime_sentence(window.regime, window.legal_hour), answers.saving_sentence(result)
+        setting.regime_sentence(window.regime, window.legal_hour), best_hour.saving_sentence(result)
     )
     is_quiet = not is_shift_news and result.announced_hour == result.finding.optimal_hour
     return Point(
         "computed-hour",
         gettext("The model rerun on this period: any new shift?"),
         state_of(result, is_shift_news),
-        joined(figures, answers.standing_sentence(result, is_shift_news=is_shift_news)),
+        joined(figures, best_hour.standing_sentence(result, is_shift_news=is_shift_news)),
         gist=figures if is_quiet else None,
     )
 
@@ -241,3 +248,129 @@ def state_of(result: Result, is_shift_news: bool) -> str:
 def _recent_change(result: Result) -> Step | None:
     change = result.change
     return change if change and change.window.last > result.window.last - WEEK else None
+
+
+_MOST_CHANGES = 40
+
+
+@dataclass(frozen=True)
+class Overview:
+    """A result's main figures, as text.
+
+    The best hour, near-best hours and saving are always those of free prices: the window's own,
+    or under a rule the baseline's.
+    """
+
+    is_free: bool
+    stations: str
+    swing: str
+    earlier_swing: str
+    best_hour: str
+    near_best_hours: str
+    saving: str
+    state: str
+    warnings: tuple[str, ...]
+
+
+def overview(history: History, result: Result) -> Overview:
+    """The cells of a watch's row in a table."""
+    earlier, free = _comparable(result, history.week_before(result)), _free_solution(result)
+    return Overview(
+        is_free=result.window.regime == "free",
+        stations=number(result.finding.mean_stations),
+        swing=number(result.pattern.range_ct, 1),
+        earlier_swing=number(earlier.pattern.range_ct, 1) if earlier else UNKNOWN,
+        best_hour=_best_hour(result, free),
+        near_best_hours=hours(free.near_best_hours) if free else UNKNOWN,
+        saving=ct(free.saving_ct) if free else UNKNOWN,
+        state=state_of(result, has_just_shifted(result)),
+        warnings=cautions.warnings(result),
+    )
+
+
+def overview_text(result: Result, earlier: Result | None) -> str:
+    """The same figures as a few short sentences."""
+    values = {
+        "range": number(result.pattern.range_ct, 1),
+        "stations": stations(result.finding.mean_stations),
+    }
+    if earlier := _comparable(result, earlier):
+        swing = gettext(
+            "Swing within the day: %(range)s ct/l (a week earlier %(earlier)s; %(stations)s).",
+            earlier=number(earlier.pattern.range_ct, 1),
+            **values,
+        )
+    else:
+        swing = gettext("Swing within the day: %(range)s ct/l (%(stations)s).", **values)
+    free = _free_solution(result)
+    if free is None:
+        return swing
+    best = {
+        "hour": _best_hour(result, free),
+        "saving": ct(free.saving_ct),
+        "hours": hours(free.near_best_hours),
+    }
+    if result.baseline is None:
+        text = gettext(
+            "Best hour for the daily rise: %(hour)s, saving %(saving)s ct/l in the model; "
+            "about as good: %(hours)s.",
+            **best,
+        )
+        return joined(text, swing)
+    text = gettext(
+        "Best hour for the daily rise, from the freely set prices of %(days)s: %(hour)s, saving "
+        "%(saving)s ct/l in the model; about as good: %(hours)s.",
+        days=span(result.baseline.first, result.baseline.last),
+        **best,
+    )
+    return joined(swing, text)
+
+
+def optimum_changes(history: History, after: date) -> str | None:
+    """Every change of the window optimum after a day, in one line. None if it had none."""
+    changes = [
+        gettext(
+            "%(old)s → %(new)s on %(day)s",
+            old=hour(before.finding.optimal_hour),
+            new=hour(result.finding.optimal_hour),
+            day=day(result.window.last),
+        )
+        for before, result in pairwise(history.results)
+        if result.window.last > after and before.finding.optimal_hour != result.finding.optimal_hour
+    ]
+    named, left_out = "; ".join(changes[-_MOST_CHANGES:]), len(changes) - _MOST_CHANGES
+    if left_out <= 0:
+        return named or None
+    return ngettext(
+        "%(changes)s; and %(count)s earlier change",
+        "%(changes)s; and %(count)s earlier changes",
+        left_out,
+        changes=named,
+        count=number(left_out),
+    )
+
+
+def _comparable(result: Result, earlier: Result | None) -> Result | None:
+    """The earlier result, if it can stand under the words "a week earlier"."""
+    if earlier and earlier.window.last == result.window.last - WEEK:
+        return earlier if is_comparable(result, earlier) else None
+    return None
+
+
+def _free_solution(result: Result) -> Solution | None:
+    """The model's result on free prices, if there is one with a best hour."""
+    if result.window.regime == "free":
+        solution = result.solution
+    elif result.baseline:
+        solution = result.baseline.solution
+    else:
+        return None
+    return None if solution.optimal_hour is None else solution
+
+
+def _best_hour(result: Result, free: Solution | None) -> str:
+    if free is None:
+        return UNKNOWN
+    if result.baseline and result.baseline.source == "paper":
+        return gettext("%(hour)s (the paper's, for all of Germany)", hour=hour(free.optimal_hour))
+    return hour(free.optimal_hour)
