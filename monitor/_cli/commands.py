@@ -114,7 +114,7 @@ def init(options: Options) -> None:
 @cli.command(epilog=example("check --send-test"))
 @click.option("--send-test", is_flag=True, help="Also send a test message to every recipient.")
 @click.pass_obj
-def check(options: Options, **arguments: Any) -> None:
+def check(options: Options, /, **arguments: Any) -> None:
     """Check the configuration, the source, the folders, mail, chat and the heartbeat."""
     from monitor._cli.check import check_setup
 
@@ -124,7 +124,7 @@ def check(options: Options, **arguments: Any) -> None:
 @cli.command(epilog=example("run", "run --now 2026-02-23T08:00"))
 @now_option
 @click.pass_obj
-def run(options: Options, **arguments: Any) -> None:
+def run(options: Options, /, **arguments: Any) -> None:
     """Run one cycle: fetch, analyse, publish, and send what is due."""
     from monitor._cli.run import run_once
 
@@ -151,7 +151,7 @@ def daemon(options: Options, only_check: bool) -> None:
 @click.option("--to", "last", type=day, metavar="DAY", help="Default: yesterday.")
 @click.option("--again", is_flag=True, help="Also fetch, and replace, the days that are stored.")
 @click.pass_obj
-def backfill(options: Options, **arguments: Any) -> None:
+def backfill(options: Options, /, **arguments: Any) -> None:
     """Fetch and analyse a past range of days.
 
     It sends nothing. If it is interrupted, the same command goes on where it stopped.
@@ -176,7 +176,7 @@ def backfill(options: Options, **arguments: Any) -> None:
     help="The zone of times without an offset. Default: Europe/Berlin.",
 )
 @click.pass_obj
-def ingest(options: Options, **arguments: Any) -> None:
+def ingest(options: Options, /, **arguments: Any) -> None:
     """Read local files and analyse them.
 
     Takes day files, exports, poll logs, station lists and folders of them, plain or packed. The
@@ -193,7 +193,7 @@ def ingest(options: Options, **arguments: Any) -> None:
 @click.option("--to", "last", type=day, metavar="DAY", help="Default: the last stored day.")
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @click.pass_obj
-def forget(options: Options, **arguments: Any) -> None:
+def forget(options: Options, /, **arguments: Any) -> None:
     """Remove stored days, with their rows and hourly prices.
 
     The next cycle fetches them again if they lie in the time that it covers. It sends nothing.
@@ -211,7 +211,7 @@ def forget(options: Options, **arguments: Any) -> None:
 )
 @json_option
 @click.pass_obj
-def profile(options: Options, **arguments: Any) -> None:
+def profile(options: Options, /, **arguments: Any) -> None:
     """Show one day's hourly prices."""
     from monitor._cli.profile import show_profile
 
@@ -226,7 +226,7 @@ def profile(options: Options, **arguments: Any) -> None:
 @click.option("--tables", is_flag=True, help="Add the details, and the tables of all 24 hours.")
 @json_option
 @click.pass_obj
-def result(options: Options, **arguments: Any) -> None:
+def result(options: Options, /, **arguments: Any) -> None:
     """Show the best hour and the price pattern of the latest window, or of the one given."""
     from monitor._cli.result import show_result
 
@@ -249,7 +249,7 @@ def result(options: Options, **arguments: Any) -> None:
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @click.pass_obj
-def compare(options: Options, **arguments: Any) -> None:
+def compare(options: Options, /, **arguments: Any) -> None:
     """Split the latest window, or the one given, into groups of stations."""
     from monitor._cli.compare import show_comparison
 
@@ -266,7 +266,7 @@ def compare(options: Options, **arguments: Any) -> None:
 @cost_option
 @json_option
 @click.pass_obj
-def solve(options: Options, **arguments: Any) -> None:
+def solve(options: Options, /, **arguments: Any) -> None:
     """Run the model on a table of hourly prices.
 
     The table has 24 rows and the columns hour, price (or diesel, e5 or e10) and, optionally,
@@ -283,7 +283,7 @@ def solve(options: Options, **arguments: Any) -> None:
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @click.option("--all", "with_empty", is_flag=True, help="Also list windows without a result.")
 @click.pass_obj
-def history(options: Options, **arguments: Any) -> None:
+def history(options: Options, /, **arguments: Any) -> None:
     """List every window's result, oldest first."""
     from monitor._cli.history import show_history
 
@@ -293,7 +293,7 @@ def history(options: Options, **arguments: Any) -> None:
 @cli.command(epilog=example("events --json"))
 @json_option
 @click.pass_obj
-def events(options: Options, **arguments: Any) -> None:
+def events(options: Options, /, **arguments: Any) -> None:
     """List shifts and other events, oldest first, and whether the shifts held."""
     from monitor._cli.events import show_events
 
@@ -303,7 +303,7 @@ def events(options: Options, **arguments: Any) -> None:
 @cli.command(epilog=example("site"))
 @now_option
 @click.pass_obj
-def site(options: Options, **arguments: Any) -> None:
+def site(options: Options, /, **arguments: Any) -> None:
     """Bring the static site up to date."""
     from monitor._cli.site import update_site
 
@@ -320,7 +320,7 @@ def site(options: Options, **arguments: Any) -> None:
 @click.option("--send", is_flag=True, help="Send it now, to every recipient.")
 @now_option
 @click.pass_obj
-def digest(options: Options, **arguments: Any) -> None:
+def digest(options: Options, /, **arguments: Any) -> None:
     """Preview or send the weekly digest."""
     from monitor._cli.digest import make_digest
 
@@ -331,7 +331,7 @@ def digest(options: Options, **arguments: Any) -> None:
 @json_option
 @now_option
 @click.pass_obj
-def status(options: Options, **arguments: Any) -> None:
+def status(options: Options, /, **arguments: Any) -> None:
     """Show freshness, gaps, unsent mail and the last error. Exits 1 when unhealthy."""
     from monitor._cli.status import show_status
 
