@@ -1,28 +1,37 @@
-"""What users of the release can rely on, as questions to whichever `monitor` is importable."""
+"""What users of a release can rely on, as questions to whichever `monitor` is importable."""
 
 import csv
 import dataclasses
 import inspect
 import io
 import json
+import re
 import shlex
+import shutil
 import sqlite3
-from contextlib import chdir, closing
-from datetime import date
+from contextlib import chdir, closing, contextmanager
+from datetime import date, timedelta
 from email import message_from_bytes, policy
 from pathlib import Path
 
 import click
+import pyarrow.parquet as pq
 from click.testing import CliRunner
+from mail_server import READERS, MailServer
 from simulated_inputs import LAST_DAY, free_price, write_archive, write_tables
+from webhook_server import Webhook
 
 import monitor
 from monitor._cli import cli
 
 PROBE = (Path(__file__).parent / "probe.txt.j2").read_text()
 MOST_ROWS = 100
+HAS_1_1 = monitor.__version__ != "1.0.0"
+# With this key, later releases decide on shifts as the first did.
+FIRST_SHIFT_RULE = "accumulated_loss_ct = 0\n" if HAS_1_1 else ""
+NOTIFY = '[notify]\nurls_file = "chat.key"\n' if HAS_1_1 else ""
 
-USUAL_CONFIG = """
+USUAL_CONFIG = f"""
 [source]
 url = "archive"
 start = 2026-01-24
@@ -42,10 +51,12 @@ post_codes = ["50", "51"]
 brands = ["nord"]
 
 [shifts]
+{FIRST_SHIFT_RULE}
+{NOTIFY}
 """
 
-# Every key but analysis.cost, which excludes analysis.margin. No command here opens a connection.
-EVERY_KEY_CONFIG = """
+# Every key of 1.0.0 but analysis.cost, which excludes analysis.margin. Nothing here connects.
+EVERY_KEY_CONFIG = f"""
 [source]
 url = "archive"
 user = "name"
@@ -111,9 +122,10 @@ least_loss_ct = 0.001
 confirmations = 2
 every_change = false
 tax_changes = [2026-03-04]
+{FIRST_SHIFT_RULE}
 """
 
-FIXED_COST_CONFIG = """
+FIXED_COST_CONFIG = f"""
 rule = []
 
 [analysis]
@@ -123,28 +135,55 @@ max_price = 2.19
 
 [shifts]
 every_change = true
+{FIRST_SHIFT_RULE}
+"""
+
+# The rule for shifts stays at its default here.
+KEYS_OF_1_1_CONFIG = """
+[[watch]]
+name = "crowded"
+title = "Among many rivals"
+min_rivals = 10
+max_rivals = 20
+
+[[period]]
+from = 2026-03-02
+to = 2026-03-13
+label = "Own period"
+
+[reports]
+language = "de"
 """
 
 
 class Installation:
-    """A folder with a configuration and a state, and the answers that were given in it.
+    """A folder with a configuration and a state, and the answers that were given in it."""
 
-    Each configuration ends in its [shifts] section, to which `more_shift_keys` are added.
-    """
-
-    def __init__(self, folder: Path, more_shift_keys: str = ""):
-        self.folder, self.more_shift_keys = folder, more_shift_keys
+    def __init__(self, folder: Path):
+        self.folder = folder
         self.answers = {}
         (folder / "templates").mkdir(parents=True, exist_ok=True)
         write_tables(folder)
 
     def configure(self, text: str) -> None:
-        path = self.folder / "reset-monitor.toml"
-        path.write_text(text + self.more_shift_keys, encoding="utf-8")
+        (self.folder / "reset-monitor.toml").write_text(text, encoding="utf-8")
+
+    @contextmanager
+    def chat(self):
+        with Webhook().running() as webhook:
+            (self.folder / "chat.key").write_text(webhook.address())
+            yield webhook
 
     def use_templates(self, templates: dict[str, str]) -> None:
         for name, text in templates.items():
             (self.folder / "templates" / name).write_text(text, encoding="utf-8")
+
+    def probe_templates(self, templates: dict[str, str]) -> None:
+        """Uses the templates, with their variables as the first line of each text."""
+        self.use_templates(templates)
+        for name, text in templates.items():
+            if re.fullmatch(r"(alert|digest|notice|test)\.(txt|chat)\.j2", name):
+                self.use_templates({name: PROBE + text})
 
     def run(self, command: str):
         """Relies on the default places of the configuration and the state."""
@@ -167,6 +206,14 @@ class Installation:
         paths = sorted((self.folder / "state/mail").glob("*.eml"), key=lambda p: p.stat().st_mtime)
         mails = [message_from_bytes(path.read_bytes(), policy=policy.default) for path in paths]
         return [mail for mail in mails if mail["X-Reset-Monitor"] == kind][-1]
+
+
+def _variables(text):
+    return json.loads(text.strip().splitlines()[0])
+
+
+def _mail_variables(mail):
+    return _variables(mail.get_body(("plain",)).get_content())
 
 
 def _table(columns, rows):
@@ -257,6 +304,8 @@ def files_alone(installation: Installation) -> dict:
         "--version",
         "init",
     )
+    if HAS_1_1:
+        installation.ask("solve prices.csv --fuel e5 --json", "compare", "forget --from 2026-02-01")
     counted = (installation.folder / "counted.csv").read_text()
     return installation.answers | {"counted.csv": _csv_table(counted)}
 
@@ -275,29 +324,59 @@ def every_key(installation: Installation) -> dict:
     )
     installation.configure(FIXED_COST_CONFIG)
     installation.ask("result --watch diesel --json", "history --watch e10 --json")
+    if HAS_1_1:
+        installation.configure(KEYS_OF_1_1_CONFIG)
+        installation.ask(
+            "history --watch crowded --json",
+            "result --to 2026-03-13 --json",
+            "forget --from 2026-04-10 --to 2026-04-12 --yes",
+            "ingest --replace --timezone UTC archive/prices/2026/04/2026-04-11-prices.csv",
+            "status --json --now 2026-04-29T08:00",
+        )
     return installation.answers
 
 
-def three_months(installation: Installation, mail_templates: dict[str, str]) -> dict:
+def notices(installation: Installation, templates: dict[str, str]) -> dict:
+    """The test message, and the notice of a refused address."""
+    if not HAS_1_1:
+        return {}
+    installation.probe_templates(templates)
+    (installation.folder / "archive").mkdir()
+    operator = "admin@example.org"
+    with MailServer(installation.folder).running() as server, installation.chat() as chat:
+        installation.configure(USUAL_CONFIG + server.section(operators=[operator]))
+        installation.ask("check --send-test")
+        server.refused = {READERS[0]}
+        installation.ask(*(f"digest --send --now 2026-03-0{day}T08:00" for day in (2, 6)))
+    test, notice = map(_mail_variables, server.inbox(operator))
+    in_chat = [_variables(message["message"]) for message in chat.accepted]
+    return installation.answers | {"test": [test, in_chat[0]], "notice": [notice, in_chat[-1]]}
+
+
+def three_months(installation: Installation, templates: dict[str, str]) -> dict:
     """Cycles across a shift and the start of the rule, and all that can then be read.
 
-    The mail is written from `mail_templates`, each text beginning with a line of its variables.
+    The state before the last cycle stays behind, in the folder `earlier`.
     """
-    probed = {name: PROBE + mail_templates[name] for name in ("digest.txt.j2", "alert.txt.j2")}
-    installation.use_templates(mail_templates | probed)
+    installation.probe_templates(templates)
     installation.configure(USUAL_CONFIG)
     answers, archive = installation.answers, installation.folder / "archive"
 
-    write_archive(archive, date(2026, 2, 22))
-    installation.ask(
-        "check", "backfill --from 2026-01-24 --to 2026-02-10", "run --now 2026-02-23T08:00"
-    )
-    for monday, last_day in (("2026-03-23", date(2026, 3, 22)), ("2026-04-27", date(2026, 4, 26))):
-        write_archive(archive, last_day)
-        installation.ask(f"run --now {monday}T08:00", f"status --json --now {monday}T09:00")
-        for kind in ("alert", "digest"):
-            text = installation.newest_mail(kind).get_body(("plain",)).get_content()
-            answers[f"{kind} variables on {monday}"] = json.loads(text.strip().splitlines()[0])
+    state = installation.folder / "state"
+
+    with installation.chat() as chat:
+        write_archive(archive, date(2026, 2, 22))
+        installation.ask(
+            "check", "backfill --from 2026-01-24 --to 2026-02-10", "run --now 2026-02-23T08:00"
+        )
+        for monday in (date(2026, 3, 23), date(2026, 4, 27)):
+            shutil.copytree(state, installation.folder / "earlier", dirs_exist_ok=True)
+            write_archive(archive, monday - timedelta(days=1))
+            installation.ask(f"run --now {monday}T08:00", f"status --json --now {monday}T09:00")
+            for kind in ("alert", "digest"):
+                answers[f"{kind} on {monday}"] = _mail_variables(installation.newest_mail(kind))
+            for kind, message in zip(("alert", "digest"), chat.accepted[-2:], strict=HAS_1_1):
+                answers[f"{kind} in chat on {monday}"] = _variables(message["message"])
 
     installation.ask(
         "backfill --from 2026-02-10 --to 2026-02-11 --again",
@@ -320,7 +399,40 @@ def three_months(installation: Installation, mail_templates: dict[str, str]) -> 
         "digest --output digest.eml --now 2026-04-27T09:00",
         "site --now 2026-04-27T09:00",
     )
-    return answers | _views(installation.folder / "state") | _site(installation.folder / "state")
+    if HAS_1_1:
+        installation.ask(
+            "compare --by rivals --json",
+            "compare --by brand --from 2026-02-02 --to 2026-02-20 --json",
+            "compare --by region --watch 'Köln Nord' --json",
+            "compare --by region --csv",
+            "result --tables",
+        )
+        answers |= _frames(state) | _row_files(state)
+    return answers | _views(state) | _site(state)
+
+
+def _frames(state):
+    frames = {
+        "read_history": monitor.read_history(state),
+        "read_history of a watch": monitor.read_history(state=str(state), watch="Köln Nord"),
+        "read_hourly_prices": monitor.read_hourly_prices(state),
+        "read_events": monitor.read_events(state),
+    }
+    answers = {}
+    for name, frame in frames.items():
+        rows = json.loads(frame.to_json(orient="values", date_format="iso", double_precision=15))
+        answers[name] = _table(frame.columns, rows) | {"types": dict(frame.dtypes.map(str))}
+    return answers
+
+
+def _row_files(state):
+    day = pq.read_table(state / "rows/2026/2026-03-29.parquet")
+    rows = [[str(cell) for cell in row.values()] for row in day.to_pylist()]
+    return {
+        "row files": [str(path.relative_to(state)) for path in sorted(state.glob("rows/*/*"))],
+        "row types": {field.name: str(field.type) for field in day.schema},
+        "rows": _table(day.column_names, rows),
+    }
 
 
 def _views(state):

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 BERLIN = ZoneInfo("Europe/Berlin")
 FIRST_DAY, LAST_DAY = date(2026, 1, 24), date(2026, 4, 28)
 PATTERN_MOVES, RULE_BEGINS, MISSING_DAY = date(2026, 2, 23), date(2026, 4, 1), date(2026, 4, 25)
-STATIONS = [f"00000000-0000-0000-0000-{number:012}" for number in range(1, 7)]
+STATIONS = [f"00000000-0000-0000-0000-{number:012}" for number in range(1, 25)]
 
 
 def free_price(hour: int) -> float:
@@ -35,8 +35,8 @@ def _price_file(day: date) -> str:
             continue  # The clocks skip this hour.
         noise = 0.006 * chance.random()
         for number, station in enumerate(STATIONS):
-            stamp = datetime.combine(day, time(hour, 4 * number), BERLIN).isoformat(" ")[:22]
-            e5 = _price(day, hour, noise) + 0.01 * number
+            stamp = datetime.combine(day, time(hour, 2 * number), BERLIN).isoformat(" ")[:22]
+            e5 = _price(day, hour, noise) + 0.002 * number
             e10 = e5 - 0.06 if number else 0  # The first station sells none.
             lines.append(f"{stamp},{station},{e5 - 0.11:.3f},{e5:.3f},{e10:.3f},1,1,1")
     return "\n".join(lines) + "\n"
@@ -46,7 +46,7 @@ def _station_file() -> str:
     lines = ["uuid,name,brand,street,house_number,post_code,city,latitude,longitude"]
     for number, station in enumerate(STATIONS):
         brand = "Nord" if number % 2 else "Süd"
-        place = "50667,Köln,50.94,6.96" if number < 4 else "01067,Dresden,51.05,13.74"
+        place = "50667,Köln,50.94,6.96" if number < 14 else "01067,Dresden,51.05,13.74"
         lines.append(f"{station},Simulated {number},{brand},,,{place}")
     return "\n".join(lines) + "\n"
 

@@ -1,42 +1,65 @@
-"""What worked against the release still works, and gives the recorded answers."""
+"""What worked against a release still works, and gives the recorded answers."""
 
-import gzip
+import io
+import itertools
 import json
+import lzma
 import math
 import shutil
 from pathlib import Path
 
 import pytest
 import questions
+from babel.messages.extract import extract
+from babel.messages.pofile import read_po
 from questions import Installation
+from rig import text_of
 
-RECORDED = json.loads(gzip.decompress((Path(__file__).parent / "answers.json.gz").read_bytes()))
-TEMPLATES = RECORDED["mail_templates"]
-RELEASED_SHIFT_RULE = "accumulated_loss_ct = 0\n"
+from monitor._common.resources import TEMPLATES
 
-# Text in and below these fields is for people, and may be reworded.
+RELEASES = {
+    path.name.removesuffix(".json.xz"): json.loads(lzma.decompress(path.read_bytes()))
+    for path in sorted(Path(__file__).parent.glob("*.json.xz"))
+}
+NEWEST = list(RELEASES.values())[-1]
+
+# Text in and below these fields is for people. It may be reworded, and lists may change in length.
 WORDED = {
     "alt",
+    "brief",
+    "briefing",
     "caveat",
+    "changes",
+    "charts",
+    "coverage",
     "credit",
     "description",
+    "details",
+    "free_history",
     "gaps_in_words",
+    "headline",
     "last_error",
     "last_week",
     "law",
     "lines",
     "note",
+    "overview",
+    "paragraphs",
     "problem",
     "problems",
+    "shift_news",
     "skipped",
     "src",
     "staleness",
     "summary",
     "text",
     "title",
+    "track_record",
     "units",
     "warning",
     "warnings",
+    "watch_title",
+    "week_figure",
 }
 
 
@@ -53,6 +76,9 @@ def differences(today, released, path=(), is_worded=False):
         if is_worded:
             if bool(today) != bool(released):
                 yield f"{place}: {today!r}, released {released!r}"
+            elif released:
+                for index, item in enumerate(today):
+                    yield from differences(item, released[0], (*path, index), is_worded)
         elif len(today) != len(released):
             yield f"{place}: {len(today)} items, released {len(released)}"
         else:
@@ -70,9 +96,14 @@ def _agrees(today, released, is_worded):
     return type(today) is type(released) and today == released
 
 
-def assert_as_released(today, released):
-    found = list(differences(json.loads(json.dumps(today)), released))
-    assert not found, f"{len(found)} differences:\n" + "\n".join(found[:20])
+def assert_as_released(today, subject):
+    today = json.loads(json.dumps(today))
+    found = [
+        line
+        for version, answers in RELEASES.items()
+        for line in differences(today, answers[subject], (version,))
+    ]
+    assert not found, f"{len(found)} differences:\n" + "\n".join(found[:40])
 
 
 @pytest.mark.parametrize(
@@ -92,46 +123,78 @@ def test_the_comparison_allows_only_new_fields_and_new_words(today, is_break):
 
 
 def test_commands_and_flags():
-    assert_as_released(questions.command_line(), RECORDED["command_line"])
+    assert_as_released(questions.command_line(), "command_line")
 
 
 def test_python_api():
-    assert_as_released(questions.python_api(), RECORDED["python_api"])
+    assert_as_released(questions.python_api(), "python_api")
 
 
 def test_commands_on_files_alone(tmp_path):
-    assert_as_released(questions.files_alone(Installation(tmp_path)), RECORDED["files_alone"])
+    assert_as_released(questions.files_alone(Installation(tmp_path)), "files_alone")
 
 
 @pytest.mark.slow
 def test_every_configuration_key(tmp_path):
-    today = questions.every_key(Installation(tmp_path, RELEASED_SHIFT_RULE))
-    assert_as_released(today, RECORDED["every_key"])
+    assert_as_released(questions.every_key(Installation(tmp_path)), "every_key")
+
+
+@pytest.mark.slow
+def test_the_test_message_and_a_notice(tmp_path):
+    assert_as_released(questions.notices(Installation(tmp_path), NEWEST["templates"]), "notices")
 
 
 @pytest.fixture(scope="module")
-def after_three_months(tmp_path_factory):
-    installation = Installation(tmp_path_factory.mktemp("months"), RELEASED_SHIFT_RULE)
-    return installation, questions.three_months(installation, TEMPLATES)
+def three_months(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("months"))
+    return installation.folder, questions.three_months(installation, NEWEST["templates"])
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("question", RECORDED["three_months"])
-def test_three_months_of_cycles(after_three_months, question):
-    _, today = after_three_months
-    assert_as_released(today.get(question), RECORDED["three_months"][question])
+def test_three_months_of_cycles(three_months):
+    _, today = three_months
+    assert_as_released(today, "three_months")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("copied", [("digest.",), ("layout.", "parts.", "footer.")])
-def test_some_released_templates_work_beside_the_built_in_ones(
-    after_three_months, copied, tmp_path
-):
-    months, _ = after_three_months
-    shutil.copytree(months.folder / "state", tmp_path / "state")
-    installation = Installation(tmp_path, RELEASED_SHIFT_RULE)
+@pytest.fixture(scope="module")
+def before_a_cycle(three_months, tmp_path_factory):
+    """An installation whose next cycle has only an alert and a digest to send."""
+    months, _ = three_months
+    installation = Installation(tmp_path_factory.mktemp("copies"))
+    shutil.copytree(months / "earlier", installation.folder / "state")
+    (installation.folder / "archive").symlink_to(months / "archive")
     installation.configure(questions.USUAL_CONFIG)
-    installation.use_templates({n: text for n, text in TEMPLATES.items() if n.startswith(copied)})
-    done = installation.run("digest --now 2026-04-27T09:00")
-    assert done.exit_code == 0, done.output
-    assert "26 Apr 2026" in done.stdout
+    assert installation.run("backfill --from 2026-03-23 --to 2026-04-26").exit_code == 0
+    return installation.folder
+
+
+MESSAGES, PARTS = ("alert.", "digest."), ("background.", "footer.", "layout.", "parts.")
+
+
+# The three months are run with all of the newest release's templates.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("version", "copied"),
+    [("1.0.0", MESSAGES + PARTS), *itertools.product(RELEASES, [MESSAGES, PARTS])],
+)
+def test_a_copy_of_released_templates_works(before_a_cycle, version, copied, tmp_path):
+    shutil.copytree(before_a_cycle, tmp_path, symlinks=True, dirs_exist_ok=True)
+    installation, templates = Installation(tmp_path), RELEASES[version]["templates"]
+    installation.use_templates({n: text for n, text in templates.items() if n.startswith(copied)})
+    with installation.chat() as chat:
+        done = installation.run("run --now 2026-04-27T08:00")
+    assert done.exit_code == 0, done.output  # A template that fails makes it 1.
+    assert len(chat.accepted) == 2
+    assert "26 Apr 2026" in text_of(installation.newest_mail("digest"))
+
+
+def test_a_copy_of_released_templates_still_has_its_german():
+    with (TEMPLATES / "locale/de.po").open("rb") as file:
+        translated = {message.id for message in read_po(file) if message.string}
+    options = {"newstyle_gettext": "true", "trimmed": "true", "silent": "false"}
+    used = {
+        message
+        for text in NEWEST["templates"].values()
+        for _, message, *_ in extract("jinja2", io.BytesIO(text.encode()), options=options)
+    }
+    assert used - translated == set()
