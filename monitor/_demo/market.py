@@ -1,4 +1,8 @@
-"""A simulated market's prices, written in the archive's own format. No figure in it is real."""
+"""A simulated market's prices, written in the archive's own format. No figure in it is real.
+
+Its story: the daily pattern moves to that of the paper's Table 1 in January, and from April
+prices jump at noon. The jump grows and wears off as the national one did in 2026.
+"""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -7,22 +11,26 @@ from functools import cache
 import numpy as np
 
 from monitor._common.arrays import Floats
-from monitor._common.calendar import BERLIN, HOURS
+from monitor._common.calendar import BERLIN, DAY, HOURS
 from monitor._demo.stations import STATIONS
 from monitor._model.paper import PAPER_PRICES
 from monitor._model.settings import NOON
 
-FIRST_DAY = date(2026, 1, 11)
-SHIFT_DAY = date(2026, 2, 23)
+FIRST_DAY = date(2025, 12, 14)
+MOVE_DAY = date(2026, 1, 12)
 RULE_DAY = date(2026, 4, 1)
 LAST_DAY = date(2026, 5, 17)
-MISSING_DAY = date(2026, 4, 25)
-SHIFT_HOURS = 3
 
 _TAX_CUT_DAY, _TAX_CUT = date(2026, 5, 1), 0.167
 _E10_DISCOUNT = 0.058
+# Before the move, the paper's morning peak comes at midnight.
+_HOURS_EARLIER = 7
 _HEADER = "date,station_uuid,diesel,e5,e10,dieselchange,e5change,e10change\n"
 _PAPER_PATTERN = np.array(PAPER_PRICES) - min(PAPER_PRICES)
+# The share of the noon jump that is left in each hour after it. Prices stand still at night.
+_JUMP_LEFT = np.array(
+    [1, 0.92, 0.64, 0.46, 0.35, 0.28, 0.17, 0.13, 0.11, *[0.1] * 10, 0.06, 0.04, 0.02, 0.01, 0]
+)
 # Scaled so that the mean over all stations is each fuel's own pattern.
 _SWINGS = np.array([[station.swing] for station in STATIONS])
 _SWINGS /= _SWINGS.mean()
@@ -31,22 +39,28 @@ _MARKUPS = np.random.default_rng(0).normal(0, 0.02, _SWINGS.shape)
 
 @dataclass(frozen=True)
 class _Fuel:
-    """Prices are in euros. Under the rule, the noon jump shrinks to 37% every `decay_hours`."""
+    """In euros: the cheapest hour's price, the free pattern above it, and the noon jump's range."""
 
-    free_level: float
+    level: float
     free_pattern: Floats
-    rule_level: float
-    jump: float
-    decay_hours: float
+    first_jump: float
+    last_jump: float
+
+    def jump(self, day: date) -> float:
+        """The rise at noon of a day. It grows by a steady share, give or take."""
+        if day < RULE_DAY:
+            return 0.0
+        progress = (day - RULE_DAY) / (LAST_DAY - RULE_DAY)
+        chance = np.random.default_rng(day.toordinal()).normal(1, 0.02)
+        return float(chance * self.first_jump * (self.last_jump / self.first_jump) ** progress)
 
 
-_E5 = _Fuel(min(PAPER_PRICES), _PAPER_PATTERN, 1.98, 0.16, 4.5)
-# Diesel swings more than petrol, and its morning peak is broader.
-_DIESEL = _Fuel(1.67, 0.8 * _PAPER_PATTERN + 0.55 * np.roll(_PAPER_PATTERN, -1), 2.04, 0.21, 6.0)
+_E5 = _Fuel(min(PAPER_PRICES), _PAPER_PATTERN, 0.115, 0.325)
+_DIESEL = _Fuel(1.67, 1.2 * _PAPER_PATTERN, 0.14, 0.35)
 
 
 def price_file(day: date) -> bytes:
-    """One day's price changes: every station sets its prices once an hour."""
+    """One day's price changes. A station reports at midnight, and whenever its prices change."""
     random = np.random.default_rng(day.toordinal())
     e5, diesel = _prices(_E5, day, random).tolist(), _prices(_DIESEL, day, random).tolist()
     # Under the rule a few stations report their noon rise late.
@@ -54,28 +68,27 @@ def price_file(day: date) -> bytes:
     rows = []
     for place, station in enumerate(STATIONS):
         sells_e10 = place % 20 != 0
+        reported = None
         for hour in range(HOURS):
             minute = late_minutes[place] if day >= RULE_DAY and hour == NOON else 0
             e10 = e5[place][hour] - _E10_DISCOUNT if sells_e10 else 0  # The archive's placeholder.
-            rows.append(
-                f"{_stamp(day, hour, minute)},{station.uuid},{diesel[place][hour]:.3f},"
-                f"{e5[place][hour]:.3f},{e10:.3f},1,1,{int(sells_e10)}\n"
-            )
+            prices = f"{diesel[place][hour]:.3f},{e5[place][hour]:.3f},{e10:.3f}"
+            if prices != reported:
+                stamp = _stamp(day, hour, minute)
+                rows.append(f"{stamp},{station.uuid},{prices},1,1,{int(sells_e10)}\n")
+            reported = prices
     return (_HEADER + "".join(sorted(rows))).encode()
 
 
 def _prices(fuel: _Fuel, day: date, random: np.random.Generator) -> Floats:
     """A row of 24 prices for each station."""
     if day < RULE_DAY:
-        level = fuel.free_level
-        pattern = np.roll(fuel.free_pattern, SHIFT_HOURS if day >= SHIFT_DAY else 0)
-        pattern += random.normal(0, 0.002, HOURS)
+        pattern = np.roll(fuel.free_pattern, -_HOURS_EARLIER if day < MOVE_DAY else 0)
+        pattern += random.normal(0, 0.001, HOURS)
     else:
-        level = fuel.rule_level - (_TAX_CUT if day >= _TAX_CUT_DAY else 0)
-        pattern = np.roll(fuel.jump * np.exp(-np.arange(HOURS) / fuel.decay_hours), NOON)
-        # Only the noon jump varies, and it grows, so that prices never rise at another hour.
-        growth = 1 + 0.1 * random.normal() + 0.005 * (day - RULE_DAY).days
-        pattern[NOON:] = pattern[-1] + growth * (pattern[NOON:] - pattern[-1])
+        morning = fuel.jump(day - DAY) * _JUMP_LEFT[-NOON:]
+        pattern = np.concatenate([morning, fuel.jump(day) * _JUMP_LEFT[:-NOON]])
+    level = fuel.level - (_TAX_CUT if day >= _TAX_CUT_DAY else 0)
     prices: Floats = level + _MARKUPS + _SWINGS * pattern
     return prices
 

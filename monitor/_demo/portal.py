@@ -25,8 +25,6 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_error(404)
         elif "/stations/" in self.path:
             self._send(station_file())
-        elif day == market.MISSING_DAY:
-            self.send_error(404)
         else:
             self._send(market.price_file(day))
 

@@ -27,9 +27,9 @@ from monitor._store.state import State
 
 _MARKER = "SIMULATED.txt"
 _CYCLES = {
-    date(2026, 2, 21): "Prices follow the paper's Table 1",
-    date(2026, 3, 23): f"The daily pattern has moved {market.SHIFT_HOURS} hours later",
-    market.LAST_DAY + DAY: "The noon rule is in force",
+    market.MOVE_DAY: "Prices peak at midnight",
+    date(2026, 2, 2): "The peak has moved to the morning, as in the paper",
+    market.LAST_DAY + DAY: "The noon rule is in force, and the jump at noon has grown",
 }
 _CONFIG = """\
 # The demo's configuration. Its portal ran on loopback, and has stopped.
@@ -39,6 +39,9 @@ user = "{user}"
 password_file = "demo.key"
 start = {start}
 pause_seconds = 0
+
+[shifts]
+least_loss_ct = 0.01
 
 [reports]
 site = {site}

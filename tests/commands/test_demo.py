@@ -36,13 +36,14 @@ def test_the_demo_leaves_real_state_alone_and_says_where_to_look(demo):
     assert (folder / "state" / "demo" / "site" / "index.html").as_uri() in output
 
 
-def test_the_demo_starts_on_the_paper_shifts_once_and_runs_into_the_rule(demo):
+def test_the_demo_shifts_once_to_the_papers_hour_and_runs_into_the_rule(demo):
     folder, _ = demo
     options = ("--config", "state/demo/demo.toml", "--state", "state/demo")
     events = json.loads(reset_monitor(folder, *options, "events", "--json").stdout)
-    for watch, new_hour in (("e5", 14), ("diesel", 13), ("cologne", 14)):
+    for watch in ("e5", "diesel", "cologne"):
         shift, rule = (event for event in events if event["watch"] == watch)
-        assert (shift["kind"], shift["from_hour"], shift["to_hour"]) == ("shift", 11, new_hour)
+        assert (shift["kind"], shift["from_hour"], shift["to_hour"]) == ("shift", 8, 11)
+        assert shift["day"] < "2026-02-02"
         assert (rule["kind"], rule["simulated"]) == ("rule", True)
     assert LABEL in reset_monitor(folder, *options, "result").stdout
 
@@ -56,6 +57,15 @@ def test_the_demos_fuels_differ(demo):
     assert diesel["pattern"]["range_ct"] > e5["pattern"]["range_ct"] + 2
     assert diesel["baseline"]["saving_ct"] > e5["baseline"]["saving_ct"] + 0.05
     assert e5["baseline"]["saving_ct"] == pytest.approx(0.199, abs=0.005)
+
+
+def test_the_demos_jump_grows_wears_off_by_day_and_stands_still_at_night(demo):
+    options = ("--config", "state/demo/demo.toml", "--state", "state/demo", "profile", "--json")
+    for day, jump in (("2026-04-03", 0.12), ("2026-05-14", 0.30)):
+        prices = json.loads(reset_monitor(demo[0], *options, day).stdout)["prices"]
+        assert prices[12] - prices[11] == pytest.approx(jump, rel=0.1)
+        assert prices[15] - prices[11] < jump / 2
+        assert len(set(prices[:7])) == 1
 
 
 def test_the_demo_leaves_digests_and_alerts_that_say_they_are_simulated(demo):
