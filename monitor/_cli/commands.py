@@ -256,8 +256,8 @@ def compare(options: Options, /, **arguments: Any) -> None:
     show_comparison(options, **arguments)
 
 
-@cli.command(epilog=example("solve table1.csv --cost 1.50"))
-@click.argument("path", metavar="TABLE.csv", type=click.Path(path_type=Path))
+@cli.command(epilog=example("solve", "solve prices.csv --cost 1.50"))
+@click.argument("path", metavar="[TABLE.csv]", required=False, type=click.Path(path_type=Path))
 @click.option(
     "--fuel",
     type=click.Choice(FUELS, case_sensitive=False),
@@ -267,9 +267,11 @@ def compare(options: Options, /, **arguments: Any) -> None:
 @json_option
 @click.pass_obj
 def solve(options: Options, /, **arguments: Any) -> None:
-    """Run the model on a table of hourly prices.
+    """Run the model on the paper's hourly prices, or on yours.
 
-    The table has 24 rows and the columns hour, price (or diesel, e5 or e10) and, optionally,
+    Without a table it solves the paper's Table 1, and prints its Table 2.
+
+    A table has 24 rows and the columns hour, price (or diesel, e5 or e10) and, optionally,
     weight. A TABLE.csv of - is the standard input.
     """
     from monitor._cli.solve import solve_table

@@ -5,7 +5,8 @@ from datetime import date
 PAPER_FROM = date(2026, 2, 2)
 PAPER_TO = date(2026, 2, 20)
 
-# The markup in the cheapest hour that the paper's cost of 1.50 implies, in euros per litre.
+# In euros per litre: the paper's cost, and the markup that it implies in the cheapest hour.
+PAPER_COST = 1.50
 PAPER_MARGIN = 0.2813
 
 # fmt: off

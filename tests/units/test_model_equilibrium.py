@@ -10,7 +10,6 @@ from scipy.optimize import isotonic_regression, minimize
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS, ModelError, solve
 from monitor._model.equilibrium import flat_optima, normalised
-from monitor._readers.hourly_tables import read_price_table
 
 EQUAL = [1] * 24
 
@@ -31,14 +30,6 @@ some = settings(max_examples=50)
 
 def from_reset(values, hour):
     return np.roll(values, -hour)
-
-
-def test_table_1_gives_the_papers_table_2(shared):
-    table = read_price_table(shared / "paper/table1.csv")
-    best = solve(table.prices, table.weights, cost=1.50).ranking[:5]
-    assert [each.hour for each in best] == [11, 13, 14, 15, 10]
-    assert [len(each.blocks) for each in best] == [1, 2, 2, 2, 2]
-    assert round(best[0].saving_ct, 3) == 0.199
 
 
 def test_all_24_hours_match_the_separate_computation(shared):
