@@ -1,4 +1,4 @@
-"""The shift rule beside the earlier one, on real series and on simulated markets.
+"""How often shifts come and hold, on real series and on simulated markets.
 
 python benchmarks/shifts.py [SERIES ...]
 
@@ -50,13 +50,7 @@ NOON_JUMP = np.roll(1.95 + 0.20 * np.exp(-np.arange(HOURS) / 3.5), NOON)
 
 FREE = Settings("weekdays", PAPER_WEIGHTS, None, PAPER_MARGIN, (), 15, ())
 RULE = replace(FREE, rules=(RulePeriod(date(2026, 4, 1), None, NOON),))
-DEFAULTS = Thresholds()
-RULES = {
-    "Earlier rule": Thresholds(accumulated_loss_ct=0),
-    "Default": DEFAULTS,
-    "`accumulated_loss_ct = 0.05`": Thresholds(accumulated_loss_ct=0.05),
-    "`least_loss_ct = 0.01`": Thresholds(least_loss_ct=0.01),
-}
+THRESHOLDS = {f"{loss:g}": Thresholds(least_loss_ct=loss) for loss in (0.01, 0)}
 
 _STATION_SECONDS = np.full(HOURS, 3600 * 15_000)
 _NO_RISES = np.zeros(MINUTES, dtype=np.int64)
@@ -100,7 +94,7 @@ def flips(windows: Sequence[Window]) -> int:
     return sum(one != other for one, other in pairwise(h for h in hours if h is not None))
 
 
-def shifts(windows: Sequence[Window], thresholds: Thresholds = DEFAULTS) -> list[tuple[date, int]]:
+def shifts(windows: Sequence[Window], thresholds: Thresholds) -> list[tuple[date, int]]:
     return [
         (step.window.last, step.announced_hour)
         for step in replay(windows, thresholds)
@@ -109,7 +103,7 @@ def shifts(windows: Sequence[Window], thresholds: Thresholds = DEFAULTS) -> list
 
 
 def near_ties() -> Iterator[list[str]]:
-    yield ["False shifts in ten years, mean (worst run)", "Runs", "Flips", *RULES]
+    yield ["False shifts in ten years, mean (worst run)", "Runs", "Flips", *THRESHOLDS]
     cases: list[tuple[DayKind, float, int]] = [
         ("weekdays", 0.0, 10),
         ("weekdays", 0.5, 10),
@@ -119,12 +113,12 @@ def near_ties() -> Iterator[list[str]]:
     for case, (kind, correlation, runs) in enumerate(cases):
         days = [day for day in TEN_YEARS if is_kind(day, kind)]
         flip_counts = []
-        false_shifts: dict[str, list[int]] = {name: [] for name in RULES}
+        false_shifts: dict[str, list[int]] = {name: [] for name in THRESHOLDS}
         for run in range(runs):
             prices = NEAR_TIE + noise([1, case, run], len(days), correlation)
             windows = windows_of(market(days, prices), replace(FREE, days=kind))
             flip_counts.append(flips(windows))
-            for name, thresholds in RULES.items():
+            for name, thresholds in THRESHOLDS.items():
                 false_shifts[name].append(len(shifts(windows, thresholds)))
         label = f"{kind.capitalize()}, AR(1) {correlation:g}"
         by_rule = [f"{mean(counts):.1f} ({max(counts)})" for counts in false_shifts.values()]
@@ -137,10 +131,10 @@ def moves(runs: int = 200) -> Iterator[list[str]]:
     days = [d for d in days_between(date(2025, 6, 16), date(2025, 8, 29)) if d.weekday() < 5]
     steady_days = 25
     truth = np.array([TABLE_1] * steady_days + [np.roll(TABLE_1, 3)] * (len(days) - steady_days))
-    found: dict[str, list[list[tuple[date, int]]]] = {name: [] for name in RULES}
+    found: dict[str, list[list[tuple[date, int]]]] = {name: [] for name in THRESHOLDS}
     for run in range(runs):
         windows = windows_of(market(days, truth + noise([2, run], len(days))), FREE)
-        for name, thresholds in RULES.items():
+        for name, thresholds in THRESHOLDS.items():
             found[name].append(shifts(windows, thresholds))
     for name, results in found.items():
         once = [result[0] for result in results if len(result) == 1]
@@ -172,7 +166,9 @@ def tax_steps(runs: int = 30) -> Iterator[list[str]]:
             stepped = level + size * (hours_since >= hour)
             variants = ((stepped, listed), (level, listed), (stepped, settings))
             for column, (prices, chosen) in enumerate(variants):
-                totals[column] += len(shifts(windows_of(market(days, prices), chosen)))
+                totals[column] += len(
+                    shifts(windows_of(market(days, prices), chosen), Thresholds())
+                )
         yield [name, str(runs), *map(str, totals)]
 
 
@@ -198,7 +194,7 @@ def read_series(path: Path) -> dict[str, list[Window]]:
 
 @dataclass
 class Score:
-    """How a rule did on one series or several."""
+    """How some thresholds did on one series or several."""
 
     years: float = 0.0
     verdicts: list[bool | None] = field(default_factory=list)
@@ -234,17 +230,25 @@ class Score:
 
 
 def real_series(paths: Sequence[Path]) -> Iterator[list[str]]:
-    yield ["Series", "Rule", "Years", "Shifts a year", "Held", "Undone", "Later loss, ct/l"]
-    totals = {rule: Score() for rule in RULES}
+    yield [
+        "Series",
+        "`least_loss_ct`",
+        "Years",
+        "Shifts a year",
+        "Held",
+        "Undone",
+        "Later loss, ct/l",
+    ]
+    totals = {loss: Score() for loss in THRESHOLDS}
     for path in paths:
         for name, windows in read_series(path).items():
-            for rule, thresholds in RULES.items():
+            for loss, thresholds in THRESHOLDS.items():
                 steps, score = replay(windows, thresholds), Score()
                 score.add(steps)
-                totals[rule].add(steps)
-                yield [name, rule, *score.cells()]
-    for rule, total in totals.items():
-        yield ["All", rule, *total.cells()]
+                totals[loss].add(steps)
+                yield [name, loss, *score.cells()]
+    for loss, total in totals.items():
+        yield ["All", loss, *total.cells()]
 
 
 def print_table(rows: Iterator[list[str]]) -> None:

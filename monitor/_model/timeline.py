@@ -33,21 +33,22 @@ class Step:
 def replay(
     windows: Iterable[Window],
     thresholds: Thresholds,
-    earlier_rule_span: tuple[date, date] | None = None,
+    format_1_span: tuple[date, date] | None = None,
 ) -> list[Step]:
     """Decide each window in turn from the first, so that the order of arrival never matters.
 
-    Windows that end within `earlier_rule_span` need no accumulated loss for a shift.
+    Windows that end within `format_1_span` need no accumulated loss for a shift, as when they
+    were first decided.
     """
-    earlier_rule = replace(thresholds, accumulated_loss_ct=0.0)
+    format_1_thresholds = replace(thresholds, accumulated_loss_ct=0.0)
     steps = []
     announcement = Announcement()
     for window in windows:
-        rule = thresholds
-        if earlier_rule_span and earlier_rule_span[0] <= window.last <= earlier_rule_span[1]:
-            rule = earlier_rule
+        applied = thresholds
+        if format_1_span and format_1_span[0] <= window.last <= format_1_span[1]:
+            applied = format_1_thresholds
         evidence = window.finding.evidence if window.finding else None
-        decision = decide(announcement, evidence, window.regime, window.legal_hour, rule)
+        decision = decide(announcement, evidence, window.regime, window.legal_hour, applied)
         steps.append(Step(window, announcement, decision))
         announcement = decision.announcement
     return steps
