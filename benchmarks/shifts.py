@@ -30,8 +30,7 @@ from monitor._common.calendar import DAY, HOURS, MINUTES, DayKind, days_between,
 from monitor._common.fuels import FUEL_NAMES, FUELS
 from monitor._model.paper import PAPER_MARGIN, PAPER_PRICES, PAPER_WEIGHTS
 from monitor._model.settings import NOON, RulePeriod, Settings
-from monitor._model.shifts import Thresholds
-from monitor._model.timeline import TRIAL_DAYS, Step, has_held, replay
+from monitor._model.shifts import TRIAL_DAYS, Step, Thresholds, has_held, replay
 from monitor._model.windows import UsableDay, Window, analyse_window
 from monitor._store import windows as stored_windows
 from monitor._store.database import open_for_reading

@@ -10,8 +10,7 @@ from monitor._analysis.timelines import compute_windows, outdated_days, timeline
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
-from monitor._model.shifts import Announcement
-from monitor._model.timeline import TRIAL_DAYS, Step, has_held
+from monitor._model.shifts import TRIAL_DAYS, Announcement, Step, has_held
 from monitor._store import days, events, windows
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts

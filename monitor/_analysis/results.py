@@ -21,8 +21,7 @@ from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of, sol
 from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
 from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.rule_check import RuleCheck, check_rule
-from monitor._model.shifts import Announcement
-from monitor._model.timeline import Step
+from monitor._model.shifts import Announcement, Step
 from monitor._model.windows import Finding, Window
 from monitor._store.database import Database
 

@@ -7,8 +7,7 @@ from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.format_1 import format_1_key
 from monitor._config.watches import Watch
-from monitor._model.shifts import Thresholds
-from monitor._model.timeline import Step, replay
+from monitor._model.shifts import Step, Thresholds, replay
 from monitor._model.windows import Window, analyse_window
 from monitor._store import days, sums, windows
 from monitor._store.database import Database

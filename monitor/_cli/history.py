@@ -12,7 +12,7 @@ from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say, table
 from monitor._common.formats import as_json as to_json
 from monitor._common.formats import ct, hour, number, percent
-from monitor._model.timeline import Step
+from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.history import history_csv, history_records
 from monitor._reports.words import best_hour, setting

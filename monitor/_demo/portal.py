@@ -10,7 +10,7 @@ from pathlib import Path
 
 from monitor._common.calendar import FIRST_PRICE_DAY, day_in_name
 from monitor._demo import market
-from monitor._demo.stations import station_file
+from monitor._demo.market import station_file
 
 USER, PASSWORD = "demo", "simulated"
 _LOGIN = "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()

@@ -15,7 +15,6 @@ from monitor._common.language import gettext, in_language, ngettext
 from monitor._model.equilibrium import Solution, losses_by_hour, near_best_of, solve
 from monitor._model.rises import Rises, summarise_rises
 from monitor._model.settings import NOON, Regime, Settings, regime_of
-from monitor._model.shifts import Evidence
 from monitor._model.uncertainty import Uncertainty, resample
 
 
@@ -110,6 +109,16 @@ class UsableDay:
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """What one window says about each hour: its chance of being best, and its loss to the best."""
+
+    best_hour: int
+    probability: tuple[float, ...] | None
+    loss_ct: tuple[float, ...]
+    newest_day: date
+
+
+@dataclass(frozen=True)
 class Finding:
     """What a window's prices give. Sequences of 24 are in clock order.
 
@@ -154,7 +163,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Window:
-    """A stretch of days, with either a `finding` or the `cause` of there being none."""
+    """A span of days, with either a `finding` or the `cause` of there being none."""
 
     first: date
     last: date

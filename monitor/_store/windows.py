@@ -11,11 +11,11 @@ from pydantic_core import from_json, to_json
 
 from monitor._common.calendar import DayKind
 from monitor._model.rises import Rises
-from monitor._model.shifts import Evidence
-from monitor._model.timeline import Step
+from monitor._model.shifts import Step
 from monitor._model.uncertainty import Uncertainty
 from monitor._model.windows import (
     CostTooHigh,
+    Evidence,
     Finding,
     NoResultCause,
     TooFewDays,

@@ -5,7 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from monitor._model.shifts import Announcement, Decision, Evidence, Thresholds, decide
+from monitor._model.shifts import Announcement, Decision, Thresholds, decide
+from monitor._model.windows import Evidence
 
 DEFAULTS = Thresholds()
 EARLIER_RULE = Thresholds(accumulated_loss_ct=0)

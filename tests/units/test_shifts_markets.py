@@ -13,8 +13,7 @@ from monitor._common.calendar import DAY, days_between, is_kind
 from monitor._config.schema import TAX_CHANGES
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_PRICES, PAPER_TO, PAPER_WEIGHTS
 from monitor._model.settings import RulePeriod, Settings
-from monitor._model.shifts import Thresholds
-from monitor._model.timeline import replay
+from monitor._model.shifts import Thresholds, replay
 from monitor._model.windows import UsableDay, analyse_window
 
 TABLE_1 = np.array(PAPER_PRICES)

@@ -9,7 +9,7 @@ from monitor._analysis.results import FreeHistory, History, Result
 from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.rises import SHOWN_TOLERANCES
-from monitor._model.timeline import Step
+from monitor._model.shifts import Step
 from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import Record, pattern_record, settings_record
 from monitor._reports.words import setting

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 from monitor._analysis.results import History, Result
 from monitor._common.calendar import week_of
-from monitor._model.timeline import Step
+from monitor._model.shifts import Step
 from monitor._reports.charts import by_hour, of_patterns, over_time
 from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Chart, Stretch

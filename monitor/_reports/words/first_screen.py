@@ -12,7 +12,7 @@ from monitor._common.calendar import WEEK
 from monitor._common.formats import UNKNOWN, ct, day, exact, hour, hours, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution
-from monitor._model.timeline import Step
+from monitor._model.shifts import Step
 from monitor._reports.words import best_hour, cautions, measured_week, setting
 from monitor._reports.words.measured_week import is_comparable
 from monitor._reports.words.setting import joined, stations
