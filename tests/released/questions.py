@@ -325,13 +325,13 @@ def every_key(installation: Installation) -> dict:
     installation.configure(FIXED_COST_CONFIG)
     installation.ask("result --watch diesel --json", "history --watch e10 --json")
     if HAS_1_1:
+        shutil.rmtree(installation.folder / "state")
         installation.configure(KEYS_OF_1_1_CONFIG)
         installation.ask(
-            "history --watch crowded --json",
+            "ingest --replace --timezone UTC archive",
             "result --to 2026-03-13 --json",
             "forget --from 2026-04-10 --to 2026-04-12 --yes",
-            "ingest --replace --timezone UTC archive/prices/2026/04/2026-04-11-prices.csv",
-            "status --json --now 2026-04-29T08:00",
+            "history --watch crowded --json",
         )
     return installation.answers
 
