@@ -15,7 +15,7 @@ from monitor._common.formats import as_json as to_json
 from monitor._common.formats import counted, hour, share
 from monitor._common.progress import Progress
 from monitor._common.text_files import printable
-from monitor._readers.bast import Selection, count_traffic
+from monitor._readers.traffic import Selection, count_traffic
 
 log = logging.getLogger(__name__)
 

@@ -32,7 +32,7 @@ from monitor._pipeline.workspace import Workspace
 from monitor._profiles.opening import CARRY_DAYS
 from monitor._profiles.stations import UNDATED
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 from monitor._readers.stations import read_stations
 from monitor._store import days, fetches, notes, stations
 from monitor._store.database import Database

@@ -25,7 +25,7 @@ from monitor._pipeline.workspace import Workspace
 from monitor._profiles.rows import tidy
 from monitor._profiles.stations import UNDATED, Listing
 from monitor._readers.input_files import InputFile, find_files
-from monitor._readers.prices import PriceFile, day_of_day_file
+from monitor._readers.prices.price_file import PriceFile, day_of_day_file
 from monitor._readers.stations import is_station_list, read_stations
 from monitor._store import days, stations
 from monitor._store.database import Database

@@ -11,7 +11,7 @@ from monitor._common.progress import Progress
 from monitor._pipeline.admission import Admission, Offer, admit, follow_row_files, register
 from monitor._pipeline.workspace import Workspace
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 from monitor._store import days, fetches
 from monitor._store.database import Database
 from monitor._store.state import State

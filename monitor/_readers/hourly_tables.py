@@ -7,11 +7,11 @@ from pathlib import Path
 
 from monitor._common.calendar import HOURS
 from monitor._common.fuels import Fuel
-from monitor._readers.cells import Table, TableKind, places_of
-from monitor._readers.price_units import EUROS, unit_of
-from monitor._readers.streams import InputFile
-from monitor._readers.tables import open_table
-from monitor._readers.values import (
+from monitor._readers.files.streams import InputFile
+from monitor._readers.prices.blocks import EUROS, unit_of
+from monitor._readers.tables.opening import open_table
+from monitor._readers.tables.table import Table, TableKind, places_of
+from monitor._readers.tables.values import (
     bare_number,
     fuel_named,
     is_price_heading,

@@ -9,9 +9,8 @@ from pathlib import Path
 from monitor._common.calendar import day_in_name
 from monitor._common.errors import InputError
 from monitor._common.text_files import printable
-from monitor._readers.bundles import BUNDLE_FORMATS, files_below, members
-from monitor._readers.stations import has_known_header
-from monitor._readers.streams import (
+from monitor._readers.files.bundles import BUNDLE_FORMATS, files_below, members
+from monitor._readers.files.streams import (
     CHUNK_BYTES,
     Content,
     InputFile,
@@ -20,8 +19,9 @@ from monitor._readers.streams import (
     is_pipe,
     open_content,
 )
-from monitor._readers.values import split_off_fuel
-from monitor._readers.workbooks import export_sheets
+from monitor._readers.stations import has_known_header
+from monitor._readers.tables.values import split_off_fuel
+from monitor._readers.tables.workbooks import export_sheets
 
 __all__ = ["Found", "InputFile", "find_files"]
 

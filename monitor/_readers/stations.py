@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from monitor._common.errors import InputError
 from monitor._profiles.stations import Listing, brand_key
-from monitor._readers.bundles import open_single
-from monitor._readers.cells import NoHeaderError, Table, TableKind, places_of
-from monitor._readers.price_blocks import MAX_STATIONS
-from monitor._readers.price_layout import PRICE_TABLE, holds_prices
-from monitor._readers.station_ids import (
+from monitor._readers.files.bundles import open_single
+from monitor._readers.files.streams import InputFile
+from monitor._readers.prices.blocks import MAX_STATIONS
+from monitor._readers.prices.columns import PRICE_TABLE, holds_prices
+from monitor._readers.prices.station_columns import (
     BRAND_HEADINGS,
     GENERAL_ID_HEADINGS,
     ID_HEADINGS,
@@ -19,9 +19,9 @@ from monitor._readers.station_ids import (
     post_code,
     station_id,
 )
-from monitor._readers.streams import InputFile
-from monitor._readers.tables import open_table, table_in
-from monitor._readers.values import NO_VALUE, parse_number, shown
+from monitor._readers.tables.opening import open_table, table_in
+from monitor._readers.tables.table import NoHeaderError, Table, TableKind, places_of
+from monitor._readers.tables.values import NO_VALUE, parse_number, shown
 
 _PLAIN_HEADINGS = {
     "post_code": POST_CODE_HEADINGS,

@@ -15,8 +15,8 @@ from monitor._analysis.groupings import brand_group, rivals_group
 from monitor._analysis.summing import Membership
 from monitor._config.scopes import Scope
 from monitor._profiles.stations import UNKNOWN_RIVALS, Listing, Rivals
+from monitor._readers.files.streams import InputFile
 from monitor._readers.stations import read_stations
-from monitor._readers.streams import InputFile
 from monitor._store import stations
 from monitor._store.database import open_for_writing
 

@@ -14,7 +14,7 @@ from monitor._profiles.opening import LastPrices, closing_prices
 from monitor._profiles.rows import NOT_GIVEN, DayRows, no_rows, tidy
 from monitor._profiles.sums import sweep
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 
 DAY, SPRING, AUTUMN = date(2026, 2, 10), date(2026, 3, 29), date(2025, 10, 26)
 PLACEHOLDERS = (0, -1, 499, 4000, 9999)

@@ -6,12 +6,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from monitor._common.errors import InputError
-from monitor._readers.arrow_tables import ArrowTable
-from monitor._readers.bundles import open_single
-from monitor._readers.cells import NoHeaderError, Table, TableKind
-from monitor._readers.streams import Content, InputFile, is_pipe, open_content, read_to_end
-from monitor._readers.text_tables import TextTable
-from monitor._readers.workbooks import export_sheets
+from monitor._readers.files.bundles import open_single
+from monitor._readers.files.streams import Content, InputFile, is_pipe, open_content, read_to_end
+from monitor._readers.tables.arrow import ArrowTable
+from monitor._readers.tables.table import NoHeaderError, Table, TableKind
+from monitor._readers.tables.text import TextTable
+from monitor._readers.tables.workbooks import export_sheets
 
 
 @contextmanager

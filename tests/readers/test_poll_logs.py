@@ -13,7 +13,7 @@ import pytest
 
 from monitor._common.calendar import BERLIN
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 
 START = naive.start_of(date(2026, 2, 2))
 MAGDEBURG, WETZLAR = "polled/magdeburg-2026-diesel.csv.gz", "polled/wetzlar-2026.csv.gz"

@@ -7,7 +7,7 @@ import math
 import re
 
 from monitor._common.fuels import FUELS, Fuel
-from monitor._readers.cells import bare_heading, squashed
+from monitor._readers.tables.table import bare_heading, squashed
 
 # How programs and people write that a cell has no value, in lower case.
 NO_VALUE = frozenset(

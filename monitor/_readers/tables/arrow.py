@@ -15,8 +15,8 @@ import pyarrow.parquet
 
 from monitor._common.errors import InputError
 from monitor._common.text_files import MAX_LINE_LENGTH
-from monitor._readers.cells import BATCH_ROWS, Batch, Cells, NoHeaderError, Table, TableKind
-from monitor._readers.streams import Content, damaged
+from monitor._readers.files.streams import Content, damaged
+from monitor._readers.tables.table import BATCH_ROWS, Batch, Cells, NoHeaderError, Table, TableKind
 
 # What a row counts for against the limit on unpacked size: about the shortest row of a CSV file.
 _ROW_BYTES = 20

@@ -6,8 +6,8 @@ import uuid
 import numpy as np
 import pytest
 
-from monitor._readers import fixed_columns
-from monitor._readers.archive_lines import parse_lines
+from monitor._readers.prices import archive
+from monitor._readers.prices.archive import parse_lines
 
 STATIONS = [str(uuid.UUID(int=random.Random(seed).getrandbits(128))) for seed in range(9)]
 ODD_PRICES = ("-0.001", "0.000", "9.999", "1.7", "10.000")
@@ -41,24 +41,22 @@ def outcome(read, content):
 
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
-    monkeypatch.setattr(fixed_columns, "_PIECE", 1000)
+    monkeypatch.setattr(archive, "_PIECE", 1000)
 
 
 def test_usual_lines_do_not_reach_the_csv_parser(monkeypatch):
     content, parsed = usual_lines(random.Random(0)), []
     monkeypatch.setattr(
-        fixed_columns, "parse_lines", lambda lines: parsed.append(lines) or parse_lines(lines)
+        archive, "parse_lines", lambda lines: parsed.append(lines) or parse_lines(lines)
     )
-    fixed_columns.cut_lines(memoryview(content))
+    archive.cut_lines(memoryview(content))
     assert 0 < sum(map(len, parsed)) < len(content) / 5
 
 
 def test_every_price_is_the_parsers_to_the_last_bit():
     start = f"2026-02-02 06:54:26+01,{STATIONS[0]},"
     content = "".join(f"{start}{each / 1000:.3f},1.799,1.739,1,1,1\n" for each in range(10_000))
-    assert outcome(fixed_columns.cut_lines, content.encode()) == outcome(
-        parse_lines, content.encode()
-    )
+    assert outcome(archive.cut_lines, content.encode()) == outcome(parse_lines, content.encode())
 
 
 @pytest.mark.parametrize("trials", [200, pytest.param(3000, marks=pytest.mark.slow)])
@@ -71,11 +69,11 @@ def test_damaged_lines_give_what_the_parser_gives(trials):
             put = bytes(chance.choices(TELLING_BYTES, k=chance.choice([0, 1, 1, 1])))
             content[at : at + chance.choice([0, 1, 1, 1])] = put
         expected = outcome(parse_lines, content)
-        assert outcome(fixed_columns.cut_lines, content) == expected, bytes(content)
+        assert outcome(archive.cut_lines, content) == expected, bytes(content)
         refused += isinstance(expected, str)
     assert trials / 6 < refused < trials * 5 / 6
 
 
 def test_a_carriage_return_cannot_hide_a_second_row_in_a_line():
     content = usual_lines(random.Random(2)).replace(b"\n", b"\r", 1)
-    assert outcome(fixed_columns.cut_lines, content) == outcome(parse_lines, content)
+    assert outcome(archive.cut_lines, content) == outcome(parse_lines, content)

@@ -19,7 +19,7 @@ import numpy as np
 from monitor._common.arrays import Ints
 from monitor._profiles.completeness import ONCE_A_DAY, ROUND_SECONDS, poll_interval
 from monitor._profiles.rows import NOT_GIVEN, DayRows
-from monitor._readers.price_blocks import PriceBlock
+from monitor._readers.prices.blocks import PriceBlock
 
 _SAMPLE_ROWS = 200_000
 # The archive has used steps of up to this length, and the beat of a log is longer.

@@ -15,9 +15,9 @@ import pytest
 from saving import PACKINGS, feather, parquet, tarred, workbook, zipped
 
 from monitor._common.errors import InputError
-from monitor._readers import bundles, streams
+from monitor._readers.files import bundles, streams
 from monitor._readers.input_files import InputFile, find_files
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 
 DAY = date(2026, 2, 2)
 DAY_FILE = market.day_file(DAY)

@@ -18,7 +18,7 @@ from monitor._common.errors import InputError
 from monitor._common.fuels import FUELS
 from monitor._profiles.rows import NOT_GIVEN
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 
 A, B = (str(uuid.UUID(int=random.Random(seed).getrandbits(128))) for seed in range(2))
 CHANGES = pd.DataFrame(

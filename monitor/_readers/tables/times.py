@@ -12,10 +12,40 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from monitor._common.arrays import Ints
+from monitor._common.arrays import Bools, Ints
 from monitor._common.calendar import CENTURY
-from monitor._readers.spelled_dates import in_digits
-from monitor._readers.values import on_24_hour_clock, parse_hour, shown, single_spaced
+from monitor._readers.tables.values import on_24_hour_clock, parse_hour, shown, single_spaced
+
+_MONTHS = (
+    *("jan(?:uary?)?", "feb(?:ruary?)?", "mar(?:ch)?|mär(?:z)?|maerz|mrz", "apr(?:il)?", "ma[iy]"),
+    *("jun[ei]?", "jul[iy]?", "aug(?:ust)?", "sept?(?:ember)?", "o[ck]t(?:ober)?"),
+    *("nov(?:ember)?", "de[cz](?:ember)?"),
+)
+MONTH_NAME = "|".join(_MONTHS)
+_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]{0,8}\.?,? ", re.IGNORECASE)
+_DAY_AND_MONTH = (
+    rf"(?P<day>\d\d?)\.?[ -]?(?P<month>{MONTH_NAME})\.?",
+    rf"(?P<month>{MONTH_NAME})\.? (?P<day>\d\d?),?",
+)
+_YEAR_AND_TIME = (
+    r"[ -]?(?P<year>\d{4})(?:,? (?:at |um )?(?P<time>\d[^(]*?)(?: \(.*\))?)?",
+    r" (?P<time>\d\d?:.*) (?P<year>\d{4})",
+)
+_FORMS = [
+    re.compile(start + end, re.IGNORECASE) for start in _DAY_AND_MONTH for end in _YEAR_AND_TIME
+]
+
+
+def in_digits(text: str) -> str:
+    """Rewrite "Tue Jul 14 07:00:00 CEST 2026" as "2026-7-14 07:00:00 CEST". Other text stays."""
+    text = _WEEKDAY.sub("", text)
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            is_month = [bool(re.fullmatch(each, match["month"], re.IGNORECASE)) for each in _MONTHS]
+            day = f"{match['year']}-{is_month.index(True) + 1}-{match['day']}"
+            return f"{day} {match['time']}" if match["time"] else day
+    return text
+
 
 DAY_SECONDS = 86_400
 # Stands for the offset of a time that was written without one.
@@ -196,3 +226,25 @@ def _offset(zone: str | None) -> int:
         raise ValueError(f"{shown(zone)} is not a UTC offset, such as +01")
     seconds = 3600 * int(match[2]) + 60 * int(match[3] or 0)
     return -seconds if match[1] == "-" else seconds
+
+
+def second_time_round(clocks: Ints, series: Ints, *, file_is_in_order: bool) -> tuple[Bools, Bools]:
+    """Tell for each row whether it is from the second such hour, and whether that is known.
+
+    The rows come in the order of their lines, which tells where the clock steps back exactly once:
+    in the whole file, or else in each of the `series`, such as the rows of one station.
+    """
+    is_second, is_known = np.zeros((2, len(clocks)), dtype=bool)
+    nights = clocks // DAY_SECONDS
+    for night in np.unique(nights):
+        rows = np.flatnonzero(nights == night)
+        steps = np.cumsum(np.diff(clocks[rows], prepend=clocks[rows[0]]) < 0)
+        if file_is_in_order and steps[-1] == 1:
+            is_second[rows], is_known[rows] = steps == 1, True
+            continue
+        rows = rows[np.argsort(series[rows], kind="stable")]
+        for own in np.split(rows, np.flatnonzero(np.diff(series[rows])) + 1):
+            # An hourly poll shows 02:00 twice, so in one series the same time is a step back too.
+            steps = np.cumsum(np.diff(clocks[own], prepend=clocks[own[0]] - 1) <= 0)
+            is_second[own], is_known[own] = steps == 1, steps[-1] == 1
+    return is_second, is_known

@@ -1,4 +1,4 @@
-"""Cutting the archive's lines at fixed columns, which takes half the time of parsing them as CSV.
+"""The fast reader, for price files exactly as the archive writes them.
 
 Nearly every line looks like the one below. Every byte is checked, and whatever looks different is
 left to the CSV parser, so this changes the speed and never the result.
@@ -7,13 +7,141 @@ left to the CSV parser, so this changes the speed and never the result.
 """
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.csv
 from numpy.typing import NDArray
 
 from monitor._common.arrays import Bools, Ints
-from monitor._readers.archive_lines import ArchiveLines, parse_lines, unix_time
+from monitor._common.calendar import CENTURY
+from monitor._common.fuels import FUELS
+from monitor._common.text_files import MAX_LINE_LENGTH
+from monitor._profiles.rows import DEAREST_KEPT, PRICE_TYPE
+from monitor._readers.files.bundles import open_single
+from monitor._readers.files.streams import InputFile
+from monitor._readers.prices.blocks import FLAGS, REMOVED, PriceBlock, kept_prices
+from monitor._readers.prices.station_columns import station_id
+
+_FLAG_HEADINGS = tuple(f"{fuel}change" for fuel in FUELS)
+COLUMNS = ("date", "station_uuid", *FUELS, *_FLAG_HEADINGS)
+
+_TEXT = pa.dictionary(pa.int32(), pa.binary())
+_TYPES = {
+    "date": _TEXT,
+    "station_uuid": _TEXT,
+    **dict.fromkeys(FUELS, pa.float32()),
+    **dict.fromkeys(_FLAG_HEADINGS, pa.uint8()),
+}
+_PLAIN_ID = re.compile(rb"[\w.:-]{1,64}")
+
+
+@dataclass(frozen=True)
+class ArchiveLines:
+    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`.
+
+    `euros` and `flags` have an array for each fuel.
+    """
+
+    moment: Ints
+    moments: list[int]
+    station: Ints
+    names: list[str]
+    euros: list[NDArray[np.floating[Any]]]
+    flags: list[Ints]
+
+
+def parse_lines(lines: memoryview) -> ArchiveLines:
+    """Parse whole lines below the header. Raises ValueError for any that is not the archive's."""
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(pa.py_buffer(lines)),
+        pyarrow.csv.ReadOptions(use_threads=False, column_names=COLUMNS, block_size=len(lines) + 1),
+        pyarrow.csv.ParseOptions(quote_char=False),
+        pyarrow.csv.ConvertOptions(column_types=_TYPES, null_values=[]),
+    ).combine_chunks()
+    if not table.num_rows:
+        raise ValueError("no rows")
+    stamps, stations = table["date"].chunk(0), table["station_uuid"].chunk(0)
+    flags = [_to_numpy(table[column].chunk(0)) for column in _FLAG_HEADINGS]
+    if max(flag.max() for flag in flags) not in FLAGS:
+        raise ValueError("an unknown flag")
+    return ArchiveLines(
+        moment=_to_numpy(stamps.indices),
+        moments=list(map(unix_time, stamps.dictionary.to_pylist())),
+        station=_to_numpy(stations.indices),
+        names=list(map(_station, stations.dictionary.to_pylist())),
+        euros=[_to_numpy(table[fuel].chunk(0)) for fuel in FUELS],
+        flags=flags,
+    )
+
+
+@lru_cache(maxsize=1 << 13)
+def unix_time(text: bytes) -> int:
+    """Read a timestamp as the archive writes it. Raises ValueError for any other."""
+    moment = datetime.fromisoformat(text.decode())
+    if moment.tzinfo is None or moment.year not in CENTURY:
+        raise ValueError(text)
+    return int(moment.timestamp())
+
+
+def _to_numpy(column: object) -> NDArray[Any]:
+    return np.from_dlpack(column)  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=1 << 16)
+def _station(text: bytes) -> str:
+    if not _PLAIN_ID.fullmatch(text):
+        raise ValueError(text)
+    return station_id(text.decode())
+
+
+HEADER = ",".join(COLUMNS).encode()
+# One block holds a usual day, so that its 15,000 station ids are decoded once.
+_BLOCK_BYTES = 40 << 20
+
+
+class OtherFormatError(Exception):
+    """The general reader must take over: it reads the file, or names the line at fault."""
+
+
+def read_blocks(file: InputFile) -> Iterator[PriceBlock]:
+    """Yield a file's rows. Raises OtherFormatError at the first thing that is not the archive's."""
+    with open_single(file) as content:
+        stream = content.stream
+        if stream.readline(MAX_LINE_LENGTH).rstrip(b"\r\n") != HEADER:
+            raise OtherFormatError
+        buffer = np.empty(_BLOCK_BYTES + MAX_LINE_LENGTH, dtype=np.uint8).data
+        while size := stream.readinto(buffer[:_BLOCK_BYTES]):
+            rest_of_line = stream.readline(MAX_LINE_LENGTH)
+            if len(rest_of_line) == MAX_LINE_LENGTH:
+                raise OtherFormatError
+            buffer[size : size + len(rest_of_line)] = rest_of_line
+            try:
+                lines = cut_lines(buffer[: size + len(rest_of_line)])
+            except ValueError:  # Arrow's errors are ValueErrors too.
+                raise OtherFormatError from None
+            yield _block(lines)
+
+
+def _block(lines: ArchiveLines) -> PriceBlock:
+    price = np.empty((len(lines.euros), len(lines.station)), dtype=PRICE_TYPE)
+    for fuel, (euros, flag) in enumerate(zip(lines.euros, lines.flags, strict=True)):
+        if (euros > DEAREST_KEPT / 1000).any():  # They may be cents.
+            raise OtherFormatError
+        with np.errstate(over="ignore"):
+            price[fuel] = kept_prices(euros * 1000, flag == REMOVED)
+    diesel_flag, e5_flag, e10_flag = lines.flags
+    changed_rows = int(np.count_nonzero(diesel_flag | e5_flag | e10_flag))
+    unchanged_rows = len(lines.station) - changed_rows
+    return PriceBlock(
+        lines.moment, lines.moments, lines.station, lines.names, price, unchanged_rows
+    )
+
 
 Bytes = NDArray[np.uint8]
 

@@ -7,11 +7,22 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from monitor._common.fuels import FUELS, Fuel
-from monitor._readers.cells import Table, TableKind, bare_heading, mostly, places_of, squashed
-from monitor._readers.price_blocks import FLAGS
-from monitor._readers.station_ids import StationColumns, find_station_columns, sensor_column
-from monitor._readers.time_columns import TimeColumns, find_time_columns, names_a_time
-from monitor._readers.values import (
+from monitor._readers.prices.blocks import FLAGS
+from monitor._readers.prices.station_columns import (
+    StationColumns,
+    find_station_columns,
+    sensor_column,
+)
+from monitor._readers.prices.time_columns import TimeColumns, find_time_columns, names_a_time
+from monitor._readers.tables.table import (
+    Table,
+    TableKind,
+    bare_heading,
+    mostly,
+    places_of,
+    squashed,
+)
+from monitor._readers.tables.values import (
     NO,
     NO_VALUE,
     YES,

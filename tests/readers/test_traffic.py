@@ -9,8 +9,8 @@ import pytest
 from saving import PACKINGS, TYPED, zipped
 
 from monitor._common.errors import InputError, MonitorError
-from monitor._readers.bast import Selection, count_traffic
 from monitor._readers.hourly_tables import read_weights
+from monitor._readers.traffic import Selection, count_traffic
 
 WEEKDAYS = Selection(None, ("B",), "weekdays")
 # Three lanes each way: first two groups for each lane, then nine classes for each lane.

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from monitor._common.errors import InputError
 from monitor._common.text_files import printable
-from monitor._readers.streams import UNPACKING_ERRORS, Content, damaged
+from monitor._readers.files.streams import UNPACKING_ERRORS, Content, damaged
 
 _PROGRAM = Path(__file__).with_name("workbook_export.py")
 _LEAST_MEMORY, _MOST_MEMORY = 512 << 20, 4 << 30

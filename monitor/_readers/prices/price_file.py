@@ -14,14 +14,14 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import BERLIN, day_in_name, days_between, midnight
 from monitor._common.errors import InputError
 from monitor._profiles.rows import DayRows, no_rows
-from monitor._readers import archive_format
-from monitor._readers.polls import PollEvidence
-from monitor._readers.price_blocks import MAX_ROWS_PER_DAY, MAX_STATIONS, PriceBlock
-from monitor._readers.price_exports import PriceExport
-from monitor._readers.price_layout import PRICE_TABLE
+from monitor._readers.files.streams import InputFile
+from monitor._readers.prices import archive
+from monitor._readers.prices.blocks import MAX_ROWS_PER_DAY, MAX_STATIONS, PriceBlock
+from monitor._readers.prices.columns import PRICE_TABLE
+from monitor._readers.prices.exports import PriceExport
+from monitor._readers.prices.polls import PollEvidence
 from monitor._readers.spool import DaySpool
-from monitor._readers.streams import InputFile
-from monitor._readers.tables import open_table
+from monitor._readers.tables.opening import open_table
 
 log = logging.getLogger(__name__)
 
@@ -60,9 +60,9 @@ class PriceFile:
     ) -> None:
         self._name, self._scratch, self._on_block = file.name, scratch, on_block
         try:
-            evidence = self._gather(archive_format.read_blocks(file))
+            evidence = self._gather(archive.read_blocks(file))
             self.assumption, is_from_live_api = None, False
-        except archive_format.OtherFormatError:
+        except archive.OtherFormatError:
             with open_table(file, PRICE_TABLE) as table:
                 export = PriceExport(table, timezone)
                 evidence = self._gather(export.blocks())

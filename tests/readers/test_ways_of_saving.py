@@ -14,10 +14,10 @@ from saving import PACKINGS, TYPED, zipped
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
 from monitor._common.errors import InputError
-from monitor._readers import streams
+from monitor._readers.files import streams
 from monitor._readers.hourly_tables import read_price_table, read_weights
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices.price_file import PriceFile
 from monitor._readers.stations import is_station_list, read_stations
 
 

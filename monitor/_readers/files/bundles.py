@@ -14,7 +14,7 @@ from typing import IO
 
 from monitor._common.errors import InputError
 from monitor._common.text_files import printable
-from monitor._readers.streams import (
+from monitor._readers.files.streams import (
     MAX_NESTING,
     UNPACKING_ERRORS,
     Allowance,

@@ -5,9 +5,10 @@ import naive
 import pytest
 
 from monitor._common.errors import InputError
-from monitor._readers import archive_format, prices, spool
+from monitor._readers import spool
 from monitor._readers.input_files import InputFile
-from monitor._readers.prices import PriceFile
+from monitor._readers.prices import archive, price_file
+from monitor._readers.prices.price_file import PriceFile
 
 DAY, AUTUMN = date(2026, 2, 2), date(2025, 10, 26)
 
@@ -196,7 +197,7 @@ def test_one_clear_date_settles_whether_day_or_month_comes_first(load):
 
 @pytest.mark.parametrize("limit", ["MAX_STATIONS", "MAX_ROWS_PER_DAY"])
 def test_too_many_stations_or_rows_are_refused(load, monkeypatch, limit):
-    monkeypatch.setattr(prices, limit, 2)
+    monkeypatch.setattr(price_file, limit, 2)
     assert load(row(station="a"), row(station="b")).days == [DAY]
     with pytest.raises(InputError, match="more than 2 "):
         load(row(station="a"), row(station="b"), row(station="c"))
@@ -205,7 +206,7 @@ def test_too_many_stations_or_rows_are_refused(load, monkeypatch, limit):
 def test_small_blocks_and_spilling_to_disk_change_nothing(load, monkeypatch, tmp_path):
     rows = [row(f"2026-02-{1 + n % 20:02} 06:00:{n % 7:02}+01", f"s{n % 9}") for n in range(300)]
     expected = contents(load(*rows))
-    monkeypatch.setattr(archive_format, "_BLOCK_BYTES", 1000)
+    monkeypatch.setattr(archive, "_BLOCK_BYTES", 1000)
     monkeypatch.setattr(spool, "_ROWS_IN_MEMORY", 40)
     assert contents(load(*rows, scratch=tmp_path)) == expected
     # The general reader takes over at the last line, and starts afresh.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._readers.cells import Batch, Table, mostly, places_of, squashed
-from monitor._readers.times import (
+from monitor._readers.tables.table import Batch, Table, mostly, places_of, squashed
+from monitor._readers.tables.times import (
     DAY_SECONDS,
     NO_OFFSET,
     DateOrder,

@@ -1,0 +1,1 @@
+"""Opening what a user names: plain and compressed files, pipes, folders, zip and tar files."""

@@ -1,0 +1,1 @@
+"""Price files: the archive's day files, exports and poll logs."""

@@ -1,0 +1,1 @@
+"""Tables in any format as headings and cells of text, and the numbers and times in those cells."""
