@@ -12,7 +12,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from market import days
-from monitor._readers.files.streams import InputFile
 from portal_server import Portal
 from rig import FROM_FOLDER, ONE_WATCH, Monitor
 from towns import STATIONS, write_list, write_prices
@@ -23,6 +22,7 @@ from monitor._archive import portal as client
 from monitor._model.groups import Comparison, Group
 from monitor._model.windows import Window
 from monitor._profiles.stations import Listing
+from monitor._readers.files.streams import InputFile
 from monitor._readers.stations import read_stations
 from monitor._reports.charts.by_group import WindowGroups, ground_of, shade_scale, swing_map
 from monitor._reports.words.local_markets import swing_finding
