@@ -1,5 +1,7 @@
 """A watch's results: each window with its baseline, and what all free prices say together."""
 
+from monitor._analysis.measured_week import MeasuredDays, Week, load_measured_days
+from monitor._common.calendar import HOURS, week_of
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,11 +35,15 @@ NO_DATA = (
 
 @dataclass(frozen=True)
 class Baseline:
-    """The last trusted window of freely set prices. The paper's has no count of stations."""
+    """The last trusted window of freely set prices. The paper's has no count of stations.
+
+    `later_legal_hour` is the hour of the first rule, if these days precede it.
+    """
 
     first: date
     last: date
     solution: Solution
+    later_legal_hour: int | None
     mean_stations: float | None = None
 
     @property
@@ -69,7 +75,7 @@ class Result:
 
     @cached_property
     def solution(self) -> Solution:
-        """The model's full result, of which only the finding is stored."""
+        """The model solved anew, for the paths and tables that the finding does not store."""
         return solve(self.finding.prices, self.watch.settings.weights, cost=self.finding.cost)
 
     @property
@@ -95,6 +101,31 @@ class Result:
         """The baseline to show beside this result. Free prices need none."""
         return None if self.window.regime == "free" else self.free_baseline
 
+    @property
+    def free_savings_ct(self) -> tuple[float, ...] | None:
+        """What each reset-hour saves on freely set prices: the window's own, or the baseline's."""
+        if self.window.regime == "free":
+            return tuple(self.finding.saving_ct - loss for loss in self.finding.loss_ct)
+        if self.baseline is None:
+            return None
+        return tuple(self.baseline.solution.candidate(hour).saving_ct for hour in range(HOURS))
+
+    @property
+    def best_hour(self) -> int | None:
+        """The one hour that reports lead with: the announced one, or under a rule the baseline's."""
+        if self.window.regime != "free":
+            return self.baseline.solution.optimal_hour if self.baseline else None
+        if self.announced_hour is None or self.announcement.legal_hour is not None:
+            return self.finding.optimal_hour
+        return self.announced_hour
+
+    @property
+    def has_just_shifted(self) -> bool:
+        """Whether the announced hour shifted in the seven days up to this result."""
+        if self.change is None or self.change.decision.reason != "shift":
+            return False
+        return self.change.window.last > self.window.last - WEEK
+
     @cached_property
     def check(self) -> RuleCheck | None:
         """The model's prediction against these prices, if they are wholly under a rule."""
@@ -102,6 +133,10 @@ class Result:
         if self.window.regime != "rule" or self.baseline is None or hour is None:
             return None
         return check_rule(self.baseline.solution, hour, self.finding.prices)
+
+    def alone(self) -> "Result":
+        """This result without the announced hour, so that its own optimum leads."""
+        return replace(self, announcement=Announcement(), change=None)
 
     def probability(self, hour: int | None) -> float | None:
         """The share of resampled draws that the hour wins, if the window has enough days."""
@@ -116,6 +151,7 @@ class History:
     watch: Watch
     steps: list[Step]
     baseline: Baseline | None
+    days: MeasuredDays
 
     @cached_property
     def results(self) -> list[Result]:
@@ -131,6 +167,21 @@ class History:
     def latest(self) -> Result | None:
         """The latest window's result, or None: an older one must not pass for it."""
         return self.result_of(self.steps[-1] if self.steps else None)
+
+    @cached_property
+    def latest_week(self) -> Week | None:
+        """The measured week that ends the latest window. It needs fewer days than a result."""
+        return self.week_ending(self.steps[-1].window.last) if self.steps else None
+
+    @cached_property
+    def weekly(self) -> list[tuple[Step, Week | None]]:
+        """The last window of each calendar week, with the measured week that ends it."""
+        last_steps = {week_of(step.window.last): step for step in self.steps}
+        return [(step, self.week_ending(step.window.last)) for step in last_steps.values()]
+
+    def week_ending(self, day: date) -> Week | None:
+        """The measured week of the seven days up to `day`, if enough of them are usable."""
+        return self.days.week_ending(day)
 
     @property
     def problem(self) -> str | None:
@@ -183,7 +234,7 @@ def _last_until(steps: list[Step], day: date) -> Step | None:
 
 def load_history(db: Database, watch: Watch) -> History:
     """Read a watch's windows, computing any that are outdated. Writes nothing."""
-    return History(watch, timeline(db, watch), find_baseline(db, watch))
+    return History(watch, timeline(db, watch), find_baseline(db, watch), load_measured_days(db, watch))
 
 
 def find_baseline(db: Database, watch: Watch) -> Baseline | None:
@@ -195,14 +246,20 @@ def find_baseline(db: Database, watch: Watch) -> Baseline | None:
     window = window_between(db, watch, *watch.baseline_span)
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
-        return Baseline(window.first, window.last, solution, window.finding.mean_stations)
+        later_hour = _later_legal_hour(watch, window.last)
+        return Baseline(window.first, window.last, solution, later_hour, window.finding.mean_stations)
     if (watch.fuel, watch.scope, settings.days) != ("e5", NATIONWIDE, "weekdays"):
         return None
     try:
         solution = solve(PAPER_PRICES, settings.weights, cost=settings.cost, margin=settings.margin)
     except ModelError:
         return None
-    return Baseline(PAPER_FROM, PAPER_TO, solution)
+    return Baseline(PAPER_FROM, PAPER_TO, solution, _later_legal_hour(watch, PAPER_TO))
+
+
+def _later_legal_hour(watch: Watch, day: date) -> int | None:
+    first_rule = min(watch.settings.rules, key=lambda rule: rule.first, default=None)
+    return first_rule.hour if first_rule and day < first_rule.first else None
 
 
 def chosen_result(

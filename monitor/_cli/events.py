@@ -26,5 +26,5 @@ def show_events(options: Options, as_json: bool) -> None:
         click.echo()
     if not stories:
         say("No events yet.")
-    if total := track_record(stories).sentence:
+    if total := track_record(story.event for story in stories).sentence:
         say(total)

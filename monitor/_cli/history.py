@@ -2,6 +2,7 @@
 
 import click
 
+from monitor._reports.words.names import watch_description
 from monitor._analysis.results import History, Result, free_history, load_history
 from monitor._cli.options import (
     Options,
@@ -36,7 +37,7 @@ def show_history(
 
 
 def _show_history(found: History, with_empty: bool) -> None:
-    say(f"{found.watch.name}: {found.watch.description}. Weights: {found.watch.weights_name}.")
+    say(f"{found.watch.name}: {watch_description(found.watch)}. Weights: {found.watch.weights_name}.")
     steps = [step for step in found.steps if step.window.finding or with_empty]
     if not steps:
         say(f"No window has a result. {found.problem}")

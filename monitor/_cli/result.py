@@ -1,5 +1,6 @@
 """The command `result`."""
 
+from monitor._model.shifts import Announcement
 from dataclasses import replace
 from datetime import date
 
@@ -36,31 +37,30 @@ def show_result(
         warn_of_lack(workspace, chosen.scope)
         windows = load_history(workspace.db, chosen)
         found = chosen_result(workspace.db, windows, first, last, cost)
-        if as_json:
-            click.echo(to_json(result_record(found, simulated=workspace.is_simulated)))
-        else:
-            say_if_simulated(workspace.is_simulated)
-            briefing = first_screen(windows, found)
-            if workspace.is_simulated:
-                briefing = replace(briefing, coverage=None)  # Nobody takes it for Germany.
-            _show_briefing(briefing, in_full=tables)
-            if tables:
-                click.echo()
-                _show_details(found)
-            else:
-                say("Add --tables for more: the sensitivity, the rises and all 24 hours.")
+        week = windows.week_ending(found.window.last)
+        is_simulated = workspace.is_simulated
+    if as_json:
+        click.echo(to_json(result_record(found, week, simulated=is_simulated)))
+        return
+    if cost is not None or (found.window.last - found.window.first).days + 1 != chosen.window_days:
+        # The announced hour rests on other settings, and must not lead this result.
+        found = found.alone()
+    say_if_simulated(is_simulated)
+    _show_first_screen(first_screen(found, week), is_simulated)
+    if tables:
+        _show_details(found)
+    else:
+        say("Add --tables for more: the sensitivity, the rises and all 24 hours.")
 
 
-def _show_briefing(briefing: FirstScreen, *, in_full: bool) -> None:
-    say_with_lead(f"{briefing.headline}.")
-    say(setting.joined(briefing.source, briefing.coverage, briefing.law))
-    say(*(f"Warning: {warning}" for warning in briefing.warnings))
-    for point in briefing.points:
-        if in_full:
-            click.echo()
-        separator = "" if point.label.endswith("?") else ":"
-        text = point.text if in_full else point.gist or point.text
-        say_with_lead(f"{point.label}{separator} {point.figure}.", text)
+def _show_first_screen(screen: FirstScreen, is_simulated: bool) -> None:
+    say_with_lead(f"{screen.headline}.")
+    say(setting.joined(screen.source, None if is_simulated else screen.coverage, screen.law))
+    say(*(f"Warning: {warning}" for warning in screen.warnings))
+    for point in screen.points:
+        click.echo()
+        say_with_lead(f"{point.label}: {point.figure}.", point.text)
+    click.echo()
 
 
 def _show_details(found: Result) -> None:
@@ -68,6 +68,7 @@ def _show_details(found: Result) -> None:
     say(
         f"Window: {best_hour.window_sentence(found)} Regime: {window.regime}.",
         setting.joined(best_hour.runner_up_sentence(found), best_hour.certainty_sentence(found)),
+        best_hour.pending_sentence(found),
     )
     if found.baseline and window.legal_hour is not None:
         say(best_hour.rank_sentence(found.baseline, window.legal_hour))

@@ -91,14 +91,14 @@ def dated(value: date, pattern: str) -> str:
 
 
 def span(first: date, last: date) -> str:
-    """A stretch of days: 2 Feb 2026 to 20 Feb 2026."""
+    """A stretch of days: 2 to 20 Feb 2026."""
     if first == last:
         return day(first)
     start = day(first)
     if (first.year, first.month) == (last.year, last.month):
-        start = dated(first, pgettext("first day of a stretch within one month", "d MMM y"))
+        start = dated(first, pgettext("first day of a stretch within one month", "d"))
     elif first.year == last.year:
-        start = dated(first, pgettext("first day of a stretch within one year", "d MMM y"))
+        start = dated(first, pgettext("first day of a stretch within one year", "d MMM"))
     return gettext("%(first)s to %(last)s", first=start, last=day(last))
 
 

@@ -105,6 +105,16 @@ def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
     return found
 
 
+def usable_days(db: Database, scope: str) -> dict[date, int | None]:
+    """The days that are usable and complete, each with its seconds between polls if it has any."""
+    rows = db.execute(
+        """SELECT day, poll_seconds FROM summed_days JOIN days USING (day)
+        WHERE scope = ? AND status = 'usable' AND NOT is_incomplete""",
+        [_id(db, scope)],
+    )
+    return {date.fromisoformat(day): poll_seconds for day, poll_seconds in rows}
+
+
 def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
     """The stations with a price in each day's last hour, by when nearly all have reported."""
     rows = db.execute(

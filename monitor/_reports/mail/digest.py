@@ -1,195 +1,285 @@
-"""The weekly digest: its subject, its sentences and its table."""
+"""The weekly digest: its subject, its sentences and its table. The templates only lay them out.
+
+Measured figures are the week's, and the model's are those of the window that the week ends.
+"""
 
 from collections.abc import Sequence
 from datetime import date, datetime
 
 from monitor._analysis.health import check_health
-from monitor._analysis.results import History, Result, free_history, load_history
+from monitor._analysis.measured_week import Week
+from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, WEEK
-from monitor._common.formats import ct, day, day_spans, hour, number
-from monitor._common.language import gettext
+from monitor._common.formats import UNKNOWN, ct, day, day_spans, hour, number, signed, span
+from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
+from monitor._model.windows import Finding
 from monitor._reports.charts import by_hour
-from monitor._reports.charts.spec import Chart
 from monitor._reports.mail.alert import event_values
 from monitor._reports.mail.draft import Draft
-from monitor._reports.records.results import result_record
-from monitor._reports.summary import summarise
+from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, setting
 from monitor._reports.words.events import Story, digest_stories
-from monitor._reports.words.first_screen import first_screen, optimum_changes, overview_text
 from monitor._reports.words.moves import moves_of
-from monitor._reports.words.names import watch_description, watch_title
-from monitor._reports.words.setting import stations
+from monitor._reports.words.names import stations, watch_title
+from monitor._reports.words.setting import joined
 from monitor._store import notes
 from monitor._store.database import Database
 
 # This keeps the HTML under the size at which mail clients clip it.
 _MOST_EVENTS = 30
 
+# A figure in the table, and its change on a week earlier if that is known.
+Cell = tuple[str, str | None]
+
 
 def digest_draft(
     db: Database, watches: Sequence[Watch], now: datetime, message: int | None
 ) -> Draft:
-    """The values and charts of a digest. Without a `message` in the outbox, it is a preview."""
+    """The values and chart of a digest. Without a `message` in the outbox, it is a preview."""
     draft = Draft()
     health = check_health(db, now.date())
     histories = [load_history(db, watch) for watch in watches]
     newest = health.last_day or health.today
     noted = notes.get(db, "digest_news_after")
     after = date.fromisoformat(noted) if noted else newest - WEEK
-    news = digest_stories(db, watches, message, after)
-    listed = news[-_MOST_EVENTS:]
+    stories = digest_stories(db, watches, message, after)
+    listed = stories[-_MOST_EVENTS:]
     reach = max(watch.window_days for watch in watches) * DAY
     missing = sorted({*health.gaps, *health.incomplete_days})
     simulated = notes.is_simulated(db)
-    lead, result = histories[0], histories[0].latest
-    free = free_history(lead)
+    lead, week = histories[0], histories[0].latest_week
     draft.values = {
         "data_through": health.last_priced_day,
         "staleness": health.staleness,
         "is_stale": health.is_stale,
-        "law": setting.law_sentence(lead.watch),
         "gaps": day_spans([gap for gap in missing if gap > newest - reach]),
-        "week_figure": week_figure(lead, simulated=simulated),
-        "shift_news": shift_news(histories, news),
-        "briefing": result and first_screen(lead, result, is_shift_news=_is_news(result, news)),
-        "free_history": free and best_hour.free_history_sentence(free),
-        "watches": [_watch(each, news, after, simulated=simulated) for each in histories],
+        "week_figure": _week_figure(histories, simulated=simulated),
+        "shift_news": _shift_news(histories, stories),
+        "headline": measured_week.headline(week, lead.watch) if week else _no_week(lead),
+        "opening": _opening(week) if week else lead.problem or measured_week.too_few_days_sentence(),
+        "selection": _selection(lead.watch, week),
+        "cautions": _cautions(histories, simulated=simulated),
+        "news": _news(histories, stories, listed),
+        "chart": week and draft.attach(by_hour.week(week, lead.watch)),
+        "table": [_row(history) for history in histories if history.latest or history.latest_week],
+        "notes": _notes(histories),
+        "history_page": f"history/{lead.watch.slug}.html",
         "events_after": after,
         "events": [event_values(db, story) for story in listed],
-        "events_left_out": len(news) - len(listed),
-        "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in news),
-        "event_lines": [
-            {"day": section.lead.event.day, "title": section.title} for section in moves_of(listed)
-        ],
-        "charts": [draft.attach(chart) for chart in _charts(lead)],
+        "events_left_out": len(stories) - len(listed),
     }
+    draft.values |= released_digest_values(draft, histories, stories, listed, after, simulated)
     return draft
 
 
-def _charts(history: History) -> list[Chart]:
-    result = history.latest
-    if result is None:
-        return []
-    pattern = by_hour.pattern(result, history.week_before(result))
-    savings = by_hour.savings(result)
-    if result.window.regime == "free":
-        return [savings, pattern] if savings else [pattern]
-    return [pattern, savings or by_hour.prices(result)]
+# The subject
 
 
-def _is_news(result: Result, news: list[Story]) -> bool:
-    """Whether this digest reports the shift that set the result's announced hour."""
-    if result.change is None:
-        return False
-    shift = ("shift", result.watch.name, result.change.window.last)
-    return any((story.event.kind, story.event.watch, story.event.day) == shift for story in news)
-
-
-def _watch(
-    history: History, news: list[Story], after: date, *, simulated: bool
-) -> dict[str, object]:
-    result = history.latest
-    earlier = result and history.week_before(result)
-    return {
-        "name": history.watch.name,
-        "title": watch_title(history.watch),
-        "description": watch_description(history.watch),
-        "problem": history.problem,
-        "result": result and result_record(result, simulated=simulated),
-        "summary": result and summarise(result, is_shift_news=_is_news(result, news)),
-        "regime": result and setting.regime_label(result.window.regime, result.window.legal_hour),
-        "last_week": result and _last_week(result, earlier),
-        "overview": result and overview_text(result, earlier),
-        "changes": optimum_changes(history, after),
-    }
-
-
-def _last_week(result: Result, earlier: Result | None) -> str:
-    if earlier is None:
-        return gettext("no result a week earlier")
-    window = earlier.window
-    values = {"hour": hour(earlier.finding.optimal_hour), "saving": ct(earlier.finding.saving_ct)}
-    if window.last == result.window.last - WEEK:
-        text = gettext("a week earlier: %(hour)s, %(saving)s ct/l", **values)
+def _week_figure(histories: Sequence[History], *, simulated: bool) -> str:
+    """The first watch's week, and a notable week of another if that of the first is not."""
+    lead, week = histories[0].watch, histories[0].latest_week
+    name = watch_title(lead)
+    if week is None:
+        figure = _no_week(histories[0])
     else:
-        text = gettext("on %(day)s: %(hour)s, %(saving)s ct/l", day=day(window.last), **values)
-    if window.regime == result.window.regime:
-        return text
-    return f"{text} ({setting.regime_label(window.regime, window.legal_hour)})"
+        if cautions.thin_coverage_sentence(lead.scope, week.mean_stations) and not simulated:
+            name = f"{name}, {stations(week.mean_stations)}"
+        figure = _week_in_brief(name, week)
+    notable = _notable_weeks(histories)
+    if notable and notable[0][0] is not lead:
+        other, its_week = notable[0]
+        return f"{figure}; {_week_in_brief(watch_title(other), its_week)}"
+    return figure
 
 
-def week_figure(history: History, *, simulated: bool) -> str:
-    """The first watch's name and figure. A few stations are not passed off as the country."""
-    result, name = history.latest, watch_title(history.watch)
-    if result is None:
-        return gettext("%(watch)s: no result this week", watch=name)
-    if cautions.is_thin(result) and not simulated:
-        name = f"{name}, {stations(result.finding.mean_stations)}"
-    return _figure(result, name)
+def _week_in_brief(name: str, week: Week) -> str:
+    values = {"watch": name, "swing": measured_week.swing(week), "hour": hour(week.legal_hour)}
+    has_jump = measured_week.has_jump(week)
+    if week.earlier is None or not week.is_notable:
+        return f"{name}: {measured_week.figure(week)}"
+    if week.pattern.range_ct > week.earlier.pattern.range_ct:
+        if has_jump:
+            return gettext("%(watch)s: Jump at %(hour)s grows to %(swing)s ct/l", **values)
+        return gettext("%(watch)s: Daily swing grows to %(swing)s ct/l", **values)
+    if has_jump:
+        return gettext("%(watch)s: Jump at %(hour)s shrinks to %(swing)s ct/l", **values)
+    return gettext("%(watch)s: Daily swing shrinks to %(swing)s ct/l", **values)
 
 
-def shift_news(histories: Sequence[History], news: Sequence[Story]) -> str:
-    """What the digest's events, or else the pending shifts, amount to.
+def _no_week(history: History) -> str:
+    return gettext("%(watch)s: No figures this week", watch=watch_title(history.watch))
 
-    It follows the first watch's name, so that watch comes first and any other is named.
-    """
-    lead = histories[0].watch
-    own = [story.event for story in news if story.event.watch == lead.name]
+
+def _shift_news(histories: Sequence[History], stories: Sequence[Story]) -> str:
+    """What the events, or else the pending shifts, amount to. Any watch but the first is named."""
+    own = [story.event for story in stories if story.event.watch == histories[0].watch.name]
     if any(event.kind == "retracted" for event in own):
-        return gettext("the confirmed hour was corrected")
+        return gettext("the model's hour was corrected")
     if shifts := [event for event in own if event.kind == "shift"]:
         if shifts[-1].regime != "free":
             return gettext("the model's computed hour shifted")
         old, new = hour(shifts[-1].from_hour), hour(shifts[-1].to_hour)
-        return gettext("shifted from %(old)s to %(new)s", old=old, new=new)
-    return _news_of_others(news) or _pending(histories)
-
-
-def _news_of_others(news: Sequence[Story]) -> str | None:
-    newest = {story.event.kind: story.watch_title for story in news}
+        return gettext("the best hour shifted from %(old)s to %(new)s", old=old, new=new)
+    newest = {story.event.kind: story.watch_title for story in stories}
     if "retracted" in newest:
         return gettext("the hour was corrected for %(watch)s", watch=newest["retracted"])
     if "shift" in newest:
         return gettext("the hour shifted for %(watch)s", watch=newest["shift"])
-    return None
+    pending = _pending(histories)
+    if not pending:
+        return gettext("no shift in the model's hour")
+    if pending[0].watch is histories[0].watch:
+        return gettext("a shift is pending")
+    return gettext("a shift is pending for %(watch)s", watch=watch_title(pending[0].watch))
 
 
-def _pending(histories: Sequence[History]) -> str:
-    doubted = [each for each in histories if each.latest and each.latest.announcement.doubted_since]
-    if not doubted:
-        return gettext("no shift confirmed in the model's hour")
-    if doubted[0] is histories[0]:
-        return gettext("no shift yet, but one is pending")
-    name = watch_title(doubted[0].watch)
-    return gettext("no shift yet, but one is pending for %(watch)s", watch=name)
+# The text
 
 
-def _figure(result: Result, name: str) -> str:
-    finding, swing = result.finding, number(result.pattern.range_ct, 1)
-    if finding.optimal_hour is None:
-        return gettext("%(watch)s: prices were the same all day", watch=name)
-    if result.window.regime == "free":
-        return gettext(
-            "%(watch)s: best hour for the daily rise %(hour)s, saving %(saving)s ct/l in the model",
-            watch=name,
-            hour=hour(finding.optimal_hour),
-            saving=ct(finding.saving_ct),
+def _opening(week: Week) -> str:
+    """What follows the headline: the comparison, the day's course, and what a litre cost."""
+    course = measured_week.extremes_sentence(week)
+    if measured_week.has_jump(week):
+        course = gettext(
+            "Half the jump was gone by %(half_gone)s, and prices were lowest at %(cheapest)s.",
+            half_gone=hour(week.pattern.half_gone_hour),
+            cheapest=hour(week.prices.index(min(week.prices))),
         )
-    if result.window.regime == "mixed":
-        return gettext(
-            "%(watch)s: prices swung %(range)s ct/l a day across the change of rule",
-            watch=name,
-            range=swing,
+    price = gettext("A litre cost €%(price)s on average.", price=number(week.mean_price, 3))
+    return joined(measured_week.comparison_sentence(week), course, price)
+
+
+def _selection(watch: Watch, week: Week | None) -> str:
+    """Which week, days and stations the headline is about."""
+    if week is None:
+        return gettext("Weekly digest")
+    days = gettext("Weekly digest, %(days)s.", days=span(week.first, week.last))
+    return joined(days, setting.selection_line(watch, week.mean_stations))
+
+
+def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
+    """Each doubt about the data once, with the watch's name unless it is the first."""
+    lead, week = histories[0].watch, histories[0].latest_week
+    found: dict[str, str] = {}
+    if week and not simulated:
+        if coverage := cautions.thin_coverage_sentence(lead.scope, week.mean_stations):
+            found[coverage] = coverage
+    for history in histories:
+        name = "" if history.watch is lead else f"{watch_title(history.watch)}: "
+        for warning in cautions.warnings(history.latest, beside=week) if history.latest else ():
+            found.setdefault(warning, name + warning)
+    return list(found.values())
+
+
+def _news(
+    histories: Sequence[History], stories: Sequence[Story], listed: Sequence[Story]
+) -> list[str]:
+    """All that the subject may flag, in its order: notable weeks, events and pending shifts."""
+    news = [
+        joined(f"{_week_in_brief(watch_title(watch), week)}.", measured_week.comparison_sentence(week))
+        for watch, week in _notable_weeks(histories)
+        if watch is not histories[0].watch
+    ]
+    news += [f"{day(move.lead.event.day)}, {move.headline}." for move in moves_of(listed)]
+    if left_out := len(stories) - len(listed):
+        news.append(
+            ngettext(
+                "%(count)s earlier event is left out.",
+                "%(count)s earlier events are left out.",
+                left_out,
+                count=left_out,
+            )
         )
-    if measured_week.has_jump(result):
-        return gettext(
-            "%(watch)s: prices jumped %(range)s ct/l at %(hour)s on average",
-            watch=name,
-            range=swing,
-            hour=hour(finding.dearest_hour),
-        )
-    return gettext(
-        "%(watch)s: prices swung %(range)s ct/l within the average day", watch=name, range=swing
-    )
+    pending = _pending(histories)
+    for result in pending:
+        sentence = best_hour.shift_sentence(result, is_shift_news=False)
+        news.append(f"{watch_title(result.watch)}: {sentence}")
+    if not pending and not any(story.event.kind in ("shift", "retracted") for story in stories):
+        news.append(gettext("No shift in the model's hour."))
+    return news
+
+
+def _notes(histories: Sequence[History]) -> list[str]:
+    """What the table lacks, the law and its one caveat, and the best hour on freely set prices."""
+    lead = histories[0]
+    found = [
+        f"{watch_title(history.watch)}: {history.problem}"
+        for history in histories
+        if history.problem and (lead.latest_week or history.problem != lead.problem)
+    ]
+    result = next((history.latest for history in histories if history.latest), None)
+    echo = cautions.echo_sentence(result.window.regime) if result else None
+    found.append(joined(setting.law_sentence(lead.watch), echo))
+    if lead.latest and lead.latest.window.regime == "free":
+        found.append(f"{best_hour.headline(lead.latest)}.")
+    elif lead.latest and lead.baseline:
+        found.append(setting.baseline_sentence(lead.baseline))
+    return list(filter(None, found))
+
+
+def _notable_weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:
+    weeks = [(history.watch, history.latest_week) for history in histories]
+    return [(watch, week) for watch, week in weeks if week and week.is_notable]
+
+
+def _pending(histories: Sequence[History]) -> list[Result]:
+    results = [history.latest for history in histories]
+    return [result for result in results if result and result.announcement.doubted_since]
+
+
+# The table
+
+
+def _row(history: History) -> dict[str, object]:
+    result = history.latest
+    earlier = result and history.week_before(result)
+    before = earlier.finding if result and earlier and _is_comparable(result, earlier) else None
+    price, swing = _measured_cells(history.latest_week)
+    optimum, saving, lowest_lambda = _model_cells(result.finding if result else None, before)
+    return {
+        "title": watch_title(history.watch),
+        "price": price,
+        "swing": swing,
+        "hour": optimum,
+        "saving": saving,
+        "lowest_lambda": lowest_lambda,
+    }
+
+
+def _is_comparable(result: Result, earlier: Result) -> bool:
+    """Whether the earlier result is exactly a week older, and wholly under the same law."""
+    new, old = result.window, earlier.window
+    is_same_law = "mixed" not in (new.regime, old.regime) and new.legal_hour == old.legal_hour
+    return is_same_law and old.last == new.last - WEEK
+
+
+def _measured_cells(week: Week | None) -> list[Cell]:
+    if week is None:
+        return [(UNKNOWN, None)] * 2
+    before = week.previous
+    return [
+        _cell(week.mean_price, before.mean_price if before else None, 3),
+        _cell(week.pattern.range_ct, before.pattern.range_ct if before else None, 1),
+    ]
+
+
+def _model_cells(finding: Finding | None, before: Finding | None) -> list[Cell]:
+    if finding is None:
+        return [(UNKNOWN, None)] * 3
+    moved = None
+    if before and before.optimal_hour not in (None, finding.optimal_hour):
+        moved = gettext("was %(hour)s", hour=hour(before.optimal_hour))
+    return [
+        (hour(finding.optimal_hour), moved),
+        _cell(finding.saving_ct, before.saving_ct if before else None, 3),
+        _cell(min(finding.lambdas), min(before.lambdas) if before else None, 2),
+    ]
+
+
+def _cell(value: float, before: float | None, decimals: int) -> Cell:
+    """A figure with its change. That is between the rounded figures, which readers have seen."""
+    if before is None:
+        return number(value, decimals), None
+    change = round(value, decimals) - round(before, decimals)
+    return number(value, decimals), signed(change, decimals)

@@ -3,6 +3,8 @@
 Users' scripts rely on these names: add, but never rename.
 """
 
+from monitor._common.calendar import DAY, WEEK, week_of
+from monitor._reports.records.results import week_record
 from collections.abc import Iterable
 
 from monitor._analysis.results import FreeHistory, History, Result
@@ -48,6 +50,24 @@ _RELEASED_COLUMNS = (
 # In the CSV these follow all others, so that no released column moves.
 _ADDED_COLUMNS = ("near_best_hours", "range_ct", "above_cheapest_ct", "half_gone_hour")
 HISTORY_COLUMNS = (*_RELEASED_COLUMNS, *_ADDED_COLUMNS)
+_WEEK_COLUMNS = (
+    "week",
+    "from",
+    "to",
+    "days_used",
+    "mean_stations",
+    "mean_price",
+    "range_ct",
+    "above_cheapest_ct",
+    "half_gone_hour",
+    "earlier_range_ct",
+    "is_notable",
+    "window_regime",
+    "optimal_hour",
+    "saving_ct",
+    "lowest_lambda",
+    "announced_hour",
+)
 _YEAR_COLUMNS = (
     "year",
     "windows",
@@ -78,6 +98,35 @@ def history_csv(watch: Watch, records: Iterable[Record]) -> str:
     """Write `history_records` as CSV."""
     constant = {"watch": watch.name, **settings_record(watch)}
     return as_csv((*_RELEASED_COLUMNS, "simulated"), records, constant, last=_ADDED_COLUMNS)
+
+
+def weeks_csv(history: History, *, simulated: bool) -> str:
+    """Each week's measured figures and those of the window that it ends, as the digest has them."""
+    rows = []
+    for step, week in history.weekly:
+        window = step.window
+        if week is None and window.finding is None:
+            continue
+        row: Record = dict.fromkeys(_WEEK_COLUMNS)
+        row |= {
+            "week": week_of(window.last),
+            "from": window.last - WEEK + DAY,
+            "to": window.last,
+            "window_regime": window.regime,
+            "announced_hour": step.announced_hour,
+        }
+        if week:
+            row |= week_record(week) | pattern_record(week.pattern)
+            row["mean_stations"] = week.mean_stations
+            row["earlier_range_ct"] = week.earlier and week.earlier.pattern.range_ct
+        if finding := window.finding:
+            row["optimal_hour"] = finding.optimal_hour
+            row["saving_ct"] = finding.saving_ct
+            row["lowest_lambda"] = min(finding.lambdas)
+        rows.append(row)
+    watch = history.watch
+    constant = {"watch": watch.name, **settings_record(watch), "simulated": simulated}
+    return as_csv(_WEEK_COLUMNS, rows, constant)
 
 
 def years_csv(watch: Watch, history: FreeHistory, *, simulated: bool) -> str:

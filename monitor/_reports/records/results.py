@@ -3,6 +3,7 @@
 Users' scripts rely on these names: add, but never rename.
 """
 
+from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Result
 from monitor._common.language import in_language
 from monitor._config.watches import Watch
@@ -80,8 +81,8 @@ def pattern_record(pattern: Pattern) -> Record:
 
 
 @in_language("en")
-def result_record(result: Result, *, simulated: bool) -> Record:
-    """All that is known about one window."""
+def result_record(result: Result, week: Week | None, *, simulated: bool) -> Record:
+    """All that is known about one window, and about the `week` that ends it."""
     window, uncertainty = result.window, result.finding.uncertainty
     return {
         "watch": result.watch.name,
@@ -105,6 +106,7 @@ def result_record(result: Result, *, simulated: bool) -> Record:
         "rises": _rises_record(result),
         "poll_seconds": result.finding.poll_seconds,
         "baseline": _baseline_record(result),
+        "week": week and week_record(week),
         "settings": settings_record(result.watch),
     }
 
@@ -121,6 +123,18 @@ def settings_record(watch: Watch) -> Record:
         "fixed_cost": settings.cost,
         "margin": settings.margin if settings.cost is None else None,
         "tolerance_minutes": settings.tolerance_minutes,
+    }
+
+
+def week_record(week: Week) -> Record:
+    """A measured week's figures."""
+    return {
+        "from": week.first,
+        "to": week.last,
+        "days_used": week.days_used,
+        "mean_price": week.mean_price,
+        "pattern": pattern_record(week.pattern),
+        "is_notable": week.is_notable,
     }
 
 

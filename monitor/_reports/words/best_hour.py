@@ -1,92 +1,61 @@
 """The model's answer: the best hour, how much it matters, and how firm it is."""
 
+from monitor._reports.words.setting import joined
+from monitor._reports.words.names import place, stations
+from monitor._common.calendar import HOURS
+from monitor._model.equilibrium import near_best_of
 from collections.abc import Sequence
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
 from monitor._common.formats import ct, dated, day, exact, hour, hours, number, percent, share, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution
-from monitor._reports.words.measured_week import pattern_headline
 from monitor._reports.words.names import weights_name
-from monitor._reports.words.setting import LITRES_A_FILL, joined, stations
 
-# A headline gets quoted alone, so one that rests on fewer stations starts with how many.
-_FEW_STATIONS = 100
 
 
 def headline(result: Result) -> str:
-    """The one statement to quote: the best hour on free prices, the pattern under a rule."""
-    count = max(round(result.finding.mean_stations), 1)
-    if count >= _FEW_STATIONS:
-        return _statement(result)
-    return ngettext(
-        "At %(count)s station: %(headline)s",
-        "At %(count)s stations: %(headline)s",
-        count,
-        headline=_statement(result),
-        count=count,
-    )
-
-
-def _statement(result: Result) -> str:
-    best, announced = result.finding.optimal_hour, result.announced_hour
-    if best is None:
-        return gettext("Prices were the same all day, so no hour is better than another")
-    if result.window.regime == "rule":
-        return pattern_headline(result)
-    if result.window.regime == "mixed":
+    """The one statement to quote: the best hour on freely set prices, against the law's."""
+    best, savings, legal_hour = result.best_hour, result.free_savings_ct, result.rule_hour
+    if savings is None:
+        return gettext("Without freely set prices, the model cannot name a best hour")
+    where = place(result.watch.scope, (result.baseline or result.finding).mean_stations)
+    equals = near_best_hours(savings)
+    if best is None or len(equals) == HOURS:
         return gettext(
-            "The price rule changed in this period, so its figures blend two kinds of pricing"
+            "In the model, the hour of the daily price rise hardly matters %(place)s", place=where
         )
-    if announced in (None, best):
-        return gettext(
-            "In the model, the best hour for a once-a-day price rise is %(hour)s", hour=hour(best)
-        )
-    return gettext(
-        "In the model, %(hour)s was the best hour for a once-a-day price rise in this period; "
-        "the confirmed hour stays %(confirmed)s",
+    statement = gettext(
+        "In the model, the best hour for the daily price rise %(place)s is %(hour)s",
+        place=where,
         hour=hour(best),
-        confirmed=hour(announced),
     )
+    # An announced hour that has fallen behind is no measure for the law's.
+    if legal_hour is None or best not in equals:
+        return statement
+    values = {"statement": statement, "legal": hour(legal_hour)}
+    if legal_hour == best:
+        return gettext("%(statement)s, which is also the law's", statement=statement)
+    if legal_hour in equals:
+        return gettext("%(statement)s; the law's %(legal)s is about as good", **values)
+    loss = ct(savings[best] - savings[legal_hour])
+    return gettext("%(statement)s; the law's %(legal)s saves %(loss)s ct/l less", loss=loss, **values)
 
 
-def saving_sentence(result: Result) -> str:
-    """What the window's best hour saves. Under a rule this is only what the model computes."""
-    finding = result.finding
-    if finding.optimal_hour is None or result.window.regime == "free":
-        return free_saving_sentence(result.solution)
-    return gettext(
-        "Not for quotation: the model computes %(hour)s and a saving of %(saving)s ct/l.",
-        hour=hour(finding.optimal_hour),
-        saving=ct(finding.saving_ct),
-    )
+def near_best_hours(savings_ct: Sequence[float]) -> tuple[int, ...]:
+    """The hours that save about as much as the best."""
+    return near_best_of([max(savings_ct) - saving for saving in savings_ct])
 
 
-def free_saving_sentence(solution: Solution) -> str:
-    """What the best hour saves against freely set prices, by the litre and by the fill."""
-    if solution.optimal_hour is None:
-        return gettext("There is nothing to save.")
-    values = {
-        "hour": hour(solution.optimal_hour),
-        "saving": ct(solution.saving_ct),
-        "litres": LITRES_A_FILL,
-    }
-    cents = LITRES_A_FILL * solution.saving_ct
-    if cents < 1:
-        return gettext(
-            "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
-            "litre against free pricing, under 1 cent on a %(litres)s-litre fill.",
-            **values,
-        )
-    return ngettext(
-        "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
-        "litre against free pricing, about %(cents)s cent on a %(litres)s-litre fill.",
-        "In the model, allowing rises only at %(hour)s would save drivers %(saving)s cents a "
-        "litre against free pricing, about %(cents)s cents on a %(litres)s-litre fill.",
-        round(cents),
-        cents=number(cents),
-        **values,
-    )
+def lambda_sentence() -> str:
+    """What λ is."""
+    return gettext("λ is the share of buyers who compare prices, as the model infers it.")
+
+
+
+
+
+
 
 
 def near_best_sentence(solution: Solution) -> str | None:
@@ -100,64 +69,35 @@ def near_best_sentence(solution: Solution) -> str | None:
     )
 
 
-def legal_hour_sentence(solution: Solution, legal_hour: int | None) -> str | None:
-    """What the legal hour gives up against the best, on freely set prices."""
-    if legal_hour is None or solution.optimal_hour is None:
-        return None
-    if legal_hour == solution.optimal_hour:
-        return gettext("The law's %(hour)s is the best hour.", hour=hour(legal_hour))
-    values = {"hour": hour(legal_hour), "loss": ct(solution.candidate(legal_hour).loss_ct)}
-    if legal_hour in solution.near_best_hours:
-        return gettext(
-            "The law's %(hour)s is among them, %(loss)s ct/l short of the best.", **values
-        )
-    return gettext("The law's %(hour)s falls short of the best by %(loss)s ct/l.", **values)
 
 
-def robustness_sentence(solution: Solution, legal_hour: int | None) -> str | None:
-    """Whether the legal hour, or without one the best, is near-best under other assumptions."""
-    if solution.optimal_hour is None:
-        return None
-    judged = solution.optimal_hour if legal_hour is None else legal_hour
-    cases = [case.near_best_hours for case in solution.sensitivity if case.near_best_hours]
-    return gettext(
-        "With other assumptions about costs and buyers, %(hour)s is about as good as the best "
-        "in %(count)s of %(cases)s cases tried.",
-        hour=hour(judged),
-        count=sum(judged in near_best for near_best in cases),
-        cases=len(cases),
-    )
 
 
-def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
-    """Where the announced hour stands. Only a shift that is news is called one."""
-    change, announced = result.change, result.announced_hour
-    if change is None or announced is None:
-        return gettext("No hour has been confirmed yet.")
-    if result.window.regime == "mixed":
-        return gettext("A change of the rule does not count as a shift of the best hour.")
-    values = {"hour": hour(announced), "day": day(change.window.last)}
-    is_free = result.window.regime == "free"
+def shift_state(result: Result, *, is_shift_news: bool) -> str:
+    """Whether the announced hour has shifted, in two words."""
     if is_shift_news:
-        values["old"] = hour(change.before.hour)
-        if is_free:
-            text = gettext("The best hour shifted from %(old)s to %(hour)s on %(day)s.", **values)
-        else:
-            text = gettext(
-                "The computed hour shifted from %(old)s to %(hour)s on %(day)s.", **values
-            )
-    elif not is_free:
-        text = gettext(
-            "This computation's confirmed hour has been %(hour)s since %(day)s.", **values
+        return gettext("new shift")
+    return gettext("shift pending") if result.announcement.doubted_since else gettext("no shift")
+
+
+def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
+    """A shift that is news or pending, or why a free window's other hour is not the best hour."""
+    if is_shift_news and result.change:
+        return gettext(
+            "The hour shifted from %(old)s to %(new)s on %(day)s.",
+            old=hour(result.change.before.hour),
+            new=hour(result.change.announced_hour),
+            day=day(result.change.window.last),
         )
-    elif change.decision.reason == "first":
-        text = gettext(
-            "The confirmed best hour has been %(hour)s since the first result, on %(day)s.",
-            **values,
+    if since := result.announcement.doubted_since:
+        return gettext(
+            "%(hour)s has been clearly behind since %(day)s; if that lasts, it is a shift.",
+            hour=hour(result.announced_hour),
+            day=day(since),
         )
-    else:
-        text = gettext("The confirmed best hour has been %(hour)s since %(day)s.", **values)
-    return joined(text, pending_sentence(result) or _unconfirmed_sentence(result, announced))
+    if result.window.regime == "free" and result.finding.optimal_hour not in (None, result.best_hour):
+        return gettext("A new hour counts as a shift only once it leads clearly and lastingly.")
+    return None
 
 
 def pending_sentence(result: Result) -> str | None:
@@ -216,15 +156,6 @@ def _about_as_good(near_best_hours: Sequence[int]) -> str:
     )
 
 
-def _unconfirmed_sentence(result: Result, announced: int) -> str | None:
-    best = result.finding.optimal_hour
-    if best in (None, announced):
-        return None
-    return gettext(
-        "In this period %(hour)s leads it by %(lead)s ct/l; a change counts only once it lasts.",
-        hour=hour(best),
-        lead=ct(result.finding.loss_ct[announced]),
-    )
 
 
 def window_sentence(result: Result) -> str:
@@ -261,13 +192,12 @@ def certainty_sentence(result: Result) -> str:
 
 def runner_up_sentence(result: Result) -> str | None:
     """How far the second hour is behind: an hour can win every draw and lead by next to nothing."""
-    if result.finding.optimal_hour is None:
+    best, losses = result.finding.optimal_hour, result.finding.loss_ct
+    if best is None:
         return None
-    second = result.solution.ranking[1]
+    loss, second = min((losses[at], at) for at in range(HOURS) if at != best)
     return gettext(
-        "The next best hour, %(hour)s, is %(loss)s ct/l behind.",
-        hour=hour(second.hour),
-        loss=ct(second.loss_ct),
+        "The next best hour, %(hour)s, is %(loss)s ct/l behind.", hour=hour(second), loss=ct(loss)
     )
 
 

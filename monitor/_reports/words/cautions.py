@@ -1,12 +1,14 @@
-"""What a reader must know before quoting a result: thin or doubtful data."""
+"""What a reader must know before quoting a result: thin data, the rule, or a model that missed."""
 
+from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
+from monitor._analysis.measured_week import Week
+from monitor._model.settings import Regime
 from monitor._analysis.results import Result
 from monitor._common.formats import day, hour, number, share
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._model.windows import Finding
 
-_STATIONS_IN_GERMANY = 15_000
 # Between half-hourly polls, which blur an hour's price a little, and hourly ones, which can
 # move the whole profile by an hour.
 _LONGEST_POLL_SECONDS = 45 * 60
@@ -15,9 +17,6 @@ _HARMLESS_POLL_SECONDS = 10 * 60
 _MOST_STATION_SPREAD = 0.1
 
 
-def is_thin(result: Result) -> bool:
-    """Whether a watch on all of Germany has prices from under half of its stations."""
-    return coverage_sentence(result) is not None
 
 
 def coverage_sentence(result: Result) -> str | None:
@@ -26,33 +25,52 @@ def coverage_sentence(result: Result) -> str | None:
 
 
 def thin_coverage_sentence(scope: Scope, mean_stations: float) -> str | None:
-    """Says so if a nationwide scope has prices from under half of Germany's stations."""
-    if scope != NATIONWIDE or mean_stations >= _STATIONS_IN_GERMANY / 2:
+    """Says so if a scope of all stations has prices from under half of Germany's."""
+    if scope != NATIONWIDE or is_germany(scope, mean_stations):
         return None
     count = max(round(mean_stations), 1)
     return ngettext(
-        "These prices come from %(count)s station of about %(all)s, so this is no result for "
-        "Germany as a whole.",
-        "These prices come from %(count)s stations of about %(all)s, so this is no result for "
-        "Germany as a whole.",
+        "Measured at only one of Germany's roughly %(all)s stations.",
+        "Measured at only %(count)s of Germany's roughly %(all)s stations.",
         count,
         count=number(count),
-        all=number(_STATIONS_IN_GERMANY),
+        all=number(STATIONS_IN_GERMANY),
     )
 
 
-def warnings(result: Result) -> tuple[str, ...]:
-    """All that makes this window's figures less reliable than usual."""
+def echo_sentence(regime: Regime) -> str | None:
+    """The limit on a window's hour, saving and λ, for where the law has already been stated."""
+    if regime == "free":
+        return None
+    if regime == "mixed":
+        return gettext("These figures span a change of the law and recommend nothing.")
+    return gettext("These figures echo the law and recommend nothing.")
+
+
+def prediction_sentence(result: Result) -> str | None:
+    """Whether prices under the rule followed the model, and what follows for its savings."""
+    if result.check is None:
+        return None
+    swing = number(result.check.predicted_range_ct, 1)
+    if result.check.verdict == "followed":
+        return gettext("Prices followed the model, which expected a swing of %(swing)s.", swing=swing)
+    return gettext(
+        "The model expected a swing of %(swing)s and missed, so its savings are in doubt.", swing=swing
+    )
+
+
+def warnings(result: Result, beside: Week | None = None) -> tuple[str, ...]:
+    """All that makes this window's figures less reliable than usual.
+
+    A change of tax is left out if the week that they stand `beside` tells of it.
+    """
     finding = result.finding
     found = [_coarse_polls(finding), _uneven_stations(finding), _contradicted_regime(result)]
-    for changed in finding.tax_changes:
-        found.append(
-            gettext(
-                "The fuel tax changed on %(day)s, which can distort that day's prices. The day "
-                "counts in the averages, but not as evidence of a shift.",
-                day=day(changed),
-            )
-        )
+    found += [
+        gettext("The fuel tax changed on %(day)s, which can distort that day.", day=day(changed))
+        for changed in finding.tax_changes
+        if beside is None or changed != beside.tax_change
+    ]
     return tuple(filter(None, found))
 
 

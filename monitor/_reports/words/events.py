@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from monitor._analysis.health import cause_sentences
@@ -14,19 +14,23 @@ from monitor._config.watches import Watch
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._model.settings import RulePeriod
 from monitor._reports.words.names import watch_description, watch_title
-from monitor._reports.words.setting import LITRES_A_FILL, baseline_sentence, joined, regime_sentence
+from monitor._reports.words.setting import  baseline_sentence, joined, regime_sentence
 from monitor._store import events
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts
 
 _UNRANKED = sys.maxsize
+_HOURS_NAMED = 3
+_LITRES_A_FILL = 50
 
 
 @dataclass(frozen=True)
 class Story:
     """One event in words.
 
-    `lines` need no knowledge of the method, while `details` do. `brief` is the event in one line,
+    `lines` need no knowledge of the method, while `details` do. The first line says what changed
+    and how much it matters.
+    `brief` is the event in one line,
     for below the story of a watch that changed alike. Every event under a rule has a `caveat`.
     `watch_rank` is the watch's place in the configuration.
     """
@@ -100,88 +104,65 @@ def _notice(event: Event) -> Story:
 
 
 def _watch_story(event: Event, watch: Watch | None, rank: int, caveat: str | None) -> Story:
-    """`watch` is None where an unsent alert outlasts the watch's place in the configuration."""
+    """Word a watch's event. `watch` is None if it has left the configuration since."""
     name = watch_title(watch) if watch else str(event.watch)
     if event.kind == "shift" and event.facts:
-        wording = shift_wording(event, event.facts, name)
+        story = _shift(event, event.facts, name)
     elif event.kind == "rule":
-        wording = law_wording(event, name, watch.settings.rules if watch else ())
+        story = _change_of_law(event, name, watch.settings.rules if watch else ())
     else:
-        wording = correction_wording(event, name)
-    description = watch_description(watch) if watch else name
-    if event.facts:
-        description = ngettext(
-            "%(selection)s (%(count)s station)",
-            "%(selection)s (%(count)s stations)",
-            event.facts.stations,
-            selection=description,
-            count=number(event.facts.stations),
-        )
-    return Story(
-        event=event,
-        title=wording.title,
-        lines=wording.lines,
-        watch_rank=rank,
-        watch_title=name,
-        description=description,
-        brief=wording.brief,
-        details=wording.details,
-        caveat=caveat,
-    )
+        story = _correction(event, name)
+    stations = event.facts.stations if event.facts else None
+    description = watch_description(watch, stations) if watch else name
+    return replace(story, watch_rank=rank, watch_title=name, description=description, caveat=caveat)
 
 
-_HOURS_NAMED = 3
 
 
-@dataclass(frozen=True)
-class Wording:
-    """The parts of a story that depend on the kind of event. Each of `lines` is a paragraph."""
-
-    title: str
-    lines: tuple[str, ...]
-    brief: str
-    details: tuple[str, ...] = ()
 
 
-def shift_wording(event: Event, facts: Facts, name: str) -> Wording:
-    """Word a shift. Under a rule the measured prices lead, since only they can be quoted."""
-    values = _values(event, name) | {
-        "loss": ct(facts.loss_ct),
-        "fill": number(LITRES_A_FILL * facts.loss_ct, 1),
-        "saving": ct(facts.saving_ct),
-    }
-    is_small = facts.loss_ct <= NEAR_BEST_CT
-    small = gettext("So %(old)s is still about as good.", **values) if is_small else None
+def _shift(event: Event, facts: Facts, name: str) -> Story:
+    values = _values(event, name) | {"loss": ct(facts.loss_ct)}
+    saving = None
     if event.regime == "free":
         title = gettext("%(name)s: the best hour shifted from %(old)s to %(new)s", **values)
-        meaning = gettext(
-            "In the model, %(new)s is now the best hour for a once-a-day price rise. It would save "
-            "drivers %(saving)s cents a litre (ct/l) against free pricing. With %(old)s they "
-            "would pay %(loss)s ct/l more than with %(new)s, or %(fill)s cents on a 50-litre fill.",
+        change = gettext("In the model, %(new)s is now the best hour for the daily price rise.", **values)
+        saving = gettext(
+            "Against free pricing, one daily rise at %(new)s would save drivers %(saving)s ct/l.",
+            saving=ct(facts.saving_ct),
             **values,
         )
-        lines = [joined(meaning, small), _measured(event)]
     else:
-        title = gettext(
-            "%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values
-        )
-        meaning = gettext(
-            "From these prices the model computes %(new)s as the hour for the daily rise, with "
-            "%(old)s behind by %(loss)s ct/l.",
+        title = gettext("%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values)
+        change = gettext("The model now computes %(new)s for the daily price rise.", **values)
+    if facts.loss_ct <= NEAR_BEST_CT:
+        weight = gettext("It hardly matters: %(old)s is only %(loss)s ct/l behind.", **values)
+    else:
+        weight = gettext(
+            "It beats %(old)s by %(loss)s ct/l, or %(fill)s cents on a %(litres)s-litre fill.",
+            fill=number(_LITRES_A_FILL * facts.loss_ct, 1),
+            litres=_LITRES_A_FILL,
             **values,
         )
-        lines = [_measured(event), meaning]
-    lines.append(joined(_confirmation(event, facts), _verdict(event)))
+    lines = [
+        joined(change, weight),
+        joined(saving, _confirmation(event, facts), _verdict(event)),
+        _measured(event),
+    ]
     brief = gettext(
         "%(name)s: from %(old)s to %(new)s on %(day)s, with %(old)s behind by %(loss)s ct/l.",
         **values,
     )
-    return Wording(
-        title, tuple(filter(None, lines)), joined(brief, _verdict(event)), _evidence(event, facts)
+    return Story(
+        event,
+        title,
+        tuple(filter(None, lines)),
+        brief=joined(brief, _verdict(event)),
+        details=_evidence(event, facts),
     )
 
 
-def law_wording(event: Event, name: str, rules: Sequence[RulePeriod]) -> Wording:
+def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> Story:
     """Word the first result after the law changed."""
     values = _values(event, name)
     if event.regime == "free":
@@ -213,10 +194,10 @@ def law_wording(event: Event, name: str, rules: Sequence[RulePeriod]) -> Wording
     )
     brief = gettext("%(name)s: the model computes %(new)s; before, it was %(old)s.", **values)
     lines = [joined(law, first), _measured(event), computed]
-    return Wording(title, tuple(filter(None, lines)), brief)
+    return Story(event, title, tuple(filter(None, lines)), brief=brief)
 
 
-def correction_wording(event: Event, name: str) -> Wording:
+def _correction(event: Event, name: str) -> Story:
     """Word a change of the announced hour that comes from changes to the stored prices."""
     values = _values(event, name)
     if event.from_hour is None:
@@ -228,16 +209,15 @@ def correction_wording(event: Event, name: str) -> Wording:
         else:
             title = gettext("%(name)s: %(old)s is withdrawn, and %(new)s takes its place", **values)
         reason = gettext(
-            "This is a correction. The monitor had reported %(old)s as the model's hour for the "
-            "daily price rise. Prices have since been corrected, added or removed, and no longer "
-            "support that.",
+            "The monitor had reported %(old)s as the model's hour for the daily price rise. Prices "
+            "have since been corrected, added or removed, and no longer support that.",
             **values,
         )
     if event.to_hour is None:
         present = gettext("No hour is confirmed.")
     else:
         present = gettext("The confirmed hour is %(new)s.", **values)
-    return Wording(title, (reason, present), f"{title}.")
+    return Story(event, title, (joined(reason, present),), brief=f"{title}.")
 
 
 def _values(event: Event, name: str) -> dict[str, str]:
@@ -270,13 +250,13 @@ def _pattern(prices: Sequence[float], last: date, *, is_earlier: bool) -> str | 
     }
     if is_earlier:
         return gettext(
-            "In the period to %(day)s they were highest at %(dearest)s, and the gap was "
-            "%(range)s cents.",
+            "In the period to %(day)s they were highest at %(dearest)s, and the swing was "
+            "%(range)s ct/l.",
             **values,
         )
     return gettext(
         "In the period to %(day)s, average prices were highest at %(dearest)s and lowest at "
-        "%(cheapest)s, a gap of %(range)s cents a litre.",
+        "%(cheapest)s, a swing of %(range)s ct/l.",
         **values,
     )
 

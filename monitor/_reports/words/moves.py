@@ -1,6 +1,6 @@
 """One move of the market is told once and counted once, however many watches show it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from monitor._common.calendar import HOURS
@@ -69,36 +69,81 @@ class Move:
         )
 
 
-def moves_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[Move]:
-    """Group the stories of watches that changed alike within `days_apart` days.
+@dataclass(frozen=True)
+class TrackRecord:
+    """How many moves of the market that brought a shift held, did not, or cannot be judged yet."""
 
-    The sections keep the order that their leads have in `stories`.
+    held: int
+    not_held: int
+    not_judged: int
+
+    @property
+    def sentence(self) -> str | None:
+        """The total, as in "18 of 20 shifts held.", or None while no shift can be judged."""
+        judged = self.held + self.not_held
+        if not judged:
+            return None
+        return ngettext(
+            "%(held)s of %(judged)s shift held.",
+            "%(held)s of %(judged)s shifts held.",
+            judged,
+            held=number(self.held),
+            judged=number(judged),
+        )
+
+
+def moves_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[Move]:
+    """Join the stories of watches that changed alike, in the order that their leads are given."""
+    events = [story.event for story in stories]
+    alike = [
+        sorted(places, key=lambda place: stories[place].watch_rank)
+        for places in _places_alike(events, days_apart)
+    ]
+    return [
+        Move(stories[lead], tuple(stories[place] for place in others))
+        for lead, *others in sorted(alike)
+    ]
+
+
+def track_record(events: Iterable[Event]) -> TrackRecord:
+    """Count shifts by whether they held. Watches that shifted alike count once.
+
+    Such a move held only if it held for each of its watches that can be judged.
     """
-    by_watch = sorted(range(len(stories)), key=lambda place: stories[place].watch_rank)
-    groups: dict[int, list[Story]] = {}
-    for place in by_watch:
-        story = stories[place]
-        for group in groups.values():
-            if _belongs(story.event, group, days_apart):
-                group.append(story)
+    shifts = [event for event in events if event.kind == "shift"]
+    verdicts = []
+    for places in _places_alike(shifts, DAYS_APART):
+        judged = [held for place in places if (held := shifts[place].held) is not None]
+        verdicts.append(all(judged) if judged else None)
+    return TrackRecord(verdicts.count(True), verdicts.count(False), verdicts.count(None))
+
+
+def _places_alike(events: Sequence[Event], days_apart: int) -> list[list[int]]:
+    """The events' places, by move. Each move begins with its earliest event."""
+    moves: list[list[int]] = []
+    in_time = sorted(range(len(events)), key=lambda at: (events[at].day, events[at].watch or ""))
+    for place in in_time:
+        for move in moves:
+            if _belongs(events[place], [events[each] for each in move], days_apart):
+                move.append(place)
                 break
         else:
-            groups[place] = [story]
-    return [Move(group[0], tuple(group[1:])) for _, group in sorted(groups.items())]
+            moves.append([place])
+    return moves
 
 
-def _belongs(event: Event, group: list[Story], days_apart: int) -> bool:
-    lead = group[0].event
-    if (event.kind, event.regime, event.legal_hour) != (lead.kind, lead.regime, lead.legal_hour):
+def _belongs(event: Event, move: list[Event], days_apart: int) -> bool:
+    first = move[0]
+    if (event.day - first.day).days > days_apart:
         return False
-    if abs((event.day - lead.day).days) > days_apart:
+    if (event.kind, event.regime, event.legal_hour) != (first.kind, first.regime, first.legal_hour):
         return False
-    if any(story.event.watch == event.watch for story in group):
+    if any(other.watch == event.watch for other in move):
         return False
     if event.kind == "shift":
-        return _moved_alike(event, lead)
+        return _moved_alike(event, first)
     # A change of the law is one event, whichever hours it leads to.
-    return event.kind == "rule" or _hours(event) == _hours(lead)
+    return event.kind == "rule" or _hours(event) == _hours(first)
 
 
 def _hours(event: Event) -> tuple[int | None, int | None]:
@@ -120,30 +165,3 @@ def _hours_later(first: int | None, second: int | None) -> int:
     return (second - first + HOURS // 2) % HOURS - HOURS // 2
 
 
-@dataclass(frozen=True)
-class TrackRecord:
-    """Counts of shifts. Each watch's shift counts, also where several watches shifted alike."""
-
-    held: int
-    not_held: int
-    not_judged: int
-
-    @property
-    def sentence(self) -> str | None:
-        """The total, as in "18 of 20 shifts held.", or None while no shift can be judged."""
-        judged = self.held + self.not_held
-        if not judged:
-            return None
-        return ngettext(
-            "%(held)s of %(judged)s shift held.",
-            "%(held)s of %(judged)s shifts held.",
-            judged,
-            held=number(self.held),
-            judged=number(judged),
-        )
-
-
-def track_record(stories: Sequence[Story]) -> TrackRecord:
-    """Count the shifts among some stories by whether they held."""
-    verdicts = [story.event.held for story in stories if story.event.kind == "shift"]
-    return TrackRecord(verdicts.count(True), verdicts.count(False), verdicts.count(None))

@@ -1,10 +1,13 @@
 """What readers are shown as the name of a watch, its stations and its weights."""
 
+from monitor._common.formats import number
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._config.watches import Watch
 from monitor._reports.words.local_markets import rivals_name
+
+STATIONS_IN_GERMANY = 15_000
 
 
 def watch_title(watch: Watch) -> str:
@@ -21,9 +24,33 @@ def watch_title(watch: Watch) -> str:
     return ", ".join(parts)
 
 
-def watch_description(watch: Watch) -> str:
-    """All that a watch selects, whatever its title: "Super E5, weekdays, nationwide"."""
-    return ", ".join([FUEL_NAMES[watch.fuel], days_name(watch), scope_name(watch.scope)])
+def watch_description(watch: Watch, mean_stations: float | None = None) -> str:
+    """All that a watch selects, whatever its title: "Diesel, weekdays, post code 50, 60 stations"."""
+    parts = [FUEL_NAMES[watch.fuel], days_name(watch)]
+    if watch.scope != NATIONWIDE:
+        parts.append(scope_name(watch.scope))
+    if mean_stations is not None:
+        parts.append(stations(mean_stations))
+    return ", ".join(parts)
+
+
+def stations(mean_stations: float) -> str:
+    """A mean number of stations, rounded: "60 stations"."""
+    count = max(round(mean_stations), 1)
+    return ngettext("%(count)s station", "%(count)s stations", count, count=number(count))
+
+
+def is_germany(scope: Scope, mean_stations: float) -> bool:
+    """Whether prices may pass for the country's: from at least half of its stations, unselected."""
+    return scope == NATIONWIDE and mean_stations >= STATIONS_IN_GERMANY / 2
+
+
+def place(scope: Scope, mean_stations: float | None) -> str:
+    """Where prices were measured, for a statement that may be quoted alone. None is the paper."""
+    if mean_stations is None or is_germany(scope, mean_stations):
+        return gettext("in Germany")
+    count = max(round(mean_stations), 1)
+    return ngettext("at one station", "at %(count)s stations", count, count=number(count))
 
 
 def days_name(watch: Watch) -> str:
@@ -52,7 +79,7 @@ def scope_name(scope: Scope) -> str:
         )
     if scope.min_rivals is not None:
         parts.append(rivals_name(scope.min_rivals, scope.max_rivals))
-    return ", ".join(parts) or gettext("nationwide")
+    return ", ".join(parts) or gettext("all stations with prices")
 
 
 def weights_name(watch: Watch) -> str:

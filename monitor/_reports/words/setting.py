@@ -5,7 +5,7 @@ from monitor._common.formats import ct, day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.settings import Regime
-from monitor._reports.words.names import watch_title, weights_name
+from monitor._reports.words.names import place, stations, watch_description, watch_title, weights_name
 
 
 def credit() -> str:
@@ -22,27 +22,34 @@ def simulated_notice() -> str:
     return gettext("Simulated data: these prices are made up. Do not quote any figure.")
 
 
-LITRES_A_FILL = 50
 # In English, for the terminal and for JSON.
 CREDIT = credit()
 SIMULATED = simulated_notice()
 
 
-def stations(mean_stations: float) -> str:
-    """A mean number of stations, rounded: "60 stations"."""
-    count = max(round(mean_stations), 1)
-    return ngettext("%(count)s station", "%(count)s stations", count, count=number(count))
+
+
+def selection_line(watch: Watch, mean_stations: float | None) -> str:
+    """What a watch measures, with its title if it has one, and any weights but the paper's."""
+    line = f"{watch_description(watch, mean_stations)}."
+    if watch.title:
+        line = f"{watch.title}: {line}"
+    if watch.weights_source == "paper":
+        return line
+    return joined(line, gettext("Weights: %(weights)s.", weights=weights_name(watch)))
 
 
 def source_line(result: Result) -> str:
-    """What was measured, where and when. It must stand beside every quoted figure.
-
-    It names any weights but the paper's, unless the watch's title does.
-    """
-    watch, weights = result.watch, weights_name(result.watch)
-    if watch.weights_source == "paper" or weights in watch_title(watch):
-        return _what_and_when(result)
-    return joined(_what_and_when(result), gettext("Weights: %(weights)s.", weights=weights))
+    """What was measured, where and when. It must stand beside every quoted figure."""
+    window = result.window
+    days = ngettext(
+        "One day from %(days)s.",
+        "Average of %(count)s days from %(days)s.",
+        window.days_used,
+        count=window.days_used,
+        days=span(window.first, window.last),
+    )
+    return joined(selection_line(result.watch, result.finding.mean_stations), days)
 
 
 def law_sentence(watch: Watch) -> str | None:
@@ -79,12 +86,11 @@ def regime_sentence(regime: Regime, legal_hour: int | None) -> str:
         return gettext("Prices in this period were set freely, as the model assumes.")
     if regime == "mixed":
         return gettext(
-            "This period spans a change in the price rule, so the hour and saving computed from it "
-            "blend two kinds of pricing and say nothing reliable about the best hour."
+            "The price rule changed in this period, so the model's figures recommend nothing."
         )
     return gettext(
-        "By law these prices could rise only at %(hour)s, so the hour and saving computed from "
-        "them largely echo that rule and cannot show which hour the law should pick.",
+        "By law these prices could rise only at %(hour)s, so the model's figures largely echo "
+        "that rule and recommend nothing.",
         hour=hour(legal_hour),
     )
 
@@ -95,7 +101,7 @@ def baseline_source(baseline: Baseline) -> str:
     if baseline.mean_stations is not None:
         count = max(round(baseline.mean_stations), 1)
         return ngettext(
-            "prices at %(count)s station, %(days)s",
+            "prices at one station, %(days)s",
             "prices at %(count)s stations, %(days)s",
             count,
             count=number(count),
@@ -111,24 +117,42 @@ def baseline_source(baseline: Baseline) -> str:
     )
 
 
+def baseline_days_sentence(baseline: Baseline) -> str:
+    """When the baseline's prices were measured, for below a headline that says where."""
+    days = span(baseline.first, baseline.last)
+    if baseline.source == "measured":
+        return gettext("Prices of %(days)s.", days=days)
+    if baseline.is_as_published:
+        return gettext("From Table 1 of Siemroth's paper, %(days)s.", days=days)
+    return gettext(
+        "From the paper's prices, %(days)s, with this monitor's own cost or weights.", days=days
+    )
+
+
 def baseline_sentence(baseline: Baseline | None) -> str:
     """The best hour on free prices, to stand beside any result under a rule."""
     if baseline is None:
         return gettext(
-            "Only freely set prices can show the best hour, and there is no comparison period "
-            "of such prices for this fuel and these stations."
+            "Only freely set prices can show the best hour, and the comparison period has too few "
+            "for this fuel and these stations."
         )
     solution, source = baseline.solution, baseline_source(baseline)
     if solution.optimal_hour is None:
         return gettext(
             "On freely set prices no hour was better than another (%(source)s).", source=source
         )
+    values = {"hour": hour(solution.optimal_hour), "saving": ct(solution.saving_ct), "source": source}
+    if baseline.later_legal_hour is None:
+        return gettext(
+            "On freely set prices the best hour was %(hour)s, saving %(saving)s ct/l in the model "
+            "(%(source)s).",
+            **values,
+        )
     return gettext(
-        "On freely set prices the best hour was %(hour)s, saving %(saving)s ct/l in the model "
-        "(%(source)s).",
-        hour=hour(solution.optimal_hour),
-        saving=ct(solution.saving_ct),
-        source=source,
+        "Before the %(legal)02d:00 rule the best hour was %(hour)s, saving %(saving)s ct/l in the "
+        "model (%(source)s).",
+        legal=baseline.later_legal_hour,
+        **values,
     )
 
 
@@ -137,24 +161,3 @@ def joined(*sentences: str | None) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _what_and_when(result: Result) -> str:
-    window = result.window
-    values = {
-        "watch": watch_title(result.watch),
-        "stations": stations(result.finding.mean_stations),
-        "count": window.days_used,
-        "days": span(window.first, window.last),
-    }
-    if result.watch.settings.days == "weekdays":
-        return ngettext(
-            "%(watch)s, %(stations)s, %(count)s weekday from %(days)s.",
-            "%(watch)s, %(stations)s, average of %(count)s weekdays from %(days)s.",
-            window.days_used,
-            **values,
-        )
-    return ngettext(
-        "%(watch)s, %(stations)s, %(count)s day from %(days)s.",
-        "%(watch)s, %(stations)s, average of %(count)s days from %(days)s.",
-        window.days_used,
-        **values,
-    )

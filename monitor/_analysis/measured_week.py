@@ -1,0 +1,139 @@
+"""What prices did in one week, and whether that is news. No model is involved.
+
+Two windows in a row share most of their days, so a window shows only part of a week's change.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from monitor._common.arrays import Ints
+from monitor._common.calendar import DAY, WEEK, days_between, is_kind
+from monitor._config.watches import Watch
+from monitor._model.pattern import Pattern, pattern_of
+from monitor._model.settings import Regime, Settings, regime_of
+from monitor._model.windows import has_enough_days
+from monitor._store import sums
+from monitor._store.database import Database
+
+# A week is notable if its swing differs from that of the three weeks before by both of these.
+NOTABLE_SHARE = 0.2
+NOTABLE_CT = 3.0
+_ROUNDING_CT = 1e-9
+
+
+@dataclass(frozen=True)
+class MeanDay:
+    """The average usable day from `first` to `last`. Prices are in euros, in clock order.
+
+    `mean_price` weighs the 24 prices by the watch's weights.
+    """
+
+    first: date
+    last: date
+    days_used: int
+    mean_stations: float
+    is_polled: bool
+    prices: tuple[float, ...]
+    mean_price: float
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Week(MeanDay):
+    """The average day of seven, with the days that it may be compared with.
+
+    `previous` is the week before, and `earlier` the three weeks before. Each is None if it has too
+    few days, or if a change of the rule or of the tax would spoil the comparison.
+    """
+
+    regime: Regime
+    legal_hour: int | None
+    tax_change: date | None
+    previous: MeanDay | None
+    earlier: MeanDay | None
+
+    @property
+    def is_notable(self) -> bool:
+        """Whether the swing differs markedly from that of the three weeks before."""
+        if self.earlier is None:
+            return False
+        usual = self.earlier.pattern.range_ct
+        difference = abs(self.pattern.range_ct - usual) + _ROUNDING_CT
+        return difference >= max(NOTABLE_SHARE * usual, NOTABLE_CT)
+
+
+@dataclass(frozen=True)
+class MeasuredDays:
+    """A watch's usable days, from which any week can be measured without the database.
+
+    `hourly` holds each day's price-seconds and station-seconds as two lines of 24.
+    """
+
+    settings: Settings
+    hourly: Mapping[date, Ints]
+    polled: frozenset[date]
+
+    def week_ending(self, last: date) -> Week | None:
+        """The week of the seven days up to `last`, or None if too few of them are usable."""
+        first = last - WEEK + DAY
+        measured = self._mean_day(first, last)
+        if measured is None:
+            return None
+        regime, legal_hour = regime_of(first, last, self.settings.rules)
+        tax_change = self._tax_change(first, last)
+        previous = earlier = None
+        if tax_change is None:
+            earlier = self._days_before(measured, 3)
+            # One odd day hardly moves three weeks' swing, but it does move one week's price.
+            if self._tax_change(first - WEEK, first - DAY) is None:
+                previous = self._days_before(measured, 1)
+        return Week(
+            **vars(measured),
+            regime=regime,
+            legal_hour=legal_hour,
+            tax_change=tax_change,
+            previous=previous,
+            earlier=earlier,
+        )
+
+    def _days_before(self, week: MeanDay, weeks: int) -> MeanDay | None:
+        """The weeks before one, if the same rule or none held throughout them and it."""
+        first = week.first - weeks * WEEK
+        regime, _ = regime_of(first, week.last, self.settings.rules)
+        return None if regime == "mixed" else self._mean_day(first, week.first - DAY)
+
+    def _tax_change(self, first: date, last: date) -> date | None:
+        return next((day for day in self.settings.tax_changes if first <= day <= last), None)
+
+    def _mean_day(self, first: date, last: date) -> MeanDay | None:
+        possible = [day for day in days_between(first, last) if is_kind(day, self.settings.days)]
+        used = [day for day in possible if day in self.hourly]
+        if not has_enough_days(len(used), len(possible)):
+            return None
+        price_seconds, seconds = np.sum([self.hourly[day] for day in used], axis=0)
+        if not seconds.all():
+            return None
+        prices = tuple((price_seconds / seconds / 1000).tolist())
+        pattern = pattern_of(prices, self.settings.weights)
+        return MeanDay(
+            first=first,
+            last=last,
+            days_used=len(used),
+            mean_stations=int(seconds.sum()) / (len(used) * DAY.total_seconds()),
+            is_polled=not self.polled.isdisjoint(used),
+            prices=prices,
+            mean_price=min(prices) + pattern.above_cheapest_ct / 100,
+            pattern=pattern,
+        )
+
+
+def load_measured_days(db: Database, watch: Watch) -> MeasuredDays:
+    """Read the hourly sums of all days that may enter one of the watch's windows."""
+    poll_seconds = sums.usable_days(db, watch.scope.key)
+    stored = sums.hourly(db, watch.scope.key, watch.fuel, date.min, date.max)
+    hourly = {day: each for day, each in stored.items() if day in poll_seconds and each.any()}
+    polled = frozenset(day for day, seconds in poll_seconds.items() if seconds is not None)
+    return MeasuredDays(watch.settings, hourly, polled)

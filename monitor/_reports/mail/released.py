@@ -1,0 +1,129 @@
+"""What only users' copies of the mail templates of releases 1.0.0 and 1.1.0 still need.
+
+No built-in template uses any of this. docs/mail.md lists the names, and none may change.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+
+from monitor._analysis.results import History, Result, free_history
+from monitor._common.formats import ct, day, hour, number
+from monitor._common.language import gettext
+from monitor._reports.charts import by_hour
+from monitor._reports.mail.draft import Draft
+from monitor._reports.records.results import result_record
+from monitor._reports.words import best_hour, cautions, measured_week, setting
+from monitor._reports.words.events import Story
+from monitor._reports.words.first_screen import first_screen
+from monitor._reports.words.moves import moves_of
+from monitor._reports.words.names import watch_description, watch_title
+from monitor._reports.words.setting import joined
+
+_MOST_CHANGES = 40
+
+
+def released_digest_values(
+    draft: Draft,
+    histories: Sequence[History],
+    stories: Sequence[Story],
+    listed: Sequence[Story],
+    after: date,
+    simulated: bool,
+) -> dict[str, object]:
+    """The digest's older variables. Their charts are drawn only if a template shows them."""
+    lead, result, week = histories[0], histories[0].latest, histories[0].latest_week
+    briefing, charts, free = None, [], free_history(lead)
+    if result:
+        briefing = first_screen(result, week, is_shift_news=_is_news(result, stories))
+        charts = [
+            by_hour.week(week, lead.watch) if week else by_hour.prices(result),
+            by_hour.savings(result) or by_hour.lambdas(result),
+        ]
+    return {
+        "law": setting.law_sentence(lead.watch),
+        "briefing": briefing,
+        "charts": [draft.attach(chart) for chart in charts],
+        "free_history": free and best_hour.free_history_sentence(free),
+        "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in stories),
+        "event_lines": [{"day": move.lead.event.day, "title": move.title} for move in moves_of(listed)],
+        "watches": [_watch(history, stories, after, simulated) for history in histories],
+    }
+
+
+def _is_news(result: Result, stories: Sequence[Story]) -> bool:
+    """Whether the digest reports the shift that set the result's announced hour."""
+    shift = ("shift", result.watch.name, result.change and result.change.window.last)
+    return any((each.event.kind, each.event.watch, each.event.day) == shift for each in stories)
+
+
+def _watch(
+    history: History, stories: Sequence[Story], after: date, simulated: bool
+) -> dict[str, object]:
+    result, week = history.latest, history.latest_week
+    measured = f"{measured_week.figure(week)}." if week else None
+    return {
+        "name": history.watch.name,
+        "title": watch_title(history.watch),
+        "description": watch_description(history.watch),
+        "problem": history.problem,
+        "result": result and result_record(result, week, simulated=simulated),
+        "summary": result and _summary(result, _is_news(result, stories)),
+        "regime": result and setting.regime_label(result.window.regime, result.window.legal_hour),
+        "last_week": result and _last_week(history.week_before(result)),
+        "overview": result and joined(measured, _baseline(result) or _saving(result)),
+        "changes": _optimum_changes(history, after),
+    }
+
+
+def _summary(result: Result, is_shift_news: bool) -> dict[str, object]:
+    window, announced = result.window, result.announced_hour
+    standing = gettext("No hour is confirmed.")
+    if announced is not None:
+        standing = gettext("The confirmed hour is %(new)s.", new=hour(announced))
+    return {
+        # These templates put the window's saving beside the headline, so it names that hour.
+        "headline": best_hour.headline(result.alone()),
+        "saving": _saving(result),
+        "certainty": best_hour.certainty_sentence(result),
+        "runner_up": best_hour.runner_up_sentence(result),
+        "standing": joined(standing, best_hour.shift_sentence(result, is_shift_news=is_shift_news)),
+        "pending": best_hour.pending_sentence(result),
+        "regime": setting.regime_sentence(window.regime, window.legal_hour),
+        "baseline": _baseline(result),
+        "warnings": cautions.warnings(result),
+        "window": best_hour.window_sentence(result),
+        "coverage": cautions.coverage_sentence(result),
+    }
+
+
+def _baseline(result: Result) -> str | None:
+    return None if result.window.regime == "free" else setting.baseline_sentence(result.baseline)
+
+
+def _saving(result: Result) -> str:
+    if result.finding.optimal_hour is None:
+        return gettext("Prices were the same all day.")
+    return gettext(
+        "From this period's prices the model computes %(hour)s and a saving of %(saving)s ct/l.",
+        hour=hour(result.finding.optimal_hour),
+        saving=ct(result.finding.saving_ct),
+    )
+
+
+def _last_week(earlier: Result | None) -> str:
+    if earlier is None:
+        return gettext("no result a week earlier")
+    window, finding = earlier.window, earlier.finding
+    regime = setting.regime_label(window.regime, window.legal_hour)
+    return f"{day(window.last)}: {hour(finding.optimal_hour)}, {ct(finding.saving_ct)} ct/l, {regime}"
+
+
+def _optimum_changes(history: History, after: date) -> str | None:
+    changes = [
+        f"{hour(old.finding.optimal_hour)} → {hour(new.finding.optimal_hour)} ({day(new.window.last)})"
+        for old, new in pairwise(history.results)
+        if new.window.last > after and old.finding.optimal_hour != new.finding.optimal_hour
+    ]
+    left_out = ["…"] if len(changes) > _MOST_CHANGES else []
+    return "; ".join(left_out + changes[-_MOST_CHANGES:]) or None
