@@ -1,7 +1,5 @@
 """A watch's results: each window with its baseline, and what all free prices say together."""
 
-from monitor._analysis.measured_week import MeasuredDays, Week, load_measured_days
-from monitor._common.calendar import HOURS, week_of
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,8 +11,10 @@ from typing import Literal
 
 import numpy as np
 
+from monitor._analysis.measured_week import MeasuredDays, Week, load_measured_days
+from monitor._analysis.paper_check import paper_gap_ct
 from monitor._analysis.timelines import timeline, window_between
-from monitor._common.calendar import DAY, WEEK
+from monitor._common.calendar import DAY, HOURS, WEEK, week_of
 from monitor._common.errors import ModelError, MonitorError
 from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE
@@ -63,7 +63,7 @@ class Baseline:
 class Result:
     """A window that has a finding, with the announced hour and the baseline at that time.
 
-    `change` is the step that set the announced hour.
+    `change` is the step that set the announced hour. `paper_gap_ct` is the installation's.
     """
 
     watch: Watch
@@ -72,6 +72,7 @@ class Result:
     announcement: Announcement
     change: Step | None
     free_baseline: Baseline | None
+    paper_gap_ct: float | None
 
     @cached_property
     def solution(self) -> Solution:
@@ -112,7 +113,7 @@ class Result:
 
     @property
     def best_hour(self) -> int | None:
-        """The one hour that reports lead with: the announced one, or under a rule the baseline's."""
+        """The hour that reports lead with: the announced one, or under a rule the baseline's."""
         if self.window.regime != "free":
             return self.baseline.solution.optimal_hour if self.baseline else None
         if self.announced_hour is None or self.announcement.legal_hour is not None:
@@ -152,6 +153,7 @@ class History:
     steps: list[Step]
     baseline: Baseline | None
     days: MeasuredDays
+    paper_gap_ct: float | None
 
     @cached_property
     def results(self) -> list[Result]:
@@ -222,8 +224,9 @@ class History:
         if step is None or step.window.finding is None:
             return None
         announcement, change = step.decision.announcement, self.change_on(step.window.last)
+        window, finding = step.window, step.window.finding
         return Result(
-            self.watch, step.window, step.window.finding, announcement, change, self.baseline
+            self.watch, window, finding, announcement, change, self.baseline, self.paper_gap_ct
         )
 
 
@@ -234,7 +237,8 @@ def _last_until(steps: list[Step], day: date) -> Step | None:
 
 def load_history(db: Database, watch: Watch) -> History:
     """Read a watch's windows, computing any that are outdated. Writes nothing."""
-    return History(watch, timeline(db, watch), find_baseline(db, watch), load_measured_days(db, watch))
+    steps, days = timeline(db, watch), load_measured_days(db, watch)
+    return History(watch, steps, find_baseline(db, watch), days, paper_gap_ct(db))
 
 
 def find_baseline(db: Database, watch: Watch) -> Baseline | None:
@@ -247,7 +251,9 @@ def find_baseline(db: Database, watch: Watch) -> Baseline | None:
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
         later_hour = _later_legal_hour(watch, window.last)
-        return Baseline(window.first, window.last, solution, later_hour, window.finding.mean_stations)
+        return Baseline(
+            window.first, window.last, solution, later_hour, window.finding.mean_stations
+        )
     if (watch.fuel, watch.scope, settings.days) != ("e5", NATIONWIDE, "weekdays"):
         return None
     try:
@@ -282,7 +288,8 @@ def chosen_result(
     step = history.step_on(last)
     announcement = step.decision.announcement if step else Announcement()
     baseline = history.baseline if cost is None else find_baseline(db, watch)
-    return Result(watch, window, window.finding, announcement, history.change_on(last), baseline)
+    change, gap_ct = history.change_on(last), history.paper_gap_ct
+    return Result(watch, window, window.finding, announcement, change, baseline, gap_ct)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import click
 
-from monitor._reports.words.names import watch_description
 from monitor._analysis.results import History, Result, free_history, load_history
 from monitor._cli.options import (
     Options,
@@ -17,6 +16,7 @@ from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.history import history_csv, history_records
 from monitor._reports.words import best_hour, setting
+from monitor._reports.words.names import watch_description
 
 
 def show_history(
@@ -37,7 +37,8 @@ def show_history(
 
 
 def _show_history(found: History, with_empty: bool) -> None:
-    say(f"{found.watch.name}: {watch_description(found.watch)}. Weights: {found.watch.weights_name}.")
+    watch = found.watch
+    say(f"{watch.name}: {watch_description(watch)}. Weights: {watch.weights_name}.")
     steps = [step for step in found.steps if step.window.finding or with_empty]
     if not steps:
         say(f"No window has a result. {found.problem}")

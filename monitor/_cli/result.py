@@ -1,11 +1,10 @@
 """The command `result`."""
 
-from monitor._model.shifts import Announcement
-from dataclasses import replace
 from datetime import date
 
 import click
 
+from monitor._analysis.paper_check import PAPER_GAP_LIMIT_CT
 from monitor._analysis.results import Result, chosen_result, load_history
 from monitor._cli.options import (
     Options,
@@ -18,6 +17,7 @@ from monitor._common.formats import as_json as to_json
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.results import result_record
 from monitor._reports.words import best_hour, setting
+from monitor._reports.words.cautions import paper_gap_sentence
 from monitor._reports.words.first_screen import FirstScreen, first_screen
 
 
@@ -73,4 +73,6 @@ def _show_details(found: Result) -> None:
     if found.baseline and window.legal_hour is not None:
         say(best_hour.rank_sentence(found.baseline, window.legal_hour))
     say(best_hour.check_sentence(found), best_hour.rises_sentence(found))
+    if found.paper_gap_ct is not None and found.paper_gap_ct <= PAPER_GAP_LIMIT_CT:
+        say(paper_gap_sentence(found.paper_gap_ct))  # A larger gap is among the warnings above.
     show_tables(found.solution, uncertainty.probability if uncertainty else None)

@@ -2,40 +2,27 @@
 
 from collections.abc import Sequence
 
+from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Baseline, Result
 from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, dated, hour, hours, number, share, span
 from monitor._common.language import gettext
+from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
-from monitor._reports.words.measured_week import doubt_sentence, is_comparable
 from monitor._reports.words.names import watch_title, weights_name
-from monitor._reports.words.setting import baseline_source, joined, source_line
+from monitor._reports.words.setting import baseline_source, source_line
 
 
-def pattern(result: Result, earlier: Result | None) -> Chart:
-    """Each hour's price above the cheapest: now, a week earlier and on free prices."""
-    series = [Series(_period_to(result), _above_cheapest(result.finding.prices))]
-    if earlier and is_comparable(result, earlier):
-        before = _above_cheapest(earlier.finding.prices)
-        series.append(Series(_period_to(earlier), before, "dashed", "muted"))
-    caveat = _days(result)
-    if baseline := result.baseline:
-        free = _above_cheapest(baseline.solution.prices)
-        series.append(Series(gettext("Freely set"), free, "line", "accent"))
-        month = dated(baseline.last, gettext("MMM y"))
-        if baseline.source == "paper":
-            caveat = gettext(
-                "Shapes, not price levels. Freely set: Germany, %(month)s", month=month
-            )
-        else:
-            caveat = gettext("Shapes, not price levels. Freely set: %(month)s", month=month)
-    unit = gettext("Price above the cheapest hour, ct/l")
+def week(week: Week, watch: Watch) -> Chart:
+    """The week's average day, beside the week before if the two may be compared."""
+    days = [week, week.previous] if week.previous else [week]
+    series = [Series(span(each.first, each.last), _above_cheapest(each.prices)) for each in days]
     return Chart(
-        _extremes_title(result),
+        gettext("The week's average day"),
         gettext("Line chart of each hour's price above that of the cheapest hour."),
-        Plot(unit, series, y_axis="from zero", caveat=caveat),
-        source_line(result),
+        Plot(gettext("Price above the cheapest hour, ct/l"), series, y_axis="from zero"),
+        watch_title(watch),
     )
 
 
@@ -185,7 +172,7 @@ def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
         source=baseline_source(baseline),
     )
     caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
-    return _savings(baseline.solution, caveat, joined(source, doubt_sentence(result)))
+    return _savings(baseline.solution, caveat, source)
 
 
 def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:

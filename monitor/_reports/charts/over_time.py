@@ -13,8 +13,8 @@ from monitor._common.calendar import HOURS, days_between
 from monitor._common.formats import ct, day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._reports.charts.spec import Chart, Days, Heat, Plot, Series, Stretch, Values
-from monitor._reports.words.names import watch_title
-from monitor._reports.words.setting import regime_label, stations
+from monitor._reports.words.names import stations, watch_title
+from monitor._reports.words.setting import regime_label
 
 _MOST_COLUMNS = 700
 

@@ -44,12 +44,14 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
             "chart": charts.get(story.event.id),
             "coverage": None if is_simulated else _thin_coverage(story.event, watches),
         }
-    has_shift = any(event.kind == "shift" for event in happened)
+    record = None
+    if any(event.kind == "shift" for event in happened):
+        record = track_record(story.event for story in current_stories(db, watches)).sentence
     draft.values = {
         "events": list(values.values()),
         "events_left_out": len(happened) - len(stories),
         "sections": [_section_values(section, values) for section in sections],
-        "track_record": track_record(current_stories(db, watches)).sentence if has_shift else None,
+        "track_record": record,
     }
     return draft
 

@@ -10,7 +10,7 @@ from monitor._analysis.health import check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, WEEK
-from monitor._common.formats import UNKNOWN, ct, day, day_spans, hour, number, signed, span
+from monitor._common.formats import UNKNOWN, day, day_spans, hour, number, signed, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.windows import Finding
@@ -57,7 +57,9 @@ def digest_draft(
         "week_figure": _week_figure(histories, simulated=simulated),
         "shift_news": _shift_news(histories, stories),
         "headline": measured_week.headline(week, lead.watch) if week else _no_week(lead),
-        "opening": _opening(week) if week else lead.problem or measured_week.too_few_days_sentence(),
+        "opening": _opening(week)
+        if week
+        else lead.problem or measured_week.too_few_days_sentence(),
         "selection": _selection(lead.watch, week),
         "cautions": _cautions(histories, simulated=simulated),
         "news": _news(histories, stories, listed),
@@ -162,9 +164,9 @@ def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
     """Each doubt about the data once, with the watch's name unless it is the first."""
     lead, week = histories[0].watch, histories[0].latest_week
     found: dict[str, str] = {}
-    if week and not simulated:
-        if coverage := cautions.thin_coverage_sentence(lead.scope, week.mean_stations):
-            found[coverage] = coverage
+    coverage = cautions.thin_coverage_sentence(lead.scope, week.mean_stations) if week else None
+    if coverage and not simulated:
+        found[coverage] = coverage
     for history in histories:
         name = "" if history.watch is lead else f"{watch_title(history.watch)}: "
         for warning in cautions.warnings(history.latest, beside=week) if history.latest else ():
@@ -177,7 +179,9 @@ def _news(
 ) -> list[str]:
     """All that the subject may flag, in its order: notable weeks, events and pending shifts."""
     news = [
-        joined(f"{_week_in_brief(watch_title(watch), week)}.", measured_week.comparison_sentence(week))
+        joined(
+            f"{_week_in_brief(watch_title(watch), week)}.", measured_week.comparison_sentence(week)
+        )
         for watch, week in _notable_weeks(histories)
         if watch is not histories[0].watch
     ]

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import pairwise
 
 from monitor._analysis.results import History, Result, free_history
-from monitor._common.formats import ct, day, hour, number
+from monitor._common.formats import ct, day, hour
 from monitor._common.language import gettext
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.draft import Draft
@@ -21,6 +21,27 @@ from monitor._reports.words.names import watch_description, watch_title
 from monitor._reports.words.setting import joined
 
 _MOST_CHANGES = 40
+
+# Copies of the 1.1.0 templates look these up in the catalogue, which keeps what N_ marks.
+N_ = str
+_MESSAGES = (
+    N_("Background"),
+    N_("For the record, each day-to-day move of the model's hour, whether it lasted or not:"),
+    N_("No day of the latest period is missing."),
+    N_("No result."),
+    N_("No shift was confirmed."),
+    N_("Other fuels and places"),
+    N_("Since the last digest"),
+    N_("Source: simulated prices."),
+    N_("Source: Tankerkönig, MTS-K."),
+    N_(
+        "The price swings are measured. The best hour is the one for the daily price rise that "
+        "costs drivers least, not the best time to fill up. It and its saving come from an "
+        "economic model of when drivers compare prices. Weekdays exclude public holidays, and "
+        "ct/l means cents per litre."
+    ),
+    N_("Weekly digest, prices to %(day)s"),
+)
 
 
 def released_digest_values(
@@ -46,7 +67,9 @@ def released_digest_values(
         "charts": [draft.attach(chart) for chart in charts],
         "free_history": free and best_hour.free_history_sentence(free),
         "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in stories),
-        "event_lines": [{"day": move.lead.event.day, "title": move.title} for move in moves_of(listed)],
+        "event_lines": [
+            {"day": move.lead.event.day, "title": move.title} for move in moves_of(listed)
+        ],
         "watches": [_watch(history, stories, after, simulated) for history in histories],
     }
 
@@ -116,14 +139,17 @@ def _last_week(earlier: Result | None) -> str:
         return gettext("no result a week earlier")
     window, finding = earlier.window, earlier.finding
     regime = setting.regime_label(window.regime, window.legal_hour)
-    return f"{day(window.last)}: {hour(finding.optimal_hour)}, {ct(finding.saving_ct)} ct/l, {regime}"
+    return (
+        f"{day(window.last)}: {hour(finding.optimal_hour)}, {ct(finding.saving_ct)} ct/l, {regime}"
+    )
 
 
 def _optimum_changes(history: History, after: date) -> str | None:
+    optima = [(result.window.last, result.finding.optimal_hour) for result in history.results]
     changes = [
-        f"{hour(old.finding.optimal_hour)} → {hour(new.finding.optimal_hour)} ({day(new.window.last)})"
-        for old, new in pairwise(history.results)
-        if new.window.last > after and old.finding.optimal_hour != new.finding.optimal_hour
+        f"{hour(old)} → {hour(new)} ({day(last)})"
+        for (_, old), (last, new) in pairwise(optima)
+        if last > after and old != new
     ]
     left_out = ["…"] if len(changes) > _MOST_CHANGES else []
     return "; ".join(left_out + changes[-_MOST_CHANGES:]) or None

@@ -3,17 +3,16 @@
 Users' scripts rely on these names: add, but never rename.
 """
 
-from monitor._common.calendar import DAY, WEEK, week_of
-from monitor._reports.records.results import week_record
 from collections.abc import Iterable
 
 from monitor._analysis.results import FreeHistory, History, Result
+from monitor._common.calendar import DAY, WEEK, week_of
 from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.shifts import Step
 from monitor._reports.records.csv_text import as_csv
-from monitor._reports.records.results import Record, pattern_record, settings_record
+from monitor._reports.records.results import Record, pattern_record, settings_record, week_record
 from monitor._reports.words import setting
 
 _RELEASED_COLUMNS = (

@@ -106,6 +106,7 @@ def result_record(result: Result, week: Week | None, *, simulated: bool) -> Reco
         "rises": _rises_record(result),
         "poll_seconds": result.finding.poll_seconds,
         "baseline": _baseline_record(result),
+        "paper_gap_ct": result.paper_gap_ct,
         "week": week and week_record(week),
         "settings": settings_record(result.watch),
     }

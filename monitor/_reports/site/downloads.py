@@ -38,7 +38,7 @@ def add_downloads(site: Builder, histories: list[History], english_stories: list
         site.text(f"{stem}.history.json", to_json(named | {"history": rows}).decode())
         site.text(f"{stem}.by-hour.csv", _by_hour(history, site.simulated))
         if history.latest:
-            latest = result_record(history.latest, simulated=site.simulated)
+            latest = result_record(history.latest, history.latest_week, simulated=site.simulated)
             site.text(f"{stem}.latest.json", as_json(about | latest))
         if free := free_history(history):
             years = years_csv(watch, free, simulated=site.simulated)

@@ -21,14 +21,14 @@ def add_event_pages(site: Builder, stories: list[Story], url: str | None, now: d
         if story.event.kind == "shift":
             shifts_by_watch.setdefault(story.watch_rank, []).append(story)
     records = [
-        (shifts[0].watch_title, track_record(shifts))
+        (shifts[0].watch_title, track_record(each.event for each in shifts))
         for _, shifts in sorted(shifts_by_watch.items())
     ]
     site.page(
         "events.html",
         "events.html.j2",
         sections=moves_of(stories),
-        total=track_record(stories),
+        total=track_record(story.event for story in stories),
         records=records,
     )
     # An entry is read once, so a watch that follows some days later needs one of its own.

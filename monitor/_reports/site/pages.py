@@ -25,7 +25,7 @@ from monitor._reports.site.quality import add_quality
 from monitor._reports.site.watches import add_watch
 from monitor._reports.site.weeks import add_weeks, add_years
 from monitor._reports.words.events import Story, current_stories
-from monitor._reports.words.first_screen import first_screen, overview
+from monitor._reports.words.first_screen import first_screen
 from monitor._reports.words.moves import moves_of, track_record
 from monitor._store import notes
 from monitor._store.database import Database
@@ -84,22 +84,19 @@ def _add_front_page(
     lead, result = histories[0], histories[0].latest
     if result:
         figures = figures | {
-            "pattern": site.figure(by_hour.pattern(result, lead.week_before(result))),
+            "pattern": site.figure(by_hour.prices(result)),
             "savings_by_hour": site.figure(by_hour.savings(result)),
         }
     site.page(
         "index.html",
         "index.html.j2",
         lead=lead,
-        briefing=result and first_screen(lead, result),
-        rows=[
-            (each.watch, each.latest and overview(each, each.latest), each.problem)
-            for each in histories
-        ],
+        briefing=result and first_screen(result, lead.latest_week),
+        rows=[(each.watch, None, each.problem) for each in histories],
         free=free_history(lead),
         figures=figures,
         sections=moves_of(stories)[:_EVENTS_ON_FRONT_PAGE],
-        record=track_record(stories),
+        record=track_record(story.event for story in stories),
         health=health,
     )
 

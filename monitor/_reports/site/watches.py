@@ -47,7 +47,7 @@ def add_watch(
         f"watch/{history.watch.slug}.html",
         "watch.html.j2",
         history=history,
-        briefing=result and first_screen(history, result),
+        briefing=result and first_screen(result, history.latest_week),
         free=free_history(history),
         recent=recent,
         has_whole_history=has_whole_history,

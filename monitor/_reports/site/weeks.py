@@ -15,7 +15,7 @@ from monitor._reports.charts.spec import Chart, Stretch
 from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
 from monitor._reports.site.watches import axis_inputs
 from monitor._reports.words.events import Story
-from monitor._reports.words.first_screen import first_screen, overview
+from monitor._reports.words.first_screen import first_screen
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_title
 from monitor._store import sums
@@ -134,11 +134,12 @@ def _add_week(
             "previous": previous,
             "following": following,
             "address": f"{url}/{path}" if url else None,
-            "briefing": lead.result and first_screen(lead.history, lead.result),
+            "briefing": lead.result
+            and first_screen(lead.result, lead.history.week_ending(lead.step.window.last)),
             "rows": [
                 (
                     entry.history.watch,
-                    entry.result and overview(entry.history, entry.result),
+                    None,
                     entry.problem,
                 )
                 for entry in week.entries
@@ -153,7 +154,7 @@ def _add_week(
 def _chart(history: History, result: Result) -> Chart:
     """The chart behind the week's headline."""
     savings = by_hour.savings(result) if result.window.regime == "free" else None
-    return savings or by_hour.pattern(result, history.week_before(result))
+    return savings or by_hour.prices(result)
 
 
 def add_years(

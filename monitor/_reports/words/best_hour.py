@@ -1,17 +1,14 @@
 """The model's answer: the best hour, how much it matters, and how firm it is."""
 
-from monitor._reports.words.setting import joined
-from monitor._reports.words.names import place, stations
-from monitor._common.calendar import HOURS
-from monitor._model.equilibrium import near_best_of
 from collections.abc import Sequence
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
+from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, dated, day, exact, hour, hours, number, percent, share, span
 from monitor._common.language import gettext, ngettext
-from monitor._model.equilibrium import NEAR_BEST_CT, Solution
-from monitor._reports.words.names import weights_name
-
+from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of
+from monitor._reports.words.names import place, stations, weights_name
+from monitor._reports.words.setting import joined
 
 
 def headline(result: Result) -> str:
@@ -39,7 +36,9 @@ def headline(result: Result) -> str:
     if legal_hour in equals:
         return gettext("%(statement)s; the law's %(legal)s is about as good", **values)
     loss = ct(savings[best] - savings[legal_hour])
-    return gettext("%(statement)s; the law's %(legal)s saves %(loss)s ct/l less", loss=loss, **values)
+    return gettext(
+        "%(statement)s; the law's %(legal)s saves %(loss)s ct/l less", loss=loss, **values
+    )
 
 
 def near_best_hours(savings_ct: Sequence[float]) -> tuple[int, ...]:
@@ -52,12 +51,6 @@ def lambda_sentence() -> str:
     return gettext("λ is the share of buyers who compare prices, as the model infers it.")
 
 
-
-
-
-
-
-
 def near_best_sentence(solution: Solution) -> str | None:
     """Which hours are about as good as the best."""
     if solution.optimal_hour is None:
@@ -67,10 +60,6 @@ def near_best_sentence(solution: Solution) -> str | None:
     return gettext(
         "No other hour comes within %(limit)s ct/l of the best.", limit=exact(NEAR_BEST_CT)
     )
-
-
-
-
 
 
 def shift_state(result: Result, *, is_shift_news: bool) -> str:
@@ -95,7 +84,10 @@ def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
             hour=hour(result.announced_hour),
             day=day(since),
         )
-    if result.window.regime == "free" and result.finding.optimal_hour not in (None, result.best_hour):
+    if result.window.regime == "free" and result.finding.optimal_hour not in (
+        None,
+        result.best_hour,
+    ):
         return gettext("A new hour counts as a shift only once it leads clearly and lastingly.")
     return None
 
@@ -154,8 +146,6 @@ def _about_as_good(near_best_hours: Sequence[int]) -> str:
         limit=exact(NEAR_BEST_CT),
         hours=hours(near_best_hours),
     )
-
-
 
 
 def window_sentence(result: Result) -> str:

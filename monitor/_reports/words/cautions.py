@@ -1,13 +1,15 @@
 """What a reader must know before quoting a result: thin data, the rule, or a model that missed."""
 
-from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
 from monitor._analysis.measured_week import Week
-from monitor._model.settings import Regime
+from monitor._analysis.paper_check import PAPER_GAP_LIMIT_CT
 from monitor._analysis.results import Result
-from monitor._common.formats import day, hour, number, share
+from monitor._common.formats import day, hour, number, share, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
+from monitor._model.paper import PAPER_FROM, PAPER_TO
+from monitor._model.settings import Regime
 from monitor._model.windows import Finding
+from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
 
 # Between half-hourly polls, which blur an hour's price a little, and hourly ones, which can
 # move the whole profile by an hour.
@@ -15,8 +17,6 @@ _LONGEST_POLL_SECONDS = 45 * 60
 # Up to here, a late change moves an hour's price by a sixth of that change at most.
 _HARMLESS_POLL_SECONDS = 10 * 60
 _MOST_STATION_SPREAD = 0.1
-
-
 
 
 def coverage_sentence(result: Result) -> str | None:
@@ -53,9 +53,12 @@ def prediction_sentence(result: Result) -> str | None:
         return None
     swing = number(result.check.predicted_range_ct, 1)
     if result.check.verdict == "followed":
-        return gettext("Prices followed the model, which expected a swing of %(swing)s.", swing=swing)
+        return gettext(
+            "Prices followed the model, which expected a swing of %(swing)s.", swing=swing
+        )
     return gettext(
-        "The model expected a swing of %(swing)s and missed, so its savings are in doubt.", swing=swing
+        "The model expected a swing of %(swing)s and missed, so its savings are in doubt.",
+        swing=swing,
     )
 
 
@@ -71,7 +74,25 @@ def warnings(result: Result, beside: Week | None = None) -> tuple[str, ...]:
         for changed in finding.tax_changes
         if beside is None or changed != beside.tax_change
     ]
+    if result.paper_gap_ct is not None and result.paper_gap_ct > PAPER_GAP_LIMIT_CT:
+        found.append(paper_gap_sentence(result.paper_gap_ct))
     return tuple(filter(None, found))
+
+
+def paper_gap_sentence(gap_ct: float) -> str:
+    """How far the stored prices of the paper's days are from its Table 1, and if too far."""
+    values = {"days": span(PAPER_FROM, PAPER_TO), "gap": number(gap_ct, 2)}
+    if gap_ct <= PAPER_GAP_LIMIT_CT:
+        return gettext(
+            "This monitor's Super E5 prices of %(days)s are within %(gap)s ct/l of the paper's "
+            "Table 1 in every hour.",
+            **values,
+        )
+    return gettext(
+        "This monitor's Super E5 prices of %(days)s are up to %(gap)s ct/l off the paper's "
+        "Table 1. Find the cause before quoting any result.",
+        **values,
+    )
 
 
 def _coarse_polls(finding: Finding) -> str | None:

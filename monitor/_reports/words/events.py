@@ -9,12 +9,12 @@ from monitor._analysis.health import cause_sentences
 from monitor._analysis.results import find_baseline
 from monitor._common.calendar import DAY, HOURS
 from monitor._common.formats import ct, day, hour, number, percent
-from monitor._common.language import gettext, ngettext
+from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._model.settings import RulePeriod
 from monitor._reports.words.names import watch_description, watch_title
-from monitor._reports.words.setting import  baseline_sentence, joined, regime_sentence
+from monitor._reports.words.setting import baseline_sentence, joined, regime_sentence
 from monitor._store import events
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts
@@ -117,23 +117,23 @@ def _watch_story(event: Event, watch: Watch | None, rank: int, caveat: str | Non
     return replace(story, watch_rank=rank, watch_title=name, description=description, caveat=caveat)
 
 
-
-
-
-
 def _shift(event: Event, facts: Facts, name: str) -> Story:
     values = _values(event, name) | {"loss": ct(facts.loss_ct)}
     saving = None
     if event.regime == "free":
         title = gettext("%(name)s: the best hour shifted from %(old)s to %(new)s", **values)
-        change = gettext("In the model, %(new)s is now the best hour for the daily price rise.", **values)
+        change = gettext(
+            "In the model, %(new)s is now the best hour for the daily price rise.", **values
+        )
         saving = gettext(
             "Against free pricing, one daily rise at %(new)s would save drivers %(saving)s ct/l.",
             saving=ct(facts.saving_ct),
             **values,
         )
     else:
-        title = gettext("%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values)
+        title = gettext(
+            "%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values
+        )
         change = gettext("The model now computes %(new)s for the daily price rise.", **values)
     if facts.loss_ct <= NEAR_BEST_CT:
         weight = gettext("It hardly matters: %(old)s is only %(loss)s ct/l behind.", **values)

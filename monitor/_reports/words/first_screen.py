@@ -10,7 +10,6 @@ from monitor._analysis.results import Result
 from monitor._common.calendar import DAY, HOURS, WEEK
 from monitor._common.formats import ct, hour, hours, number, span
 from monitor._common.language import gettext
-from monitor._model.shifts import Step
 from monitor._reports.words import best_hour, cautions, measured_week, setting
 from monitor._reports.words.setting import joined
 
@@ -84,7 +83,9 @@ def _best_hour(result: Result) -> Point:
 
 def _best_hour_label(result: Result) -> str:
     if result.window.regime == "free":
-        is_confirmed = result.announced_hour is not None and result.best_hour == result.announced_hour
+        is_confirmed = (
+            result.announced_hour is not None and result.best_hour == result.announced_hour
+        )
         return gettext("Confirmed best hour") if is_confirmed else gettext("Best hour")
     legal_hour = result.baseline.later_legal_hour if result.baseline else None
     if legal_hour is None:

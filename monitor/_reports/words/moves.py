@@ -163,5 +163,3 @@ def _hours_later(first: int | None, second: int | None) -> int:
     """How much later the second hour is, by the shorter way round the clock."""
     assert first is not None and second is not None  # A shift always has both hours.
     return (second - first + HOURS // 2) % HOURS - HOURS // 2
-
-

@@ -25,7 +25,7 @@ def watch_title(watch: Watch) -> str:
 
 
 def watch_description(watch: Watch, mean_stations: float | None = None) -> str:
-    """All that a watch selects, whatever its title: "Diesel, weekdays, post code 50, 60 stations"."""
+    """All that a watch selects, whatever its title: "Diesel, weekdays, 60 stations"."""
     parts = [FUEL_NAMES[watch.fuel], days_name(watch)]
     if watch.scope != NATIONWIDE:
         parts.append(scope_name(watch.scope))

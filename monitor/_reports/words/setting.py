@@ -5,7 +5,10 @@ from monitor._common.formats import ct, day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.settings import Regime
-from monitor._reports.words.names import place, stations, watch_description, watch_title, weights_name
+from monitor._reports.words.names import (
+    watch_description,
+    weights_name,
+)
 
 
 def credit() -> str:
@@ -25,8 +28,6 @@ def simulated_notice() -> str:
 # In English, for the terminal and for JSON.
 CREDIT = credit()
 SIMULATED = simulated_notice()
-
-
 
 
 def selection_line(watch: Watch, mean_stations: float | None) -> str:
@@ -141,7 +142,11 @@ def baseline_sentence(baseline: Baseline | None) -> str:
         return gettext(
             "On freely set prices no hour was better than another (%(source)s).", source=source
         )
-    values = {"hour": hour(solution.optimal_hour), "saving": ct(solution.saving_ct), "source": source}
+    values = {
+        "hour": hour(solution.optimal_hour),
+        "saving": ct(solution.saving_ct),
+        "source": source,
+    }
     if baseline.later_legal_hour is None:
         return gettext(
             "On freely set prices the best hour was %(hour)s, saving %(saving)s ct/l in the model "
@@ -159,5 +164,3 @@ def baseline_sentence(baseline: Baseline | None) -> str:
 def joined(*sentences: str | None) -> str:
     """Whole sentences as one paragraph, without those that do not apply."""
     return " ".join(filter(None, sentences))
-
-
