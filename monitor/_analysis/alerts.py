@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
+from monitor._analysis.timelines import announcement_on, timeline
 from monitor._common.calendar import DAY
 from monitor._common.formats import hour
 from monitor._config.watches import Watch
+from monitor._model.shifts import Announcement
 from monitor._store import events, outbox, windows
 from monitor._store.database import Database
 from monitor._store.events import Event
@@ -24,21 +26,50 @@ def alert_readers(
 ) -> None:
     """Queue one alert for all watches whose announced hour differs from what readers were told.
 
-    Call it after `refresh_results`. Without `may_alert`, and on a watch's first cycle, the
-    present hour is taken as known.
+    Only a cycle calls this, after `refresh_results`, so no other command changes what readers
+    know. The present hour is taken as known without `may_alert`, and for a watch that cycles have
+    not followed in the past week of prices.
     """
+    told = windows.told(db)
+    newest = max((each.last_day for each in told.values() if each.last_day), default=None)
     # One transaction: readers count as told exactly when the alert is in the outbox.
     with db.atomic():
         for watch in watches:
-            present = windows.analysed(db, watch.name)
-            if present and present.settings_key == watch.settings_key:
-                _alert_of_watch(db, watch.name, present, now, may_alert)
+            present, known = windows.analysed(db, watch.name), told.get(watch.name)
+            if not present or present.settings_key != watch.settings_key:
+                continue
+            if known and known.last_day and newest and known.last_day < newest - RECENT:
+                known = None
+            if known and known.settings_key not in (None, watch.settings_key):
+                known = _under_new_settings(db, watch, known)
+            _alert_of_watch(db, watch.name, known, present, now, may_alert)
+
+
+def keep_owed_alert(db: Database, watch: Watch, before: Analysed, redone: Announcement) -> None:
+    """Keep new settings from swallowing an alert that is owed, where they give the same hour."""
+    known = windows.told(db).get(watch.name)
+    owed = (before.announced_hour, before.legal_hour)
+    if not known or known.settings_key != before.settings_key:
+        return
+    if owed != (known.hour, known.legal_hour) and owed == (redone.hour, redone.legal_hour):
+        windows.put_told(db, watch.name, replace(known, settings_key=None))
+
+
+def _under_new_settings(db: Database, watch: Watch, known: Told) -> Told:
+    """Take as known the hour that new settings give on the days that the last cycle had.
+
+    So the settings alert nobody, while a shift on a day that has come since still does.
+    """
+    redone = announcement_on(timeline(db, watch), known.last_day)
+    if (redone.hour, redone.legal_hour) == (known.hour, known.legal_hour):
+        return known
+    events.retract_superseded(db, watch.name)
+    return replace(known, hour=redone.hour, legal_hour=redone.legal_hour, was_alerted=False)
 
 
 def _alert_of_watch(
-    db: Database, watch: str, present: Analysed, now: datetime, may_alert: bool
+    db: Database, watch: str, known: Told | None, present: Analysed, now: datetime, may_alert: bool
 ) -> None:
-    known = windows.told(db, watch)
     stored = events.announcements(db, watch)
     news = []
     if known and may_alert:
@@ -54,6 +85,8 @@ def _alert_of_watch(
         legal_hour=present.legal_hour,
         newest_event=max((event.id for event in stored), default=0),
         was_alerted=bool(news or (known and known.was_alerted)),
+        settings_key=present.settings_key,
+        last_day=present.last_day,
     )
     if now_known != known:
         windows.put_told(db, watch, now_known)

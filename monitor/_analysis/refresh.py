@@ -5,12 +5,18 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal
 
-from monitor._analysis.alerts import RECENT
-from monitor._analysis.timelines import compute_windows, outdated_days, timeline, window_between
+from monitor._analysis.alerts import RECENT, keep_owed_alert
+from monitor._analysis.timelines import (
+    announcement_on,
+    compute_windows,
+    outdated_days,
+    timeline,
+    window_between,
+)
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
-from monitor._model.shifts import TRIAL_DAYS, Announcement, Step, has_held
+from monitor._model.shifts import TRIAL_DAYS, Step, has_held
 from monitor._store import days, events, windows
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts
@@ -27,27 +33,33 @@ def refresh_results(db: Database, watches: Sequence[Watch], progress: Progress) 
     corrected prices, of which readers are told.
     """
     for watch in watches:
-        _refresh_watch(db, watch, progress)
+        if not is_refreshed(db, watch):
+            _refresh_watch(db, watch, progress)
+
+
+def is_refreshed(db: Database, watch: Watch) -> bool:
+    """Whether a watch's stored windows and events are those of its settings and the sums."""
+    mark = windows.analysed(db, watch.name)
+    made_from = (watch.settings_key, days.revision(db))
+    return mark is not None and (mark.settings_key, mark.revision) == made_from
 
 
 def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
     before, revision = windows.analysed(db, watch.name), days.revision(db)
-    if before and (before.settings_key, before.revision) == (watch.settings_key, revision):
-        return
     redone = compute_windows(db, watch, outdated_days(db, watch), progress)
     steps = timeline(db, watch, redone)
     if not (before or steps):
         return
     last_day = steps[-1].window.last if steps else None
-    present = _announcement_on(steps, last_day)
+    present = announcement_on(steps, last_day)
     after = Analysed(watch.settings_key, revision, last_day, present.hour, present.legal_hour)
     with db.atomic():
         windows.put_analysed(db, watch.name, watch.description, after)
         windows.put(db, watch.name, redone)
         windows.put_decisions(db, watch.name, steps)
-        record_announcements(db, watch, steps, _history_through(before, after))
+        _record_announcements(db, watch, steps, _history_through(before, after))
         if before and before.settings_key != after.settings_key:
-            _accept_new_settings(db, watch, before, steps)
+            keep_owed_alert(db, watch, before, announcement_on(steps, before.last_day))
 
 
 def _history_through(before: Analysed | None, after: Analysed) -> date:
@@ -61,27 +73,7 @@ def _history_through(before: Analysed | None, after: Analysed) -> date:
     return min(before.last_day, after.last_day - _OLDEST_NEWS)
 
 
-def _accept_new_settings(db: Database, watch: Watch, before: Analysed, steps: list[Step]) -> None:
-    """Take as known the hour that new settings give on the days that were analysed already.
-
-    So the settings alert nobody, while a shift on a day that arrives with them still does.
-    """
-    known = windows.told(db, watch.name)
-    redone = _announcement_on(steps, before.last_day)
-    if known and (redone.hour, redone.legal_hour) != (before.announced_hour, before.legal_hour):
-        accepted = replace(known, hour=redone.hour, legal_hour=redone.legal_hour, was_alerted=False)
-        windows.put_told(db, watch.name, accepted)
-        events.retract_superseded(db, watch.name)
-
-
-def _announcement_on(steps: list[Step], day: date | None) -> Announcement:
-    for step in reversed(steps):
-        if day and step.window.last <= day:
-            return step.decision.announcement
-    return Announcement()
-
-
-def record_announcements(
+def _record_announcements(
     db: Database, watch: Watch, steps: Sequence[Step], history_through: date
 ) -> None:
     """Store one event for each change of the announced hour, and withdraw all others.

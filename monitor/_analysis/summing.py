@@ -16,15 +16,195 @@ from monitor._common.fingerprints import fingerprint_of
 from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._profiles.opening import LastPrices, OpenedDay, days_carried_into
-from monitor._profiles.opening import closing_prices as closing_prices_of
+from monitor._profiles.opening import LastPrices, OpenedDay, closing_prices, days_carried_into
 from monitor._profiles.rows import DayRows
 from monitor._profiles.stations import Listing, Rivals, list_day_for
 from monitor._profiles.sums import Sums, sweep
 from monitor._store import days, stations, sums
 from monitor._store.database import Database
+from monitor._store.days import StoredDay
 from monitor._store.row_files import RowFiles
 from monitor._store.sums import Inputs
+
+# For each day, the scopes whose sums are to be made, with the inputs that they will then have.
+Plan = dict[date, dict[Scope, Inputs]]
+
+
+@dataclass(frozen=True)
+class _Task:
+    """One day for a worker thread. Nationwide has None for its members."""
+
+    opened: OpenedDay
+    members: dict[Scope, Bools | None]
+
+
+class Summing:
+    """Compares the stored sums with what the rows, lists and price limits call for."""
+
+    def __init__(self, db: Database, files: RowFiles, price_limits: tuple[float, float]) -> None:
+        self._db, self._limits = db, price_limits
+        self._days = OpenedDays(db, files)
+        self._membership = Membership(db)
+
+    def plan(self, scopes: Sequence[Scope], *, for_new_settings_only: bool = False) -> Plan:
+        """The sums that are missing or out of date, as far as the rows allow making them."""
+        plan: Plan = {}
+        for scope in scopes:
+            made = sums.inputs(self._db, scope.key)
+            for day, stored in self._days.register.items():
+                settings, old = self._settings(scope, day), made.get(day)
+                if settings is None or not stored.has_rows_at_hand:
+                    continue
+                if for_new_settings_only and old and old.settings == settings:
+                    continue
+                new = self._inputs(day, settings)
+                # Sums without the opening prices are better than none, but replace no others.
+                if old is None or (new != old and new.status != "waiting"):
+                    plan.setdefault(day, {})[scope] = new
+        return plan
+
+    def carry_out(self, plan: Plan, progress: Progress) -> None:
+        """Make and store the planned sums, with one transaction for each day."""
+        tasks = (self._task(opened, plan[opened.rows.day]) for opened in self._days.read(plan))
+        swept = map_ahead(self._sweep, tasks)
+        for day, by_scope in progress.track(swept, "Summing prices by hour", len(plan)):
+            self._store(day, by_scope, plan[day])
+
+    def add(self, entry: StoredDay, new_rows: DayRows | None, scopes: Sequence[Scope]) -> None:
+        """Learn of a day that was just entered, and sum any new rows. Days come oldest first."""
+        day = entry.day
+        self._days.add(entry)
+        if new_rows is None or self._days.lacking_for(day):
+            return
+        settings = {scope: self._settings(scope, day) for scope in scopes}
+        inputs = {scope: self._inputs(day, each) for scope, each in settings.items() if each}
+        _, by_scope = self._sweep(self._task(self._days.open(new_rows), inputs))
+        self._store(day, by_scope, inputs)
+
+    def lacking_rows(self, scope: Scope, since: date = date.min) -> set[date]:
+        """The days whose rows are not kept, and that it takes to bring a scope up to date."""
+        made = sums.inputs(self._db, scope.key)
+        found: set[date] = set()
+        for day in (each for each in self._days.register if each >= since):
+            settings, old = self._settings(scope, day), made.get(day)
+            lacking = self._days.lacking_for(day)
+            if settings is None or not lacking:
+                continue
+            is_current = (
+                old is not None
+                and old.status != "waiting"
+                and old.settings == settings
+                and (old.rows is None or old.rows == self._inputs(day, settings).rows)
+            )
+            if not is_current:
+                found.update(lacking)
+        return found
+
+    def lacking_rows_for(self, wanted: Iterable[date]) -> set[date]:
+        """The days whose rows are not kept, and that it takes to sum the wanted days anew."""
+        stored = [day for day in wanted if day in self._days.register]
+        return {lacking for day in stored for lacking in self._days.lacking_for(day)}
+
+    def _settings(self, scope: Scope, day: date) -> str | None:
+        """The limits and the list that a day's sums need, as text. None while there is no list."""
+        lowest, highest = self._limits
+        limits = f"{lowest:g} to {highest:g}"
+        if scope == NATIONWIDE:
+            return limits
+        station_list = self._membership.list_fingerprint(day, scope)
+        return f"{limits}, list {station_list}" if station_list else None
+
+    def _inputs(self, day: date, settings: str) -> Inputs:
+        before = self._days.carried_into(day)
+        status: days.Status = "usable" if before else "warm-up"
+        if self._days.lacking_for(day):
+            status = "waiting"
+        fingerprints = [self._days.register[each].fingerprint for each in (*before, day)]
+        return Inputs(settings, fingerprint_of(" ".join(fingerprints).encode()), status)
+
+    def _task(self, opened: OpenedDay, scopes: Iterable[Scope]) -> _Task:
+        day, names = opened.rows.day, opened.rows.names
+        members = {
+            scope: None if scope == NATIONWIDE else self._membership.members(scope, day, names)
+            for scope in scopes
+        }
+        return _Task(opened, members)
+
+    def _store(self, day: date, by_scope: dict[Scope, Sums], inputs: dict[Scope, Inputs]) -> None:
+        with self._db.atomic():
+            for scope, found in by_scope.items():
+                sums.put(self._db, day, scope.key, found, inputs[scope])
+
+    def _sweep(self, task: _Task) -> tuple[date, dict[Scope, Sums]]:
+        opened = task.opened.within_limits(self._limits)
+        return opened.rows.day, {
+            scope: sweep(opened if is_member is None else opened.only(is_member))
+            for scope, is_member in task.members.items()
+        }
+
+
+class OpenedDays:
+    """Reads stored days from their row files, each with the prices that it opens with."""
+
+    def __init__(self, db: Database, files: RowFiles) -> None:
+        self._db, self._files = db, files
+        self.register = days.load(db)
+        self._complete = {day for day, each in self.register.items() if not each.is_incomplete}
+        self._with_closing_prices = sums.days_with_closing_prices(db)
+        self._last_prices, self._last_closed = LastPrices(), date.min
+
+    def carried_into(self, day: date) -> list[date]:
+        """The stored days whose prices can reach a day, oldest first."""
+        return days_carried_into(day, self._complete)
+
+    def lacking_for(self, day: date) -> list[date]:
+        """The days whose rows it would take to open a day, and that are not kept."""
+        before = [each for each in self.carried_into(day) if each not in self._with_closing_prices]
+        return [each for each in (*before, day) if not self.register[each].has_rows_at_hand]
+
+    def read(self, wanted: Collection[date]) -> Iterator[OpenedDay]:
+        """Yield the wanted days, oldest first. Their own rows must be at hand.
+
+        A day before them whose rows are lacking carries nothing in.
+        """
+        wanted = set(wanted)
+        needed = sorted(wanted.union(*map(self.carried_into, wanted)))
+        self._last_prices, self._last_closed = LastPrices(), date.min
+        for day, rows in zip(needed, map_ahead(self._rows_if_kept, needed), strict=True):
+            if day in wanted:
+                assert rows
+                yield self.open(rows)
+            else:
+                self._close(day, rows)
+
+    def add(self, entry: StoredDay) -> None:
+        """Learn of a day that was entered in the register after this object was made."""
+        self.register[entry.day] = entry
+        if entry.is_incomplete:
+            self._complete.discard(entry.day)
+        else:
+            self._complete.add(entry.day)
+
+    def open(self, rows: DayRows) -> OpenedDay:
+        """Add the opening prices to a day's rows. Days must come oldest first."""
+        before = self.carried_into(rows.day)
+        for day in before:
+            if day > self._last_closed:
+                self._close(day, self._rows_if_kept(day))
+        opened = self._last_prices.open(rows, since=min(before, default=rows.day))
+        self._close(rows.day, rows)
+        return opened
+
+    def _close(self, day: date, rows: DayRows | None) -> None:
+        if rows:
+            self._last_prices.close(closing_prices(rows))
+        elif day in self._with_closing_prices:
+            self._last_prices.close(sums.load_closing_prices(self._db, day))
+        self._last_closed = day
+
+    def _rows_if_kept(self, day: date) -> DayRows | None:
+        stored = self.register[day]
+        return self._files.read(stored) if stored.has_rows_at_hand else None
 
 
 class Membership:
@@ -109,146 +289,3 @@ class Membership:
 
     def _list_day_for_positions(self, day: date) -> date:
         return list_day_for(max(day, self._first_with_positions or day), self._list_days)
-
-
-class OpenedDays:
-    """The stored days as they were when this object was made."""
-
-    def __init__(self, db: Database, files: RowFiles) -> None:
-        self._db, self._files = db, files
-        self.register = days.load(db)
-        self._complete = {day for day, each in self.register.items() if not each.is_incomplete}
-        self._with_closing_prices = sums.days_with_closing_prices(db)
-
-    def carried_into(self, day: date) -> list[date]:
-        """The stored days whose prices can reach a day, oldest first."""
-        return days_carried_into(day, self._complete)
-
-    def lacking_for(self, day: date) -> list[date]:
-        """The days whose rows it would take to open a day, and that are not kept."""
-        before = [each for each in self.carried_into(day) if each not in self._with_closing_prices]
-        return [each for each in (*before, day) if not self.register[each].has_rows_at_hand]
-
-    def read(self, wanted: Collection[date]) -> Iterator[OpenedDay]:
-        """Yield the wanted days, oldest first. Their own rows must be at hand.
-
-        A day before them whose rows are lacking carries nothing in.
-        """
-        wanted = set(wanted)
-        needed = sorted(wanted.union(*map(self.carried_into, wanted)))
-        last_prices = LastPrices()
-        for day, rows in zip(needed, map_ahead(self._rows_if_kept, needed), strict=True):
-            if day in wanted:
-                assert rows
-                yield last_prices.open(rows, since=min(self.carried_into(day), default=day))
-            if rows:
-                last_prices.close(closing_prices_of(rows))
-            elif day in self._with_closing_prices:
-                last_prices.close(sums.load_closing_prices(self._db, day))
-
-    def _rows_if_kept(self, day: date) -> DayRows | None:
-        stored = self.register[day]
-        return self._files.read(stored) if stored.has_rows_at_hand else None
-
-
-# For each day, the scopes whose sums are to be made, with the inputs that they will then have.
-Plan = dict[date, dict[Scope, Inputs]]
-
-
-@dataclass(frozen=True)
-class _Task:
-    """One day for a worker thread. Nationwide has None for its members."""
-
-    opened: OpenedDay
-    members: dict[Scope, Bools | None]
-
-
-class Summing:
-    """Compares the stored sums with what the rows, lists and price limits call for."""
-
-    def __init__(self, db: Database, files: RowFiles, price_limits: tuple[float, float]) -> None:
-        self._db, self._limits = db, price_limits
-        self._days = OpenedDays(db, files)
-        self._membership = Membership(db)
-
-    def plan(self, scopes: Sequence[Scope], *, for_new_settings_only: bool = False) -> Plan:
-        """The sums that are missing or out of date, as far as the rows allow making them."""
-        plan: Plan = {}
-        for scope in scopes:
-            made = sums.inputs(self._db, scope.key)
-            for day, stored in self._days.register.items():
-                settings, old = self._settings(scope, day), made.get(day)
-                if settings is None or not stored.has_rows_at_hand:
-                    continue
-                if for_new_settings_only and old and old.settings == settings:
-                    continue
-                new = self._inputs(day, settings)
-                # Sums without the opening prices are better than none, but replace no others.
-                if old is None or (new != old and new.status != "waiting"):
-                    plan.setdefault(day, {})[scope] = new
-        return plan
-
-    def carry_out(self, plan: Plan, progress: Progress) -> None:
-        """Make and store the planned sums, with one transaction for each day."""
-        swept = map_ahead(self._sweep, self._tasks(plan))
-        for day, by_scope in progress.track(swept, "Summing prices by hour", len(plan)):
-            with self._db.atomic():
-                for scope, found in by_scope.items():
-                    sums.put(self._db, day, scope.key, found, plan[day][scope])
-
-    def lacking_rows(self, scope: Scope) -> set[date]:
-        """The days whose rows are not kept, and that it takes to bring a scope up to date."""
-        made = sums.inputs(self._db, scope.key)
-        found: set[date] = set()
-        for day in self._days.register:
-            settings, old = self._settings(scope, day), made.get(day)
-            lacking = self._days.lacking_for(day)
-            if settings is None or not lacking:
-                continue
-            is_current = (
-                old is not None
-                and old.status != "waiting"
-                and old.settings == settings
-                and (old.rows is None or old.rows == self._inputs(day, settings).rows)
-            )
-            if not is_current:
-                found.update(lacking)
-        return found
-
-    def lacking_rows_for(self, wanted: Iterable[date]) -> set[date]:
-        """The days whose rows are not kept, and that it takes to sum the wanted days anew."""
-        stored = [day for day in wanted if day in self._days.register]
-        return {lacking for day in stored for lacking in self._days.lacking_for(day)}
-
-    def _settings(self, scope: Scope, day: date) -> str | None:
-        """The limits and the list that a day's sums need, as text. None while there is no list."""
-        lowest, highest = self._limits
-        limits = f"{lowest:g} to {highest:g}"
-        if scope == NATIONWIDE:
-            return limits
-        station_list = self._membership.list_fingerprint(day, scope)
-        return f"{limits}, list {station_list}" if station_list else None
-
-    def _inputs(self, day: date, settings: str) -> Inputs:
-        before = self._days.carried_into(day)
-        status: days.Status = "usable" if before else "warm-up"
-        if self._days.lacking_for(day):
-            status = "waiting"
-        fingerprints = [self._days.register[each].fingerprint for each in (*before, day)]
-        return Inputs(settings, fingerprint_of(" ".join(fingerprints).encode()), status)
-
-    def _tasks(self, plan: Plan) -> Iterator[_Task]:
-        for opened in self._days.read(plan):
-            day, names = opened.rows.day, opened.rows.names
-            members = {
-                scope: None if scope == NATIONWIDE else self._membership.members(scope, day, names)
-                for scope in plan[day]
-            }
-            yield _Task(opened, members)
-
-    def _sweep(self, task: _Task) -> tuple[date, dict[Scope, Sums]]:
-        opened = task.opened.within_limits(self._limits)
-        return opened.rows.day, {
-            scope: sweep(opened if is_member is None else opened.only(is_member))
-            for scope, is_member in task.members.items()
-        }

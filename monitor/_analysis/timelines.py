@@ -7,7 +7,7 @@ from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.format_1 import format_1_key
 from monitor._config.watches import Watch
-from monitor._model.shifts import Step, Thresholds, replay
+from monitor._model.shifts import Announcement, Step, Thresholds, replay
 from monitor._model.windows import Window, analyse_window
 from monitor._store import days, sums, windows
 from monitor._store.database import Database
@@ -49,8 +49,16 @@ def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> 
     return replay(in_order, watch.thresholds, earlier_rule_span(db, watch))
 
 
+def announcement_on(steps: list[Step], day: date | None) -> Announcement:
+    """What stood announced after the last window that ends on a day or before it."""
+    for step in reversed(steps):
+        if day and step.window.last <= day:
+            return step.decision.announcement
+    return Announcement()
+
+
 def window_between(db: Database, watch: Watch, first: date, last: date) -> Window:
-    """Analyse any stretch of days, whatever the configured length of a window."""
+    """Analyse any span of days, whatever the configured length of a window."""
     usable = sums.usable(db, watch.scope.key, watch.fuel, first, last)
     return analyse_window(usable, first, last, watch.settings)
 

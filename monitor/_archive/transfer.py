@@ -28,6 +28,15 @@ _CONNECT_SECONDS = 30
 _START_BYTES = 512
 _CHUNK_BYTES = 1 << 20
 _BEAT_SECONDS = 0.1
+ACCEPTED_ENCODINGS = "gzip, deflate"
+# A few packed bytes can hold gigabytes, so they are unpacked piece by piece.
+_PIECE_BYTES = 1 << 20
+# zlib's `wbits` for the three containers.
+_GZIP, _ZLIB, _BARE_DEFLATE = 16 + zlib.MAX_WBITS, zlib.MAX_WBITS, -zlib.MAX_WBITS
+
+
+class CompressionError(Exception):
+    """The body cannot be unpacked whole."""
 
 
 class TransferError(Exception):
@@ -217,17 +226,6 @@ def _start_of(body: Iterator[bytes]) -> bytes:
     while len(start) < _START_BYTES and (piece := next(body, b"")):
         start += piece
     return start[:_START_BYTES]
-
-
-ACCEPTED_ENCODINGS = "gzip, deflate"
-# A few packed bytes can hold gigabytes, so they are unpacked piece by piece.
-_PIECE_BYTES = 1 << 20
-# zlib's `wbits` for the three containers.
-_GZIP, _ZLIB, _BARE_DEFLATE = 16 + zlib.MAX_WBITS, zlib.MAX_WBITS, -zlib.MAX_WBITS
-
-
-class CompressionError(Exception):
-    """The body cannot be unpacked whole."""
 
 
 def unpack(chunks: Iterator[bytes], content_encoding: str) -> Iterator[bytes]:

@@ -6,13 +6,14 @@ from datetime import date
 import click
 
 from monitor._archive.source import LoginError, SourceDownError
-from monitor._cli.changed_days import analyse_changes, log_errors, name_days
+from monitor._cli.changed_days import log_errors, name_days
 from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
 from monitor._pipeline import fetching
 from monitor._pipeline.fetching import Fetcher, portal_login
 from monitor._pipeline.repair import repair_rows
+from monitor._pipeline.updates import update_results
 
 log = logging.getLogger(__name__)
 
@@ -38,5 +39,5 @@ def backfill_days(options: Options, first: date, last: date | None, again: bool)
         if fetcher.unpublished:
             log.warning("The source has no file for %s.", name_days(fetcher.unpublished))
         log_errors(fetcher.problems)
-        analyse_changes(workspace, fetcher.changed_days)
+        update_results(workspace, fetcher.changed_days)
     raise click.exceptions.Exit(1 if fetcher.problems else 0)

@@ -5,12 +5,13 @@ from datetime import date
 
 import click
 
-from monitor._cli.changed_days import analyse_changes, name_days
+from monitor._cli.changed_days import name_days
 from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
 from monitor._pipeline.admission import days_to_forget, forget_days
 from monitor._pipeline.repair import repair_rows
+from monitor._pipeline.updates import update_results
 
 
 def forget_span(options: Options, first: date, last: date | None, yes: bool) -> None:
@@ -29,7 +30,7 @@ def forget_span(options: Options, first: date, last: date | None, yes: bool) -> 
             _confirm(f"Remove {name_days(doomed)} for good?")
         forget_days(workspace.db, workspace.state.row_files, first, last)
         say(f"Removed {name_days(doomed)}.")
-        analyse_changes(workspace, [])
+        update_results(workspace)
 
 
 def _confirm(question: str) -> None:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from monitor._cli.changed_days import analyse_changes, log_errors, name_days
+from monitor._cli.changed_days import log_errors, name_days
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
@@ -17,6 +17,7 @@ from monitor._common.text_files import printable
 from monitor._pipeline.admission import Verdict
 from monitor._pipeline.ingest import IngestReport, ingest_files
 from monitor._pipeline.repair import repair_rows
+from monitor._pipeline.updates import update_results
 from monitor._store import days
 
 
@@ -29,7 +30,7 @@ def ingest_paths(
         report = ingest_files(workspace, paths, timezone, force_replace=replace)
         log_errors(report.problems)
         changed = [each.day for each in report.admissions if each.has_changed_day]
-        analyse_changes(workspace, changed)
+        update_results(workspace, changed)
         show_ingest_report(report, set(days.load(workspace.db)))
     raise click.exceptions.Exit(1 if report.problems else 0)
 
@@ -74,7 +75,8 @@ def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
 def _warn_of_left_out(too_small: set[date], not_mergeable: set[date]) -> None:
     if too_small:
         log.warning(
-            "Left out the day files of %s, which have under half the rows of the stored days. "
+            "Left out the day files of %s, which have under half the rows or stations of the "
+            "stored days, or end hours earlier. "
             "To take them all the same, add --replace.",
             name_days(too_small),
         )

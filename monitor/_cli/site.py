@@ -2,21 +2,18 @@
 
 from datetime import datetime
 
-from monitor._analysis.refresh import refresh_results
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.repair import repair_rows
-from monitor._pipeline.updates import update_sums, warn_of_lacks
+from monitor._pipeline.repair import despite_damage, repair_rows
+from monitor._pipeline.updates import update_results
 
 
 def update_site(options: Options, now: datetime | None) -> None:
     """Bring the static site up to date."""
     with options.writing(now) as workspace:
         repair_rows(workspace)
-        update_sums(workspace)
-        warn_of_lacks(workspace)
-        refresh_results(workspace.db, workspace.watches, workspace.progress)
-        written = publish_site(workspace)
+        update_results(workspace)
+        written = despite_damage(workspace, publish_site)
         say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")

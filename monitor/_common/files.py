@@ -10,6 +10,7 @@ def make_folder(folder: Path, *, public: bool) -> None:
         make_folder(folder.parent, public=public)
         folder.mkdir(exist_ok=True)
         folder.chmod(0o755 if public else 0o700)
+        sync_folder(folder.parent)
 
 
 def write_durably(path: Path, content: bytes, *, public: bool) -> None:

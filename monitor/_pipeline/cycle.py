@@ -11,7 +11,6 @@ from datetime import datetime
 
 from monitor._analysis.alerts import alert_readers
 from monitor._analysis.health import UNFINISHED_CYCLE
-from monitor._analysis.refresh import refresh_results
 from monitor._common.calendar import spans
 from monitor._common.errors import EXPECTED, BusyError, ConfigError, describe
 from monitor._common.progress import Progress
@@ -20,9 +19,9 @@ from monitor._pipeline import heartbeat
 from monitor._pipeline.fetching import Fetcher, catch_up, noting_source_trouble, portal_login
 from monitor._pipeline.messages import deliver
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.repair import repair_rows
+from monitor._pipeline.repair import despite_damage, repair_rows
 from monitor._pipeline.scheduling import queue_digest_if_due, queue_notice_if_due
-from monitor._pipeline.updates import update_sums, warn_of_lacks
+from monitor._pipeline.updates import update_results
 from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
 from monitor._store.database import Database, open_for_reading, open_for_writing
@@ -33,7 +32,7 @@ log = logging.getLogger(__name__)
 _PROBLEMS_KEPT = 3
 
 
-class Problems:
+class _Problems:
     """One cycle's problems, each once: a full disk fails every step with the same words."""
 
     def __init__(self) -> None:
@@ -55,44 +54,6 @@ class Problems:
             self.add([describe(error)])
             if not isinstance(error, EXPECTED):
                 log.exception("This is a fault in reset-hour-monitor. Please report it.")
-
-
-def record_outcome(state: State, db: Database, now: datetime, problems: Sequence[str]) -> None:
-    """Store how a cycle ended. It takes the place of any earlier cycle that never finished."""
-    unfinished = unfinished_cycles(state)
-    try:
-        with db.atomic():
-            notes.put(db, "is_failing", "yes" if problems else None)
-            if problems:
-                _put_last_error(db, now, _in_one_line(problems))
-            elif unfinished:
-                _put_last_error(db, unfinished[-1].began_at, UNFINISHED_CYCLE)
-    except sqlite3.Error:
-        # An empty file may still fit on a full disk, and keeps `status` from saying healthy.
-        with suppress(OSError):
-            mark_as_unfinished(state, now)
-        raise
-    for cycle in unfinished:
-        cycle.forget()
-
-
-def record_failed_start(state: State, now: datetime, error: Exception) -> None:
-    """Store that a cycle could not begin, if there is a database that can be written."""
-    if state.database.exists():
-        with suppress(*EXPECTED), state.writing(), open_for_writing(state.database) as db:
-            record_outcome(state, db, now, [describe(error)])
-
-
-def _put_last_error(db: Database, at: datetime, text: str) -> None:
-    notes.put(db, "last_error", text)
-    notes.put(db, "last_error_at", at.isoformat(timespec="seconds"))
-
-
-def _in_one_line(problems: Sequence[str]) -> str:
-    shown = list(problems[:_PROBLEMS_KEPT])
-    if len(problems) > _PROBLEMS_KEPT:
-        shown.append(f"and {len(problems) - _PROBLEMS_KEPT} more")
-    return " | ".join(shown)
 
 
 def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -> int:
@@ -117,9 +78,9 @@ def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -
     return 1 if problems.found else 0
 
 
-def _run_steps(workspace: Workspace) -> Problems:
+def _run_steps(workspace: Workspace) -> _Problems:
     db, now = workspace.db, workspace.now
-    problems = Problems()
+    problems = _Problems()
     fetcher = Fetcher(workspace)
     # Whoever starts the very first cycle sees its errors, and needs no mail about them.
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
@@ -136,12 +97,8 @@ def _run_steps(workspace: Workspace) -> Problems:
 
     # Steps 3 to 5 fail together: results from outdated sums could raise a false alert.
     with problems.caught():
-        # 3. Derive the hourly sums of new days, and for new settings.
-        update_sums(workspace)
-        warn_of_lacks(workspace)
-
-        # 4. Solve the windows, and follow each watch's announced hour.
-        refresh_results(db, workspace.watches, workspace.progress)
+        # 3. Derive the hourly sums, and 4. solve the windows and follow each announced hour.
+        update_results(workspace)
 
         # 5. Queue an alert if the announced hour is not the one that readers know. What the first
         # catch-up fetches is the past and no news, however many cycles it takes.
@@ -169,12 +126,19 @@ def _run_steps(workspace: Workspace) -> Problems:
 
     # 10. Record how the cycle went, for `status`.
     with problems.caught():
-        record_outcome(workspace.state, db, now, problems.found)
+        _record_outcome(workspace.state, db, now, problems.found)
 
     return problems
 
 
-def _fetch(workspace: Workspace, fetcher: Fetcher, problems: Problems) -> None:
+def record_failed_start(state: State, now: datetime, error: Exception) -> None:
+    """Store that a cycle could not begin, if there is a database that can be written."""
+    if state.database.exists():
+        with suppress(*EXPECTED), state.writing(), open_for_writing(state.database) as db:
+            _record_outcome(state, db, now, [describe(error)])
+
+
+def _fetch(workspace: Workspace, fetcher: Fetcher, problems: _Problems) -> None:
     """Fetch what is due. A bad file is added to `problems`; trouble with the source raises."""
     try:
         with noting_source_trouble(workspace.db, workspace.now):
@@ -189,7 +153,7 @@ def _fetch(workspace: Workspace, fetcher: Fetcher, problems: Problems) -> None:
 
 
 def _publish(workspace: Workspace) -> None:
-    if workspace.config.reports.site and (written := publish_site(workspace)):
+    if workspace.config.reports.site and (written := despite_damage(workspace, publish_site)):
         log.info("Updated %d files of the site.", written)
 
 
@@ -207,3 +171,34 @@ def _lacks_login(state: State, config: Config) -> bool:
                 raise
         return True
     return False
+
+
+def _record_outcome(state: State, db: Database, now: datetime, problems: Sequence[str]) -> None:
+    """Store how a cycle ended. It takes the place of any earlier cycle that never finished."""
+    unfinished = unfinished_cycles(state)
+    try:
+        with db.atomic():
+            notes.put(db, "is_failing", "yes" if problems else None)
+            if problems:
+                _put_last_error(db, now, _in_one_line(problems))
+            elif unfinished:
+                _put_last_error(db, unfinished[-1].began_at, UNFINISHED_CYCLE)
+    except sqlite3.Error:
+        # An empty file may still fit on a full disk, and keeps `status` from saying healthy.
+        with suppress(OSError):
+            mark_as_unfinished(state, now)
+        raise
+    for cycle in unfinished:
+        cycle.forget()
+
+
+def _put_last_error(db: Database, at: datetime, text: str) -> None:
+    notes.put(db, "last_error", text)
+    notes.put(db, "last_error_at", at.isoformat(timespec="seconds"))
+
+
+def _in_one_line(problems: Sequence[str]) -> str:
+    shown = list(problems[:_PROBLEMS_KEPT])
+    if len(problems) > _PROBLEMS_KEPT:
+        shown.append(f"and {len(problems) - _PROBLEMS_KEPT} more")
+    return " | ".join(shown)

@@ -26,8 +26,8 @@ from monitor._common.parallel import map_ahead
 from monitor._config.schema import PORTAL_URL, Config
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.secrets import read_password, restart_hint
-from monitor._pipeline.admission import Admission, Offer, admit, register
-from monitor._pipeline.updates import BATCH_DAYS, update_sums
+from monitor._pipeline.admission import Admission, Intake, Offer
+from monitor._pipeline.updates import oldest_kept_day
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.opening import CARRY_DAYS
 from monitor._profiles.stations import UNDATED
@@ -39,6 +39,320 @@ from monitor._store.database import Database
 from monitor._store.days import StoredDay
 from monitor._store.fetches import Fetch, FileKind, Version
 from monitor._store.row_files import ForeignFileError
+
+log = logging.getLogger(__name__)
+
+# A file that has failed for this long is tried once a day, and no longer fails the cycle.
+PATIENCE_DAYS = 7
+_MONTH = 31 * DAY
+
+
+@dataclass(frozen=True)
+class _Download:
+    day: date
+    fetched: Fetched
+
+
+@dataclass
+class Fetcher:
+    """Fetches files for one command, and collects what came of them.
+
+    Its methods raise LoginError or SourceDownError when no further file would fare better. With
+    `force_replace`, a fetched day replaces the stored one even if it falls short. With
+    `may_give_up`, a file that has failed for a week is only warned of, and is `postponed` if the
+    portal was asked for it today.
+    """
+
+    workspace: Workspace
+    may_give_up: bool = True
+    force_replace: bool = False
+    changed_days: list[date] = field(default_factory=list)
+    unpublished: list[date] = field(default_factory=list)
+    postponed: set[date] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        # Looking at a folder costs nothing, so nothing there need wait for the next day.
+        self.spares_portal = not isinstance(self.workspace.config.source.url, Path)
+
+    @cached_property
+    def source(self) -> Source:
+        """The portal or the folder, opened on first use."""
+        return open_source(self.workspace, self.workspace.state.scratch)
+
+    @cached_property
+    def records(self) -> dict[FileKind, dict[date, Fetch]]:
+        """What the source last said about each file."""
+        return {kind: fetches.load(self.workspace.db, kind) for kind in ("prices", "stations")}
+
+    def was_checked_today(self, day: date) -> bool:
+        """Whether the source has served or confirmed a day's prices today."""
+        record = self.records["prices"].get(day)
+        today = self.workspace.now.date()
+        return bool(record and not record.problem and record.checked_on == today)
+
+    def fetch_station_lists(self, price_days: Collection[date]) -> None:
+        """Fetch the lists that go with some days. Where one cannot be had, an older one serves."""
+        wanted = self.source.station_list_days(price_days) if price_days else set()
+        # A clone's undated list changes with every pull, so it is looked at again.
+        missing = sorted(wanted - (stations.lists(self.workspace.db).keys() - {UNDATED}))
+        for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
+            known = self._known_version("stations", day) if day == UNDATED else Version()
+            if fetched := self._fetch("stations", day, known):
+                try:
+                    listings = read_stations(InputFile.at(fetched.path))
+                    stations.put_list(self.workspace.db, day, listings)
+                    self._record("stations", day, fetched.version)
+                except InputError as error:
+                    self._fail("stations", day, f"the file {error.cause}")
+                _discard(fetched)
+
+    def fetch_optional_station_list(self, price_day: date) -> None:
+        """Fetch the list for a day although no watch needs it, so any failure is only a warning."""
+        try:
+            self.fetch_station_lists([price_day])
+            list_days = self.source.station_list_days([price_day])
+        except (LoginError, SourceDownError) as error:
+            self._fail("stations", price_day, str(error), is_expected=True)
+            list_days = {price_day}
+        for day in list_days:
+            if (record := self.records["stations"].get(day)) and record.problem:
+                log.warning("No new station list for the page on local markets: %s", record.problem)
+
+    def fetch_prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
+        """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""
+        wanted = sorted({*needed, *rechecked})
+        if not wanted:
+            return
+        intake = Intake(self.workspace)
+        downloads = self._downloads(wanted, needed)
+        for download, outcome in map_ahead(partial(self._admit, intake), downloads):
+            if isinstance(outcome, str):
+                self._fail("prices", download.day, outcome)
+            else:
+                intake.enter(outcome)
+                self._note(download, outcome)
+        # A day that came by `ingest` is not missing, whatever the source has.
+        self.unpublished = [day for day in self.unpublished if day not in rechecked]
+
+    def _downloads(self, wanted: list[date], needed: Collection[date]) -> Iterator[_Download]:
+        for day in self.workspace.progress.track(wanted, "Fetching prices", len(wanted)):
+            known = Version() if day in needed else self._known_version("prices", day)
+            if fetched := self._fetch("prices", day, known):
+                yield _Download(day, fetched)
+
+    def _admit(self, intake: Intake, download: _Download) -> tuple[_Download, Admission | str]:
+        """Read and admit a download, in a worker thread. A text says why that failed."""
+        day, path, state = download.day, download.fetched.path, self.workspace.state
+        try:
+            file = PriceFile(
+                InputFile.at(path), state.scratch, self.workspace.progress.beat, only_day=day
+            )
+            offer = Offer(path.name, file.take(day), is_whole=True)
+            admission = intake.admit([offer], force_replace=self.force_replace)
+        except InputError as error:
+            return download, f"the file {error.cause}"
+        except ForeignFileError as error:
+            return download, str(error)
+        finally:
+            _discard(download.fetched)
+        return download, admission or "the file holds no price"
+
+    def _note(self, download: _Download, admission: Admission) -> None:
+        day = download.day
+        self.records["prices"].pop(day, None)  # The intake may have dropped the stored record.
+        self._record("prices", day, download.fetched.version)
+        if admission.verdict == "too-small":
+            log.warning(
+                "The source's file for %s has under half the rows or stations of the stored day, "
+                "or ends hours earlier, and was not taken. To take it, run `reset-monitor backfill "
+                "--again --from %s --to %s`.",
+                day,
+                day,
+                day,
+            )
+        elif admission.verdict != "unchanged":
+            log.debug("Stored the prices of %s.", day)
+            self.changed_days.append(day)
+
+    def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+        """The file, or None if it is unchanged or cannot be had."""
+        record = self.records[kind].get(day)
+        was_asked_today = record and record.checked_on == self.workspace.now.date()
+        if record and was_asked_today and self._is_given_up(record) and self.spares_portal:
+            if kind == "prices":
+                self.postponed.add(day)
+            return None
+        try:
+            fetched = self.source.fetch(kind, day, known)
+        except NotPublishedError as error:
+            self._fail(kind, day, str(error), is_expected=True)
+            if kind == "prices":
+                self.unpublished.append(day)
+            return None
+        except FileTroubleError as error:
+            self._fail(kind, day, str(error))
+            return None
+        if fetched and not (known.sha256 and known.sha256 == fetched.version.sha256):
+            return fetched
+        self._record(kind, day, fetched.version if fetched else known)
+        if fetched:
+            _discard(fetched)
+        return None
+
+    def _known_version(self, kind: FileKind, day: date) -> Version:
+        record = self.records[kind].get(day)
+        return record.version if record else Version()
+
+    def _is_given_up(self, record: Fetch) -> bool:
+        since = record.failing_since or date.max
+        return self.may_give_up and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
+
+    def _fail(self, kind: FileKind, day: date, problem: str, *, is_expected: bool = False) -> None:
+        today = self.workspace.now.date()
+        old = self.records[kind].get(day, Fetch(today, Version()))
+        record = Fetch(today, old.version, problem, old.failing_since or today)
+        self._put(kind, day, record)
+        name = f"{kind}.csv" if day == UNDATED else f"{day}-{kind}.csv"
+        message = f"{name}: {problem}"
+        if is_expected:
+            log.debug("%s", message)
+        elif self._is_given_up(record):
+            log.warning("%s (since %s)", message, record.failing_since)
+        else:
+            self.problems.append(message)
+
+    def _record(self, kind: FileKind, day: date, version: Version) -> None:
+        self._put(kind, day, Fetch(self.workspace.now.date(), version))
+
+    def _put(self, kind: FileKind, day: date, record: Fetch) -> None:
+        if record != self.records[kind].get(day):
+            fetches.put(self.workspace.db, kind, day, record)
+            self.records[kind][day] = record
+
+
+def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
+    """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
+    db, yesterday = workspace.db, workspace.now.date() - DAY
+    start = _start(db, workspace.config, yesterday)
+    known = {day: each for day, each in days.load(db).items() if day <= yesterday}
+    asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
+    failed = {day for day in asked if asked[day].problem}
+    covered = {*days_between(start, yesterday), *failed}
+
+    missing = covered - known.keys()
+    recent = _correctable_days(known, asked, yesterday)
+    incomplete = {day for day in known if known[day].is_incomplete}
+    only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
+    rechecked = recent | incomplete | only_exported | _lost_days(workspace, known)
+    # The portal is asked once a day about a stored day, unless that is recent and incomplete.
+    if fetcher.spares_portal:
+        rechecked = {day for day in rechecked if not fetcher.was_checked_today(day)}
+        rechecked |= incomplete & recent
+
+    _fetch_station_lists(workspace, fetcher, missing | recent)
+    fetcher.fetch_prices(missing, rechecked)
+    if fetcher.changed_days:  # A portal that has new days may have caught up on the old ones.
+        fetcher.spares_portal = False
+        fetcher.fetch_prices(missing & fetcher.postponed, rechecked & fetcher.postponed)
+    _fetch_lacking_neighbours(workspace, fetcher)
+    if workspace.config.reports.site:
+        _fetch_weekly_station_list(workspace, yesterday)
+
+
+def backfill(
+    workspace: Workspace, fetcher: Fetcher, first: date, last: date, *, again: bool
+) -> None:
+    """Fetch the days of a range that are not stored whole, or whose rows a watch needs."""
+    yesterday = workspace.now.date() - DAY
+    wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, yesterday)))
+    _fetch_station_lists(workspace, fetcher, wanted)
+    known = days.load(workspace.db)
+    settled = {day for day, each in known.items() if each.is_whole and not each.is_incomplete}
+    settled -= _lost_days(workspace, known)
+    summing = workspace.summing()
+    for scope in workspace.scopes:
+        settled -= summing.lacking_rows(scope)
+    fetcher.fetch_prices(wanted if again else wanted - settled)
+    _fetch_lacking_neighbours(workspace, fetcher)
+
+
+def _lost_days(workspace: Workspace, known: Mapping[date, StoredDay]) -> set[date]:
+    """The days that have lost rows which are to be kept, or which carry into such a day."""
+    first = (oldest_kept_day(workspace) or FIRST_PRICE_DAY) - CARRY_DAYS * DAY
+    return {day for day, each in known.items() if each.has_lost_rows and day >= first}
+
+
+def _correctable_days(
+    known: Collection[date], asked: Mapping[date, Fetch], yesterday: date
+) -> set[date]:
+    """The stored days that the source may have corrected, which it does within two weeks."""
+    span = RECHECKED_DAYS * DAY
+    young = {day for day in known if day > yesterday - span}
+    # After downtime, an older day may have been looked at last while it was still young.
+    unsettled = {day for day in known if day in asked and asked[day].checked_on < day + span}
+    return young | unsettled
+
+
+def _start(db: Database, config: Config, yesterday: date) -> date:
+    """The first day that cycles keep complete.
+
+    The default is fixed by the first cycle, so that no downtime, however long, leaves a hole.
+    """
+    start = config.source.start
+    if start is None:
+        start = yesterday - config.analysis.window_days * DAY - _MONTH
+        # It is noted only once: a boot with a clock that is years behind must not move it for good.
+        if noted := notes.get(db, "default_start"):
+            start = min(start, date.fromisoformat(noted))
+        elif start >= FIRST_PRICE_DAY:
+            with db.atomic():
+                notes.put(db, "default_start", str(start))
+                _order_baseline(db, config, start)
+    return max(start, FIRST_PRICE_DAY)
+
+
+def _order_baseline(db: Database, config: Config, start: date) -> None:
+    """Have cycles fetch the baseline's days, although they lie before the start."""
+    # The day before the baseline gives its first day's opening prices.
+    first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
+    last = min(config.analysis.baseline_to, start - DAY)
+    for day in set(days_between(first, last)) - set(days.complete(db)):
+        fetches.order(db, day)
+
+
+def _fetch_lacking_neighbours(workspace: Workspace, fetcher: Fetcher) -> None:
+    """Fetch again the days around a new or corrected one whose rows are no longer kept.
+
+    The days before give its opening prices, and it gives those of the days after.
+    """
+    changed = list(fetcher.changed_days)
+    reached = {day + ahead * DAY for day in changed for ahead in range(CARRY_DAYS + 1)}
+    if reached and (lacking := workspace.summing().lacking_rows_for(reached) - set(changed)):
+        fetcher.fetch_prices(lacking)
+        fetcher.changed_days = changed  # The neighbours are no news to the user.
+
+
+def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[date]) -> None:
+    """Fetch the lists for the days about to be read, if a watch needs lists."""
+    if workspace.scopes == [NATIONWIDE]:
+        return
+    failed = {day for day, each in fetcher.records["stations"].items() if each.problem}
+    wanted = coming | failed
+    if not stations.lists(workspace.db):
+        # One list serves a new watch's whole history. A folder's lists cost nothing to read.
+        stored = days.complete(workspace.db)
+        wanted.update(stored if isinstance(workspace.config.source.url, Path) else stored[-1:])
+    fetcher.fetch_station_lists(wanted)
+
+
+def _fetch_weekly_station_list(workspace: Workspace, yesterday: date) -> None:
+    """Keep a list at hand for the site's page on local markets, trying at most once a day."""
+    db, fetcher = workspace.db, Fetcher(workspace)  # Its problems are not the cycle's.
+    newest = max(stations.lists(db), default=date.min)
+    was_asked = yesterday in fetcher.records["stations"]
+    if newest <= yesterday - WEEK and not was_asked and days.complete(db, yesterday, yesterday):
+        fetcher.fetch_optional_station_list(yesterday)
 
 
 def portal_login(config: Config) -> tuple[str, str] | None:
@@ -93,310 +407,6 @@ def noting_source_trouble(db: Database, now: datetime) -> Iterator[None]:
     notes.put(db, "source_trouble", None)
 
 
-log = logging.getLogger(__name__)
-
-# A file that has failed for this long is tried once a day, and no longer fails the cycle.
-PATIENCE_DAYS = 7
-
-
-@dataclass(frozen=True)
-class _Download:
-    day: date
-    fetched: Fetched
-
-
-@dataclass
-class Fetcher:
-    """Fetches files for one command, and collects what came of them.
-
-    Its methods raise LoginError or SourceDownError when no further file would fare better. With
-    `force_replace`, a fetched day replaces the stored one even if it is much smaller. With
-    `may_give_up`, a file that has failed for a week is tried once a day, and only warned of.
-    """
-
-    workspace: Workspace
-    may_give_up: bool = True
-    force_replace: bool = False
-    changed_days: list[date] = field(default_factory=list)
-    unpublished: list[date] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
-
-    @cached_property
-    def source(self) -> Source:
-        """The portal or the folder, opened on first use."""
-        return open_source(self.workspace, self.workspace.state.scratch)
-
-    @cached_property
-    def records(self) -> dict[FileKind, dict[date, Fetch]]:
-        """What the source last said about each file."""
-        return {kind: fetches.load(self.workspace.db, kind) for kind in ("prices", "stations")}
-
-    def was_checked_today(self, day: date) -> bool:
-        """Whether the source has served or confirmed a day's prices today."""
-        record = self.records["prices"].get(day)
-        today = self.workspace.now.date()
-        return bool(record and not record.problem and record.checked_on == today)
-
-    def fetch_station_lists(self, price_days: Collection[date]) -> None:
-        """Fetch the lists that go with some days. Where one cannot be had, an older one serves."""
-        wanted = self.source.station_list_days(price_days) if price_days else set()
-        # A clone's undated list changes with every pull, so it is looked at again.
-        missing = sorted(wanted - (stations.lists(self.workspace.db).keys() - {UNDATED}))
-        for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
-            known = self._known_version("stations", day) if day == UNDATED else Version()
-            if fetched := self._fetch("stations", day, known):
-                try:
-                    listings = read_stations(InputFile.at(fetched.path))
-                    stations.put_list(self.workspace.db, day, listings)
-                    self._record("stations", day, fetched.version)
-                except InputError as error:
-                    self._fail("stations", day, f"the file {error.cause}")
-                _discard(fetched)
-
-    def fetch_optional_station_list(self, price_day: date) -> None:
-        """Fetch the list for a day although no watch needs it, so any failure is only a warning."""
-        known_problems = len(self.problems)
-        try:
-            self.fetch_station_lists([price_day])
-            list_days = self.source.station_list_days([price_day])
-        except (LoginError, SourceDownError) as error:
-            self._fail("stations", price_day, str(error), is_expected=True)
-            list_days = {price_day}
-        del self.problems[known_problems:]
-        for day in list_days:
-            if (record := self.records["stations"].get(day)) and record.problem:
-                log.warning("No new station list for the page on local markets: %s", record.problem)
-
-    def fetch_prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
-        """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""
-        wanted = sorted({*needed, *rechecked})
-        if not wanted:
-            return
-        known = days.load(self.workspace.db)
-        outcomes = map_ahead(partial(self._admit, known), self._downloads(wanted, needed))
-        for done, (download, outcome) in enumerate(outcomes, start=1):
-            if isinstance(outcome, str):
-                self._fail("prices", download.day, outcome)
-            else:
-                self._enter(download, outcome)
-            if done % BATCH_DAYS == 0:
-                update_sums(self.workspace)
-        # A day that came by `ingest` is not missing, whatever the source has.
-        self.unpublished = [day for day in self.unpublished if day not in rechecked]
-
-    def _downloads(self, wanted: list[date], needed: Collection[date]) -> Iterator[_Download]:
-        for day in self.workspace.progress.track(wanted, "Fetching prices", len(wanted)):
-            known = Version() if day in needed else self._known_version("prices", day)
-            if fetched := self._fetch("prices", day, known):
-                yield _Download(day, fetched)
-
-    def _admit(
-        self, known: dict[date, StoredDay], download: _Download
-    ) -> tuple[_Download, Admission | str]:
-        """Read and admit a download, in a worker thread. A text says why that failed."""
-        day, path, state = download.day, download.fetched.path, self.workspace.state
-        try:
-            file = PriceFile(
-                InputFile.at(path), state.scratch, self.workspace.progress.beat, only_day=day
-            )
-            offer = Offer(path.name, file.take(day), is_whole=True)
-            admission = admit(
-                [offer], known.get(day), state.row_files, force_replace=self.force_replace
-            )
-        except InputError as error:
-            return download, f"the file {error.cause}"
-        except ForeignFileError as error:
-            return download, str(error)
-        finally:
-            _discard(download.fetched)
-        return download, admission or "the file holds no price"
-
-    def _enter(self, download: _Download, admission: Admission) -> None:
-        day = download.day
-        register(self.workspace.db, admission)
-        self._record("prices", day, download.fetched.version)
-        if admission.verdict == "too-small":
-            log.warning(
-                "The source's file for %s has under half the rows of the stored day, and was not "
-                "taken. To take it, run `reset-monitor backfill --again --from %s --to %s`.",
-                day,
-                day,
-                day,
-            )
-        elif admission.verdict != "unchanged":
-            log.debug("Stored the prices of %s.", day)
-            self.changed_days.append(day)
-
-    def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
-        """The file, or None if it is unchanged or cannot be had."""
-        record = self.records[kind].get(day)
-        if record and self._is_given_up(record) and record.checked_on == self.workspace.now.date():
-            return None
-        try:
-            fetched = self.source.fetch(kind, day, known)
-        except NotPublishedError as error:
-            self._fail(kind, day, str(error), is_expected=True)
-            if kind == "prices":
-                self.unpublished.append(day)
-            return None
-        except FileTroubleError as error:
-            self._fail(kind, day, str(error))
-            return None
-        if fetched and not (known.sha256 and known.sha256 == fetched.version.sha256):
-            return fetched
-        self._record(kind, day, fetched.version if fetched else known)
-        if fetched:
-            _discard(fetched)
-        return None
-
-    def _known_version(self, kind: FileKind, day: date) -> Version:
-        record = self.records[kind].get(day)
-        return record.version if record else Version()
-
-    def _is_given_up(self, record: Fetch) -> bool:
-        since = record.failing_since or date.max
-        return self.may_give_up and (self.workspace.now.date() - since).days >= PATIENCE_DAYS
-
-    def _fail(self, kind: FileKind, day: date, problem: str, *, is_expected: bool = False) -> None:
-        today = self.workspace.now.date()
-        old = self.records[kind].get(day, Fetch(today, Version()))
-        record = Fetch(today, old.version, problem, old.failing_since or today)
-        self._put(kind, day, record)
-        name = f"{kind}.csv" if day == UNDATED else f"{day}-{kind}.csv"
-        message = f"{name}: {problem}"
-        if is_expected:
-            log.debug("%s", message)
-        elif self._is_given_up(record):
-            log.warning("%s (since %s)", message, record.failing_since)
-        else:
-            self.problems.append(message)
-
-    def _record(self, kind: FileKind, day: date, version: Version) -> None:
-        self._put(kind, day, Fetch(self.workspace.now.date(), version))
-
-    def _put(self, kind: FileKind, day: date, record: Fetch) -> None:
-        if record != self.records[kind].get(day):
-            fetches.put(self.workspace.db, kind, day, record)
-            self.records[kind][day] = record
-
-
 def _discard(fetched: Fetched) -> None:
     if fetched.is_download:
         fetched.path.unlink()
-
-
-_MONTH = 31 * DAY
-
-
-def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
-    """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
-    db, yesterday = workspace.db, workspace.now.date() - DAY
-    start = _start(db, workspace.config, yesterday)
-    known = {day: each for day, each in days.load(db).items() if day <= yesterday}
-    asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
-    failed = {day for day in asked if asked[day].problem}
-    covered = {*days_between(start, yesterday), *failed}
-
-    missing = covered - known.keys()
-    recent = _correctable_days(known, asked, yesterday)
-    incomplete = {day for day in known if known[day].is_incomplete}
-    only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
-    rechecked = recent | incomplete | only_exported
-    # The portal is asked once a day about a stored day, unless that is recent and incomplete.
-    # Looking at a folder costs nothing, so a correction there need not wait for the next day.
-    if not isinstance(workspace.config.source.url, Path):
-        rechecked = {day for day in rechecked if not fetcher.was_checked_today(day)}
-        rechecked |= incomplete & recent
-
-    _fetch_station_lists(workspace, fetcher, missing | recent)
-    fetcher.fetch_prices(missing, rechecked)
-    _fetch_lacking_neighbours(workspace, fetcher)
-    if workspace.config.reports.site:
-        _fetch_weekly_station_list(db, fetcher, yesterday)
-
-
-def backfill(
-    workspace: Workspace, fetcher: Fetcher, first: date, last: date, *, again: bool
-) -> None:
-    """Fetch the days of a range that are not stored whole, or whose rows a watch needs."""
-    yesterday = workspace.now.date() - DAY
-    wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, yesterday)))
-    _fetch_station_lists(workspace, fetcher, wanted)
-    known = days.load(workspace.db)
-    settled = {day for day, each in known.items() if each.is_whole and not each.is_incomplete}
-    summing = workspace.summing()
-    for scope in workspace.scopes:
-        settled -= summing.lacking_rows(scope)
-    fetcher.fetch_prices(wanted if again else wanted - settled)
-    _fetch_lacking_neighbours(workspace, fetcher)
-
-
-def _correctable_days(
-    known: Collection[date], asked: Mapping[date, Fetch], yesterday: date
-) -> set[date]:
-    """The stored days that the source may have corrected, which it does within two weeks."""
-    span = RECHECKED_DAYS * DAY
-    young = {day for day in known if day > yesterday - span}
-    # After downtime, an older day may have been looked at last while it was still young.
-    unsettled = {day for day in known if day in asked and asked[day].checked_on < day + span}
-    return young | unsettled
-
-
-def _start(db: Database, config: Config, yesterday: date) -> date:
-    """The first day that cycles keep complete.
-
-    The default is fixed by the first cycle, so that no downtime, however long, leaves a hole.
-    """
-    start = config.source.start
-    if start is None:
-        start = yesterday - config.analysis.window_days * DAY - _MONTH
-        # It is noted only once: a boot with a clock that is years behind must not move it for good.
-        if noted := notes.get(db, "default_start"):
-            start = min(start, date.fromisoformat(noted))
-        elif start >= FIRST_PRICE_DAY:
-            with db.atomic():
-                notes.put(db, "default_start", str(start))
-                _order_baseline(db, config, start, yesterday)
-    return max(start, FIRST_PRICE_DAY)
-
-
-def _order_baseline(db: Database, config: Config, start: date, yesterday: date) -> None:
-    """Note the baseline's days as not yet fetched, so that cycles ask until they have them."""
-    # The day before the baseline gives its first day's opening prices.
-    first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
-    last = min(config.analysis.baseline_to, start - DAY)
-    for day in set(days_between(first, last)) - set(days.complete(db)):
-        fetches.put(db, "prices", day, Fetch(yesterday, Version(), "not fetched yet"))
-
-
-def _fetch_lacking_neighbours(workspace: Workspace, fetcher: Fetcher) -> None:
-    """Fetch again the days around a new or corrected one whose rows are no longer kept.
-
-    The days before give its opening prices, and it gives those of the days after.
-    """
-    changed = list(fetcher.changed_days)
-    reached = {day + ahead * DAY for day in changed for ahead in range(CARRY_DAYS + 1)}
-    if reached and (lacking := workspace.summing().lacking_rows_for(reached) - set(changed)):
-        fetcher.fetch_prices(lacking)
-        fetcher.changed_days = changed  # The neighbours are no news to the user.
-
-
-def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[date]) -> None:
-    """Fetch the lists for the days about to be read, if a watch needs lists."""
-    if workspace.scopes == [NATIONWIDE]:
-        return
-    failed = {day for day, each in fetcher.records["stations"].items() if each.problem}
-    wanted = coming | failed
-    if not stations.lists(workspace.db):
-        # One list serves a new watch's whole history. A folder's lists cost nothing to read.
-        stored = days.complete(workspace.db)
-        wanted.update(stored if isinstance(workspace.config.source.url, Path) else stored[-1:])
-    fetcher.fetch_station_lists(wanted)
-
-
-def _fetch_weekly_station_list(db: Database, fetcher: Fetcher, yesterday: date) -> None:
-    """Keep a list at hand for the site's page on local markets, trying at most once a day."""
-    newest = max(stations.lists(db), default=date.min)
-    was_asked = yesterday in fetcher.records["stations"]
-    if newest <= yesterday - WEEK and not was_asked and days.complete(db, yesterday, yesterday):
-        fetcher.fetch_optional_station_list(yesterday)

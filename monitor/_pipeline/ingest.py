@@ -19,8 +19,7 @@ from monitor._common.errors import InputError
 from monitor._common.formats import counted
 from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
-from monitor._pipeline.admission import Admission, Offer, admit, register
-from monitor._pipeline.updates import BATCH_DAYS, update_sums
+from monitor._pipeline.admission import Admission, Intake, Offer
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.rows import tidy
 from monitor._profiles.stations import UNDATED, Listing
@@ -29,7 +28,6 @@ from monitor._readers.prices.price_file import PriceFile, day_of_day_file
 from monitor._readers.stations import is_station_list, read_stations
 from monitor._store import days, stations
 from monitor._store.database import Database
-from monitor._store.days import StoredDay
 from monitor._store.row_files import DamagedRowsError, ForeignFileError
 
 
@@ -139,18 +137,17 @@ class _PriceIngest:
             spool = OfferSpool(scratch)
             self._set_aside(exports, spool)
             offered = sorted(spool.days | day_files.keys())
-            admit_day = partial(self._admit_day, day_files, spool, days.load(db), spared)
+            intake = Intake(self.workspace)
+            admit_day = partial(self._admit_day, day_files, spool, intake, spared)
             outcomes = map_ahead(admit_day, offered)
             tracked = self.workspace.progress.track(outcomes, "Reading prices", len(offered))
-            for done, outcome in enumerate(tracked, start=1):
+            for outcome in tracked:
                 self._note(outcome.assumptions)
                 self.report.problems += outcome.problems
                 misnamed += outcome.exports
                 if outcome.admission:
-                    register(db, outcome.admission)
+                    intake.enter(outcome.admission)
                     self.report.admissions.append(outcome.admission)
-                if done % BATCH_DAYS == 0:
-                    update_sums(self.workspace)
         days.add_silent(db, self.report.silent_days)
         return misnamed
 
@@ -173,7 +170,7 @@ class _PriceIngest:
         self,
         day_files: dict[date, list[InputFile]],
         spool: OfferSpool,
-        known: dict[date, StoredDay],
+        intake: Intake,
         spared: set[date],
         day: date,
     ) -> _DayOutcome:
@@ -189,10 +186,9 @@ class _PriceIngest:
                 outcome.assumptions.append((file.name, prices.assumption))
                 offers.append(Offer(str(file.name), prices.take(day), is_whole=True))
         offers += spool.offers(day)
-        files = self.workspace.state.row_files
         force_replace = self.force_replace and day not in spared
         try:
-            outcome.admission = admit(offers, known.get(day), files, force_replace=force_replace)
+            outcome.admission = intake.admit(offers, force_replace=force_replace)
         except (DamagedRowsError, ForeignFileError) as error:
             outcome.problems.append(str(error))
         return outcome

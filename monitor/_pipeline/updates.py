@@ -1,44 +1,88 @@
-"""Bringing the hourly sums up to date, dropping expired rows, and warning of what a watch lacks."""
+"""Bringing sums and results up to date with the stored days, and warning of what they lack."""
 
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 
+from monitor._analysis.refresh import refresh_results
 from monitor._analysis.summing import Membership
 from monitor._common.calendar import DAY, runs_of, spans
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._pipeline.admission import judge_days, lose_rows
+from monitor._pipeline.repair import despite_damage
 from monitor._pipeline.workspace import Workspace
-from monitor._profiles.opening import CARRY_DAYS
-from monitor._profiles.opening import closing_prices as closing_prices_of
+from monitor._profiles.completeness import carried_days, incomplete_days
+from monitor._profiles.opening import CARRY_DAYS, closing_prices
 from monitor._store import days, fetches, sums
 from monitor._store.database import Database
 from monitor._store.days import StoredDay
-from monitor._store.row_files import DamagedRowsError, RowFiles
 
-# Long imports are summed in batches of this many days, which also bounds the rows on disk.
-BATCH_DAYS = 64
+log = logging.getLogger(__name__)
+
+_NO_ROWS = "no rows"
+_RANGES_NAMED = 3
+
+
+def update_results(workspace: Workspace, changed: Sequence[date] = ()) -> None:
+    """Sum, warn and solve. `changed` are the days that the user has just given or asked for."""
+    update_sums(workspace)
+    for scope in workspace.scopes:
+        warn_of_lack(workspace, scope)
+    if changed:
+        _warn_if_not_summed(workspace, changed)
+        _warn_if_incomplete(workspace.db, changed)
+    refresh_results(workspace.db, workspace.watches, workspace.progress)
 
 
 def update_sums(workspace: Workspace) -> None:
     """Judge which days are complete, sum what has changed, and drop rows past their time."""
-    db, files = workspace.db, workspace.state.row_files
-    judge_days(db)
-    while True:  # Each damaged file is set aside, and the work starts again without it.
-        try:
-            summing = workspace.summing()
-            summing.carry_out(summing.plan(workspace.scopes), workspace.progress)
-            if (keep_days := workspace.config.source.keep_raw_days) is not None:
-                drop_rows_before(db, files, workspace.now.date() - keep_days * DAY)
-            break
-        except DamagedRowsError as error:
-            lose_rows(db, files, days.load(db)[error.day])
-    drop_spent_closing_prices(db)
+    despite_damage(workspace, _update_sums)
 
 
-def drop_rows_before(db: Database, files: RowFiles, oldest_kept: date) -> None:
+def oldest_kept_day(workspace: Workspace) -> date | None:
+    """The first day whose rows `source.keep_raw_days` keeps, or None if it keeps all.
+
+    It counts back from the newest stored day, so that a wrong clock deletes nothing.
+    """
+    keep_days, stored = workspace.config.source.keep_raw_days, days.complete(workspace.db)
+    if keep_days is None or not stored:
+        return None
+    return min(workspace.now.date(), stored[-1] + DAY) - keep_days * DAY
+
+
+def _update_sums(workspace: Workspace) -> None:
+    db = workspace.db
+    _judge_days(db)
+    summing = workspace.summing()
+    summing.carry_out(summing.plan(workspace.scopes), workspace.progress)
+    if oldest_kept := oldest_kept_day(workspace):
+        _drop_rows_before(workspace, oldest_kept)
+    if kept := sums.days_with_closing_prices(db):
+        with db.atomic():
+            sums.remove_closing_prices(db, kept - _needing_closing_prices(days.load(db)))
+
+
+def _judge_days(db: Database) -> None:
+    """Mark the incomplete days, and enter the silent days that prices carry through."""
+    known = days.load(db)
+    extents = {day: stored.extent for day, stored in known.items() if stored.extent}
+    incomplete = incomplete_days(extents)
+    stations = {day: extent.stations for day, extent in extents.items() if day not in incomplete}
+    were_carried = {day for day, stored in known.items() if stored.fingerprint == _NO_ROWS}
+    carried = carried_days(days.silent(db) - (known.keys() - were_carried), stations)
+    with db.atomic():
+        for day, stored in known.items():
+            if stored.is_incomplete != (day in incomplete):
+                days.set_incomplete(db, day, day in incomplete)
+        for day in were_carried - carried:
+            days.remove(db, day)
+        for day in carried - were_carried:
+            days.put(db, StoredDay(day, _NO_ROWS, is_whole=False, row_count=0, extent=None))
+
+
+def _drop_rows_before(workspace: Workspace, oldest_kept: date) -> None:
     """Delete older row files. Where a later day opens with their last prices, those are kept."""
+    db, files = workspace.db, workspace.state.row_files
     known = days.load(db)
     expired = [stored for day, stored in known.items() if stored.file_stamp and day < oldest_kept]
     afterwards = known | {stored.day: replace(stored, file_stamp=None) for stored in expired}
@@ -46,16 +90,9 @@ def drop_rows_before(db: Database, files: RowFiles, oldest_kept: date) -> None:
     for stored in expired:
         with db.atomic():
             if stored.day in needed:
-                sums.put_closing_prices(db, closing_prices_of(files.read(stored)))
+                sums.put_closing_prices(db, closing_prices(files.read(stored)))
             days.put(db, afterwards[stored.day])
         files.remove(stored.day)
-
-
-def drop_spent_closing_prices(db: Database) -> None:
-    """Delete the closing prices that no day can open with any more."""
-    if kept := sums.days_with_closing_prices(db):
-        with db.atomic():
-            sums.remove_closing_prices(db, kept - _needing_closing_prices(days.load(db)))
 
 
 def _needing_closing_prices(known: dict[date, StoredDay]) -> set[date]:
@@ -66,17 +103,6 @@ def _needing_closing_prices(known: dict[date, StoredDay]) -> set[date]:
         for day in without_rows
         if any(day + ahead * DAY not in without_rows for ahead in range(1, CARRY_DAYS + 1))
     }
-
-
-log = logging.getLogger(__name__)
-
-_RANGES_NAMED = 3
-
-
-def warn_of_lacks(workspace: Workspace) -> None:
-    """Warn of whatever any watch still lacks."""
-    for scope in workspace.scopes:
-        warn_of_lack(workspace, scope)
 
 
 def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
@@ -117,7 +143,7 @@ def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
         )
 
 
-def warn_if_not_summed(workspace: Workspace, changed: Sequence[date]) -> None:
+def _warn_if_not_summed(workspace: Workspace, changed: Sequence[date]) -> None:
     """Warn if days were changed whose opening prices are no longer known."""
     summing = workspace.summing()
     stuck = [day for day in changed if summing.lacking_rows_for([day]) - set(changed)]
@@ -127,6 +153,15 @@ def warn_if_not_summed(workspace: Workspace, changed: Sequence[date]) -> None:
             "before are not kept. If these days have changed, run %s.",
             spans(sorted(stuck)),
             _backfill_commands(lacking, option=" --again"),
+        )
+
+
+def _warn_if_incomplete(db: Database, changed: Sequence[date]) -> None:
+    if incomplete := sorted(set(changed).intersection(days.incomplete(db))):
+        log.warning(
+            "The rows of %s end over four hours earlier than on the days before, or lack most of "
+            "their stations. Such a day is incomplete, and counts as missing until it is whole.",
+            spans(incomplete),
         )
 
 

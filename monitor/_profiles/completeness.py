@@ -1,6 +1,10 @@
-"""Telling a day that was quiet from one whose data is missing, cut short or only polled."""
+"""The rules for incomplete, silent and polled days. docs/storage.md explains them to users.
 
-from collections.abc import Collection, Mapping
+A day is judged against the market that it continues: it is incomplete if most of that market is
+missing from it, or stops hours early.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,39 +13,73 @@ import numpy as np
 from monitor._common.calendar import DAY
 from monitor._profiles.rows import DayRows, starts_of_runs
 
+# With fewer stations, their number and their last rows vary too much to mean anything.
+_FEWEST_STATIONS_JUDGED = 10
+_FEWEST_DAYS_COMPARED = 3
+_EARLY_SECONDS = 4 * 3600
+# All stations, nine tenths and half: so neither one late row nor a late minority hides a cut.
+_SHARES_ENDED = (1, 0.9, 0.5)
+
 # One station may be shut for a day, but this many are not all shut at once.
 _TOO_MANY_TO_BE_SHUT = 4
 _MOST_SILENT_DAYS = 7
-# With fewer stations, the time of a day's last row varies too much to mean anything.
-_ENOUGH_TO_SEE_A_CUT = 10
-_EARLY_SECONDS = 4 * 3600
-_DAYS_COMPARED = 7
-_FEWEST_DAYS_COMPARED = 3
+
+_LEAST_POLLED_SHARE = 0.25
+# The interval of a day on which no station was polled twice.
+ONCE_A_DAY = 86_400
+# Requests that follow each other within this time are one round of polls.
+ROUND_SECONDS = 20
 
 
 @dataclass(frozen=True)
 class Extent:
-    """How many stations have rows on a day, and the second of its last row."""
+    """How many stations have rows on a day, and by which second they have had their last.
+
+    `ends` follows _SHARES_ENDED. A day whose rows were dropped before format 3 has only the first.
+    """
 
     stations: int
-    last_second: int
+    ends: tuple[int, ...]
+
+
+def extent_of(rows: DayRows) -> Extent:
+    """Measure a day's tidy rows, of which there must be some."""
+    last_seconds = rows.second[np.roll(starts_of_runs(rows.station), -1)]
+    ends = np.quantile(last_seconds, _SHARES_ENDED, method="lower")
+    return Extent(len(last_seconds), tuple(ends.tolist()))
+
+
+def falls_short(extent: Extent, usual: Sequence[Extent]) -> bool:
+    """Whether a day has under half the stations of each usual day, or ends hours before each."""
+    if not usual or usual[0].stations < _FEWEST_STATIONS_JUDGED:
+        return False
+    if 2 * extent.stations < min(each.stations for each in usual):
+        return True
+    ends_by_share = zip(extent.ends, *(each.ends for each in usual), strict=False)
+    return any(end < min(usual_ends) - _EARLY_SECONDS for end, *usual_ends in ends_by_share)
+
+
+def usual_extents(day: date, complete: Mapping[date, Extent]) -> list[Extent]:
+    """What a day is compared with, newest first: the week up to the last complete day before it.
+
+    That day must lie within a week, so a lasting change is accepted on its eighth day.
+    """
+
+    def complete_in_week_to(last: date) -> list[date]:
+        return [each for back in range(7) if (each := last - back * DAY) in complete]
+
+    recent = complete_in_week_to(day - DAY)
+    usual = complete_in_week_to(recent[0]) if recent else []
+    return [complete[each] for each in usual] if len(usual) >= _FEWEST_DAYS_COMPARED else []
 
 
 def incomplete_days(extents: Mapping[date, Extent]) -> set[date]:
-    """The days whose rows end over four hours earlier than on each of the days before them.
-
-    An incomplete day is no yardstick for the next. So several cut days in a row are all found,
-    while a lasting change in the time of the last row is accepted after five days.
-    """
-    found: set[date] = set()
+    """The days that fall short of the complete days before them."""
+    complete: dict[date, Extent] = {}
     for day in sorted(extents):
-        week_before = (day - back * DAY for back in range(1, _DAYS_COMPARED + 1))
-        usual = [extents[each] for each in week_before if each in extents and each not in found]
-        if len(usual) < _FEWEST_DAYS_COMPARED or usual[0].stations < _ENOUGH_TO_SEE_A_CUT:
-            continue
-        if extents[day].last_second < min(each.last_second for each in usual) - _EARLY_SECONDS:
-            found.add(day)
-    return found
+        if not falls_short(extents[day], usual_extents(day, complete)):
+            complete[day] = extents[day]
+    return extents.keys() - complete.keys()
 
 
 def carried_days(silent: Collection[date], stations: Mapping[date, int]) -> set[date]:
@@ -60,10 +98,9 @@ def carried_days(silent: Collection[date], stations: Mapping[date, int]) -> set[
     return found
 
 
-# The interval of a day on which no station was polled twice.
-ONCE_A_DAY = 86_400
-# Requests that follow each other within this time are one round of polls.
-ROUND_SECONDS = 20
+def counts_as_polled(rows: DayRows) -> bool:
+    """Whether enough of a day's stations were polled for its rises to say nothing of timing."""
+    return len(rows.polled_stations) >= _LEAST_POLLED_SHARE * len(rows.names)
 
 
 def poll_interval(rows: DayRows) -> int:

@@ -1,6 +1,6 @@
 """Uniting the rows that several files give for one day, and laying them over the stored ones.
 
-A file speaks only for its *stretches*: for each station and fuel, the time from the file's first
+A file speaks only for what it *covers*: for each station and fuel, the time from the file's first
 price to its last. All rows that go in and come out of this module are tidy.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from monitor._common.arrays import Bools, Ints
 from monitor._profiles.completeness import ONCE_A_DAY, poll_interval
-from monitor._profiles.rows import NOT_GIVEN, DayRows, starts_of_runs, tidy
+from monitor._profiles.rows import NOT_GIVEN, DayRows, fingerprint_rows, starts_of_runs, tidy
 
 # More seconds than the longest day has, so that a station and a second fit into one number.
 _SECONDS_PER_STATION = 1 << 17
@@ -23,37 +23,44 @@ def unite(parts: Sequence[DayRows]) -> DayRows:
         return parts[0]
     names = sorted({name for part in parts for name in part.names})
     numbers = {name: number for number, name in enumerate(names)}
-    polls = [part.poll_seconds for part in parts if part.poll_seconds and len(part)]
-    united = DayRows(
-        day=parts[0].day,
-        names=names,
-        station=np.concatenate([_stations(part, numbers) for part in parts]),
-        second=np.concatenate([part.second for part in parts]),
-        price=np.concatenate([part.price for part in parts], axis=1),
-        poll_seconds=max(polls, default=None),
+    united = tidy(
+        DayRows(
+            day=parts[0].day,
+            names=names,
+            station=np.concatenate([_stations(part, numbers) for part in parts]),
+            second=np.concatenate([part.second for part in parts]),
+            price=np.concatenate([part.price for part in parts], axis=1),
+        )
     )
-    united = tidy(united)
-    if ONCE_A_DAY in polls and all(part.poll_seconds for part in parts if len(part)):
-        # A script may write a file for each poll. Only together do they show the interval.
-        return replace(united, poll_seconds=poll_interval(united))
-    return united
+    polls = [part.poll_seconds for part in parts if part.poll_seconds and part.polled_stations]
+    polled = frozenset[str]().union(*(part.polled_stations for part in parts))
+    if not polls:
+        return united
+    if len(polled) < len(united.names):
+        return replace(united, poll_seconds=max(polls), only_polled=polled)
+    # A script may write a file for each poll. Only together do they show the interval.
+    shows_interval = ONCE_A_DAY in polls and all(part.poll_seconds for part in parts if len(part))
+    return replace(united, poll_seconds=poll_interval(united) if shows_interval else max(polls))
 
 
-def without_stretches(stored: DayRows, parts: Sequence[DayRows]) -> DayRows:
-    """The stored rows, less every price that lies in a stretch of one of the parts."""
+def laid_over(stored: DayRows, parts: Sequence[DayRows]) -> DayRows:
+    """The parts' rows, with the stored prices that none of the parts covers."""
     numbers = {name: number for number, name in enumerate(stored.names)}
     moments = _moments(stored, numbers)
     price = stored.price.copy()
     for fuel in range(len(price)):
-        stretches = [_stretches(part, numbers, fuel) for part in parts]
-        firsts = np.concatenate([first for first, _ in stretches])
-        lasts = np.concatenate([last for _, last in stretches])
+        covered = [_covered(part, numbers, fuel) for part in parts]
+        firsts = np.concatenate([first for first, _ in covered])
+        lasts = np.concatenate([last for _, last in covered])
         price[fuel, _is_within(moments, firsts, lasts)] = NOT_GIVEN
-    return tidy(replace(stored, price=price))
+    merged = unite([tidy(replace(stored, price=price)), *parts])
+    # An extract that only repeats stored rows must not turn them into a poll log.
+    as_stored = replace(merged, poll_seconds=stored.poll_seconds, only_polled=stored.only_polled)
+    return stored if fingerprint_rows(as_stored) == fingerprint_rows(stored) else merged
 
 
 def contradicted(united: DayRows, parts: Sequence[DayRows]) -> list[int]:
-    """The places of the parts in whose stretches another part gave further or other prices."""
+    """The places of the parts within whose cover another part gave further or other prices."""
     if len(parts) == 1:
         return []
     numbers = {name: number for number, name in enumerate(united.names)}
@@ -63,7 +70,7 @@ def contradicted(united: DayRows, parts: Sequence[DayRows]) -> list[int]:
         given = moments[united_price != NOT_GIVEN]
         for place, part in enumerate(parts):
             is_given = part.price[fuel] != NOT_GIVEN
-            firsts, lasts = _stretches(part, numbers, fuel)
+            firsts, lasts = _covered(part, numbers, fuel)
             inside = np.searchsorted(given, lasts, "right") - np.searchsorted(given, firsts)
             counted = united_price[np.searchsorted(moments, _moments(part, numbers)[is_given])]
             if inside.sum() != is_given.sum() or (counted != part.price[fuel, is_given]).any():
@@ -82,7 +89,7 @@ def _moments(rows: DayRows, numbers: dict[str, int]) -> Ints:
     return _stations(rows, numbers).astype(np.int64) * _SECONDS_PER_STATION + rows.second
 
 
-def _stretches(rows: DayRows, numbers: dict[str, int], fuel: int) -> tuple[Ints, Ints]:
+def _covered(rows: DayRows, numbers: dict[str, int], fuel: int) -> tuple[Ints, Ints]:
     """The first and the last moment at which each station has a price for the fuel."""
     is_given = rows.price[fuel] != NOT_GIVEN
     moments = _moments(rows, numbers)[is_given]
@@ -91,7 +98,7 @@ def _stretches(rows: DayRows, numbers: dict[str, int], fuel: int) -> tuple[Ints,
 
 
 def _is_within(moments: Ints, firsts: Ints, lasts: Ints) -> Bools:
-    """A moment is within a stretch if more stretches have begun by then than ended before."""
+    """A moment is covered if more of the spans have begun by then than ended before."""
     begun = np.searchsorted(np.sort(firsts), moments, "right")
     ended = np.searchsorted(np.sort(lasts), moments)
     return begun > ended

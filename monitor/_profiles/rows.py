@@ -33,6 +33,15 @@ class DayRows:
     price: Ints
     # The usual time between polls, if the rows come from a poll log and not from price changes.
     poll_seconds: int | None = None
+    # The stations whose rows come from it, if that is not all of them.
+    only_polled: frozenset[str] | None = None
+
+    @property
+    def polled_stations(self) -> frozenset[str]:
+        """The stations with rows from a poll log."""
+        if self.only_polled is None:
+            return frozenset(self.names if self.poll_seconds else ())
+        return self.only_polled.intersection(self.names)
 
     def __len__(self) -> int:
         return len(self.station)
@@ -79,6 +88,7 @@ def fingerprint_rows(rows: DayRows) -> str:
     """A short hash that is the same for two sets of tidy rows only if they are equal."""
     hashed = hashlib.sha256(f"{rows.poll_seconds}\n".encode())
     hashed.update("\n".join(rows.names).encode())
+    hashed.update("\n".join(sorted(rows.only_polled or ())).encode())
     first_rows = np.flatnonzero(starts_of_runs(rows.station))
     for array, stored_type in ((first_rows, "<i4"), (rows.second, "<i4"), (rows.price, "<i2")):
         hashed.update(np.ascontiguousarray(array, dtype=stored_type).ravel().data)

@@ -12,6 +12,12 @@ from monitor._common.arrays import Floats, Ints
 
 # A list without a date in its name counts as the oldest.
 UNDATED = date(2000, 1, 1)
+RIVAL_KM = 2.0
+# The count for a station without a usable position.
+UNKNOWN_RIVALS = -1
+# A box around Germany, in degrees.
+SOUTH, NORTH, WEST, EAST = 47.2, 55.1, 5.8, 15.1
+_EARTH_RADIUS_KM = 6371.0
 
 
 class Listing(NamedTuple):
@@ -31,14 +37,6 @@ def brand_key(text: str) -> str:
 def list_day_for(day: date, list_days: Sequence[date]) -> date:
     """The newest of the sorted `list_days` that is not after `day`, else the oldest."""
     return list_days[max(bisect_right(list_days, day) - 1, 0)]
-
-
-RIVAL_KM = 2.0
-# The count for a station without a usable position.
-UNKNOWN_RIVALS = -1
-# A box around Germany, in degrees.
-SOUTH, NORTH, WEST, EAST = 47.2, 55.1, 5.8, 15.1
-_EARTH_RADIUS_KM = 6371.0
 
 
 def position_of(listing: Listing) -> tuple[float, float] | None:

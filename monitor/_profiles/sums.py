@@ -32,6 +32,23 @@ class Sums:
     discarded: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class GroupSums:
+    """For each name, `seconds` has the price seconds and the station seconds, by clock hour."""
+
+    names: Sequence[str]
+    seconds: Ints
+
+
+@dataclass(frozen=True)
+class DayGroups:
+    """One day's stations, split in three ways. The other groups are sums of these."""
+
+    rivals: GroupSums
+    area: GroupSums
+    brand: GroupSums
+
+
 def sweep(opened: OpenedDay) -> Sums:
     """Sum a day's prices by hour, and count its rises by minute."""
     rows = opened.rows
@@ -60,6 +77,8 @@ def sweep(opened: OpenedDay) -> Sums:
         )
 
         rises = np.flatnonzero((step > 0) & had_price)
+        if rows.only_polled:  # A poll does not show when a price rose.
+            rises = rises[~np.isin(rows.names, list(rows.only_polled))[rows.station.take(rises)]]
         minute = clock_minutes.take(rows.second.take(rises) // 60)
         rise_counts[fuel] = np.bincount(minute, minlength=MINUTES)
         rise_sizes[fuel] = np.bincount(minute, step.take(rises), MINUTES)
@@ -81,6 +100,18 @@ def sweep_stations(opened: OpenedDay, fuel: int) -> Ints:
     counted = np.sign(new) - np.sign(old)
     station_seconds = _integral(np.sign(opening), counted, slot, since, clock_hours)
     return np.stack([price_seconds, station_seconds], axis=1)
+
+
+def add_up(seconds: Ints, names: Sequence[str]) -> GroupSums:
+    """Add up those entries of `seconds` that have the same name. Each entry has one in `names`."""
+    distinct = sorted(set(names))
+    number_of = {name: number for number, name in enumerate(distinct)}
+    numbers = np.fromiter(map(number_of.get, names), np.intp, len(names))
+    cells = 2 * HOURS
+    slots = numbers[:, None] * cells + np.arange(cells)
+    # These are whole numbers far below 2**53, so the floats are exact.
+    totals = np.bincount(slots.ravel(), seconds.ravel(), len(distinct) * cells)
+    return GroupSums(distinct, totals.astype(np.int64).reshape(-1, 2, HOURS))
 
 
 def _steps(opened: OpenedDay) -> tuple[Ints, Ints]:
@@ -124,32 +155,3 @@ def _clock_hours(length: int) -> Ints:
     repeats = np.ones(HOURS, dtype=np.intp)
     repeats[2] = length // 3600 - 23
     return np.repeat(np.arange(HOURS), repeats)
-
-
-@dataclass(frozen=True)
-class GroupSums:
-    """For each name, `seconds` has the price seconds and the station seconds, by clock hour."""
-
-    names: Sequence[str]
-    seconds: Ints
-
-
-@dataclass(frozen=True)
-class DayGroups:
-    """One day's stations, split in three ways. The other groups are sums of these."""
-
-    rivals: GroupSums
-    area: GroupSums
-    brand: GroupSums
-
-
-def add_up(seconds: Ints, names: Sequence[str]) -> GroupSums:
-    """Add up those entries of `seconds` that have the same name. Each entry has one in `names`."""
-    distinct = sorted(set(names))
-    number_of = {name: number for number, name in enumerate(distinct)}
-    numbers = np.fromiter(map(number_of.get, names), np.intp, len(names))
-    cells = 2 * HOURS
-    slots = numbers[:, None] * cells + np.arange(cells)
-    # These are whole numbers far below 2**53, so the floats are exact.
-    totals = np.bincount(slots.ravel(), seconds.ravel(), len(distinct) * cells)
-    return GroupSums(distinct, totals.astype(np.int64).reshape(-1, 2, HOURS))

@@ -1,6 +1,9 @@
 """Opening the database, for the one writer and for any number of readers."""
 
+import os
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -35,8 +38,8 @@ def open_for_writing(path: Path) -> Iterator[Database]:
 @contextmanager
 def open_for_reading(path: Path) -> Iterator[Database]:
     """Open an unchanging snapshot. A missing or older file is migrated in memory, never on disk."""
-    location = path if path.exists() else ":memory:"
     with (
+        _openable(path) as location,
         closing(sqlite3.connect(location, timeout=_BUSY_SECONDS)) as connection,
         closing(sqlite3.connect(":memory:")) as copy,
     ):
@@ -57,6 +60,21 @@ def copy_in_memory(db: Database) -> Iterator[Database]:
     with closing(sqlite3.connect(":memory:")) as copy:
         db.conn.backup(copy)
         yield Database(copy, execute_plugins=False)
+
+
+@contextmanager
+def _openable(path: Path) -> Iterator[Path | str]:
+    """Where SQLite can open a database. Even to read one, it needs a -shm file beside it."""
+    if not path.exists():
+        yield ":memory:"
+    elif os.access(path.parent, os.W_OK) or Path(f"{path}-shm").exists():
+        yield path
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            for part in (path, Path(f"{path}-wal")):
+                if part.exists():
+                    shutil.copyfile(part, Path(folder, part.name))
+            yield Path(folder, path.name)
 
 
 def _migrations(db: Database, path: Path) -> Migrations:

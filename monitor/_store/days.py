@@ -1,5 +1,6 @@
 """The register of stored days, and the counter that tells when any of them has changed."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -21,8 +22,8 @@ class StoredDay:
     """What is known of a day without opening its row file.
 
     A whole day came from the source or from a day file. Any other was pieced together from
-    exports. `extent` is unknown for a day from format 1, and `file_stamp` is None if the day has
-    no row file.
+    exports. `extent` is unknown for a day from format 1. `file_stamp` is None if the day has no
+    row file, and `has_lost_rows` says that it should have one. `version` counts its row files.
     """
 
     day: date
@@ -32,6 +33,8 @@ class StoredDay:
     extent: Extent | None
     poll_seconds: int | None = None
     file_stamp: str | None = None
+    version: int = 0
+    has_lost_rows: bool = False
     is_incomplete: bool = False
 
     @property
@@ -57,7 +60,7 @@ def complete(db: Database, first: date = date.min, last: date = date.max) -> lis
 
 
 def incomplete(db: Database) -> list[date]:
-    """The days whose rows stop early, oldest first."""
+    """The days from which most of the market is missing, oldest first."""
     return _days(db, "SELECT day FROM days WHERE is_incomplete ORDER BY day")
 
 
@@ -71,9 +74,11 @@ def load(db: Database) -> dict[date, StoredDay]:
             fingerprint=row["fingerprint"],
             is_whole=bool(row["is_whole"]),
             row_count=row["row_count"],
-            extent=None if stations is None else Extent(stations, row["last_second"]),
+            extent=None if stations is None else Extent(stations, tuple(json.loads(row["ends"]))),
             poll_seconds=row["poll_seconds"],
             file_stamp=row["file_stamp"],
+            version=row["version"],
+            has_lost_rows=bool(row["has_lost_rows"]),
             is_incomplete=bool(row["is_incomplete"]),
         )
     return found
@@ -87,18 +92,21 @@ def put(db: Database, new: StoredDay) -> None:
         "is_whole": new.is_whole,
         "row_count": new.row_count,
         "station_count": new.extent.stations if new.extent else None,
-        "last_second": new.extent.last_second if new.extent else None,
+        "ends": json.dumps(new.extent.ends) if new.extent else None,
         "poll_seconds": new.poll_seconds,
         "file_stamp": new.file_stamp,
+        "version": new.version,
+        "has_lost_rows": new.has_lost_rows,
     }
     db.table("days").upsert(row, pk="day")
 
 
 def set_incomplete(db: Database, day: date, is_incomplete: bool) -> None:
     """Mark a day as incomplete, or as complete again. No window ends on an incomplete day."""
-    note_change(db, day)
-    db.execute("UPDATE days SET is_incomplete = ? WHERE day = ?", [is_incomplete, str(day)])
-    db.execute("DELETE FROM windows WHERE day = ?", [str(day)])
+    query = "UPDATE days SET is_incomplete = :mark WHERE day = :day AND is_incomplete != :mark"
+    if db.execute(query, {"mark": is_incomplete, "day": str(day)}).rowcount:
+        note_change(db, day)
+        db.execute("DELETE FROM windows WHERE day = ?", [str(day)])
 
 
 def remove(db: Database, day: date) -> None:

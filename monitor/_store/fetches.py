@@ -59,6 +59,11 @@ def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
     db.table("fetches").insert(row, replace=True)
 
 
+def order(db: Database, day: date) -> None:
+    """Note a day's prices as not fetched yet, so that cycles ask until they have them."""
+    put(db, "prices", day, Fetch(day, Version(), "not fetched yet"))
+
+
 def remove(db: Database, kind: FileKind, first: date, last: date) -> None:
     """Drop all that is known of the files of a span of days."""
     query = "DELETE FROM fetches WHERE kind = ? AND day BETWEEN ? AND ?"

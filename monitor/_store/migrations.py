@@ -1,6 +1,6 @@
 """The database's migrations, oldest first. A released one never changes: add another."""
 
-# Database format 1, as released. It never changes.
+# Release 1.0.0.
 _FORMAT_1 = """
 CREATE TABLE notes (
     key TEXT PRIMARY KEY,
@@ -167,8 +167,8 @@ FROM windows;
 """
 
 
-# Format 2: days, their rows and their sums.
-_FORMAT_2_DAYS = """
+# Release 1.1.0.
+_FORMAT_2 = """
 CREATE TABLE identity (  -- One row. A site names the state folder that made it by this id.
     id TEXT NOT NULL,
     is_upgraded INTEGER NOT NULL  -- The folder held days in format 1, whose sites name nobody.
@@ -242,11 +242,7 @@ DELETE FROM notes WHERE key IN ('login_problem', 'source_problem');
 
 ALTER TABLE listings ADD COLUMN latitude REAL;
 ALTER TABLE listings ADD COLUMN longitude REAL;
-"""
 
-
-# Format 2: the outbox learns of operators, notices, chat and refused addresses.
-_FORMAT_2_OUTBOX = """
 ALTER TABLE messages ADD COLUMN audience TEXT NOT NULL DEFAULT 'readers';
 ALTER TABLE messages ADD COLUMN notice TEXT;
 ALTER TABLE messages ADD COLUMN notice_values TEXT;
@@ -271,18 +267,10 @@ CREATE TABLE delivery_settings (  -- The last that worked, for when the configur
     section TEXT PRIMARY KEY,
     settings TEXT NOT NULL  -- JSON with the configuration's keys. It holds no secret.
 ) STRICT, WITHOUT ROWID;
-"""
 
-
-# Format 2: why a window has no result, as a code and its values, so that it can be translated.
-_FORMAT_2_WINDOWS = """
 -- JSON. Windows stored in format 1 have only the English sentence in `problem`.
 ALTER TABLE windows ADD COLUMN problem_facts TEXT;
-"""
 
-
-# Format 2: events, and what readers were told.
-_FORMAT_2_ALERTS = """
 -- The legal hour under which the announced hour was set. NULL is free pricing.
 ALTER TABLE watches ADD COLUMN legal_hour INTEGER;
 UPDATE watches SET legal_hour = (
@@ -364,11 +352,7 @@ END;
 UPDATE events SET feed_name = feed_name || ' #' || id
 WHERE id NOT IN (SELECT min(id) FROM events GROUP BY feed_name);
 CREATE UNIQUE INDEX events_by_feed_name ON events (feed_name);
-"""
 
-
-# Format 2: hourly sums by group of stations, for the page on local markets.
-_FORMAT_2_GROUPS = """
 CREATE TABLE group_sums (  -- Derived from rows and lists, for the days that the page shows.
     fingerprint TEXT PRIMARY KEY,  -- Of the day's rows, its station list and the watch's settings.
     day TEXT NOT NULL,
@@ -378,11 +362,21 @@ CREATE TABLE group_sums (  -- Derived from rows and lists, for the days that the
 """
 
 
-MIGRATIONS = {
-    "format_1": _FORMAT_1,
-    "format_2": _FORMAT_2_DAYS
-    + _FORMAT_2_OUTBOX
-    + _FORMAT_2_WINDOWS
-    + _FORMAT_2_ALERTS
-    + _FORMAT_2_GROUPS,
-}
+_FORMAT_3 = """
+-- JSON: the seconds by which all, nine tenths and half of the stations have had their last row.
+ALTER TABLE days ADD COLUMN ends TEXT;
+ALTER TABLE days ADD COLUMN version INTEGER NOT NULL DEFAULT 0;  -- Grows with each row file.
+ALTER TABLE days ADD COLUMN has_lost_rows INTEGER NOT NULL DEFAULT 0;
+UPDATE days SET ends = json_array(last_second) WHERE last_second IS NOT NULL;
+ALTER TABLE days DROP COLUMN last_second;
+-- No file has this stamp, so the first writer checks and measures every one.
+UPDATE days SET file_stamp = 'unchecked' WHERE file_stamp IS NOT NULL;
+
+-- The settings and the newest window of the last cycle that followed the watch.
+ALTER TABLE told_hours ADD COLUMN settings_key TEXT;
+ALTER TABLE told_hours ADD COLUMN last_day TEXT;
+UPDATE told_hours SET (settings_key, last_day) =
+    (SELECT settings_key, last_day FROM watches WHERE name = watch);
+"""
+
+MIGRATIONS = {"format_1": _FORMAT_1, "format_2": _FORMAT_2, "format_3": _FORMAT_3}

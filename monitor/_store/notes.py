@@ -32,6 +32,14 @@ class SourceTrouble:
     since: datetime
 
 
+@dataclass(frozen=True)
+class Identity:
+    """A random id, and whether the database already held days in format 1."""
+
+    id: str
+    is_upgraded: bool
+
+
 def get(db: Database, key: Key) -> str | None:
     """The value, or None if there is none."""
     row = db.execute("SELECT value FROM notes WHERE key = ?", [key]).fetchone()
@@ -87,14 +95,6 @@ def put_delivery_settings(db: Database, section: str, settings: str | None) -> N
         db.execute(
             "REPLACE INTO delivery_settings (section, settings) VALUES (?, ?)", [section, settings]
         )
-
-
-@dataclass(frozen=True)
-class Identity:
-    """A random id, and whether the database already held days in format 1."""
-
-    id: str
-    is_upgraded: bool
 
 
 def identity(db: Database) -> Identity:

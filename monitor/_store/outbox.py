@@ -38,6 +38,14 @@ class ChatMessage:
     text: str
 
 
+@dataclass(frozen=True)
+class Refusal:
+    """`is_reported` says whether a notice has told the operators."""
+
+    since: datetime
+    is_reported: bool
+
+
 def new_message_id() -> str:
     """Make a Message-ID that, unlike the usual kind, does not tell where the monitor runs."""
     return f"<{uuid.uuid4().hex}@reset-hour-monitor.invalid>"
@@ -116,6 +124,12 @@ def digest_times(db: Database) -> list[datetime]:
     """When each digest was queued."""
     rows = db.execute("SELECT queued_at FROM messages WHERE kind = 'digest'")
     return [datetime.fromisoformat(at) for (at,) in rows]
+
+
+def date_back(db: Database, now: datetime) -> None:
+    """Give the present time to the messages that a wrong clock has dated in the future."""
+    query = "UPDATE messages SET queued_at = :now WHERE julianday(queued_at) > julianday(:now)"
+    db.execute(query, {"now": _time(now)})
 
 
 def digests_nobody_got(db: Database) -> list[int]:
@@ -201,18 +215,6 @@ def finish(db: Database, message: int, now: datetime) -> None:
     )
 
 
-def _time(now: datetime) -> str:
-    return now.isoformat(timespec="seconds")
-
-
-@dataclass(frozen=True)
-class Refusal:
-    """`is_reported` says whether a notice has told the operators."""
-
-    since: datetime
-    is_reported: bool
-
-
 def record_refusal(db: Database, recipient: str, now: datetime) -> Refusal:
     """Note that an address was refused just now, and return how long that has lasted."""
     # The update follows a clock that is set back.
@@ -220,7 +222,7 @@ def record_refusal(db: Database, recipient: str, now: datetime) -> Refusal:
         "INSERT INTO refused_addresses (recipient, since) VALUES (?, ?) "
         "ON CONFLICT (recipient) DO UPDATE SET since = excluded.since "
         "WHERE julianday(excluded.since) < julianday(since)",
-        [recipient, now.isoformat(timespec="seconds")],
+        [recipient, _time(now)],
     )
     row = db.table("refused_addresses").get(recipient)
     return Refusal(datetime.fromisoformat(row["since"]), row["reported_at"] is not None)
@@ -228,8 +230,7 @@ def record_refusal(db: Database, recipient: str, now: datetime) -> Refusal:
 
 def mark_refusal_reported(db: Database, recipient: str, now: datetime) -> None:
     """Note that a notice names this address."""
-    reported_at = now.isoformat(timespec="seconds")
-    db.table("refused_addresses").update(recipient, {"reported_at": reported_at})
+    db.table("refused_addresses").update(recipient, {"reported_at": _time(now)})
 
 
 def refused_addresses(db: Database) -> set[str]:
@@ -247,3 +248,7 @@ def was_any_mail_accepted(db: Database, since: datetime) -> bool:
     """Whether the mail server has accepted a copy for anybody at or after this time."""
     condition = "instr(recipient, '@') AND julianday(accepted_at) >= julianday(?)"
     return db.table("deliveries").count_where(condition, [since.isoformat()]) > 0
+
+
+def _time(now: datetime) -> str:
+    return now.isoformat(timespec="seconds")

@@ -1,14 +1,16 @@
 """The kept rows: one Parquet file for each day. docs/storage.md describes the format.
 
-Each file carries a label with its day's entry for the register. The label marks the file as the
-monitor's own, and lets the database catch up with the files after a crash or a restore.
+Each file carries a label. It marks the file as the monitor's own, holds the fingerprint that shows
+any damage, and lets the database catch up with the files after a crash or a restore.
 """
 
 import json
+import logging
 import uuid
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,11 +20,16 @@ from monitor._common.calendar import day_in_name, midnight
 from monitor._common.errors import MonitorError
 from monitor._common.files import make_folder, sync_folder, write_durably
 from monitor._common.fuels import FUELS
-from monitor._profiles.completeness import Extent
-from monitor._profiles.rows import NOT_GIVEN, DayRows, no_rows
+from monitor._profiles.completeness import counts_as_polled, extent_of
+from monitor._profiles.rows import NOT_GIVEN, DayRows, fingerprint_rows, no_rows
 from monitor._store.days import StoredDay
 
+log = logging.getLogger(__name__)
+
+_PARQUET_START = b"PAR1"
 _LABEL_KEY = b"reset-hour-monitor"
+_LABEL_FIELDS = {"day", "fingerprint", "is_whole"}
+_Label = dict[str, Any]
 _TIME_TYPE = pa.timestamp("ms", "Europe/Berlin")
 _SCHEMA = pa.schema(
     [
@@ -34,13 +41,13 @@ _SCHEMA = pa.schema(
 
 
 class DamagedRowsError(MonitorError):
-    """A row file cannot be read."""
+    """A row file cannot be read, or does not hold the rows that the register knows."""
 
     def __init__(self, day: date, path: Path) -> None:
         self.day = day
         super().__init__(
-            f"{path} is damaged. Restore it from a backup, or fetch the day again with "
-            f"`reset-monitor backfill --again --from {day} --to {day}`."
+            f"{path} is damaged or missing. Fetch the day again with `reset-monitor backfill "
+            f"--again --from {day} --to {day}`, or give its files to `ingest --replace`."
         )
 
 
@@ -50,10 +57,11 @@ class ForeignFileError(MonitorError):
 
 @dataclass(frozen=True)
 class RowFiles:
-    """The folder of row files. `scratch` is where a file is written before it takes its place."""
+    """The folder of row files. They are written in `scratch`, and unusable ones go to `aside`."""
 
     folder: Path
     scratch: Path
+    aside: Path
 
     def path(self, day: date) -> Path:
         """Where a day's rows belong."""
@@ -68,92 +76,136 @@ class RowFiles:
                 found[day] = _stamp(path)
         return found
 
-    def label(self, day: date) -> StoredDay | None:
-        """What a day's file says of itself. None if it is not the monitor's, or is damaged."""
-        path = self.path(day)
+    def read(self, stored: StoredDay) -> DayRows:
+        """A day's tidy rows. Raises DamagedRowsError."""
+        if stored.row_count == 0:
+            return no_rows(stored.day)
+        rows, label = self._load(stored.day)
+        if label["fingerprint"] != stored.fingerprint:
+            raise DamagedRowsError(stored.day, self.path(stored.day))
+        return rows
+
+    def entry_of_file(self, day: date) -> StoredDay | None:
+        """Read a day's whole file, and give its entry for the register. None unless it is sound."""
         try:
-            label = json.loads(pq.read_metadata(path).metadata[_LABEL_KEY])
-            if label["day"] != str(day):
-                return None
-            return StoredDay(
-                day=day,
-                fingerprint=label["fingerprint"],
-                is_whole=label["is_whole"],
-                row_count=label["row_count"],
-                extent=Extent(label["station_count"], label["last_second"]),
-                poll_seconds=label["poll_seconds"],
-                file_stamp=_stamp(path),
-            )
-        except PermissionError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError):
+            return self._entry(*self._load(day))
+        except DamagedRowsError:
             return None
 
-    def read(self, stored: StoredDay) -> DayRows:
-        """A day's tidy rows. Raises DamagedRowsError if its file cannot be read."""
-        day, path = stored.day, self.path(stored.day)
-        if stored.row_count == 0:
-            return no_rows(day)
-        try:
-            with pq.ParquetFile(path, page_checksum_verification=True) as file:
-                table = file.read(use_threads=False).combine_chunks()
-            stations = table["station"].chunk(0)
-            milliseconds = table["time"].chunk(0).view(pa.int64()).to_numpy()
-            prices = [table[fuel].chunk(0).fill_null(NOT_GIVEN).to_numpy() for fuel in FUELS]
-        except (PermissionError, MemoryError):
-            raise
-        except (OSError, KeyError, pa.ArrowException):
-            raise DamagedRowsError(day, path) from None
-        return DayRows(
-            day=day,
-            names=stations.dictionary.to_pylist(),
-            station=stations.indices.to_numpy(),
-            second=(milliseconds // 1000 - midnight(day)).astype(np.int32),
-            price=np.stack(prices),
-            poll_seconds=stored.poll_seconds,
-        )
-
-    def write(self, rows: DayRows, entry: StoredDay) -> str:
-        """Put a day's tidy rows in their place, whole or not at all. Returns the file's stamp."""
+    def write(self, rows: DayRows, *, is_whole: bool, replacing: StoredDay | None) -> StoredDay:
+        """Put a day's tidy rows in their place, whole or not at all, and give their entry."""
         path = self.path(rows.day)
-        if path.exists() and self.label(rows.day) is None:
-            raise ForeignFileError(
-                f"{path} was not made by this monitor, so the rows of {rows.day} cannot be kept "
-                "there. Move that file away."
-            )
+        if path.exists() and not self._is_labelled(rows.day):
+            if self._is_foreign_table(rows.day):
+                raise ForeignFileError(
+                    f"{path} was not made by this monitor, so the rows of {rows.day} cannot be "
+                    "kept there. Move that file away."
+                )
+            self.set_aside(rows.day)
+        label = {
+            "day": str(rows.day),
+            "fingerprint": fingerprint_rows(rows),
+            "version": replacing.version + 1 if replacing else 1,
+            "is_whole": is_whole,
+            "poll_seconds": rows.poll_seconds,
+            "only_polled": sorted(rows.only_polled or ()),
+        }
         partial = self.scratch / f"{uuid.uuid4().hex}.parquet"
         try:
-            write_durably(partial, _as_parquet(rows, entry), public=False)
+            write_durably(partial, _as_parquet(rows, label), public=False)
             make_folder(path.parent, public=False)
             partial.replace(path)
             sync_folder(path.parent)
         except OSError as error:
             partial.unlink(missing_ok=True)
             raise OSError(error.errno, error.strerror, str(path)) from None
-        return _stamp(path)
+        return self._entry(rows, label)
 
     def remove(self, day: date) -> None:
         """Delete a day's file, if it is the monitor's own."""
-        if self.label(day):
+        if self._is_labelled(day):
             self.path(day).unlink()
 
-    def set_aside(self, day: date) -> Path:
-        """Give a damaged file another name, so that the day's rows can be kept anew."""
+    def looks_damaged(self, day: date) -> bool:
+        """Whether an unsound file is what is left of a row file, as against a user's own file."""
+        with self.path(day).open("rb") as file:
+            start = file.read(len(_PARQUET_START)).rstrip(b"\0")
+        return _PARQUET_START.startswith(start) and not self._is_foreign_table(day)
+
+    def set_aside(self, day: date) -> None:
+        """Move a day's file, if it has one, out of the folder that analysts read whole."""
+        if (path := self.path(day)).exists():
+            self._move_aside(path)
+
+    def clear_out_damaged(self) -> None:
+        """Move out the damaged files that format 2 renamed, and left among the sound ones."""
+        for path in self.folder.glob("????/????-??-??.damaged-??????"):
+            self._move_aside(path)
+
+    def _move_aside(self, path: Path) -> None:
+        make_folder(self.aside, public=False)
+        moved = path.rename(self.aside / f"{path.stem}.{uuid.uuid4().hex[:6]}")
+        log.warning("%s cannot be used, and was moved to %s.", path, moved)
+
+    def _load(self, day: date) -> tuple[DayRows, _Label]:
         path = self.path(day)
-        return path.rename(path.with_name(f"{day}.damaged-{uuid.uuid4().hex[:6]}"))
+        try:
+            with pq.ParquetFile(path, page_checksum_verification=True) as file:
+                label = {"version": 0} | json.loads(file.metadata.metadata[_LABEL_KEY])
+                table = file.read(use_threads=False).combine_chunks()
+            rows = _as_rows(day, table, label)
+            if label.keys() >= _LABEL_FIELDS and label["fingerprint"] == fingerprint_rows(rows):
+                return rows, label
+        except (PermissionError, MemoryError):
+            raise
+        except Exception as error:  # A flipped bit can make Arrow or JSON raise nearly anything.
+            log.debug("%s: %s", path, error)
+        raise DamagedRowsError(day, path)
+
+    def _entry(self, rows: DayRows, label: _Label) -> StoredDay:
+        return StoredDay(
+            day=rows.day,
+            fingerprint=label["fingerprint"],
+            is_whole=label["is_whole"],
+            row_count=len(rows),
+            extent=extent_of(rows),
+            poll_seconds=rows.poll_seconds if counts_as_polled(rows) else None,
+            file_stamp=_stamp(self.path(rows.day)),
+            version=label["version"],
+        )
+
+    def _is_labelled(self, day: date) -> bool:
+        schema = self._schema(day)
+        return schema is not None and _LABEL_KEY in (schema.metadata or {})
+
+    def _is_foreign_table(self, day: date) -> bool:
+        schema = self._schema(day)
+        return schema is not None and schema.names != _SCHEMA.names and not self._is_labelled(day)
+
+    def _schema(self, day: date) -> pa.Schema | None:
+        try:
+            return pq.read_schema(self.path(day))
+        except PermissionError:
+            raise
+        except (OSError, ValueError, pa.ArrowException):
+            return None
 
 
-def _as_parquet(rows: DayRows, entry: StoredDay) -> bytes:
-    assert entry.extent
-    label = {
-        "day": str(entry.day),
-        "fingerprint": entry.fingerprint,
-        "is_whole": entry.is_whole,
-        "row_count": entry.row_count,
-        "station_count": entry.extent.stations,
-        "last_second": entry.extent.last_second,
-        "poll_seconds": entry.poll_seconds,
-    }
+def _as_rows(day: date, table: pa.Table, label: _Label) -> DayRows:
+    stations = table["station"].chunk(0)
+    milliseconds = table["time"].chunk(0).view(pa.int64()).to_numpy()
+    return DayRows(
+        day=day,
+        names=stations.dictionary.to_pylist(),
+        station=stations.indices.to_numpy(),
+        second=(milliseconds // 1000 - midnight(day)).astype(np.int32),
+        price=np.stack([table[fuel].chunk(0).fill_null(NOT_GIVEN).to_numpy() for fuel in FUELS]),
+        poll_seconds=label["poll_seconds"],
+        only_polled=frozenset(label.get("only_polled", ())) or None,
+    )
+
+
+def _as_parquet(rows: DayRows, label: _Label) -> bytes:
     milliseconds = 1000 * (rows.second.astype(np.int64) + midnight(rows.day))
     columns = {
         "time": pa.array(milliseconds).view(_TIME_TYPE),

@@ -1,10 +1,4 @@
-"""The state folder: its layout, its one writer, and the marks of unfinished cycles.
-
-A killed process can record nothing. So each cycle makes an empty file when it begins, keeps it
-locked, and removes it at its end. The kernel drops the lock with the process, so a file that is
-there and not locked was left by a cycle that died. Marks are not in the database, where a backup
-would carry that of a running cycle along.
-"""
+"""The state folder: its layout, its one writer, and the marks of unfinished cycles."""
 
 import fcntl
 import os
@@ -27,6 +21,10 @@ if TYPE_CHECKING:
     from monitor._store.row_files import RowFiles
 
 _OWN_FOLDERS = ("rows", "site", "mail", "demo")
+_MARKS_FOLDER = "monitor.cycles"
+_MARK_NAME = re.compile(r"(?P<unix_time>\d+)-[0-9a-f]{32}")
+# A cycle that ends on one of these was stopped or turned away, and did not die.
+_ORDERLY_ENDS = (Stopped, KeyboardInterrupt, BusyError, ConfigError, InputError)
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class State:
         """The kept rows, one file for each day."""
         from monitor._store.row_files import RowFiles  # The idle daemon does without Arrow.
 
-        return RowFiles(self.root / "rows", self.scratch)
+        return RowFiles(self.root / "rows", self.scratch, self.root / "monitor.aside")
 
     @property
     def old_downloads(self) -> Path:
@@ -95,15 +93,14 @@ class State:
             os.close(lock)
 
 
-_FOLDER = "monitor.cycles"
-_NAME = re.compile(r"(?P<unix_time>\d+)-[0-9a-f]{32}")
-# A cycle that ends on one of these was stopped or turned away, and did not die.
-_ORDERLY_ENDS = (Stopped, KeyboardInterrupt, BusyError, ConfigError, InputError)
-
-
 @dataclass(frozen=True, order=True)
 class UnfinishedCycle:
-    """A cycle that began, is no longer running, and recorded no outcome."""
+    """A cycle that began, is no longer running, and recorded no outcome.
+
+    A killed process can record nothing. So each cycle keeps an empty file locked while it runs,
+    and a mark that is there and not locked was left by one that died. Marks are not in the
+    database, where a backup would carry that of a running cycle along.
+    """
 
     began_at: datetime
     mark: Path
@@ -119,7 +116,7 @@ def marked_as_running(state: State, now: datetime) -> Iterator[None]:
     mark = _new_mark(state, now)
     with ExitStack() as held:
         with suppress(OSError):  # A disk too full for the mark must not hold up the mail.
-            _make_folder(state)
+            _make_marks_folder(state)
             # It gets its name only once it is locked, so that nobody takes it for a dead cycle's.
             file = held.enter_context(mark.with_suffix(".new").open("xb"))
             fcntl.flock(file, fcntl.LOCK_EX)
@@ -130,15 +127,15 @@ def marked_as_running(state: State, now: datetime) -> Iterator[None]:
 
 def mark_as_unfinished(state: State, began_at: datetime) -> None:
     """Leave a mark for a cycle that has none of its own, and could record no outcome."""
-    _make_folder(state)
+    _make_marks_folder(state)
     _new_mark(state, began_at).touch()
 
 
 def unfinished_cycles(state: State) -> list[UnfinishedCycle]:
     """The cycles that have died since one last recorded its outcome, oldest first."""
     found = []
-    for mark in (state.root / _FOLDER).glob("*"):
-        if (name := _NAME.fullmatch(mark.name)) and _is_abandoned(mark):
+    for mark in (state.root / _MARKS_FOLDER).glob("*"):
+        if (name := _MARK_NAME.fullmatch(mark.name)) and _is_abandoned(mark):
             began_at = datetime.fromtimestamp(int(name["unix_time"]), BERLIN)
             found.append(UnfinishedCycle(began_at, mark))
     return sorted(found)
@@ -155,12 +152,12 @@ def _removed_at_an_orderly_end(mark: Path) -> Iterator[None]:
 
 
 def _new_mark(state: State, began_at: datetime) -> Path:
-    return state.root / _FOLDER / f"{int(began_at.timestamp())}-{uuid.uuid4().hex}"
+    return state.root / _MARKS_FOLDER / f"{int(began_at.timestamp())}-{uuid.uuid4().hex}"
 
 
-def _make_folder(state: State) -> None:
+def _make_marks_folder(state: State) -> None:
     make_folder(state.root, public=True)
-    make_folder(state.root / _FOLDER, public=False)
+    make_folder(state.root / _MARKS_FOLDER, public=False)
 
 
 def _is_abandoned(mark: Path) -> bool:

@@ -23,6 +23,9 @@ from monitor._profiles.sums import DayGroups, GroupSums, Sums
 from monitor._store import days
 from monitor._store.database import Database
 
+_USABLE_PRICES = """FROM hourly_prices
+    WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ? AND status = 'usable'"""
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -68,7 +71,7 @@ def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
         counts, sizes = sums.rise_counts[place], sums.rise_sizes[place]
         db.execute(
             "REPLACE INTO rises (scope, fuel, day, total, by_minute) VALUES (?, ?, ?, ?, ?)",
-            [*key, int(counts.sum()), pack([counts, sizes])],
+            [*key, int(counts.sum()), _pack([counts, sizes])],
         )
 
 
@@ -100,7 +103,7 @@ def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
         day = date.fromisoformat(text)
         prices, seconds = sums[day]
         if seconds.any():
-            counts, sizes = unpack(by_minute)
+            counts, sizes = _unpack(by_minute)
             found[day] = UsableDay(prices, seconds, counts, sizes, poll_seconds)
     return found
 
@@ -124,15 +127,6 @@ def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
     return {date.fromisoformat(day): seconds / 3600 for day, seconds in rows}
 
 
-def _id(db: Database, scope: str) -> int | None:
-    row = db.execute("SELECT id FROM scopes WHERE stations = ?", [scope]).fetchone()
-    return row[0] if row else None
-
-
-_USABLE_PRICES = """FROM hourly_prices
-    WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ? AND status = 'usable'"""
-
-
 def daily_prices(
     db: Database, scope: str, fuel: Fuel, first: date, last: date
 ) -> dict[date, list[float | None]]:
@@ -149,23 +143,23 @@ def daily_prices(
 def daily_prices_checksum(
     db: Database, scope: str, fuel: Fuel, first: date, last: date
 ) -> tuple[int, float]:
-    """Two numbers that change when `load` would give other prices, at a fraction of its cost."""
+    """Two numbers that change with `daily_prices`, at a fraction of its cost."""
     query = f"SELECT count(*), total(price_eur * (hour + 1)) {_USABLE_PRICES}"
     count, total = db.execute(query, [scope, fuel, str(first), str(last)]).fetchone()
     return count, total
 
 
 def group_fingerprints(db: Database) -> set[str]:
-    """The fingerprints of the inputs from which sums are stored."""
+    """The fingerprints of the inputs from which sums by group are stored."""
     return {fingerprint for (fingerprint,) in db.execute("SELECT fingerprint FROM group_sums")}
 
 
 def load_groups(db: Database, fingerprint: str) -> DayGroups:
-    """The sums that were made from the inputs with one of `fingerprints`."""
+    """The sums that were made from the inputs with one of `group_fingerprints`."""
     query = "SELECT names, arrays FROM group_sums WHERE fingerprint = ?"
     stored_names, arrays = db.execute(query, [fingerprint]).fetchone()
     names = json.loads(stored_names)
-    rivals, area, brand = unpack(arrays)
+    rivals, area, brand = _unpack(arrays)
     return DayGroups(
         rivals=GroupSums(names["rivals"], rivals),
         area=GroupSums(names["area"], area),
@@ -174,9 +168,9 @@ def load_groups(db: Database, fingerprint: str) -> DayGroups:
 
 
 def put_groups(db: Database, day: date, fingerprint: str, sums: DayGroups) -> None:
-    """Store a day's sums beside any from other inputs, so that undoing a setting loses nothing."""
+    """Store a day's sums by group beside any from other inputs, as a setting may be undone."""
     names = {"rivals": sums.rivals.names, "area": sums.area.names, "brand": sums.brand.names}
-    arrays = pack([sums.rivals.seconds, sums.area.seconds, sums.brand.seconds])
+    arrays = _pack([sums.rivals.seconds, sums.area.seconds, sums.brand.seconds])
     db.execute(
         "REPLACE INTO group_sums (fingerprint, day, names, arrays) VALUES (?, ?, ?, ?)",
         [fingerprint, str(day), json.dumps(names), arrays],
@@ -184,7 +178,7 @@ def put_groups(db: Database, day: date, fingerprint: str, sums: DayGroups) -> No
 
 
 def keep_only_groups(db: Database, days: Collection[date]) -> None:
-    """Delete the sums of all other days."""
+    """Delete the sums by group of all other days."""
     db.execute(
         "DELETE FROM group_sums WHERE day NOT IN (SELECT value FROM json_each(?))",
         [json.dumps([str(day) for day in days])],
@@ -197,9 +191,9 @@ def days_with_closing_prices(db: Database) -> set[date]:
 
 
 def load_closing_prices(db: Database, day: date) -> ClosingPrices:
-    """The closing prices of one of `days`."""
+    """The closing prices of one of `days_with_closing_prices`."""
     query = "SELECT arrays FROM closing_prices WHERE day = ?"
-    arrays = unpack(db.execute(query, [str(day)]).fetchone()[0])
+    arrays = _unpack(db.execute(query, [str(day)]).fetchone()[0])
     # Format 1 has two more arrays between these, which are no longer needed.
     number_steps, price = arrays[0], arrays[-1]
     uuids = dict(db.execute("SELECT id, uuid FROM stations"))
@@ -218,7 +212,7 @@ def put_closing_prices(db: Database, closing: ClosingPrices) -> None:
     price = closing.price[:, order].astype(np.uint16)
     db.execute(
         "REPLACE INTO closing_prices (day, arrays) VALUES (?, ?)",
-        [str(closing.day), pack([np.diff(numbers[order], prepend=0), price])],
+        [str(closing.day), _pack([np.diff(numbers[order], prepend=0), price])],
     )
 
 
@@ -228,8 +222,13 @@ def remove_closing_prices(db: Database, unneeded: Iterable[date]) -> None:
         db.execute("DELETE FROM closing_prices WHERE day = ?", [str(day)])
 
 
-def pack(arrays: Sequence[Ints]) -> bytes:
-    """Pack arrays of whole numbers that are not negative."""
+def _id(db: Database, scope: str) -> int | None:
+    row = db.execute("SELECT id FROM scopes WHERE stations = ?", [scope]).fetchone()
+    return row[0] if row else None
+
+
+def _pack(arrays: Sequence[Ints]) -> bytes:
+    """Pack arrays of whole numbers that are not negative. docs/storage.md gives the format."""
     header, planes = [], []
     for array in arrays:
         width = next(size for size in (1, 2, 4, 8) if int(array.max(initial=0)) < 256**size)
@@ -240,8 +239,8 @@ def pack(arrays: Sequence[Ints]) -> bytes:
     return zlib.compress(json.dumps(header).encode() + b"\n" + content, 1)
 
 
-def unpack(blob: bytes) -> list[Ints]:
-    """The arrays that `pack` was given."""
+def _unpack(blob: bytes) -> list[Ints]:
+    """The arrays that `_pack` was given."""
     header, _, content = zlib.decompress(blob).partition(b"\n")
     arrays: list[Ints] = []
     offset = 0

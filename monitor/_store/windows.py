@@ -24,6 +24,105 @@ from monitor._model.windows import (
 )
 from monitor._store.database import Database
 
+Fields = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Analysed:
+    """What a watch's stored windows were made from, and the announcement that they end on."""
+
+    settings_key: str
+    revision: int
+    last_day: date | None
+    announced_hour: int | None
+    legal_hour: int | None
+
+
+@dataclass(frozen=True)
+class Told:
+    """The announced hour as readers know it, and the legal hour under which it was set.
+
+    Events with an id above `newest_event` were found since the last cycle. `was_alerted` is false
+    where the hour was taken as known, as on the first cycle. `settings_key` and `last_day` are
+    those of that cycle's analysis. The key is None while an alert is owed under any settings.
+    """
+
+    hour: int | None
+    legal_hour: int | None
+    newest_event: int
+    was_alerted: bool
+    settings_key: str | None
+    last_day: date | None
+
+
+def analysed(db: Database, watch: str) -> Analysed | None:
+    """The state of a watch's analysis, or None if it was never analysed."""
+    for row in db.query("SELECT * FROM watches WHERE name = ?", [watch]):
+        return Analysed(
+            settings_key=row["settings_key"],
+            revision=row["revision"],
+            last_day=date.fromisoformat(row["last_day"]) if row["last_day"] else None,
+            announced_hour=row["announced_hour"],
+            legal_hour=row["legal_hour"],
+        )
+    return None
+
+
+def put_analysed(db: Database, watch: str, description: str, analysed: Analysed) -> None:
+    """Store the state of a watch's analysis. `description` is for people who browse the table."""
+    row = {
+        "name": watch,
+        "description": description,
+        "settings_key": analysed.settings_key,
+        "revision": analysed.revision,
+        "last_day": analysed.last_day.isoformat() if analysed.last_day else None,
+        "announced_hour": analysed.announced_hour,
+        "legal_hour": analysed.legal_hour,
+    }
+    db.table("watches").upsert(row, pk="name")
+
+
+def earlier_rule_span(
+    db: Database, watch: str, format_1_key: str | None
+) -> tuple[date, date] | None:
+    """The first and last window that database format 1 held for a watch with these settings."""
+    rows = db.query(
+        "SELECT * FROM earlier_rule_spans WHERE watch = ? AND format_1_key = ?",
+        [watch, format_1_key],
+    )
+    for row in rows:
+        return date.fromisoformat(row["first_day"]), date.fromisoformat(row["last_day"])
+    return None
+
+
+def told(db: Database) -> dict[str, Told]:
+    """What readers know of each watch that a cycle has followed."""
+    return {
+        row["watch"]: Told(
+            hour=row["hour"],
+            legal_hour=row["legal_hour"],
+            newest_event=row["newest_event"],
+            was_alerted=bool(row["was_alerted"]),
+            settings_key=row["settings_key"],
+            last_day=date.fromisoformat(row["last_day"]) if row["last_day"] else None,
+        )
+        for row in db.query("SELECT * FROM told_hours")
+    }
+
+
+def put_told(db: Database, watch: str, told: Told) -> None:
+    """Store what readers now know of a watch."""
+    row = {
+        "watch": watch,
+        "hour": told.hour,
+        "legal_hour": told.legal_hour,
+        "newest_event": told.newest_event,
+        "was_alerted": told.was_alerted,
+        "settings_key": told.settings_key,
+        "last_day": told.last_day.isoformat() if told.last_day else None,
+    }
+    db.table("told_hours").upsert(row, pk="watch")
+
 
 def last_days(db: Database, watch: str) -> set[date]:
     """The days on which the watch's stored windows end."""
@@ -96,9 +195,6 @@ def _window(row: dict[str, Any]) -> Window:
         finding=row["finding"] and read_finding(row["finding"]),
         cause=cause,
     )
-
-
-Fields = dict[str, Any]
 
 
 def finding_json(finding: Finding) -> str:
@@ -237,87 +333,3 @@ def _evidence(
         loss_ct=tuple(fields.get("loss_ct", loss_ct)),
         newest_day=date.fromisoformat(fields["newest_day"]),
     )
-
-
-@dataclass(frozen=True)
-class Analysed:
-    """What a watch's stored windows were made from, and the announcement that they end on."""
-
-    settings_key: str
-    revision: int
-    last_day: date | None
-    announced_hour: int | None
-    legal_hour: int | None
-
-
-def analysed(db: Database, watch: str) -> Analysed | None:
-    """The state of a watch's analysis, or None if it was never analysed."""
-    for row in db.query("SELECT * FROM watches WHERE name = ?", [watch]):
-        return Analysed(
-            settings_key=row["settings_key"],
-            revision=row["revision"],
-            last_day=date.fromisoformat(row["last_day"]) if row["last_day"] else None,
-            announced_hour=row["announced_hour"],
-            legal_hour=row["legal_hour"],
-        )
-    return None
-
-
-def put_analysed(db: Database, watch: str, description: str, analysed: Analysed) -> None:
-    """Store the state of a watch's analysis. `description` is for people who browse the table."""
-    row = {
-        "name": watch,
-        "description": description,
-        "settings_key": analysed.settings_key,
-        "revision": analysed.revision,
-        "last_day": analysed.last_day.isoformat() if analysed.last_day else None,
-        "announced_hour": analysed.announced_hour,
-        "legal_hour": analysed.legal_hour,
-    }
-    db.table("watches").upsert(row, pk="name")
-
-
-def earlier_rule_span(
-    db: Database, watch: str, format_1_key: str | None
-) -> tuple[date, date] | None:
-    """The first and last window that database format 1 held for a watch with these settings."""
-    rows = db.query(
-        "SELECT * FROM earlier_rule_spans WHERE watch = ? AND format_1_key = ?",
-        [watch, format_1_key],
-    )
-    for row in rows:
-        return date.fromisoformat(row["first_day"]), date.fromisoformat(row["last_day"])
-    return None
-
-
-@dataclass(frozen=True)
-class Told:
-    """The announced hour as readers know it, and the legal hour under which it was set.
-
-    Events with an id above `newest_event` were found since the last cycle. `was_alerted` is false
-    where the hour was taken as known, as on the first cycle.
-    """
-
-    hour: int | None
-    legal_hour: int | None
-    newest_event: int
-    was_alerted: bool
-
-
-def told(db: Database, watch: str) -> Told | None:
-    """What readers know of a watch, or None before its first cycle."""
-    for row in db.query("SELECT * FROM told_hours WHERE watch = ?", [watch]):
-        return Told(row["hour"], row["legal_hour"], row["newest_event"], bool(row["was_alerted"]))
-    return None
-
-
-def put_told(db: Database, watch: str, told: Told) -> None:
-    """Store what readers now know of a watch."""
-    row = {
-        "watch": watch,
-        "hour": told.hour,
-        "legal_hour": told.legal_hour,
-        "newest_event": told.newest_event,
-        "was_alerted": told.was_alerted,
-    }
-    db.table("told_hours").upsert(row, pk="watch")

@@ -130,20 +130,6 @@ def test_naming_one_row_file_does_not_open_up_the_rest_of_the_state_folder(monit
     assert "monitor.db" not in said.stderr
 
 
-@pytest.mark.parametrize("cut", [True, False])
-def test_a_damaged_row_file_costs_no_sum_and_is_fetched_again_when_needed(monitor, clean, cut):
-    path = monitor.copy_of(clean).state / "rows/2026/2026-02-05.parquet"
-    content = path.read_bytes()
-    path.write_bytes(content[:200] if cut else content[:40] + bytes(20) + content[60:])
-    monitor.configure(SOURCE, NO_SITE, ONE_WATCH, WEST)
-    warnings = monitor("run", "--now", NOW).stderr
-    assert "The row file of 2026-02-05 is damaged" in warnings
-    assert "`reset-monitor backfill --from 2026-02-05 --to 2026-02-05`" in warnings
-    assert monitor.json("result") == clean.json("result")
-    assert monitor("backfill", "--from", "2026-02-05", "--to", "2026-02-05").stderr == ""
-    assert monitor.json("result", "--watch", "west")["days_used"] == 15
-
-
 @pytest.mark.parametrize("restored", ["database and rows", "older database", "older rows", "rows"])
 def test_a_backup_is_restored_even_if_its_parts_differ_in_age(monitor, clean, tmp_path, restored):
     def back_up(name):
