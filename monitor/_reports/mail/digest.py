@@ -11,6 +11,7 @@ from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, WEEK
 from monitor._common.formats import UNKNOWN, day, day_spans, hour, number, signed, span
+from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.windows import Finding
@@ -21,7 +22,7 @@ from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, setting
 from monitor._reports.words.events import Story, digest_stories
 from monitor._reports.words.moves import moves_of
-from monitor._reports.words.names import stations, watch_title
+from monitor._reports.words.names import place, stations, watch_title
 from monitor._reports.words.setting import joined
 from monitor._store import notes
 from monitor._store.database import Database
@@ -96,21 +97,24 @@ def _week_figure(histories: Sequence[History], *, simulated: bool) -> str:
 
 
 def _week_in_brief(name: str, week: Week) -> str:
+    """A week's swing. Only a notable one grows or shrinks."""
     values = {"watch": name, "swing": measured_week.swing(week), "hour": hour(week.legal_hour)}
-    has_jump = measured_week.has_jump(week)
-    if week.earlier is None or not week.is_notable:
-        return f"{name}: {measured_week.figure(week)}"
-    if week.pattern.range_ct > week.earlier.pattern.range_ct:
-        if has_jump:
-            return gettext("%(watch)s: Jump at %(hour)s grows to %(swing)s ct/l", **values)
-        return gettext("%(watch)s: Daily swing grows to %(swing)s ct/l", **values)
-    if has_jump:
-        return gettext("%(watch)s: Jump at %(hour)s shrinks to %(swing)s ct/l", **values)
-    return gettext("%(watch)s: Daily swing shrinks to %(swing)s ct/l", **values)
+    usual = week.earlier.pattern.range_ct if week.earlier and week.is_notable else None
+    if measured_week.has_jump(week):
+        if usual is None:
+            return gettext("%(watch)s: jump of %(swing)s ct/l at %(hour)s", **values)
+        if week.pattern.range_ct > usual:
+            return gettext("%(watch)s: jump at %(hour)s grows to %(swing)s ct/l", **values)
+        return gettext("%(watch)s: jump at %(hour)s shrinks to %(swing)s ct/l", **values)
+    if usual is None:
+        return gettext("%(watch)s: daily swing of %(swing)s ct/l", **values)
+    if week.pattern.range_ct > usual:
+        return gettext("%(watch)s: daily swing grows to %(swing)s ct/l", **values)
+    return gettext("%(watch)s: daily swing shrinks to %(swing)s ct/l", **values)
 
 
 def _no_week(history: History) -> str:
-    return gettext("%(watch)s: No figures this week", watch=watch_title(history.watch))
+    return gettext("%(watch)s: no figures this week", watch=watch_title(history.watch))
 
 
 def _shift_news(histories: Sequence[History], stories: Sequence[Story]) -> str:
@@ -153,11 +157,11 @@ def _opening(week: Week) -> str:
 
 
 def _selection(watch: Watch, week: Week | None) -> str:
-    """Which week, days and stations the headline is about."""
+    """Which week and which prices the headline is about."""
     if week is None:
         return gettext("Weekly digest")
     days = gettext("Weekly digest, %(days)s.", days=span(week.first, week.last))
-    return joined(days, setting.selection_line(watch, week.mean_stations))
+    return joined(days, setting.selection_line(watch, None))
 
 
 def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
@@ -205,21 +209,38 @@ def _news(
 
 
 def _notes(histories: Sequence[History]) -> list[str]:
-    """What the table lacks, the law and its one caveat, and the best hour on freely set prices."""
+    """What the table lacks, the law with its one caveat, and the best hour on free prices."""
     lead = histories[0]
-    found = [
+    problems = [
         f"{watch_title(history.watch)}: {history.problem}"
         for history in histories
         if history.problem and (lead.latest_week or history.problem != lead.problem)
     ]
-    result = next((history.latest for history in histories if history.latest), None)
-    echo = cautions.echo_sentence(result.window.regime) if result else None
-    found.append(joined(setting.law_sentence(lead.watch), echo))
-    if lead.latest and lead.latest.window.regime == "free":
-        found.append(f"{best_hour.headline(lead.latest)}.")
-    elif lead.latest and lead.baseline:
-        found.append(setting.baseline_sentence(lead.baseline))
-    return list(filter(None, found))
+    window = next((history.latest.window for history in histories if history.latest), None)
+    caveat = None
+    if window and window.regime == "rule":
+        caveat = gettext("The table's hour, saving and λ echo that rule and recommend nothing.")
+    elif window and window.regime == "mixed":
+        caveat = setting.regime_sentence(window.regime, window.legal_hour)
+    law = joined(setting.law_sentence(lead.watch), caveat)
+    best = _best_hour_sentence(lead.latest) if lead.latest else None
+    return [note for note in [*problems, law, best] if note]
+
+
+def _best_hour_sentence(result: Result) -> str | None:
+    baseline = result.baseline
+    if result.window.regime == "free":
+        return f"{watch_title(result.watch)}: {best_hour.headline(result)}."
+    if baseline is None:
+        return None
+    if baseline.later_legal_hour is None or result.best_hour is None:
+        return setting.baseline_sentence(baseline)
+    return gettext(
+        "Before the rule, the model's best hour for %(fuel)s %(place)s was %(hour)s.",
+        fuel=FUEL_NAMES[result.watch.fuel],
+        place=place(result.watch.scope, baseline.mean_stations),
+        hour=hour(result.best_hour),
+    )
 
 
 def _notable_weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:
@@ -286,4 +307,4 @@ def _cell(value: float, before: float | None, decimals: int) -> Cell:
     if before is None:
         return number(value, decimals), None
     change = round(value, decimals) - round(before, decimals)
-    return number(value, decimals), signed(change, decimals)
+    return number(value, decimals), signed(change, decimals) if change else "±0"

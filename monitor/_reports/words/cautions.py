@@ -7,6 +7,7 @@ from monitor._common.formats import day, hour, number, share, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._model.paper import PAPER_FROM, PAPER_TO
+from monitor._model.rule_check import FOLLOWS_WITHIN_CT
 from monitor._model.settings import Regime
 from monitor._model.windows import Finding
 from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
@@ -43,22 +44,24 @@ def echo_sentence(regime: Regime) -> str | None:
     if regime == "free":
         return None
     if regime == "mixed":
-        return gettext("These figures span a change of the law and recommend nothing.")
-    return gettext("These figures echo the law and recommend nothing.")
+        return gettext("This spans a change of the law and recommends nothing.")
+    return gettext("This echoes the law and recommends nothing.")
 
 
 def prediction_sentence(result: Result) -> str | None:
     """Whether prices under the rule followed the model, and what follows for its savings."""
-    if result.check is None:
+    check = result.check
+    if check is None:
         return None
-    swing = number(result.check.predicted_range_ct, 1)
-    if result.check.verdict == "followed":
+    swing = number(check.predicted_range_ct, 1)
+    if check.verdict == "followed":
         return gettext(
-            "Prices followed the model, which expected a swing of %(swing)s.", swing=swing
+            "Prices stayed close to the model, which expected a swing of %(swing)s.", swing=swing
         )
+    if abs(check.observed_range_ct - check.predicted_range_ct) <= FOLLOWS_WITHIN_CT:
+        return gettext("The model expected another course of the day, so its savings are doubtful.")
     return gettext(
-        "The model expected a swing of %(swing)s and missed, so its savings are in doubt.",
-        swing=swing,
+        "The model expected a swing of %(swing)s, so its savings are doubtful.", swing=swing
     )
 
 

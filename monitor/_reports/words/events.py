@@ -176,12 +176,7 @@ def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> Stor
             name=name,
             legal=event.legal_hour,
         )
-        first = gettext(
-            "The result of %(day)s is the first to rest only on prices that could rise just once "
-            "a day, at %(legal)s.",
-            day=day(event.day),
-            legal=hour(event.legal_hour),
-        )
+        first = gettext("The result of %(day)s is the first wholly under the new rule.", **values)
     # After a hole in the data, the first result comes long after the law changed.
     changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
     changed_on = max((change for change in changes if change <= event.day), default=None)

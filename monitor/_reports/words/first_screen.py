@@ -1,6 +1,6 @@
 """The first screen of the front page, of a week's page and of `result`, so that they agree.
 
-It names one best hour besides the window's own, gives each caveat once, and stays near 110 words.
+It names one best hour besides the window's own, gives each caveat once, and stays under 125 words.
 """
 
 from dataclasses import dataclass
@@ -68,13 +68,13 @@ def _best_hour(result: Result) -> Point:
     label = _best_hour_label(result)
     if savings is None:
         return Point(key, label, gettext("Not known"), setting.baseline_sentence(None))
-    source = setting.baseline_days_sentence(baseline) if baseline else None
+    source = setting.paper_sentence(baseline) if baseline else None
     equals = best_hour.near_best_hours(savings)
     if best is None or len(equals) == HOURS:
         text = gettext("All hours are about as good.")
         return Point(key, label, gettext("None"), joined(text, source))
     text = joined(
-        gettext("It would save drivers %(saving)s ct/l.", saving=ct(savings[best])),
+        gettext("It would save %(saving)s ct/l.", saving=ct(savings[best])),
         gettext("About as good: %(hours)s.", hours=hours(equals)) if {best} < set(equals) else None,
         source,
     )
@@ -82,21 +82,23 @@ def _best_hour(result: Result) -> Point:
 
 
 def _best_hour_label(result: Result) -> str:
-    if result.window.regime == "free":
-        is_confirmed = (
-            result.announced_hour is not None and result.best_hour == result.announced_hour
-        )
+    baseline = result.baseline
+    if baseline is None:
+        is_confirmed = result.best_hour is not None and result.best_hour == result.announced_hour
         return gettext("Confirmed best hour") if is_confirmed else gettext("Best hour")
-    legal_hour = result.baseline.later_legal_hour if result.baseline else None
-    if legal_hour is None:
-        return gettext("Best hour with freely set prices")
-    return gettext("Best hour before the %(legal)02d:00 rule", legal=legal_hour)
+    days = span(baseline.first, baseline.last)
+    if baseline.later_legal_hour is None:
+        return gettext("Free pricing, %(days)s", days=days)
+    return gettext("Before the rule, %(days)s", days=days)
 
 
 def _window(result: Result, is_shift_news: bool) -> Point:
     window, finding = result.window, result.finding
     key = "change" if window.regime == "free" else "computed-hour"
-    label = gettext("The model on %(days)s", days=span(window.first, window.last))
+    days = span(window.first, window.last)
+    label = gettext("Prices of %(days)s", days=days)
+    if window.regime == "rule":
+        label = gettext("Under the rule, %(days)s", days=days)
     shift = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
     if finding.optimal_hour is None:
         figure = gettext("No best hour")
@@ -104,7 +106,7 @@ def _window(result: Result, is_shift_news: bool) -> Point:
     else:
         figure = hour(finding.optimal_hour)
         figures = gettext(
-            "Saving %(saving)s ct/l; lowest λ (share of buyers comparing prices) %(lowest)s.",
+            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share of buyers comparing prices).",
             saving=ct(finding.saving_ct),
             lowest=number(min(finding.lambdas), 2),
         )
@@ -123,7 +125,7 @@ def _week(result: Result, week: Week | None) -> Point:
         return Point("swing", label, gettext("Not known"), text)
     text = joined(
         measured_week.comparison_sentence(week),
-        None if measured_week.has_jump(week) else measured_week.extremes_sentence(week),
+        None if verdict or measured_week.has_jump(week) else measured_week.extremes_sentence(week),
         verdict,
     )
     return Point("swing", label, measured_week.figure(week), text)

@@ -72,12 +72,12 @@ def comparison_sentence(week: Week) -> str | None:
         return None
     before = swing(week.earlier)
     if before == swing(week):
-        return gettext("It was the same in the three weeks before.")
+        return gettext("The same as in the three weeks before.")
     if is_flat(week):
         return gettext("In the three weeks before, prices swung by %(swing)s ct/l.", swing=before)
     if week.pattern.range_ct > week.earlier.pattern.range_ct:
-        return gettext("That is up from %(swing)s in the three weeks before.", swing=before)
-    return gettext("That is down from %(swing)s in the three weeks before.", swing=before)
+        return gettext("Up from %(swing)s in the three weeks before.", swing=before)
+    return gettext("Down from %(swing)s in the three weeks before.", swing=before)
 
 
 def extremes_sentence(week: Week) -> str | None:

@@ -65,9 +65,7 @@ def law_sentence(watch: Watch) -> str | None:
                 **values,
             )
         else:
-            text = gettext(
-                "From %(first)s on, the law allows price rises only at %(hour)s.", **values
-            )
+            text = gettext("From %(first)s, the law allows rises only at %(hour)s.", **values)
         periods.append(text)
     return " ".join(periods) or None
 
@@ -118,16 +116,13 @@ def baseline_source(baseline: Baseline) -> str:
     )
 
 
-def baseline_days_sentence(baseline: Baseline) -> str:
-    """When the baseline's prices were measured, for below a headline that says where."""
-    days = span(baseline.first, baseline.last)
+def paper_sentence(baseline: Baseline) -> str | None:
+    """Says so if the baseline's prices are the paper's, and not this monitor's own."""
     if baseline.source == "measured":
-        return gettext("Prices of %(days)s.", days=days)
+        return None
     if baseline.is_as_published:
-        return gettext("From Table 1 of Siemroth's paper, %(days)s.", days=days)
-    return gettext(
-        "From the paper's prices, %(days)s, with this monitor's own cost or weights.", days=days
-    )
+        return gettext("From Table 1 of Siemroth's paper.")
+    return gettext("From the paper's prices, with this monitor's own cost or weights.")
 
 
 def baseline_sentence(baseline: Baseline | None) -> str:
