@@ -8,80 +8,34 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Literal
 
+from monitor._analysis.summing import Summing
 from monitor._common import formats
-from monitor._common.calendar import DAY, days_between
+from monitor._common.calendar import DAY, days_between, spans
 from monitor._common.fuels import FUELS
 from monitor._common.language import gettext, in_language
 from monitor._config.scopes import NATIONWIDE
+from monitor._config.watches import watches_from_json
 from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
+from monitor._store.row_files import RowFiles
 
+STALE_AFTER_DAYS = 2
+RECHECKED_DAYS = 14
+UNFINISHED_CYCLE = (
+    "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
+    "watchdog, or it could not use the database. The log says which."
+)
 # Two ranges that were loaded apart, such as a baseline and the recent days, have a long hole
 # between them. It is no gap, unless the source was asked for its days.
 _LONGEST_UNASKED_GAP = 28
 _DAYS_CHECKED_FOR_PRICES = 31
 
 
-@dataclass(frozen=True)
-class Coverage:
-    """The stored days at a glance.
-
-    `gaps` are the missing days between stored ones. `unpriced_days` are those of the newest
-    month's days on which no station had a valid price. `last_day` is never in the future.
-    """
-
-    first_day: date | None
-    last_day: date | None
-    days_stored: int
-    gaps: list[date]
-    waiting_days: list[date]
-    incomplete_days: list[date]
-    unpriced_days: list[date]
-
-
-def check_coverage(db: Database, today: date) -> Coverage:
-    """Survey the stored days."""
-    stored, incomplete = days.complete(db), days.incomplete(db)
-    past = [day for day in stored if day <= today]
-    return Coverage(
-        first_day=stored[0] if stored else None,
-        last_day=past[-1] if past else None,
-        days_stored=len(stored),
-        gaps=_gaps(db, past, set(incomplete)),
-        waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
-        incomplete_days=incomplete,
-        unpriced_days=_unpriced(db, past[-_DAYS_CHECKED_FOR_PRICES:]),
-    )
-
-
-def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]:
-    holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
-    asked = fetches.load(db, "prices") if holes else {}
-    gaps = []
-    for last, first in holes:
-        missing = days_between(last + DAY, first - DAY)
-        is_short = len(missing) <= _LONGEST_UNASKED_GAP
-        gaps += [day for day in missing if is_short or day in incomplete or day in asked]
-    return gaps
-
-
-def _unpriced(db: Database, newest: list[date]) -> list[date]:
-    if not newest:
-        return []
-    summed, priced = set(), set()
-    for fuel in FUELS:
-        hourly = sums.hourly(db, NATIONWIDE.key, fuel, newest[0], newest[-1])
-        for day, (_, station_seconds) in hourly.items():
-            summed.add(day)
-            if station_seconds.any():
-                priced.add(day)
-    return sorted(summed - priced)
-
-
 Code = Literal[
     "no_prices",
     "old_prices",
+    "old_source",
     "invalid_prices",
     "login_refused",
     "login_unreadable",
@@ -103,7 +57,7 @@ _FORMAT_1_SENTENCES: dict[Code, str] = {
 
 @dataclass(frozen=True)
 class StaleCause:
-    """One reason, with the day that its sentence names, if any."""
+    """Why prices are stale, or fresh again. It is stored as a code, and worded when it is shown."""
 
     code: Code
     day: date | None = None
@@ -117,6 +71,11 @@ class StaleCause:
                 return gettext("No prices are stored yet.")
             case "old_prices":
                 return gettext("The newest prices are from %(day)s, over two days ago.", day=day)
+            case "old_source":
+                return gettext(
+                    "The source's newest prices are from %(day)s. Later ones come from exports.",
+                    day=day,
+                )
             case "invalid_prices":
                 return gettext("The files from %(day)s on hold no valid prices.", day=day)
             case "login_refused":
@@ -135,50 +94,19 @@ class StaleCause:
                 return gettext("Prices are arriving again. The newest are from %(day)s.", day=day)
 
 
-def encode_causes(causes: Sequence[StaleCause]) -> str:
-    """The text that a `stale` or `recovered` event stores as its cause."""
-    return json.dumps(
-        [{"code": cause.code, "day": cause.day} for cause in causes], default=date.isoformat
-    )
-
-
-def decode_causes(stored: str | None) -> list[StaleCause]:
-    """The causes of a stored event."""
-    if not stored:
-        return []
-    if stored.startswith("["):
-        return [_cause(each["code"], each["day"]) for each in json.loads(stored)]
-    return [
-        _cause(code, found.groupdict().get("day"))
-        for code, sentence in _FORMAT_1_SENTENCES.items()
-        if (found := re.search(sentence, stored))
-    ]
-
-
-def cause_sentences(stored: str | None) -> tuple[str, ...]:
-    """A stored cause in the current language."""
-    return tuple(cause.sentence for cause in decode_causes(stored))
-
-
-def _cause(code: Code, day: str | None) -> StaleCause:
-    return StaleCause(code, date.fromisoformat(day) if day else None)
-
-
-STALE_AFTER_DAYS = 2
-RECHECKED_DAYS = 14
-UNFINISHED_CYCLE = (
-    "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
-    "watchdog, or it could not use the database. The log says which."
-)
-
-
 @dataclass(frozen=True)
 class Health:
-    """The state of the prices, the mail and the last cycle. The lists of days are `Coverage`'s."""
+    """The state of the prices, the mail and the last cycle.
+
+    `gaps` are the missing days between stored ones. `unpriced_days` are those of the newest
+    month's days on which no station had a valid price. `last_day` is never in the future.
+    `last_source_day` is the newest whole day, if cycles get prices from a source.
+    """
 
     today: date
     first_day: date | None
     last_day: date | None
+    last_source_day: date | None
     days_stored: int
     gaps: list[date]
     waiting_days: list[date]
@@ -214,9 +142,11 @@ class Health:
     @property
     def stale_cause(self) -> StaleCause | None:
         """Why the prices are stale, if they are."""
-        priced = self.last_priced_day
-        if priced and (self.today - priced).days <= STALE_AFTER_DAYS:
-            return None
+        priced, from_source = self.last_priced_day, self.last_source_day
+        oldest_fresh = self.today - STALE_AFTER_DAYS * DAY
+        if priced and priced >= oldest_fresh:
+            is_source_late = from_source and from_source < oldest_fresh
+            return StaleCause("old_source", from_source) if is_source_late else None
         if unpriced_since := [day for day in self.unpriced_days if not priced or day > priced]:
             return StaleCause("invalid_prices", min(unpriced_since))
         return StaleCause("old_prices", priced) if priced else StaleCause("no_prices")
@@ -261,7 +191,9 @@ class Health:
 
 def check_health(db: Database, today: date, unfinished_at: datetime | None = None) -> Health:
     """Survey the database. `unfinished_at` is the start of a later cycle that died, if any."""
-    coverage = check_coverage(db, today)
+    stored, incomplete = days.complete(db), days.incomplete(db)
+    past = [day for day in stored if day <= today]
+    has_source = notes.get(db, "has_run") and fetches.has_served(db)
     if unfinished_at:
         last_error: str | None = UNFINISHED_CYCLE
         last_error_at: str | None = unfinished_at.isoformat(timespec="seconds")
@@ -269,16 +201,86 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
         last_error, last_error_at = notes.get(db, "last_error"), notes.get(db, "last_error_at")
     return Health(
         today=today,
-        first_day=coverage.first_day,
-        last_day=coverage.last_day,
-        days_stored=coverage.days_stored,
-        gaps=coverage.gaps,
-        waiting_days=coverage.waiting_days,
-        incomplete_days=coverage.incomplete_days,
-        unpriced_days=coverage.unpriced_days,
+        first_day=stored[0] if stored else None,
+        last_day=past[-1] if past else None,
+        last_source_day=days.newest_whole(db, today) if has_source else None,
+        days_stored=len(stored),
+        gaps=_gaps(db, past, set(incomplete)),
+        waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
+        incomplete_days=incomplete,
+        unpriced_days=_unpriced(db, past[-_DAYS_CHECKED_FOR_PRICES:]),
         unsent_mail=len(outbox.unsent(db)),
         source_trouble=notes.source_trouble(db),
         is_failing=unfinished_at is not None or notes.get(db, "is_failing") is not None,
         last_error=last_error,
         last_error_at=last_error_at,
     )
+
+
+def latest_window_problems(db: Database, files: RowFiles, health: Health) -> list[str]:
+    """Why the latest window lacks days that the source could give, under the stored settings."""
+    settings = notes.get(db, "result_settings")
+    if settings is None or health.last_day is None:
+        return []
+    watches = watches_from_json(settings)
+    first = health.last_day - (watches[0].window_days - 1) * DAY
+    summing = Summing(db, files, watches[0].price_limits)
+    lacking = {day for watch in watches for day in summing.lacking_rows(watch.scope, first)}
+    if health.last_source_day:
+        # The more recent gaps are a problem whatever the source has said of them.
+        older = {day for day in health.gaps if first <= day < health.today - RECHECKED_DAYS * DAY}
+        lacking |= older - fetches.load(db, "prices").keys()
+    return [f"The latest window needs the rows of {spans(sorted(lacking))}."] if lacking else []
+
+
+def encode_causes(causes: Sequence[StaleCause]) -> str:
+    """The text that a `stale` or `recovered` event stores as its cause."""
+    return json.dumps(
+        [{"code": cause.code, "day": cause.day} for cause in causes], default=date.isoformat
+    )
+
+
+def decode_causes(stored: str | None) -> list[StaleCause]:
+    """The causes of a stored event."""
+    if not stored:
+        return []
+    if stored.startswith("["):
+        return [_cause(each["code"], each["day"]) for each in json.loads(stored)]
+    return [
+        _cause(code, found.groupdict().get("day"))
+        for code, sentence in _FORMAT_1_SENTENCES.items()
+        if (found := re.search(sentence, stored))
+    ]
+
+
+def cause_sentences(stored: str | None) -> tuple[str, ...]:
+    """A stored cause in the current language."""
+    return tuple(cause.sentence for cause in decode_causes(stored))
+
+
+def _cause(code: Code, day: str | None) -> StaleCause:
+    return StaleCause(code, date.fromisoformat(day) if day else None)
+
+
+def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]:
+    holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
+    asked = fetches.load(db, "prices") if holes else {}
+    gaps = []
+    for last, first in holes:
+        missing = days_between(last + DAY, first - DAY)
+        is_short = len(missing) <= _LONGEST_UNASKED_GAP
+        gaps += [day for day in missing if is_short or day in incomplete or day in asked]
+    return gaps
+
+
+def _unpriced(db: Database, newest: list[date]) -> list[date]:
+    if not newest:
+        return []
+    summed, priced = set(), set()
+    for fuel in FUELS:
+        hourly = sums.hourly(db, NATIONWIDE.key, fuel, newest[0], newest[-1])
+        for day, (_, station_seconds) in hourly.items():
+            summed.add(day)
+            if station_seconds.any():
+                priced.add(day)
+    return sorted(summed - priced)

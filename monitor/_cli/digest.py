@@ -12,6 +12,7 @@ from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
 from monitor._delivery.addressing import with_addresses
 from monitor._pipeline.messages import compose_now, deliver
+from monitor._pipeline.workspace import refuse_where_cycles_run, with_current_events
 from monitor._store import outbox
 
 log = logging.getLogger(__name__)
@@ -23,6 +24,8 @@ def make_digest(options: Options, output: Path | None, send: bool, now: datetime
     """Preview or send the weekly digest."""
     require_one_of(output=output, send=send)
     if send:
+        if options.config_path is None:
+            refuse_where_cycles_run(options.state)
         with options.writing(now) as workspace:
             outbox.queue(workspace.db, "digest", workspace.now)
             problems = deliver(workspace)
@@ -34,7 +37,7 @@ def make_digest(options: Options, output: Path | None, send: bool, now: datetime
             f"{output} exists and is not a mail written by the monitor, so it was left as it is. "
             "Choose another name, or remove it."
         )
-    with options.reading(now) as workspace:
+    with options.reading(now) as stored, with_current_events(stored) as workspace:
         message = compose_now(workspace, "digest")
     if output:
         output.write_bytes(with_addresses(message.as_bytes(), options.config.mail))

@@ -6,6 +6,7 @@ from monitor._cli.options import Options
 from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say
 from monitor._common.formats import as_json as to_json
+from monitor._pipeline.workspace import with_current_events
 from monitor._reports.records.results import event_record
 from monitor._reports.words.events import current_stories
 from monitor._reports.words.moves import track_record
@@ -13,7 +14,7 @@ from monitor._reports.words.moves import track_record
 
 def show_events(options: Options, as_json: bool) -> None:
     """List shifts and other events, oldest first, and whether the shifts held."""
-    with options.reading() as workspace:
+    with options.reading() as stored, with_current_events(stored) as workspace:
         stories = current_stories(workspace.db, workspace.watches)
         is_simulated = workspace.is_simulated
     if as_json:

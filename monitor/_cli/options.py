@@ -67,7 +67,8 @@ class Options:
         """Open the state folder as its one writer."""
         from monitor._pipeline.workspace import write_workspace
 
-        return write_workspace(self.state, self.config, now or berlin_now())
+        now, has_file = now or berlin_now(), self.config_path is not None
+        return write_workspace(self.state, self.config, now, has_config_file=has_file)
 
 
 def day(text: str) -> date:

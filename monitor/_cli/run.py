@@ -14,12 +14,15 @@ from monitor._daemon.signals import cycle_progress
 from monitor._pipeline.checks import check_settings
 from monitor._pipeline.configuration_notice import tell_operators_of_configuration
 from monitor._pipeline.cycle import record_failed_start, run_cycle
+from monitor._pipeline.workspace import refuse_where_cycles_run
 
 
 def run_once(options: Options, now: datetime | None) -> None:
     """Run one cycle: fetch, analyse, publish, and send what is due."""
     now = now or berlin_now()
     with cycle_progress() as progress, _reporting_a_bad_configuration(options, now, progress):
+        if options.config_path is None:
+            refuse_where_cycles_run(options.state)
         code = run_cycle(options.state, options.config, now, progress)
     raise click.exceptions.Exit(code)
 

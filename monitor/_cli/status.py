@@ -4,10 +4,8 @@ from datetime import datetime
 
 import click
 
-from monitor._analysis.health import Health, check_health
-from monitor._cli.options import (
-    Options,
-)
+from monitor._analysis.health import Health, check_health, latest_window_problems
+from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now, spans
 from monitor._common.formats import as_json as to_json
@@ -26,18 +24,19 @@ def show_status(options: Options, as_json: bool, now: datetime | None) -> None:
     unfinished_at = unfinished[-1].began_at if unfinished else None
     with open_for_reading(options.state.database) as db:
         health = check_health(db, (now or berlin_now()).date(), unfinished_at)
+        problems = health.problems + latest_window_problems(db, options.state.row_files, health)
     if as_json:
-        click.echo(to_json(_record(health)))
+        click.echo(to_json(_record(health, problems)))
     else:
-        say(*_lines(health))
-    raise click.exceptions.Exit(1 if health.problems else 0)
+        say(*_lines(health, problems))
+    raise click.exceptions.Exit(1 if problems else 0)
 
 
-def _record(health: Health) -> dict[str, object]:
+def _record(health: Health, problems: list[str]) -> dict[str, object]:
     """Users' scripts rely on these names: add, but never rename."""
     return {
-        "healthy": not health.problems,
-        "problems": health.problems,
+        "healthy": not problems,
+        "problems": problems,
         "first_day": health.first_day,
         "last_day": health.last_day,
         "age_days": health.age_days,
@@ -51,8 +50,8 @@ def _record(health: Health) -> dict[str, object]:
     }
 
 
-def _lines(health: Health) -> list[str]:
-    verdict = f"Unhealthy. {' '.join(health.problems)}" if health.problems else "Healthy."
+def _lines(health: Health, problems: list[str]) -> list[str]:
+    verdict = f"Unhealthy. {' '.join(problems)}" if problems else "Healthy."
     stored = f"{counted(health.days_stored, 'day')}, {health.first_day} to {health.last_day}"
     lines = [
         verdict,

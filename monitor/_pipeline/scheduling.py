@@ -18,6 +18,9 @@ from monitor._store import days, events, notes, outbox
 from monitor._store.database import Database
 from monitor._store.events import Event
 
+# Maintenance and outages mostly end by themselves, and cost nothing if they end within hours.
+_PATIENCE = timedelta(hours=6)
+
 
 def queue_digest_if_due(workspace: Workspace) -> None:
     """Queue this week's digest once its time has come, with the events not yet reported."""
@@ -26,12 +29,18 @@ def queue_digest_if_due(workspace: Workspace) -> None:
     week, last_week = week_of(slot.date()), notes.get(db, "last_digest_week")
     if week == last_week:
         return
-    # A new installation owes no digest for a time that passed days before it was made.
-    is_owed = week > last_week if last_week else now - slot < DAY
+    # A clock that goes back was wrong before, unless the stored prices show that it is wrong now.
+    is_believed = not days.complete(db, first=now.date() + DAY)
+    if last_week and week > last_week:
+        is_owed = True
+    else:  # A new installation, too, owes no digest for a time that passed days ago.
+        is_owed = now - slot < DAY and (is_believed or not last_week)
     is_sent = any(slot <= at < slot + WEEK for at in outbox.digest_times(db))
     with db.atomic():
         # The note also follows a clock that is set back, or one wrong date would end all digests.
         notes.put(db, "last_digest_week", week)
+        if is_believed:
+            outbox.date_back(db, now)
         if is_owed and not is_sent:
             _queue_digest(db, now)
 
@@ -52,10 +61,6 @@ def _latest_slot(schedule: str, now: datetime) -> datetime:
     days_ago = (now.weekday() - WEEKDAYS.index(weekday)) % 7
     slot = datetime.combine(now.date() - days_ago * DAY, time.fromisoformat(clock), BERLIN)
     return slot if slot <= now else slot - WEEK
-
-
-# Maintenance and outages mostly end by themselves, and cost nothing if they end within hours.
-_PATIENCE = timedelta(hours=6)
 
 
 def queue_notice_if_due(db: Database, now: datetime, *, may_send: bool) -> None:
@@ -80,6 +85,8 @@ def queue_notice_if_due(db: Database, now: datetime, *, may_send: bool) -> None:
         elif open_notice and not health.source_trouble:
             cause = encode_causes([StaleCause("prices_arriving", health.last_priced_day)])
             event = Event(now.date(), "recovered", cause=cause)
+            if open_notice.day > event.day:  # The clock was ahead.
+                events.put(db, replace(open_notice, day=event.day))
             if open_notice.message is not None:
                 event = replace(event, message=outbox.open_alert(db, now, "operators"))
             events.put(db, event)

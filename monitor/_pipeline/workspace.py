@@ -1,20 +1,25 @@
 """What every step works with: the state folder, the settings and the open database."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
+from monitor._analysis.refresh import is_refreshed, refresh_results
 from monitor._analysis.summing import Summing
+from monitor._common.errors import ConfigError
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
 from monitor._config.scopes import Scope, kept_scopes
-from monitor._config.watches import Watch, resolve_watches, settings_as_json
+from monitor._config.watches import Watch, resolve_watches, settings_as_json, watches_from_json
 from monitor._readers.hourly_tables import read_weights
 from monitor._store import notes
 from monitor._store.database import Database, copy_in_memory, open_for_reading, open_for_writing
 from monitor._store.state import State
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,7 @@ class Workspace:
 
     def summing(self) -> Summing:
         """A fresh comparison of the stored sums with the rows and the settings."""
-        analysis = self.config.analysis
-        return Summing(self.db, self.state.row_files, (analysis.min_price, analysis.max_price))
+        return Summing(self.db, self.state.row_files, self.watches[0].price_limits)
 
 
 def load_watches(config: Config) -> list[Watch]:
@@ -86,11 +90,45 @@ def with_current_sums(workspace: Workspace, only_day: date | None = None) -> Ite
 
 
 @contextmanager
+def with_current_events(workspace: Workspace) -> Iterator[Workspace]:
+    """Like `with_current_sums`, after which it is called, but for the events."""
+    if all(is_refreshed(workspace.db, watch) for watch in workspace.watches):
+        yield workspace
+        return
+    with copy_in_memory(workspace.db) as db:
+        refresh_results(db, workspace.watches, workspace.progress)
+        yield replace(workspace, db=db)
+
+
+@contextmanager
 def write_workspace(
-    state: State, config: Config, now: datetime, progress: Progress | None = None
+    state: State,
+    config: Config,
+    now: datetime,
+    progress: Progress | None = None,
+    *,
+    has_config_file: bool = True,
 ) -> Iterator[Workspace]:
-    """Open the state folder as its one writer. Raises BusyError if there is another."""
+    """Open the state folder as its one writer. Raises BusyError if there is another.
+
+    Where cycles run, a call without a configuration file keeps the stored watches and settings.
+    """
     watches = load_watches(config)
     with state.writing(), open_for_writing(state.database) as db:
-        notes.put(db, "result_settings", settings_as_json(config, watches))
+        stored = notes.get(db, "result_settings")
+        if stored and not has_config_file and notes.get(db, "has_run"):
+            log.info("No configuration file was given, so the stored watches and settings apply.")
+            watches = watches_from_json(stored)
+        else:
+            notes.put(db, "result_settings", settings_as_json(config, watches))
         yield Workspace(state, config, watches, db, now, progress or Progress())
+
+
+def refuse_where_cycles_run(state: State) -> None:
+    """For a call that sends mail and has no configuration file, which alone knows the readers."""
+    with open_for_reading(state.database) as db:
+        if notes.get(db, "has_run") and not notes.is_simulated(db):
+            raise ConfigError(
+                f"The cycles of {state.root} have a configuration file, but none was found. "
+                "Name it with --config."
+            )

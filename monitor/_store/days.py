@@ -64,6 +64,12 @@ def incomplete(db: Database) -> list[date]:
     return _days(db, "SELECT day FROM days WHERE is_incomplete ORDER BY day")
 
 
+def newest_whole(db: Database, last: date) -> date | None:
+    """The newest complete day up to `last` that came from the source or from a day file."""
+    query = "SELECT day FROM days WHERE is_whole AND NOT is_incomplete AND day <= ?"
+    return max(_days(db, query, str(last)), default=None)
+
+
 def load(db: Database) -> dict[date, StoredDay]:
     """Every day in the register, incomplete ones too, oldest first."""
     found = {}

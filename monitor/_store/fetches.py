@@ -45,6 +45,12 @@ def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
     }
 
 
+def has_served(db: Database) -> bool:
+    """Whether the source has ever given a good file of prices."""
+    condition = "kind = 'prices' AND coalesce(validator, sha256) IS NOT NULL"
+    return db.table("fetches").count_where(condition) > 0
+
+
 def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
     """Note the last request for a file."""
     row = {
