@@ -15,7 +15,7 @@ from monitor._analysis.groupings import OTHER_BRANDS, UNKNOWN
 from monitor._analysis.summing import Membership, OpenedDays
 from monitor._analysis.timelines import window_between
 from monitor._common.arrays import Ints
-from monitor._common.calendar import DAY, HOURS, days_between, is_kind, runs_of
+from monitor._common.calendar import DAY, HOURS, days_between, is_kind
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.fuels import FUELS
 from monitor._common.parallel import map_ahead
@@ -28,7 +28,7 @@ from monitor._model.windows import Window
 from monitor._profiles.opening import OpenedDay
 from monitor._profiles.stations import Listing
 from monitor._profiles.sums import DayGroups, GroupSums, add_up, sweep_stations
-from monitor._store import days, stations, sums
+from monitor._store import days, sums
 from monitor._store.database import Database
 from monitor._store.row_files import DamagedRowsError, RowFiles
 
@@ -207,12 +207,6 @@ class LocalMarkets:
     listings: Mapping[str, Listing]
     latest: SplitWindow | None = None
     baseline: SplitWindow | None = None
-
-
-def local_markets_inputs(db: Database) -> object:
-    """What the page depends on besides sums and settings: station lists, and the rows at hand."""
-    at_hand = [day for day, stored in days.load(db).items() if stored.has_rows_at_hand]
-    return list(stations.lists(db).items()), runs_of(at_hand)
 
 
 def local_markets(db: Database, files: RowFiles, watch: Watch, progress: Progress) -> LocalMarkets:

@@ -81,12 +81,12 @@ class SiteFolder:
         """
         wanted, known = {file.path: file for file in files}, self._manifest.files
         self._refuse_foreign_files(wanted.keys() - known.keys())
-        changed = [
+        stale = [
             file
             for name, file in wanted.items()
             if known.get(name) != file.fingerprint or not (self._path / name).is_file()
         ]
-        changed.sort(key=lambda file: _order_of_arrival(file.path, file.path in known))
+        stale.sort(key=lambda file: _order_of_arrival(file.path, file.path in known))
 
         make_folder(self._path, public=True)
         if not self._manifest.owner:
@@ -95,21 +95,28 @@ class SiteFolder:
         shutil.rmtree(staging, ignore_errors=True)
         staging.mkdir(mode=0o700)
         try:
-            for place, file in enumerate(
-                progress.track(changed, "Building the site", len(changed))
-            ):
-                make_folder((self._path / file.path).parent, public=True)
-                write_durably(staging / str(place), file.render(), public=True)
+            staged = self._stage(stale, staging, progress)
             # If the renames are cut short, the next build redoes these, whichever version they are.
-            self._put_manifest("", known | {file.path: "" for file in changed})
-            for place, file in enumerate(changed):
-                (staging / str(place)).replace(self._path / file.path)
+            self._put_manifest("", known | dict.fromkeys(staged, ""))
+            for name, aside in staged.items():
+                aside.replace(self._path / name)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
         for name in known.keys() - wanted.keys():
             (self._path / name).unlink(missing_ok=True)
         self._put_manifest(key, {name: file.fingerprint for name, file in wanted.items()})
-        return len(changed)
+        return len(staged)
+
+    def _stage(self, files: list[SiteFile], staging: Path, progress: Progress) -> dict[str, Path]:
+        """Render the files, and write those aside that turn out to differ from the site's."""
+        staged: dict[str, Path] = {}
+        for file in progress.track(files, "Building the site", len(files)):
+            content, path = file.render(), self._path / file.path
+            if not (path.is_file() and path.read_bytes() == content):
+                make_folder(path.parent, public=True)
+                staged[file.path] = aside = staging / str(len(staged))
+                write_durably(aside, content, public=True)
+        return staged
 
     def _is_own(self, manifest: _Manifest) -> bool:
         if self._path.resolve() == self._owner.state_folder.resolve() / "site":

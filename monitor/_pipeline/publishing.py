@@ -1,56 +1,31 @@
 """Bringing the site up to date. If nothing has changed, no result is loaded."""
 
-from monitor import __version__
-from monitor._analysis.health import check_health
-from monitor._analysis.local_markets import local_markets, local_markets_inputs
+from monitor._analysis.local_markets import local_markets
 from monitor._common.calendar import week_of
 from monitor._common.language import in_language
-from monitor._common.resources import TEMPLATES
 from monitor._delivery.site_folder import SiteFolder, SiteOwner
 from monitor._pipeline.workspace import Workspace
 from monitor._reports.site.builder import fingerprint_inputs
-from monitor._reports.site.pages import method_source, site_files
-from monitor._store import days, events, notes
+from monitor._reports.site.pages import site_files
+from monitor._store import days, notes
+from monitor._store.database import content_fingerprint
 
 
 def publish_site(workspace: Workspace) -> int:
     """Write those of the site's files that have changed, and return how many."""
-    db, config = workspace.db, workspace.config
-    health = check_health(db, workspace.now.date())
-    language = config.reports.language
-    sources = [
-        method_source(language),
-        *sorted((TEMPLATES / "site").iterdir()),
-        *(TEMPLATES / "locale").glob(f"{language}.po"),
-    ]
-    appearance = fingerprint_inputs(
-        __version__,
-        language,
-        workspace.is_simulated,
-        [path.read_bytes() for path in sources],
-    )
-    data = (days.revision(db), days.fingerprint(db), events.current(db), local_markets_inputs(db))
-    settings = (workspace.watches, config.analysis, config.period, config.reports.site_url)
-    key = fingerprint_inputs(
-        appearance, data, settings, health.staleness, health.gaps, health.last_day
-    )
+    db, config, watches = workspace.db, workspace.config, workspace.watches
+    today, progress = workspace.now.date(), workspace.progress
+    # The rule for each file holds for the whole site: its key covers all that it is made from.
+    key = fingerprint_inputs(content_fingerprint(db), config.model_dump_json(), watches, today)
     folder = open_site_folder(workspace)
     if folder.is_current(key):
         return 0
     # This also stores the sums by group of stations for the days that lack them.
-    markets = local_markets(db, workspace.state.row_files, workspace.watches[0], workspace.progress)
-    with in_language(language):
-        files = site_files(
-            db,
-            workspace.watches,
-            config,
-            health,
-            markets,
-            appearance,
-            workspace.now,
-            workspace.progress,
+    markets = local_markets(db, workspace.state.row_files, watches[0], progress)
+    with in_language(config.reports.language):
+        return folder.write(
+            key, site_files(db, config, watches, markets, today, progress), progress
         )
-        return folder.write(key, files, workspace.progress)
 
 
 def open_site_folder(workspace: Workspace) -> SiteFolder:

@@ -11,11 +11,22 @@ from pathlib import Path
 from sqlite_utils import Database, Migrations
 
 from monitor._common.errors import MonitorError
+from monitor._common.fingerprints import fingerprint_of
 from monitor._store.migrations import MIGRATIONS
 
-__all__ = ["Database", "copy_in_memory", "open_for_reading", "open_for_writing"]
+__all__ = [
+    "Database",
+    "content_fingerprint",
+    "copy_in_memory",
+    "open_for_reading",
+    "open_for_writing",
+]
 
 _BUSY_SECONDS = 20
+# Too large to read in every cycle. They change only together with a day's revision, a watch's
+# mark or a station list's entry.
+_DERIVED_TABLES = {"hourly_sums", "rises", "closing_prices", "group_sums", "windows", "listings"}
+_OUTBOX_TABLES = {"messages", "deliveries"}
 
 
 @contextmanager
@@ -60,6 +71,13 @@ def copy_in_memory(db: Database) -> Iterator[Database]:
     with closing(sqlite3.connect(":memory:")) as copy:
         db.conn.backup(copy)
         yield Database(copy, execute_plugins=False)
+
+
+def content_fingerprint(db: Database) -> str:
+    """A fingerprint that changes whenever anything stored does, apart from the outbox."""
+    names = sorted(set(db.table_names()) - _DERIVED_TABLES - _OUTBOX_TABLES)
+    tables = [db.execute(f'SELECT * FROM "{name}"').fetchall() for name in names]
+    return fingerprint_of(repr(tables).encode())
 
 
 @contextmanager

@@ -189,11 +189,5 @@ def changed_since(db: Database, scope: str, known_revision: int) -> list[date]:
     return _days(db, query, scope, known_revision, known_revision)
 
 
-def fingerprint(db: Database) -> str | None:
-    """All days' fingerprints in one text, which tells this database's days from another's."""
-    joined: str | None = db.execute("SELECT group_concat(fingerprint) FROM days").fetchone()[0]
-    return joined
-
-
 def _days(db: Database, query: str, *values: object) -> list[date]:
     return [date.fromisoformat(day) for (day,) in db.execute(query, values)]

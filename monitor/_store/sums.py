@@ -5,7 +5,6 @@ A scope is named by its key, such as "nationwide". The column `scopes.stations` 
 
 import json
 import zlib
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -22,9 +21,6 @@ from monitor._profiles.rows import PRICE_TYPE
 from monitor._profiles.sums import DayGroups, GroupSums, Sums
 from monitor._store import days
 from monitor._store.database import Database
-
-_USABLE_PRICES = """FROM hourly_prices
-    WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ? AND status = 'usable'"""
 
 
 @dataclass(frozen=True)
@@ -125,28 +121,6 @@ def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
         [_id(db, scope), fuel],
     )
     return {date.fromisoformat(day): seconds / 3600 for day, seconds in rows}
-
-
-def daily_prices(
-    db: Database, scope: str, fuel: Fuel, first: date, last: date
-) -> dict[date, list[float | None]]:
-    """Each usable day's 24 mean prices in euros. An hour without a price is None."""
-    rows = db.execute(
-        f"SELECT day, hour, price_eur {_USABLE_PRICES}", [scope, fuel, str(first), str(last)]
-    )
-    by_day: dict[str, list[float | None]] = defaultdict(lambda: [None] * HOURS)
-    for day, hour, price in rows:
-        by_day[day][hour] = price
-    return {date.fromisoformat(day): prices for day, prices in by_day.items()}
-
-
-def daily_prices_checksum(
-    db: Database, scope: str, fuel: Fuel, first: date, last: date
-) -> tuple[int, float]:
-    """Two numbers that change with `daily_prices`, at a fraction of its cost."""
-    query = f"SELECT count(*), total(price_eur * (hour + 1)) {_USABLE_PRICES}"
-    count, total = db.execute(query, [scope, fuel, str(first), str(last)]).fetchone()
-    return count, total
 
 
 def group_fingerprints(db: Database) -> set[str]:

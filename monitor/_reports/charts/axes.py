@@ -15,7 +15,7 @@ from matplotlib.transforms import ScaledTranslation, Transform
 from monitor._common.calendar import HOURS, days_between
 from monitor._common.formats import dated, hour, number
 from monitor._common.language import gettext
-from monitor._reports.charts.spec import Days, YAxis
+from monitor._reports.charts.spec import Days, Mark, YAxis
 
 # For light and for dark pages. Blue and orange are Okabe and Ito's, safe for colour blindness.
 COLOURS = {
@@ -25,10 +25,15 @@ COLOURS = {
     "ink": ("#1d262f", "#e7ecf1"),
     "grid": ("#dde2e7", "#333d47"),
     "shade": ("#f7ecd4", "#352e1d"),
+    "paper": ("#fefefe", "#14191f"),
 }
 LIGHT = {role: light for role, (light, _) in COLOURS.items()}
+# As a share of the font's size. It is a generous mean, as the reader's font is unknown.
+LETTER_WIDTH = 0.62
+# In inches.
+LINE_HEIGHT = 0.19
 _MOST_SHIFT_MARKS = 80
-_DATES_PER_INCH = 1.15
+_DATES_PER_INCH = 1.3
 
 
 def draw_hour_axis(axes: Axes) -> None:
@@ -37,30 +42,49 @@ def draw_hour_axis(axes: Axes) -> None:
     _x_ticks(axes, {at: hour(at) for at in range(0, HOURS + 1, 6)})
 
 
-def draw_day_axis(axes: Axes, days: Days, width: float, *, shade_rules: bool) -> None:
+def label_rows(days: Days, inches: float) -> list[list[tuple[Mark, float]]]:
+    """Sort the rules and periods into rows above the plot, so that no label touches another.
+
+    Each comes with the place on the axis, which is so many `inches` long, where its label starts.
+    """
+    left, right = _limits(days)
+    days_per_letter = (right - left) / inches * LETTER_WIDTH * 9 / 72
+    rows: list[list[tuple[Mark, float]]] = []
+    taken_until: list[float] = []
+    for mark in sorted([*days.rules, *days.periods]):
+        start, end = _ends(mark, days)
+        length = len(mark.label) * days_per_letter
+        place = min(start, right - length)
+        row = next((row for row, until in enumerate(taken_until) if until < place), len(rows))
+        if row == len(rows):
+            rows.append([])
+            taken_until.append(left)
+        rows[row].append((mark, place))
+        taken_until[row] = max(end, place + length)
+    return rows
+
+
+def draw_day_axis(axes: Axes, days: Days, inches: float, *, shade_rules: bool) -> None:
     """Label the x axis with dates, and mark rules, shifts and the user's periods on it."""
-    margin = max(0.5, (7 - (days.last - days.first).days) / 2)
-    left, right = days.first.toordinal() - margin, days.last.toordinal() + margin
+    left, right = _limits(days)
     axes.set_xlim(left, right)
-    ticks, pattern = _round_dates(date.fromordinal(ceil(left)), date.fromordinal(int(right)), width)
+    ticks, pattern = _round_dates(
+        date.fromordinal(ceil(left)), date.fromordinal(int(right)), inches
+    )
     # A date that was moved in from the end would run into its neighbour.
     ticks = [tick for tick in ticks if not _is_at_end(axes, tick.toordinal())]
     _x_ticks(axes, {tick.toordinal(): dated(tick, pattern) for tick in ticks})
     along_x = axes.get_xaxis_transform()
-    for rule in days.rules:
-        start = max(rule.first.toordinal() - 0.5, left)
-        end = min(rule.last.toordinal() + 0.5, right)
-        if shade_rules:
-            axes.axvspan(start, end, color=LIGHT["shade"], lw=0, zorder=-1)
-        if start > left:
-            axes.axvline(start, color=LIGHT["ink"], lw=1, ls=":")
-        is_late = (start - left) / (right - left) > 1 - 0.9 / width
-        place, side = (end, "right") if is_late else (start, "left")
-        axes.text(place, 1.015, rule.label, size=9, ha=side, transform=along_x)
-    for period in days.periods:
-        start = max(period.first.toordinal() - 0.5, left)
-        end = min(period.last.toordinal() + 0.5, right)
-        _draw_period(axes, start, end, period.label)
+    for row, labelled in enumerate(label_rows(days, inches)):
+        above = _moved(axes, along_x, 0, 2 + 72 * LINE_HEIGHT * row)
+        for mark, place in labelled:
+            start, end = _ends(mark, days)
+            axes.plot([start, end], [1, 1], color=LIGHT["muted"], transform=above, clip_on=False)
+            axes.text(place, 1, mark.label, size=9, va="bottom", transform=above)
+            edges = [edge for edge in (start, end) if left < edge < right]
+            axes.vlines(edges, 0, 1, color=LIGHT["muted"], lw=1, ls=":", transform=along_x)
+    for rule in days.rules if shade_rules else ():
+        axes.axvspan(*_ends(rule, days), color=LIGHT["shade"], lw=0, zorder=-1)
     if 0 < len(days.shifts) <= _MOST_SHIFT_MARKS:
         axes.plot(
             [shift.toordinal() for shift in days.shifts],
@@ -119,25 +143,18 @@ def _is_at_end(axes: Axes, place: float) -> bool:
     return place > right - 0.03 * (right - left)
 
 
-def _draw_period(axes: Axes, start: float, end: float, label: str) -> None:
-    along_x = axes.get_xaxis_transform()
-    bracket = ([start, start, end, end], [0, 0.99, 0.99, 0])
-    axes.plot(*bracket, "--", color=LIGHT["muted"], lw=1, transform=along_x, scaley=False)
-    axes.text(
-        (start + end) / 2,
-        0.96,
-        label,
-        size=8,
-        rotation=90,
-        ha="center",
-        va="top",
-        transform=along_x,
-        clip_on=True,
-        bbox={"facecolor": LIGHT["grid"], "linewidth": 0, "pad": 1.5, "alpha": 0.85},
-    )
+def _limits(days: Days) -> tuple[float, float]:
+    """The ends of the axis, which is at least a week long."""
+    margin = max(0.5, (7 - (days.last - days.first).days) / 2)
+    return days.first.toordinal() - margin, days.last.toordinal() + margin
 
 
-def _round_dates(first: date, last: date, width: float) -> tuple[list[date], str]:
+def _ends(mark: Mark, days: Days) -> tuple[float, float]:
+    left, right = _limits(days)
+    return max(mark.first.toordinal() - 0.5, left), min(mark.last.toordinal() + 0.5, right)
+
+
+def _round_dates(first: date, last: date, inches: float) -> tuple[list[date], str]:
     """The finest round dates whose labels fit, and the pattern to write them in."""
     every = days_between(first, last)
     months = [day for day in every if day.day == 1]
@@ -149,7 +166,7 @@ def _round_dates(first: date, last: date, width: float) -> tuple[list[date], str
         choices.append(([day for day in months if (day.month - 1) % n == 0], with_month))
     for n in (1, 2, 5, 25):
         choices.append(([day for day in years if day.year % n == 0], "y"))
-    return next(choice for choice in choices if len(choice[0]) <= _DATES_PER_INCH * width)
+    return next(choice for choice in choices if len(choice[0]) <= _DATES_PER_INCH * inches)
 
 
 def _moved(axes: Axes, transform: Transform, right: float, up: float) -> Transform:

@@ -2,30 +2,33 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from monitor._analysis.groupings import area_group
 from monitor._common.arrays import Floats
-from monitor._common.calendar import HOURS
-from monitor._common.formats import hour, number, span
+from monitor._common.formats import number, span
 from monitor._common.language import gettext
 from monitor._model.groups import CLEAR_GAP_CT, Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._profiles.stations import EAST, NORTH, SOUTH, WEST, Listing, position_of
-from monitor._reports.charts.shapes import WIDTH, Box, Dot, Picture, ShapeChart, Words
+from monitor._reports.charts.spec import Bar, Bars, Chart, Dot, DotMap
 from monitor._reports.words import local_markets
 from monitor._reports.words.local_markets import group_name
 from monitor._reports.words.setting import regime_label
 
-_LEFT = 122
 _LONGEST_NAME = 24
-_BAR, _BAR_STEP, _ROW_GAP = 8, 10, 7
-_ROOM_FOR_VALUE = 26
-# The latest window and the baseline, in the colours that they have in the site's other charts.
-_PAINTS = ("main", "accent")
+# The map's measures, in points. In Germany a degree of longitude is about 0.63 of one of latitude.
+_WIDTH, _RADIUS, _CELL = 324, 9.5, 6
+_PER_LONGITUDE = _WIDTH / (EAST - WEST)
+_PER_LATITUDE = _PER_LONGITUDE / math.cos(math.radians((NORTH + SOUTH) / 2))
+_SHADES = 5
+_SPREADING_ROUNDS = 60
+
+_Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -44,81 +47,66 @@ class WindowGroups:
         )
 
 
-def swings(grouping: Grouping, windows: Sequence[WindowGroups]) -> ShapeChart:
-    """Bars of each group's daily range. The latest window comes first, and gives the finding."""
-    picture = _with_legend(gettext("Daily swing, ct/l"), windows)
-    widest = max(group.range_ct for each in windows for group in each.comparison.groups)
-    scale = (WIDTH - _LEFT - _ROOM_FOR_VALUE) / (widest or 1)
-    for top, paint, group in _rows(picture, grouping, windows):
-        length = scale * group.range_ct
-        picture.boxes.append(Box(_LEFT, top, length, _BAR, paint))
-        value = number(group.range_ct, 1)
-        picture.words.append(Words(_LEFT + length + 3, top + _BAR / 2, value, size=8))
-    title = local_markets.swing_finding(grouping, windows[0].comparison)
-    alt = gettext("Bar chart of each group's daily swing. The table below has the numbers.")
-    return ShapeChart(title, alt, picture)
+def swings(grouping: Grouping, windows: Sequence[WindowGroups], source: str) -> Chart:
+    """Bars of each group's swing. The latest window comes first, and gives the finding."""
+
+    def bar(group: Group) -> Bar:
+        return Bar([(0, group.range_ct)], note=number(group.range_ct, 1))
+
+    return Chart(
+        local_markets.swing_finding(grouping, windows[0].comparison),
+        gettext("Bar chart of each group's daily swing. The table below has the numbers."),
+        _bars(gettext("Daily swing, ct/l"), grouping, windows, bar, "from zero"),
+        source,
+    )
 
 
 def good_hours(
-    grouping: Grouping, windows: Sequence[WindowGroups], legal_hour: int | None
-) -> ShapeChart:
+    grouping: Grouping, windows: Sequence[WindowGroups], legal_hour: int | None, source: str
+) -> Chart:
     """Each group's near-best hours along the day. The first free window gives the finding."""
-    picture = _with_legend(gettext("Hours about as good as the best (dot)"), windows)
-    step = (WIDTH - _LEFT) / HOURS
-    for top, paint, group in _rows(picture, grouping, windows):
-        near_best = group.solution.near_best_hours
-        for at in range(HOURS):
-            shown = paint if at in near_best else "grid"
-            picture.boxes.append(Box(_LEFT + at * step, top, step - 0.8, _BAR, shown))
-        if (best := group.solution.optimal_hour) is not None:
-            picture.dots.append(Dot(_LEFT + (best + 0.5) * step - 0.4, top + _BAR / 2, 2, "paper"))
-    for at in range(0, HOURS, 6):
-        middle = _LEFT + (at + 0.5) * step - 0.4
-        picture.boxes.append(Box(middle - 0.4, picture.height - _ROW_GAP, 0.8, 3, "muted"))
-        picture.words.append(Words(middle, picture.height + 2, hour(at), "muted", anchor="middle"))
-    picture.height += 12
+
+    def bar(group: Group) -> Bar:
+        best = group.solution.optimal_hour
+        pieces = [(at + 0.05, at + 0.95) for at in group.solution.near_best_hours]
+        return Bar(pieces, dot=None if best is None else best + 0.5)
+
+    bars = _bars(gettext("Hours about as good as the best (dot)"), grouping, windows, bar, "hours")
     if windows[0].window.regime != "free":
-        picture.add_text(gettext("Hours computed under a price rule largely echo that rule."))
+        echo = gettext("Hours computed under a price rule largely echo that rule.")
+        bars = replace(bars, caveat=f"{echo} {bars.caveat}")
     judged = next((each for each in windows if each.window.regime == "free"), windows[0])
-    title = local_markets.hours_finding(judged.window, judged.comparison, legal_hour)
-    alt = gettext("Chart of each group's best hours. The table below has the numbers.")
-    return ShapeChart(title, alt, picture)
+    return Chart(
+        local_markets.hours_finding(judged.window, judged.comparison, legal_hour),
+        gettext("Chart of each group's best hours. The table below has the numbers."),
+        bars,
+        source,
+    )
 
 
-def _with_legend(unit: str, windows: Sequence[WindowGroups]) -> Picture:
-    picture = Picture()
-    picture.add_text(unit, size=10)
-    for paint, each in zip(_PAINTS, windows, strict=False):
-        picture.add_key(paint, each.label)
-    picture.height += _ROW_GAP
-    return picture
+def _bars(
+    unit: str,
+    grouping: Grouping,
+    windows: Sequence[WindowGroups],
+    bar: Callable[[Group], Bar],
+    x_axis: Literal["from zero", "hours"],
+) -> Bars:
+    """A row for each group, with a bar for each window that has the group."""
+    bars = {
+        each.label: {group.name: bar(group) for group in each.comparison.groups} for each in windows
+    }
+    names = list(dict.fromkeys(name for by_name in bars.values() for name in by_name))
+    series = {label: [by_name.get(name) for name in names] for label, by_name in bars.items()}
+    rows = [_shortened(group_name(grouping, name)) for name in names]
+    return Bars(unit, rows, series, x_axis, _no_cause())
 
 
-def _rows(
-    picture: Picture, grouping: Grouping, windows: Sequence[WindowGroups]
-) -> Iterator[tuple[float, str, Group]]:
-    """Name each group on the left, and yield the top and the paint of each bar that it has."""
-    by_name = [{group.name: group for group in each.comparison.groups} for each in windows]
-    for name in dict.fromkeys(name for groups in by_name for name in groups):
-        label = group_name(grouping, name)
-        if len(label) > _LONGEST_NAME:
-            label = label[: _LONGEST_NAME - 1] + "…"
-        middle = picture.height + (len(windows) * _BAR_STEP - 2) / 2
-        picture.words.append(Words(_LEFT - 6, middle, label, anchor="end"))
-        for paint, groups in zip(_PAINTS, by_name, strict=False):
-            if name in groups:
-                yield picture.height, paint, groups[name]
-            picture.height += _BAR_STEP
-        picture.height += _ROW_GAP
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-# Points for each degree. In Germany a degree of longitude is about 0.63 of one of latitude.
-_PER_LONGITUDE = WIDTH / (EAST - WEST)
-_PER_LATITUDE = _PER_LONGITUDE / math.cos(math.radians((NORTH + SOUTH) / 2))
-_RADIUS = 9.5
-_CELL = 6
-_SHADES = 5
-_SPREADING_ROUNDS = 60
+def _no_cause() -> str:
+    return gettext("This describes groups of stations, and shows no cause.")
 
 
 @dataclass(frozen=True)
@@ -126,7 +114,7 @@ class Ground:
     """Where things lie on the map, in points: each area's middle, and where there are stations."""
 
     middles: dict[str, tuple[float, float]]
-    land: list[Box]
+    land: list[_Box]
 
 
 def ground_of(listings: Iterable[Listing]) -> Ground:
@@ -143,37 +131,36 @@ def ground_of(listings: Iterable[Listing]) -> Ground:
     )
 
 
-def _land(points: Iterable[tuple[float, float]]) -> list[Box]:
+def _land(points: Iterable[tuple[float, float]]) -> list[_Box]:
     """The cells of a grid that hold a point. Neighbours in a row are joined, for a small file."""
-    boxes: list[Box] = []
+    boxes: list[_Box] = []
     for top, left in sorted({(y // _CELL * _CELL, x // _CELL * _CELL) for x, y in points}):
-        if boxes and (boxes[-1].top, boxes[-1].left + boxes[-1].width) == (top, left):
-            boxes[-1] = replace(boxes[-1], width=boxes[-1].width + _CELL)
-        else:
-            boxes.append(Box(left, top, _CELL, _CELL, "land"))
+        is_neighbour = boxes and boxes[-1][1:3] == (top, left)
+        start = boxes.pop()[0] if is_neighbour else left
+        boxes.append((start, top, left + _CELL, top + _CELL))
     return boxes
 
 
-def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
-    """A dot for each area, shaded by its daily range. None if no area can be placed."""
+def swing_map(ground: Ground, areas: WindowGroups, source: str) -> Chart | None:
+    """A dot for each area, shaded by its swing. None if no area can be placed."""
     known = local_markets.known_groups(areas.comparison)
     groups = [group for group in known if group.name in ground.middles]
     if not groups:
         return None
-    picture = Picture()
-    picture.add_text(gettext("Daily swing, ct/l"), size=10)
-    picture.add_text(areas.label, size=9)
     lowest, step = shade_scale([group.range_ct for group in groups])
-    _add_scale(picture, lowest, step)
-
-    top = picture.height
-    picture.boxes += [replace(box, top=top + box.top) for box in ground.land]
-    middles = _spread(np.array([ground.middles[group.name] for group in groups]))
-    for group, (x, y) in zip(groups, middles.tolist(), strict=True):
-        shade = int((group.range_ct - lowest) / step)
-        picture.dots.append(Dot(x, top + y, _RADIUS, f"shade-{shade}"))
-        picture.words.append(Words(x, top + y, group.name, f"on-{shade}", anchor="middle"))
-    picture.height += (NORTH - SOUTH) * _PER_LATITUDE + _CELL
+    middles = _spread(np.array([ground.middles[group.name] for group in groups])).tolist()
+    dot_map = DotMap(
+        gettext("Daily swing, ct/l"),
+        size=(_WIDTH, (NORTH - SOUTH) * _PER_LATITUDE + _CELL),
+        ground=ground.land,
+        dots=[
+            Dot(x, y, group.name, int((group.range_ct - lowest) / step))
+            for group, (x, y) in zip(groups, middles, strict=True)
+        ],
+        radius=_RADIUS,
+        scale=[number(lowest + edge * step, 1) for edge in range(_SHADES + 1)],
+        caveat=f"{areas.label}. {_no_cause()}",
+    )
     alt = gettext(
         "Map of Germany with a dot for each post-code area, darker where the daily swing is "
         "larger. The table below has the numbers."
@@ -181,7 +168,7 @@ def swing_map(ground: Ground, areas: WindowGroups) -> ShapeChart | None:
     # Each window has a map of its own, so a title that is quoted must say which it speaks of.
     days = span(areas.window.first, areas.window.last)
     title = f"{days}: {local_markets.swing_finding('area', areas.comparison)}"
-    return ShapeChart(title, alt, picture)
+    return Chart(title, alt, dot_map, source)
 
 
 def shade_scale(ranges_ct: Sequence[float]) -> tuple[float, float]:
@@ -197,16 +184,6 @@ def shade_scale(ranges_ct: Sequence[float]) -> tuple[float, float]:
         step += CLEAR_GAP_CT
 
 
-def _add_scale(picture: Picture, lowest: float, step: float) -> None:
-    left, width, top = 12, 36, picture.height + 3
-    for shade in range(_SHADES):
-        picture.boxes.append(Box(left + shade * width, top, width, 8, f"shade-{shade}"))
-    for edge in range(_SHADES + 1):
-        label = number(lowest + edge * step, 1)
-        picture.words.append(Words(left + edge * width, top + 15, label, size=8, anchor="middle"))
-    picture.height += 26
-
-
 def _spread(points: Floats) -> Floats:
     """Push dots apart until none hides another, as they would in Berlin and on the Ruhr."""
     # Dots at one spot would have no direction to part in.
@@ -217,5 +194,5 @@ def _spread(points: Floats) -> Floats:
         np.fill_diagonal(distance, np.inf)
         overlap = np.maximum(2 * _RADIUS + 0.5 - distance, 0)
         points += 0.4 * (apart * (overlap / distance)[:, :, None]).sum(axis=1)
-        points[:, 0] = points[:, 0].clip(_RADIUS + 1, WIDTH - _RADIUS - 1)
+        points[:, 0] = points[:, 0].clip(_RADIUS + 1, _WIDTH - _RADIUS - 1)
     return points

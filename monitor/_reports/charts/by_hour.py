@@ -2,37 +2,101 @@
 
 from collections.abc import Sequence
 
-from monitor._analysis.measured_week import Week
-from monitor._analysis.results import Baseline, Result
+from monitor._analysis.measured_week import MeanDay, Week
+from monitor._analysis.results import Result
 from monitor._common.calendar import HOURS
-from monitor._common.formats import ct, dated, hour, hours, number, share, span
+from monitor._common.formats import ct, day, hour, hours, number, share, span
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._model.equilibrium import Solution
 from monitor._reports.charts.spec import Chart, Plot, Series
-from monitor._reports.words.names import watch_title, weights_name
-from monitor._reports.words.setting import baseline_source, source_line
+from monitor._reports.words.names import stations, watch_title, weights_name
+from monitor._reports.words.setting import (
+    baseline_source,
+    joined,
+    regime_sentence,
+    source_line,
+)
+from monitor._store.events import Event, Facts
 
 
 def week(week: Week, watch: Watch) -> Chart:
     """The week's average day, beside the week before if the two may be compared."""
-    days = [week, week.previous] if week.previous else [week]
-    series = [Series(span(each.first, each.last), _above_cheapest(each.prices)) for each in days]
+    title = gettext("The week's average day")
+    series = [Series(_week_to(week), _above_cheapest_ct(week.prices))]
+    if before := week.previous:
+        title = gettext("The week's average day, beside the week before")
+        series.append(
+            Series(_week_to(before), _above_cheapest_ct(before.prices), "dashed", "muted")
+        )
+    days = span(week.first, week.last)
     return Chart(
-        gettext("The week's average day"),
+        title,
         gettext("Line chart of each hour's price above that of the cheapest hour."),
-        Plot(gettext("Price above the cheapest hour, ct/l"), series, y_axis="from zero"),
-        watch_title(watch),
+        _day_plot(series, caveat="" if before else days),
+        f"{watch_title(watch)}, {stations(week.mean_stations)}, {days}.",
     )
+
+
+def before_and_after(event: Event, facts: Facts) -> Chart:
+    """The average day when the old hour was still announced, and at the event."""
+    before, after = facts.prices_before, facts.prices_after
+    dearest_before, dearest = before.index(max(before)), after.index(max(after))
+    title = gettext("The dearest hour of the day is still %(hour)s", hour=hour(dearest))
+    if dearest != dearest_before:
+        title = gettext(
+            "The dearest hour of the day moved from %(before)s to %(after)s",
+            before=hour(dearest_before),
+            after=hour(dearest),
+        )
+    earlier_label = gettext("Period to %(day)s", day=day(facts.before_day))
+    series = [
+        Series(earlier_label, _above_cheapest_ct(before), "dashed", "accent"),
+        Series(gettext("Period to %(day)s", day=day(event.day)), _above_cheapest_ct(after)),
+    ]
+    alt = gettext("Line chart of prices by hour of the day, before and after the change.")
+    return Chart(title, alt, _day_plot(series))
 
 
 def savings(result: Result) -> Chart | None:
     """What each reset-hour saves on free prices: the window's own, or else the baseline's."""
     if result.window.regime == "free":
-        return _savings(result.solution, _days(result), source_line(result))
-    if result.baseline is None:
+        solution, caveat, source = result.solution, _days(result), source_line(result)
+    elif baseline := result.baseline:
+        solution = baseline.solution
+        caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
+        source = gettext(
+            "%(watch)s under free pricing, calculated from %(source)s.",
+            watch=watch_title(result.watch),
+            source=baseline_source(baseline),
+        )
+    else:
         return None
-    return _baseline_savings(result, result.baseline)
+    if solution.optimal_hour is None:
+        return None
+    near_best = solution.near_best_hours
+    values = [solution.candidate(at).saving_ct for at in range(HOURS)]
+    near = [values[at] if at in near_best else None for at in range(HOURS)]
+    others = [None if at in near_best else values[at] for at in range(HOURS)]
+    series = [
+        Series(gettext("Best, or about as good"), near, "bars"),
+        Series(gettext("Other hours"), others, "bars", "muted"),
+    ]
+    title = gettext(
+        "Against freely set prices, a daily rise at %(hour)s would save most in the model",
+        hour=hour(solution.optimal_hour),
+    )
+    if len(near_best) > 1:
+        title = gettext(
+            "In the model, these hours for the daily rise would save about the same: %(hours)s",
+            hours=hours(near_best),
+        )
+    alt = gettext(
+        "Bar chart of the saving for each hour of the daily rise. Best or about as good: "
+        "%(hours)s.",
+        hours=hours(near_best),
+    )
+    unit = gettext("Saving in the model by hour of the rise, ct/l")
+    return Chart(title, alt, Plot(unit, series, y_axis="from zero", caveat=caveat), source)
 
 
 def prices(result: Result) -> Chart:
@@ -45,7 +109,15 @@ def prices(result: Result) -> Chart:
     )
     series = [Series(gettext("Observed"), values)]
     plot = Plot(gettext("Mean price, euros per litre"), series, caveat=_days(result))
-    return Chart(_extremes_title(result), alt, plot, source_line(result))
+    title = gettext("Prices were the same all day")
+    if result.pattern.half_gone_hour is not None:
+        title = gettext(
+            "Prices were highest at %(dearest)s and lowest at %(cheapest)s, %(range)s ct/l apart",
+            dearest=hour(result.finding.dearest_hour),
+            cheapest=hour(result.finding.cheapest_hour),
+            range=number(result.pattern.range_ct, 1),
+        )
+    return Chart(title, alt, plot, source_line(result))
 
 
 def lambdas(result: Result) -> Chart:
@@ -65,7 +137,8 @@ def lambdas(result: Result) -> Chart:
         Series(gettext("Cost ± 5 ct"), dearer, "band", upper=cheaper),
     ]
     alt = gettext("Line chart of λ by hour. It is lowest at %(hour)s, with %(value)s.", **lowest)
-    return _model_chart(result, title, alt, _lambda_unit(), series)
+    unit = gettext("λ, the inferred share of price-sensitive buyers")
+    return _model_chart(result, title, alt, unit, series)
 
 
 def weights(result: Result) -> Chart:
@@ -146,9 +219,9 @@ def rule_check(result: Result) -> Chart | None:
 
 
 def rises(result: Result) -> Chart | None:
-    """The share of price rises by hour. None if there are none, or the prices were polled."""
+    """The share of price rises by hour. None without any, and under a rule, which fixes it."""
     counts = result.finding.rises
-    if counts is None or not counts.total:
+    if counts is None or not counts.total or result.window.regime == "rule":
         return None
     title = gettext(
         "%(share)s of rises were reported in the hour from %(hour)s",
@@ -165,79 +238,29 @@ def rises(result: Result) -> Chart | None:
     )
 
 
-def _baseline_savings(result: Result, baseline: Baseline) -> Chart | None:
-    source = gettext(
-        "%(watch)s under free pricing, calculated from %(source)s.",
-        watch=watch_title(result.watch),
-        source=baseline_source(baseline),
-    )
-    caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
-    return _savings(baseline.solution, caveat, source)
-
-
-def _savings(solution: Solution, caveat: str, source: str) -> Chart | None:
-    if solution.optimal_hour is None:
-        return None
-    near_best = solution.near_best_hours
-    values = [solution.candidate(at).saving_ct for at in range(HOURS)]
-    near = [values[at] if at in near_best else None for at in range(HOURS)]
-    others = [None if at in near_best else values[at] for at in range(HOURS)]
-    series = [
-        Series(gettext("Best, or about as good"), near, "bars"),
-        Series(gettext("Other hours"), others, "bars", "muted"),
-    ]
-    title = gettext(
-        "Against freely set prices, a daily rise at %(hour)s would save most in the model",
-        hour=hour(solution.optimal_hour),
-    )
-    if len(near_best) > 1:
-        title = gettext(
-            "In the model, these hours for the daily rise would save about the same: %(hours)s",
-            hours=hours(near_best),
-        )
-    alt = gettext(
-        "Bar chart of the saving for each hour of the daily rise. Best or about as good: "
-        "%(hours)s.",
-        hours=hours(near_best),
-    )
-    unit = gettext("Saving in the model by hour of the rise, ct/l")
-    return Chart(title, alt, Plot(unit, series, y_axis="from zero", caveat=caveat), source)
-
-
 def _model_chart(result: Result, title: str, alt: str, unit: str, series: list[Series]) -> Chart:
-    """A chart of the model's output, which under a rule carries the caveat."""
+    """A chart of the model's output. Its download says how far the regime lets one trust it."""
     if result.finding.optimal_hour is None:
         title = gettext("Prices were the same all day")
-    caveat = _days(result) if result.window.regime == "free" else _echo()
-    return Chart(title, alt, Plot(unit, series, caveat=caveat), source_line(result))
-
-
-def _extremes_title(result: Result) -> str:
-    if result.pattern.half_gone_hour is None:
-        return gettext("Prices were the same all day")
-    return gettext(
-        "Prices were highest at %(dearest)s and lowest at %(cheapest)s, %(range)s ct/l apart",
-        dearest=hour(result.finding.dearest_hour),
-        cheapest=hour(result.finding.cheapest_hour),
-        range=number(result.pattern.range_ct, 1),
+    source = joined(
+        source_line(result), regime_sentence(result.window.regime, result.window.legal_hour)
     )
+    return Chart(title, alt, Plot(unit, series, caveat=_days(result)), source)
 
 
-def _above_cheapest(euros: Sequence[float]) -> list[float]:
-    return [100 * (price - min(euros)) for price in euros]
+def _day_plot(series: list[Series], caveat: str = "") -> Plot:
+    unit = gettext("Price above the cheapest hour, ct/l")
+    return Plot(unit, series, y_axis="from zero", caveat=caveat)
 
 
-def _period_to(result: Result) -> str:
-    return gettext("Period to %(day)s", day=dated(result.window.last, gettext("d MMM")))
+def _above_cheapest_ct(euros: Sequence[float]) -> list[float]:
+    cheapest = min(euros)
+    return [100 * (price - cheapest) for price in euros]
+
+
+def _week_to(week: MeanDay) -> str:
+    return gettext("Week to %(day)s", day=day(week.last))
 
 
 def _days(result: Result) -> str:
     return span(result.window.first, result.window.last)
-
-
-def _lambda_unit() -> str:
-    return gettext("λ, the inferred share of price-sensitive buyers")
-
-
-def _echo() -> str:
-    return gettext("Shaped by the price rule: no evidence about demand.")

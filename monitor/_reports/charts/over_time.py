@@ -1,78 +1,64 @@
-"""Charts over time: the best hour, its saving, λ, the swing and the number of stations."""
+"""Charts over time: the best hour, its saving, λ, the swing and the number of stations.
+
+Each title is worked out from the values that are drawn, so that it agrees with the line.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
+from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
 from monitor._analysis.results import History, Result
+from monitor._common.arrays import Floats
 from monitor._common.calendar import HOURS, days_between
-from monitor._common.formats import ct, day, hour, number, span
+from monitor._common.formats import ct, day, hour, listed, number, span
 from monitor._common.language import gettext, ngettext
-from monitor._reports.charts.spec import Chart, Days, Heat, Plot, Series, Stretch, Values
+from monitor._model.equilibrium import NEAR_BEST_CT
+from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values
 from monitor._reports.words.names import stations, watch_title
-from monitor._reports.words.setting import regime_label
+from monitor._reports.words.setting import joined, regime_label
 
 _MOST_COLUMNS = 700
 
 
 class TimeAxis:
-    """The days from `first` to `last`, and the result of the window that ends on each.
+    """A watch's days from `first` to `last`, and the result of the window that ends on each.
 
     The axis starts at the first of them that has a result. Without one, it cannot be charted.
     """
 
-    def __init__(
-        self, history: History, first: date, last: date, periods: Sequence[Stretch]
-    ) -> None:
+    def __init__(self, history: History, first: date, last: date, periods: Sequence[Mark]) -> None:
         self.watch = history.watch
         self.results = [each for each in history.results if first <= each.window.last <= last]
-        self.first = self.results[0].window.last if self.results else first
-        self.last = last
-        self.shifts = [
-            step.window.last
-            for step in history.changes
-            if step.decision.reason == "shift" and first <= step.window.last <= last
-        ]
-        self._periods = periods
-
-    @cached_property
-    def days(self) -> Days:
-        """The axis itself, with the rules and the user's periods that touch it."""
+        first = self.results[0].window.last if self.results else first
+        self.weeks = [week for _, week in history.weekly if week and first <= week.last <= last]
         rules = [
-            Stretch(rule.first, rule.last or self.last, regime_label("rule", rule.hour))
+            Mark(rule.first, rule.last or last, regime_label("rule", rule.hour))
             for rule in self.watch.settings.rules
         ]
-        periods = self._touching(self._periods)
-        return Days(self.first, self.last, self._touching(rules), periods=periods)
+
+        def touching(marks: Sequence[Mark]) -> list[Mark]:
+            return [mark for mark in marks if mark.first <= last and mark.last >= first]
+
+        self.days = Days(first, last, touching(rules), periods=touching(periods))
 
     @property
-    def days_with_shifts(self) -> Days:
-        """The axis with a mark for each shift."""
-        return replace(self.days, shifts=self.shifts)
-
-    @cached_property
-    def free_results(self) -> list[Result]:
-        """The results on freely set prices."""
-        return [result for result in self.results if result.window.regime == "free"]
-
-    @cached_property
     def source(self) -> str:
-        """What the charts' figures were measured on, and when."""
-        mean_stations = float(np.mean([each.finding.mean_stations for each in self.results]))
+        """What the figures were measured on, and when."""
         return gettext(
             "%(watch)s, %(stations)s on average, %(days)s.",
             watch=watch_title(self.watch),
-            stations=stations(mean_stations),
-            days=span(self.first, self.last),
+            stations=stations(fmean([each.finding.mean_stations for each in self.results])),
+            days=span(self.days.first, self.days.last),
         )
 
     @property
-    def source_of_windows(self) -> str:
-        """The source, for charts in which a day stands for the window that ends on it."""
+    def source_of_model(self) -> str:
+        """The source of a chart of the model's results, and how to read them."""
         count = self.watch.window_days
         window = ngettext(
             "Each point is the average of %(count)s day.",
@@ -80,164 +66,142 @@ class TimeAxis:
             count,
             count=count,
         )
-        return f"{self.source} {window}"
+        echo = gettext("Under the rule, the model's results largely echo it.")
+        return joined(self.source, window, echo if self.days.rules else None)
 
-    @property
-    def newest_day(self) -> str:
-        """The day of the newest result. It may be months older than the newest prices."""
-        return day(self.results[-1].window.last)
+    def by_day(self, values: Iterable[tuple[date, float | None]]) -> Values:
+        """One value for each day of the axis. A day without one stays a gap."""
+        first = self.days.first
+        placed: list[float | None] = [None] * ((self.days.last - first).days + 1)
+        for each, value in values:
+            if each >= first:
+                placed[(each - first).days] = value
+        return placed
 
-    def each(self, value: Callable[[Result], float | None]) -> Values:
-        """One value for each day. A day without a result stays a gap."""
-        values: list[float | None] = [None] * ((self.last - self.first).days + 1)
-        for result in self.results:
-            values[(result.window.last - self.first).days] = value(result)
-        return values
-
-    def by_day(self, values: Callable[[Result], Values]) -> dict[date, Values]:
-        """24 values for each day with a result."""
-        return {result.window.last: values(result) for result in self.results}
-
-    def columns(self, by_day: Mapping[date, Values]) -> tuple[list[Values], int]:
+    def columns(self, by_result: Floats) -> tuple[list[Values], int]:
         """A heat map's columns, and how many days each averages so that a long axis fits."""
-        gap = [None] * HOURS
-        every_day = [by_day.get(each, gap) for each in days_between(self.first, self.last)]
-        width = len(every_day) // _MOST_COLUMNS + 1
-        if width == 1:
-            return every_day, 1
-        grid, starts = np.array(every_day, dtype=np.float64), range(0, len(every_day), width)
-        totals = np.add.reduceat(np.nan_to_num(grid), starts)
-        counts = np.add.reduceat((~np.isnan(grid)).astype(int), starts)
-        means = (totals / np.maximum(counts, 1)).astype(object)
+        first, length = self.days.first, (self.days.last - self.days.first).days + 1
+        width = length // _MOST_COLUMNS + 1
+        places = np.array([(each.window.last - first).days // width for each in self.results])
+        counts = np.bincount(places)
+        totals = np.zeros((len(counts), HOURS))
+        np.add.at(totals, places, by_result)
+        means = (totals / np.maximum(counts, 1)[:, None]).astype(object)
         means[counts == 0] = None
         return means.tolist(), width
 
-    def _touching(self, stretches: Sequence[Stretch]) -> list[Stretch]:
-        return [each for each in stretches if each.first <= self.last and each.last >= self.first]
 
-
-def hours(axis: TimeAxis) -> Chart:
+def hours(axis: TimeAxis) -> Chart | None:
     """The announced hour and each window's optimum, on a band of the near-best hours."""
-    count = len(axis.shifts)
-    title = gettext("The confirmed hour did not shift")
-    if len({result.window.legal_hour for result in axis.results}) > 1:
-        title = gettext("The confirmed hour did not shift, apart from the change of rule")
-    if count:
-        title = ngettext(
-            "The confirmed hour shifted %(count)s time",
-            "The confirmed hour shifted %(count)s times",
-            count,
-            count=count,
-        )
-    if count == 1:
-        title = gettext("The confirmed hour shifted once, on %(day)s", day=day(axis.shifts[0]))
-    series = [
-        Series(gettext("Confirmed"), axis.each(lambda result: result.announced_hour), "ribbon"),
-        Series(gettext("Best"), axis.each(lambda r: r.finding.optimal_hour), "dots", "accent"),
+    results = axis.results
+    if not results:
+        return None
+    steps = [
+        after
+        for before, after in pairwise(each for each in results if each.announced_hour is not None)
+        if before.announced_hour != after.announced_hour
     ]
-    band = Heat(*axis.columns(axis.by_day(_near_best)), gettext("About as good"), "band")
+    shifts = [
+        step.window.last for step in steps if step.change and step.change.decision.reason == "shift"
+    ]
+    title = _hours_title(shifts, moved_with_law=len(steps) > len(shifts))
+    if all(each.finding.optimal_hour is None for each in results):
+        title = gettext("Prices were the same all day, so no hour is better than another")
+    announced = axis.by_day((each.window.last, each.announced_hour) for each in results)
+    optimal = axis.by_day((each.window.last, each.finding.optimal_hour) for each in results)
+    series = [
+        Series(gettext("Confirmed"), announced, "ribbon"),
+        Series(gettext("Best"), optimal, "dots", "accent"),
+    ]
+    is_near_best = np.array([each.finding.loss_ct for each in results]) <= NEAR_BEST_CT
+    band = Heat(*axis.columns(is_near_best.astype(float)), gettext("About as good"), "band")
     unit = gettext("Hour of the daily rise")
     return Chart(
         title,
         gettext("Chart of the confirmed hour, the best hour and those about as good, by day."),
-        Plot(unit, series, axis.days_with_shifts, band, "hours", _echo(axis)),
-        axis.source_of_windows,
+        Plot(unit, series, replace(axis.days, shifts=shifts), band, "hours"),
+        axis.source_of_model,
     )
 
 
-def losses(axis: TimeAxis) -> Chart:
-    """A heat map of what each reset-hour loses against the best."""
-    means = np.mean([each.finding.loss_ct for each in axis.free_results or axis.results], axis=0)
-    values = {
-        "least": hour(int(means.argmin())),
-        "most": hour(int(means.argmax())),
-        "loss": ct(means.max()),
-    }
-    if axis.free_results:
-        title = gettext(
-            "With freely set prices, %(least)s lost least against the best hour, and %(most)s most "
-            "(%(loss)s ct/l on average)",
-            **values,
-        )
-    else:
-        title = gettext(
-            "On prices shaped by the rule, %(least)s lost least against the computed hour, and "
-            "%(most)s most (%(loss)s ct/l on average)",
-            **values,
-        )
-    columns = axis.columns(axis.by_day(lambda result: result.finding.loss_ct))
-    heat = Heat(*columns, gettext("Loss, ct/l"), "loss")
-    return Chart(
-        title,
-        gettext("Heat map of what each reset-hour loses against the best, by day."),
-        Plot(gettext("Reset-hour"), [], axis.days, heat, "hours", _echo(axis)),
-        axis.source_of_windows,
-    )
+def savings(axis: TimeAxis) -> Chart | None:
+    """Each window's saving with its interval, but for windows that span a change of rule."""
+    results = [each for each in axis.results if each.window.regime != "mixed"]
+    if not results:
+        return None
 
+    def extent(some: list[Result]) -> str:
+        amounts = [each.finding.saving_ct for each in some]
+        return _extent(ct(min(amounts)), ct(max(amounts)))
 
-def savings(axis: TimeAxis) -> Chart:
-    """Each window's saving, with the interval of its day-to-day noise."""
-    amounts = [result.finding.saving_ct for result in axis.free_results or axis.results]
-    extent = {"low": ct(min(amounts)), "high": ct(max(amounts))}
-    if axis.free_results:
-        title = gettext(
-            "With freely set prices, the model's saving lay between %(low)s and %(high)s ct/l",
-            **extent,
-        )
-    else:
-        title = gettext(
-            "On prices shaped by the rule, the computed saving lay between %(low)s and %(high)s "
-            "ct/l",
-            **extent,
-        )
-    low = axis.each(lambda result: _saving_interval(result)[0])
-    high = axis.each(lambda result: _saving_interval(result)[1])
-    series = [
-        Series(gettext("Saving"), axis.each(lambda result: result.finding.saving_ct)),
-        Series(gettext("Day-to-day noise, 95%%"), low, "band", upper=high),
+    intervals = [
+        (each.window.last, uncertainty.saving_interval_ct)
+        for each in results
+        if (uncertainty := each.finding.uncertainty)
     ]
-    unit = gettext("Saving at the best hour, ct/l")
+    saving = axis.by_day((each.window.last, each.finding.saving_ct) for each in results)
+    lows = axis.by_day((last, low) for last, (low, _) in intervals)
+    highs = axis.by_day((last, high) for last, (_, high) in intervals)
+    series = [
+        Series(gettext("Saving"), saving),
+        Series(gettext("Day-to-day noise, 95%%"), lows, "band", upper=highs),
+    ]
     return Chart(
-        title,
+        gettext("The model's saving was %(amounts)s", amounts=_by_regime(results, extent)),
         gettext("Line chart of each window's saving, with its interval."),
-        Plot(unit, series, axis.days, y_axis="from zero", caveat=_echo(axis)),
-        axis.source_of_windows,
+        Plot(gettext("Saving at the best hour, ct/l"), series, axis.days, y_axis="from zero"),
+        axis.source_of_model,
     )
 
 
-def lambdas(axis: TimeAxis) -> Chart:
-    """A heat map of λ."""
-    dearest = Counter(each.finding.dearest_hour for each in axis.free_results or axis.results)
-    lowest = hour(dearest.most_common(1)[0][0])
-    if axis.free_results:
-        title = gettext("With freely set prices, λ was most often lowest at %(hour)s", hour=lowest)
-    else:
-        title = gettext(
-            "On prices shaped by the rule, λ was most often lowest at %(hour)s", hour=lowest
-        )
-    heat = Heat(*axis.columns(axis.by_day(lambda result: result.finding.lambdas)), "λ", "share")
+def lambdas(axis: TimeAxis) -> Chart | None:
+    """A heat map of λ by hour and day."""
+    if not axis.results:
+        return None
+
+    def usual_hour(some: list[Result]) -> str:
+        [(dearest, _)] = Counter(each.finding.dearest_hour for each in some).most_common(1)
+        return gettext("at %(hour)s", hour=hour(dearest))
+
+    title = gettext("Prices were the same all day")
+    if moving := [each for each in axis.results if each.finding.optimal_hour is not None]:
+        title = gettext("λ was most often lowest %(hours)s", hours=_by_regime(moving, usual_hour))
+    heat = Heat(
+        *axis.columns(np.array([each.finding.lambdas for each in axis.results])), "λ", "share"
+    )
     return Chart(
         title,
         gettext("Heat map of λ by hour and day."),
-        Plot(gettext("Hour of the day"), [], axis.days, heat, "hours", _echo(axis)),
-        axis.source_of_windows,
+        Plot(gettext("Hour of the day"), [], axis.days, heat, "hours"),
+        axis.source_of_model,
     )
 
 
-def _near_best(result: Result) -> Values:
-    near_best = result.finding.near_best_hours
-    return [float(at in near_best) for at in range(HOURS)]
-
-
-def _saving_interval(result: Result) -> tuple[float | None, float | None]:
-    uncertainty = result.finding.uncertainty
-    return uncertainty.saving_interval_ct if uncertainty else (None, None)
-
-
-def _echo(axis: TimeAxis) -> str:
-    if not axis.days.rules:
-        return ""
-    return gettext("Under the rule, the model's results largely echo it.")
+def swings(axis: TimeAxis) -> Chart | None:
+    """Each week's measured swing, over the days of that week."""
+    # Averaging days with different peaks flattens both, so a mixed week would show a false dip.
+    weeks = [week for week in axis.weeks if week.regime != "mixed"]
+    if not (axis.results and weeks):
+        return None
+    sizes = [week.pattern.range_ct for week in weeks]
+    title = gettext(
+        "The measured swing was %(amounts)s, and %(last)s in the week to %(day)s",
+        amounts=_extent(number(min(sizes), 1), number(max(sizes), 1)),
+        last=number(sizes[-1], 1),
+        day=day(weeks[-1].last),
+    )
+    values = axis.by_day(
+        (each, size)
+        for week, size in zip(weeks, sizes, strict=True)
+        for each in days_between(week.first, week.last)
+    )
+    unit = gettext("Dearest less cheapest hour, ct/l")
+    return Chart(
+        title,
+        gettext("Line chart of the gap between the dearest and the cheapest hour, by week."),
+        Plot(unit, [Series(unit, values)], axis.days, y_axis="from zero"),
+        axis.source,
+    )
 
 
 def station_counts(counts: dict[date, float], source: str) -> Chart:
@@ -259,3 +223,35 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
         Plot(unit, series, Days(first, last), y_axis="from zero"),
         source,
     )
+
+
+def _hours_title(shifts: Sequence[date], *, moved_with_law: bool) -> str:
+    if not shifts:
+        if moved_with_law:
+            return gettext("The confirmed best hour moved only when the law changed")
+        return gettext("The confirmed best hour did not shift")
+    how_often = gettext("once, on %(day)s", day=day(shifts[0]))
+    if len(shifts) > 1:
+        how_often = gettext("%(count)s times", count=number(len(shifts)))
+    if moved_with_law:
+        return gettext(
+            "The confirmed best hour shifted %(how_often)s, and also moved with the law",
+            how_often=how_often,
+        )
+    return gettext("The confirmed best hour shifted %(how_often)s", how_often=how_often)
+
+
+def _extent(low: str, high: str) -> str:
+    if low == high:
+        return gettext("%(amount)s ct/l", amount=low)
+    return gettext("%(low)s to %(high)s ct/l", low=low, high=high)
+
+
+def _by_regime(results: list[Result], describe: Callable[[list[Result]], str]) -> str:
+    """Describe the results on free prices and those under a rule apart, as they do not compare."""
+    parts = []
+    if free := [each for each in results if each.window.regime == "free"]:
+        parts.append(gettext("%(value)s with freely set prices", value=describe(free)))
+    if ruled := [each for each in results if each.window.regime == "rule"]:
+        parts.append(gettext("%(value)s under the rule", value=describe(ruled)))
+    return listed(parts) or describe(results)

@@ -1,6 +1,6 @@
 """What a chart shows, as plain data. Drawing is slow, so it happens only when this has changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
@@ -16,7 +16,7 @@ class Series:
 
     label: str
     values: Values
-    style: Literal["line", "dashed", "steps", "ribbon", "dots", "crosses", "bars", "band"] = "line"
+    style: Literal["line", "dashed", "ribbon", "dots", "bars", "band"] = "line"
     colour: Literal["main", "accent", "muted"] = "main"
     upper: Values = ()
 
@@ -25,18 +25,17 @@ class Series:
 class Heat:
     """One column of 24 values for every `days_per_column` days.
 
-    A "price" map is bright where prices are high, a "loss" map where losses are small, and a
-    "share" map where shares are large. A "band" is one pale colour behind the series, as strong
-    as its value from 0 to 1, and `unit` is its entry in the legend.
+    A "share" map is bright where shares are large. A "band" is one pale colour behind the series,
+    as strong as its value from 0 to 1, and `unit` is its entry in the legend.
     """
 
     columns: Sequence[Values]
     days_per_column: int
     unit: str
-    kind: Literal["price", "loss", "share", "band"]
+    kind: Literal["share", "band"]
 
 
-class Stretch(NamedTuple):
+class Mark(NamedTuple):
     """Days that a chart marks and names. Both ends are included."""
 
     first: date
@@ -50,14 +49,14 @@ class Days:
 
     first: date
     last: date
-    rules: Sequence[Stretch] = ()
+    rules: Sequence[Mark] = ()
     shifts: Sequence[date] = ()
-    periods: Sequence[Stretch] = ()
+    periods: Sequence[Mark] = ()
 
 
 @dataclass(frozen=True)
 class Plot:
-    """All that is drawn. Without `days`, the x axis is the 24 clock hours."""
+    """Values along an x axis. Without `days`, the x axis is the 24 clock hours."""
 
     unit: str
     series: Sequence[Series] = ()
@@ -65,6 +64,53 @@ class Plot:
     heat: Heat | None = None
     y_axis: YAxis = "fit"
     caveat: str = ""
+
+
+class Bar(NamedTuple):
+    """The start and end of each piece of a level bar, with a note at its end or a dot on it."""
+
+    pieces: Sequence[tuple[float, float]]
+    note: str = ""
+    dot: float | None = None
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Named rows of level bars. Each series, by its label, has a bar or None for each row."""
+
+    unit: str
+    rows: Sequence[str]
+    series: Mapping[str, Sequence[Bar | None]]
+    x_axis: Literal["from zero", "hours"]
+    caveat: str = ""
+
+
+class Dot(NamedTuple):
+    """A labelled dot on a map. Its `shade` counts from 0, the palest."""
+
+    x: float
+    y: float
+    label: str
+    shade: int
+
+
+@dataclass(frozen=True)
+class DotMap:
+    """Dots on a grey ground, in points from the top left corner.
+
+    The `ground` is made of boxes: left, top, right and bottom. `scale` names the shades' edges.
+    """
+
+    unit: str
+    size: tuple[float, float]
+    ground: Sequence[tuple[float, float, float, float]]
+    dots: Sequence[Dot]
+    radius: float
+    scale: Sequence[str]
+    caveat: str = ""
+
+
+AnyPlot = Plot | Bars | DotMap
 
 
 @dataclass(frozen=True)
@@ -77,5 +123,5 @@ class Chart:
 
     title: str
     alt: str
-    plot: Plot
+    plot: AnyPlot
     source: str = ""

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from monitor._common.formats import day, hour
-from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._reports.charts.spec import Chart, Plot, Series
+from monitor._reports.charts import by_hour
 from monitor._reports.mail.draft import Draft
 from monitor._reports.records.results import event_record
 from monitor._reports.words.cautions import thin_coverage_sentence
@@ -13,7 +11,7 @@ from monitor._reports.words.events import Story, current_stories, stories_of
 from monitor._reports.words.moves import Move, moves_of, track_record
 from monitor._store import events, notes
 from monitor._store.database import Database
-from monitor._store.events import Event, Facts
+from monitor._store.events import Event
 
 # These keep the HTML under the size at which mail clients clip it.
 _MOST_EVENTS = 30
@@ -36,7 +34,7 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
     charts: dict[int, dict[str, str]] = {}
     for event in (story.event for story in leads + others):
         if event.facts and event.facts.prices_after and len(charts) < _MOST_CHARTS:
-            charts[event.id] = draft.attach(_before_and_after(event, event.facts))
+            charts[event.id] = draft.attach(by_hour.before_and_after(event, event.facts))
     is_simulated = notes.is_simulated(db)
     values = {}
     for story in stories:
@@ -88,32 +86,3 @@ def _section_values(section: Move, values: dict[int, dict[str, object]]) -> dict
         "lead": values[section.lead.event.id],
         "others": [values[story.event.id] for story in section.others],
     }
-
-
-def _before_and_after(event: Event, facts: Facts) -> Chart:
-    """The daily pattern of prices when the old hour was still announced, and at the event."""
-    before, after = facts.prices_before, facts.prices_after
-    dearest_before, dearest = before.index(max(before)), after.index(max(after))
-    if dearest == dearest_before:
-        title = gettext("The dearest hour of the day is still %(hour)s", hour=hour(dearest))
-    else:
-        title = gettext(
-            "The dearest hour of the day moved from %(before)s to %(after)s",
-            before=hour(dearest_before),
-            after=hour(dearest),
-        )
-    earlier_label = gettext("Period to %(day)s", day=day(facts.before_day))
-    series = [
-        Series(earlier_label, _above_cheapest_ct(before), style="dashed", colour="accent"),
-        Series(gettext("Period to %(day)s", day=day(event.day)), _above_cheapest_ct(after)),
-    ]
-    return Chart(
-        title=title,
-        alt=gettext("Line chart of prices by hour of the day, before and after the change."),
-        plot=Plot(gettext("Price above the cheapest hour, ct/l"), series, y_axis="from zero"),
-    )
-
-
-def _above_cheapest_ct(prices: Sequence[float]) -> list[float]:
-    cheapest = min(prices)
-    return [100 * (price - cheapest) for price in prices]

@@ -1,19 +1,37 @@
-"""Collects the site's files: pages from templates, and the charts that they show."""
+"""Collects the site's files, and holds the one rule for when any of them is stale.
 
-from collections.abc import Callable, Mapping
+A file is stale if the program, or any value that the file is made from, has changed. Its
+fingerprint is taken of the very values that its template or drawing is given, so nothing can show
+on it that the fingerprint misses.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 
 from pydantic_core import to_json
 
+import monitor
 from monitor._common import formats
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.language import current_language
-from monitor._common.resources import TEMPLATES
-from monitor._reports.charts.spec import Chart, Plot
-from monitor._reports.charts.titled import titled_svg
+from monitor._common.resources import METHOD, TEMPLATES
+from monitor._reports.charts.spec import Chart
 from monitor._reports.templating import environment
-from monitor._reports.words import best_hour, names, setting
+from monitor._reports.words import best_hour, cautions, local_markets, names, setting
+from monitor._reports.words.first_screen import first_screen
+
+# What templates may call. All of it works on its arguments alone.
+_WORDING = {
+    "best_hour": best_hour,
+    "cautions": cautions,
+    "first_screen": first_screen,
+    "local_markets": local_markets,
+    "names": names,
+    "setting": setting,
+    "span": formats.span,
+}
 
 
 @dataclass(frozen=True)
@@ -23,18 +41,6 @@ class SiteFile:
     path: str
     fingerprint: str
     render: Callable[[], bytes]
-
-
-def fingerprint_inputs(*inputs: object) -> str:
-    """A fingerprint of plain data and dataclasses. It serves only to skip unchanged files."""
-    # Several times faster than repr() on the thousands of floats in a history.
-    return fingerprint_of(to_json(inputs, bytes_mode="hex"))
-
-
-def text_file(path: str, text: str) -> SiteFile:
-    """A file whose content is already at hand."""
-    content = text.encode()
-    return SiteFile(path, fingerprint_of(content), lambda: content)
 
 
 @dataclass(frozen=True)
@@ -48,85 +54,84 @@ class Figure:
     download_path: str
 
 
+def fingerprint_inputs(*inputs: object) -> str:
+    """A fingerprint of the program and of plain data. Anything else, such as a database, raises."""
+    return fingerprint_of(to_json([_program(), inputs]))
+
+
+def text_file(path: str, text: str) -> SiteFile:
+    """A file whose content is already at hand."""
+    content = text.encode()
+    return SiteFile(path, fingerprint_of(content), lambda: content)
+
+
 class Builder:
     """Gathers files in the current language, and leaves the slow work until one is written.
 
-    `appearance` changes with the release and the templates, and so redraws everything.
+    `history_page` is where the menu's "History" leads.
     """
 
-    def __init__(self, appearance: str, *, simulated: bool) -> None:
-        self.files: list[SiteFile] = []
+    def __init__(self, *, simulated: bool, history_page: str) -> None:
+        self.files: dict[str, SiteFile] = {}
         self.simulated = simulated
-        self._appearance = (appearance, current_language())
-        self._pictures: dict[str, Callable[[], bytes]] = {}
-        self._jinja = environment([TEMPLATES / "site"])
-        self._jinja.globals |= {
+        self._on_every_page = {
+            "language": current_language(),
             "simulated": simulated,
-            "answers": best_hour,
-            "details": best_hour,
-            "names": names,
-            "sentences": setting,
-            "span": formats.span,
+            "history_page": history_page,
         }
+        self._jinja = environment([TEMPLATES / "site"])
+        self._jinja.globals |= _WORDING
 
     def text(self, path: str, text: str) -> None:
         """Add a file with this content."""
-        self.files.append(text_file(path, text))
+        self.files[path] = text_file(path, text)
 
     def page(self, path: str, template: str, **values: object) -> None:
-        """Add a page that is rendered on every build."""
-        self.text(path, self._render(path, template, values))
-
-    def lazy_page(
-        self, path: str, template: str, inputs: object, values: Callable[[], Mapping[str, object]]
-    ) -> None:
-        """Add a page that is rendered only when `inputs` change. They must cover all it shows."""
-        fingerprint = fingerprint_inputs(self._appearance, inputs)
-        self.files.append(
-            SiteFile(path, fingerprint, lambda: self._render(path, template, values()).encode())
+        """Add a page. The `values` must be plain data, and are all that its template sees."""
+        values |= self._on_every_page | {"path": path, "root": "../" * path.count("/")}
+        self.files[path] = SiteFile(
+            path,
+            fingerprint_inputs(template, values),
+            lambda: self._jinja.get_template(template).render(values).encode(),
         )
 
     def figure(self, chart: Chart | None, *, wide: bool = False) -> Figure | None:
-        """Add a chart's pictures. A `wide` one also gets a picture for large screens."""
+        """Add a chart's picture and its download. A `wide` one also gets one for large screens."""
         if chart is None:
             return None
-        name = fingerprint_inputs(self._appearance, chart.plot)
-        words = fingerprint_inputs(name, wide, chart.title, chart.alt, chart.source)
-        return self._figure(name, words, lambda: chart, wide)()
-
-    def lazy_figure(
-        self, inputs: object, chart: Callable[[], Chart], *, wide: bool = False
-    ) -> Callable[[], Figure]:
-        """Add a chart that is worked out only when `inputs` change, for a lazy page."""
-        name = fingerprint_inputs(self._appearance, inputs)
-        return self._figure(name, name, cache(chart), wide)
-
-    def _figure(
-        self, name: str, download_name: str, chart: Callable[[], Chart], wide: bool
-    ) -> Callable[[], Figure]:
         # Files are named after their content, so that no browser shows an old chart on a new page.
-        path = self._picture(name, lambda: chart().plot, wide=False)
-        wide_path = self._picture(f"{name}-wide", lambda: chart().plot, wide=True) if wide else None
-        picture = self._pictures[wide_path or path]
-        download_path = f"charts/{download_name}-titled.svg"
-        self.files.append(
-            SiteFile(download_path, download_name, lambda: titled_svg(chart(), picture()))
-        )
-        return lambda: Figure(chart().title, chart().alt, path, wide_path, download_path)
+        name = fingerprint_inputs(chart, current_language(), self.simulated)
 
-    def _picture(self, name: str, plot: Callable[[], Plot], *, wide: bool) -> str:
-        @cache
-        def draw() -> bytes:
-            from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
+        def add(suffix: str, render: Callable[[], bytes]) -> str:
+            path = f"charts/{name}{suffix}.svg"
+            return self.files.setdefault(path, SiteFile(path, name, render)).path
 
-            return drawing.svg(plot(), simulated=self.simulated, wide=wide)
+        path, wide_path = add("", cache(partial(_picture, chart, self.simulated, False))), None
+        if wide:
+            wide_path = add("-wide", cache(partial(_picture, chart, self.simulated, True)))
+        download = partial(_download, chart, self.files[wide_path or path])
+        download_path = add("-wide-titled" if wide else "-titled", download)
+        return Figure(chart.title, chart.alt, path, wide_path, download_path)
 
-        path = f"charts/{name}.svg"
-        if path not in self._pictures:
-            self._pictures[path] = draw
-            self.files.append(SiteFile(path, name, draw))
-        return path
 
-    def _render(self, path: str, template: str, values: Mapping[str, object]) -> str:
-        root = "../" * path.count("/")
-        return self._jinja.get_template(template).render(values, root=root, path=path)
+def _picture(chart: Chart, simulated: bool, wide: bool) -> bytes:
+    from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
+
+    return drawing.svg(chart.plot, simulated=simulated, wide=wide)
+
+
+def _download(chart: Chart, picture: SiteFile) -> bytes:
+    from monitor._reports.charts import drawing
+
+    return drawing.titled_svg(chart, picture.render())
+
+
+@cache
+def _program() -> str:
+    """A fingerprint of the code, the templates and the method pages."""
+    paths = [
+        *Path(monitor.__file__).parent.rglob("*.py"),
+        *TEMPLATES.rglob("*.*"),
+        *METHOD.parent.glob(f"{METHOD.stem}*"),
+    ]
+    return fingerprint_of(b"".join(path.read_bytes() for path in sorted(paths)))

@@ -1,16 +1,21 @@
 """The numbers behind the site, as CSV and JSON that explain themselves. They are always English."""
 
+from collections.abc import Sequence
+
 from pydantic_core import to_json
 
-from monitor._analysis.results import History, free_history
+from monitor._analysis.results import FreeHistory, History
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
+from monitor._common.language import in_language
+from monitor._config.watches import Watch
 from monitor._reports.records.csv_text import csv_frame
-from monitor._reports.records.history import history_csv, history_records, years_csv
+from monitor._reports.records.history import history_csv, history_records, weeks_csv, years_csv
 from monitor._reports.records.results import Record, event_record, result_record, settings_record
 from monitor._reports.site.builder import Builder
-from monitor._reports.words.events import Story
+from monitor._reports.words.events import current_stories
 from monitor._reports.words.setting import CREDIT
+from monitor._store.database import Database
 
 _ABOUT: Record = {
     "units": (
@@ -26,27 +31,31 @@ _BY_HOUR += [f"lambda_{hour:02}" for hour in range(HOURS)]
 _BY_HOUR += [f"loss_{hour:02}_ct" for hour in range(HOURS)]
 
 
-def add_downloads(site: Builder, histories: list[History], english_stories: list[Story]) -> None:
-    """Add each watch's data files, the events (given oldest first) and the page that lists them."""
-    about = _ABOUT | {"simulated": site.simulated}
-    with_years = []
-    for history in histories:
-        watch, stem = history.watch, f"data/{history.watch.slug}"
-        rows = history_records(history, simulated=site.simulated)
-        named = about | {"watch": watch.name, "settings": settings_record(watch)}
-        site.text(f"{stem}.history.csv", history_csv(watch, rows))
-        site.text(f"{stem}.history.json", to_json(named | {"history": rows}).decode())
-        site.text(f"{stem}.by-hour.csv", _by_hour(history, site.simulated))
-        if history.latest:
-            latest = result_record(history.latest, history.latest_week, simulated=site.simulated)
-            site.text(f"{stem}.latest.json", as_json(about | latest))
-        if free := free_history(history):
-            years = years_csv(watch, free, simulated=site.simulated)
-            site.text(f"{stem}.by-year.csv", years)
-            with_years.append(watch.name)
-    told = [event_record(story, simulated=site.simulated) for story in english_stories]
-    site.text("data/events.json", as_json(about | {"events": told}))
-    site.page("downloads.html", "downloads.html.j2", histories=histories, with_years=with_years)
+def add_watch_data(site: Builder, history: History, free: FreeHistory | None) -> None:
+    """Add a watch's data files."""
+    watch, stem, simulated = history.watch, f"data/{history.watch.slug}", site.simulated
+    about = _ABOUT | {"simulated": simulated}
+    rows = history_records(history, simulated=simulated)
+    named = about | {"watch": watch.name, "settings": settings_record(watch)}
+    site.text(f"{stem}.history.csv", history_csv(watch, rows))
+    site.text(f"{stem}.history.json", to_json(named | {"history": rows}).decode())
+    site.text(f"{stem}.by-hour.csv", _by_hour(history, simulated))
+    site.text(f"{stem}.by-week.csv", weeks_csv(history, simulated=simulated))
+    if result := history.latest:
+        latest = result_record(result, history.latest_week, simulated=simulated)
+        site.text(f"{stem}.latest.json", as_json(about | latest))
+    if free:
+        site.text(f"{stem}.by-year.csv", years_csv(watch, free, simulated=simulated))
+
+
+def add_downloads(site: Builder, db: Database, watches: Sequence[Watch]) -> None:
+    """Add the events as data, and the page that lists all data files that the site has by now."""
+    with in_language("en"):
+        stories = current_stories(db, watches)
+    told = [event_record(story, simulated=site.simulated) for story in stories]
+    site.text("data/events.json", as_json(_ABOUT | {"simulated": site.simulated, "events": told}))
+    files = [path for path in site.files if path.startswith("data/")]
+    site.page("downloads.html", "downloads.html.j2", watches=watches, files=files)
 
 
 def _by_hour(history: History, simulated: bool) -> str:

@@ -1,108 +1,163 @@
-"""Which pages the site has, and what goes into the front page."""
+"""Which pages the site has, and what goes into the front page and each watch's own pages."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
-from pathlib import Path
+from datetime import date
 
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from monitor._analysis.health import Health
+from monitor._analysis.health import Health, check_health
 from monitor._analysis.local_markets import LocalMarkets
-from monitor._analysis.results import History, free_history, load_history
-from monitor._common.language import Language, current_language, in_language
+from monitor._analysis.results import FreeHistory, History, free_history, load_history
+from monitor._common.calendar import DAY
+from monitor._common.language import current_language
 from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES
 from monitor._config.schema import Config
 from monitor._config.watches import Watch
-from monitor._reports.charts import by_hour
-from monitor._reports.charts.spec import Stretch
-from monitor._reports.site.builder import Builder, Figure, SiteFile
-from monitor._reports.site.downloads import add_downloads
+from monitor._reports.charts import by_hour, over_time
+from monitor._reports.charts.over_time import TimeAxis
+from monitor._reports.charts.spec import Mark
+from monitor._reports.site.builder import Builder, SiteFile
+from monitor._reports.site.downloads import add_downloads, add_watch_data
 from monitor._reports.site.events import add_event_pages
 from monitor._reports.site.markets import add_local_markets
 from monitor._reports.site.quality import add_quality
-from monitor._reports.site.watches import add_watch
-from monitor._reports.site.weeks import add_weeks, add_years
+from monitor._reports.site.weeks import Row, add_weeks, add_years, weekly_rows
 from monitor._reports.words.events import Story, current_stories
-from monitor._reports.words.first_screen import first_screen
-from monitor._reports.words.moves import moves_of, track_record
+from monitor._reports.words.moves import moves_of
 from monitor._store import notes
 from monitor._store.database import Database
 
-_EVENTS_ON_FRONT_PAGE = 3
+_TWELVE_MONTHS = 365 * DAY
+_EVENTS_ON_FRONT_PAGE = 2
+_WEEKS_ON_HISTORY_PAGE = 26
 
 
 def site_files(
     db: Database,
-    watches: Sequence[Watch],
     config: Config,
-    health: Health,
+    watches: Sequence[Watch],
     markets: LocalMarkets,
-    appearance: str,
-    now: datetime,
+    today: date,
     progress: Progress,
 ) -> list[SiteFile]:
     """All files of the site, in the current language. Nothing is drawn or written yet."""
-    site = Builder(appearance, simulated=notes.is_simulated(db))
-    histories = [load_history(db, watch) for watch in watches]
+    site = Builder(simulated=notes.is_simulated(db), history_page=f"history/{watches[0].slug}.html")
+    health = check_health(db, today)
     stories = current_stories(db, watches)[::-1]
     url = config.reports.site_url
-    periods = [Stretch(each.first, each.last or date.max, each.label) for each in config.period]
+    periods = [Mark(each.first, each.last or date.max, each.label) for each in config.period]
 
-    figures = []
-    for history in histories:
+    histories, rows = [], []
+    for watch in watches:
         progress.beat()
-        figures.append(add_watch(site, db, history, health, periods))
-    _add_front_page(site, histories, figures[0], stories, health)
-    add_event_pages(site, stories, url, now)
-    weeks = add_weeks(site, histories, stories, url)
-    add_years(site, db, histories[0], weeks, periods)
-    add_local_markets(site, markets, histories[0], health)
-    add_quality(site, db, watches, config.analysis, health)
-    with in_language("en"):
-        english_stories = current_stories(db, watches)
-    add_downloads(site, histories, english_stories)
-    _add_method(site, watches)
+        history = load_history(db, watch)
+        of_watch, free = weekly_rows(history), free_history(history)
+        _add_watch_page(site, history, health)
+        _add_history_page(site, history, of_watch, free, watches, periods, health)
+        add_watch_data(site, history, free)
+        histories.append(history)
+        rows += of_watch
+    lead = histories[0]
+    _add_front_page(site, lead, rows, stories, periods, health)
+    add_weeks(site, lead, rows, stories, url)
+    add_years(site, lead, rows, stories, periods)
+    add_event_pages(site, stories, url, today)
+    add_local_markets(site, markets, lead, health)
+    add_quality(site, db, watches, health, lead.paper_gap_ct)
+    add_downloads(site, db, watches)
+    _add_method_page(site, watches)
     site.text("style.css", (TEMPLATES / "site" / "style.css").read_text(encoding="utf-8"))
-    return site.files
+    return list(site.files.values())
 
 
-def method_source(language: Language) -> Path:
-    """The method page's Markdown in a language, such as method.de.md, or else the English."""
-    translated = METHOD.with_suffix(f".{language}.md")
-    return translated if translated.exists() else METHOD
+def _latest(history: History, health: Health) -> dict[str, object]:
+    """What a page needs to open with a watch's first screen, or to say why there is none."""
+    return {
+        "watch": history.watch,
+        "result": history.latest,
+        "week": history.latest_week,
+        "problem": history.problem,
+        "had_results": bool(history.results),
+        "health": health,
+    }
 
 
 def _add_front_page(
     site: Builder,
-    histories: list[History],
-    figures: dict[str, Figure | None],
+    lead: History,
+    rows: list[Row],
     stories: list[Story],
+    periods: Sequence[Mark],
     health: Health,
 ) -> None:
-    lead, result = histories[0], histories[0].latest
-    if result:
-        figures = figures | {
-            "pattern": site.figure(by_hour.prices(result)),
-            "savings_by_hour": site.figure(by_hour.savings(result)),
-        }
+    hours, week = None, lead.latest_week
+    if lead.results:
+        last = lead.results[-1].window.last
+        hours = over_time.hours(TimeAxis(lead, last - _TWELVE_MONTHS + DAY, last, periods))
     site.page(
         "index.html",
         "index.html.j2",
-        lead=lead,
-        briefing=result and first_screen(result, lead.latest_week),
-        rows=[(each.watch, None, each.problem) for each in histories],
-        free=free_history(lead),
-        figures=figures,
-        sections=moves_of(stories)[:_EVENTS_ON_FRONT_PAGE],
-        record=track_record(story.event for story in stories),
-        health=health,
+        **_latest(lead, health),
+        hours=site.figure(hours, wide=True),
+        day=site.figure(by_hour.week(week, lead.watch)) if week else None,
+        rows=list({row.slug: row for row in rows}.values()),
+        moves=moves_of(stories)[:_EVENTS_ON_FRONT_PAGE],
     )
 
 
-def _add_method(site: Builder, watches: Sequence[Watch]) -> None:
-    source = method_source(current_language())
+def _add_watch_page(site: Builder, history: History, health: Health) -> None:
+    result = history.latest
+    charts = {
+        "savings": by_hour.savings,
+        "prices": by_hour.prices,
+        "lambdas": by_hour.lambdas,
+        "weights": by_hour.weights,
+        "paths": by_hour.paths,
+        "rule_check": by_hour.rule_check,
+        "rises": by_hour.rises,
+    }
+    site.page(
+        f"watch/{history.watch.slug}.html",
+        "watch.html.j2",
+        **_latest(history, health),
+        figures={name: site.figure(chart(result)) for name, chart in charts.items() if result},
+        day_before_baseline=history.watch.baseline_span[0] - DAY,
+    )
+
+
+def _add_history_page(
+    site: Builder,
+    history: History,
+    rows: list[Row],
+    free: FreeHistory | None,
+    watches: Sequence[Watch],
+    periods: Sequence[Mark],
+    health: Health,
+) -> None:
+    axis = TimeAxis(history, date.min, rows[-1].last if rows else date.min, periods)
+    site.page(
+        f"history/{history.watch.slug}.html",
+        "history.html.j2",
+        watch=history.watch,
+        watches=watches,
+        health=health,
+        problem=history.problem,
+        source=axis.results and axis.source_of_model,
+        hours=site.figure(over_time.hours(axis), wide=True),
+        savings=site.figure(over_time.savings(axis)),
+        lambdas=site.figure(over_time.lambdas(axis)),
+        swings=site.figure(over_time.swings(axis)),
+        free=free,
+        rows=rows[-_WEEKS_ON_HISTORY_PAGE:],
+        years=sorted({row.year for row in rows}),
+    )
+
+
+def _add_method_page(site: Builder, watches: Sequence[Watch]) -> None:
+    translated = METHOD.with_suffix(f".{current_language()}.md")
+    source = translated if translated.exists() else METHOD
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     site.page(
         "method.html",

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from monitor._analysis.health import Health
+from monitor._analysis.paper_check import PAPER_GAP_LIMIT_CT
 from monitor._common.calendar import runs_of
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._common.language import gettext
-from monitor._config.schema import AnalysisSection
-from monitor._config.scopes import Scope, kept_scopes
+from monitor._config.scopes import NATIONWIDE, Scope, kept_scopes
 from monitor._config.watches import Watch
 from monitor._reports.charts.over_time import station_counts
-from monitor._reports.charts.spec import Stretch
 from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import Record
 from monitor._reports.site.builder import Builder
@@ -39,23 +38,28 @@ class Total:
 
 
 def add_quality(
-    site: Builder, db: Database, watches: Sequence[Watch], analysis: AnalysisSection, health: Health
+    site: Builder,
+    db: Database,
+    watches: Sequence[Watch],
+    health: Health,
+    paper_gap_ct: float | None,
 ) -> None:
     """Add the page, with a section for each set of stations, and its CSV."""
-    sections = []
+    scopes = []
     rows: list[Record] = []
     for scope in kept_scopes(watch.scope for watch in watches):
         quality = days.quality(db, scope.key)
         counts = {fuel: sums.station_counts(db, scope.key, fuel) for fuel in FUELS}
         watched = [watch.fuel for watch in watches if watch.scope == scope]
         fuel: Fuel = watched[0] if watched else "e5"
+        name = gettext("All stations in the data") if scope == NATIONWIDE else scope_name(scope)
         figure = None
         if counts[fuel]:
-            source = f"{FUEL_NAMES[fuel]}, {scope_name(scope)}."
+            source = f"{FUEL_NAMES[fuel]}, {name}."
             figure = site.figure(station_counts(counts[fuel], source))
-        sections.append(
+        scopes.append(
             {
-                "name": scope_name(scope),
+                "name": name,
                 "fuel": FUEL_NAMES[fuel],
                 "unread": health.days_stored - len(quality),
                 "warm_up": runs_of([each.day for each in quality if each.status == "warm-up"]),
@@ -71,8 +75,10 @@ def add_quality(
         health=health,
         missing=len({*health.gaps, *health.incomplete_days}),
         gaps=_gaps_by_cause(health),
-        sections=sections,
-        analysis=analysis,
+        scopes=scopes,
+        price_limits=watches[0].price_limits,
+        paper_gap_ct=paper_gap_ct,
+        is_far_from_paper=paper_gap_ct is not None and paper_gap_ct > PAPER_GAP_LIMIT_CT,
     )
     site.text("data/quality.csv", as_csv(_COLUMNS, rows, {"simulated": site.simulated}))
 
@@ -107,8 +113,11 @@ def _row(scope: Scope, quality: DayQuality, counts: dict[Fuel, dict[date, float]
     return row
 
 
-def _gaps_by_cause(health: Health) -> list[Stretch]:
-    """Newest first. The source's own error text is for operators, so it stays off the site."""
+def _gaps_by_cause(health: Health) -> list[tuple[date, date, str]]:
+    """Each gap's first day, last day and cause, newest first.
+
+    The source's own error text is for operators, so it stays off the site.
+    """
     incomplete = health.incomplete_days
     missing = sorted(set(health.gaps) - set(incomplete))
     causes = {
@@ -116,7 +125,7 @@ def _gaps_by_cause(health: Health) -> list[Stretch]:
         gettext("The day's prices stop early, so it counts as missing."): incomplete,
     }
     gaps = [
-        Stretch(first, last, cause)
+        (first, last, cause)
         for cause, affected in causes.items()
         for first, last in runs_of(affected)
     ]

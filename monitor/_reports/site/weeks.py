@@ -1,208 +1,138 @@
-"""A permanent page for every week, and one for every year."""
+"""A permanent page for every week, one for every year, and the rows of their tables."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, partial
+from itertools import groupby
 
-from monitor._analysis.results import History, Result
+from monitor._analysis.measured_week import Week
+from monitor._analysis.results import History
 from monitor._common.calendar import week_of
+from monitor._model.settings import Regime
 from monitor._model.shifts import Step
-from monitor._reports.charts import by_hour, of_patterns, over_time
+from monitor._reports.charts import by_hour, over_time
 from monitor._reports.charts.over_time import TimeAxis
-from monitor._reports.charts.spec import Chart, Stretch
-from monitor._reports.site.builder import Builder, Figure, fingerprint_inputs
-from monitor._reports.site.watches import axis_inputs
+from monitor._reports.charts.spec import Mark
+from monitor._reports.site.builder import Builder
+from monitor._reports.words import cautions
+from monitor._reports.words.best_hour import shift_state
 from monitor._reports.words.events import Story
-from monitor._reports.words.first_screen import first_screen
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_title
-from monitor._store import sums
-from monitor._store.database import Database
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A watch's last window of a week."""
+class Row:
+    """A watch's last window of one ISO week, and the measured week, as tables show them.
 
-    history: History
-    step: Step
+    The baseline stands only beside a window under a rule. Without a result, `warnings` says why.
+    """
 
-    @cached_property
-    def result(self) -> Result | None:
-        """The window's result, if it has one."""
-        return self.history.result_of(self.step)
-
-    @property
-    def problem(self) -> str | None:
-        """Why there is no result, in the current language."""
-        cause = self.step.window.cause
-        return cause.sentence if cause else None
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """Covers all that a page says of this entry."""
-        watch, result = self.history.watch, self.result
-        names = (watch.name, watch_title(watch), watch.weights_name, watch.settings_key)
-        return fingerprint_inputs(names, self.step.window, result and self._context(result))
-
-    def _context(self, result: Result) -> object:
-        earlier, baseline = self.history.week_before(result), result.baseline
-        changes, last_free = [result.change], None
-        if result.window.regime != "free":
-            changes.append(self.history.last_free_change(result))
-            last_free = self.history.last_free_result(result)
-        return (
-            result.announcement,
-            [
-                (step.window.last, step.before.hour, step.announced_hour, step.decision.reason)
-                for step in changes
-                if step
-            ],
-            earlier and (earlier.window.last, earlier.window.regime, earlier.finding.prices),
-            last_free and (last_free.window.last, last_free.finding.prices),
-            baseline
-            and (baseline.first, baseline.last, baseline.mean_stations, baseline.solution.prices),
-        )
-
-
-@dataclass
-class Week:
-    """An ISO week, such as 2026-W08, with each watch's entry and the events, newest first."""
-
-    name: str
-    entries: list[Entry]
-    stories: list[Story] = field(default_factory=list)
+    title: str
+    slug: str
+    week_name: str
+    last: date
+    regime: Regime
+    legal_hour: int | None
+    mean_price: float | None
+    range_ct: float | None
+    optimal_hour: int | None
+    announced_hour: int | None
+    saving_ct: float | None
+    lowest_lambda: float | None
+    shift: str | None
+    baseline_hour: int | None
+    baseline_saving_ct: float | None
+    baseline_source: str | None
+    warnings: tuple[str, ...]
 
     @property
     def year(self) -> str:
         """The ISO year."""
-        return self.name[:4]
+        return self.week_name[:4]
 
-    @property
-    def monday(self) -> date:
-        """The week's first day."""
-        return date.fromisoformat(f"{self.name}-1")
 
-    @property
-    def sunday(self) -> date:
-        """The week's last day."""
-        return date.fromisoformat(f"{self.name}-7")
+def weekly_rows(history: History) -> list[Row]:
+    """A row for each week, oldest first."""
+    return [_row(history, step, week) for step, week in history.weekly]
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """Covers all that a page says of this week."""
-        told = [(each.event.day, each.title, each.description, each.text) for each in self.stories]
-        return fingerprint_inputs([entry.fingerprint for entry in self.entries], told)
+
+def _row(history: History, step: Step, week: Week | None) -> Row:
+    window, result = step.window, history.result_of(step)
+    finding, baseline = window.finding, result.baseline if result else None
+    warnings = (window.cause.sentence,) if window.cause else ()
+    return Row(
+        title=watch_title(history.watch),
+        slug=history.watch.slug,
+        week_name=week_of(window.last),
+        last=window.last,
+        regime=window.regime,
+        legal_hour=window.legal_hour,
+        mean_price=week.mean_price if week else None,
+        range_ct=week.pattern.range_ct if week else None,
+        optimal_hour=finding.optimal_hour if finding else None,
+        announced_hour=step.announced_hour,
+        saving_ct=finding.saving_ct if finding else None,
+        lowest_lambda=min(finding.lambdas) if finding else None,
+        shift=shift_state(result, is_shift_news=result.has_just_shifted) if result else None,
+        baseline_hour=baseline.solution.optimal_hour if baseline else None,
+        baseline_saving_ct=baseline.solution.saving_ct if baseline else None,
+        baseline_source=baseline.source if baseline else None,
+        warnings=cautions.warnings(result) if result else warnings,
+    )
 
 
 def add_weeks(
-    site: Builder, histories: list[History], stories: list[Story], url: str | None
-) -> list[Week]:
-    """Add each week's page, and return the weeks, oldest first."""
-    weeks = _weeks(histories, stories)
-    names = [None, *(week.name for week in weeks), None]
-    for week, previous, following in zip(weeks, names, names[2:], strict=False):
-        _add_week(site, week, previous, following, url)
-    return weeks
-
-
-def _weeks(histories: list[History], stories: list[Story]) -> list[Week]:
-    weeks: dict[str, Week] = {}
-    for history in histories:
-        last_steps = {week_of(step.window.last): step for step in history.steps}
-        for name, step in last_steps.items():
-            weeks.setdefault(name, Week(name, [])).entries.append(Entry(history, step))
-    for story in stories:
-        if week := weeks.get(week_of(story.event.day)):
-            week.stories.append(story)
-    return list(weeks.values())
-
-
-def _add_week(
-    site: Builder, week: Week, previous: str | None, following: str | None, url: str | None
+    site: Builder, lead: History, rows: list[Row], stories: list[Story], url: str | None
 ) -> None:
-    lead, path = week.entries[0], f"weeks/{week.name}.html"
-    figure = None
-    if lead.result:
-        figure = site.lazy_figure(lead.fingerprint, partial(_chart, lead.history, lead.result))
-
-    def values() -> dict[str, object]:
-        return {
-            "week": week,
-            "previous": previous,
-            "following": following,
-            "address": f"{url}/{path}" if url else None,
-            "briefing": lead.result
-            and first_screen(lead.result, lead.history.week_ending(lead.step.window.last)),
-            "rows": [
-                (
-                    entry.history.watch,
-                    None,
-                    entry.problem,
-                )
-                for entry in week.entries
-            ],
-            "sections": moves_of(week.stories),
-            "figure": figure and figure(),
-        }
-
-    site.lazy_page(path, "week.html.j2", (week.fingerprint, previous, following, url), values)
-
-
-def _chart(history: History, result: Result) -> Chart:
-    """The chart behind the week's headline."""
-    savings = by_hour.savings(result) if result.window.regime == "free" else None
-    return savings or by_hour.prices(result)
+    """Add a page for each week, which opens with the first watch. `rows` are all watches'."""
+    rows_by_week, stories_by_week = defaultdict(list), defaultdict(list)
+    for row in rows:
+        rows_by_week[row.week_name].append(row)
+    for story in stories:
+        stories_by_week[week_of(story.event.day)].append(story)
+    of_lead = {week_of(step.window.last): (step, week) for step, week in lead.weekly}
+    names = sorted(rows_by_week)
+    for place, name in enumerate(names):
+        step, week = of_lead.get(name, (None, None))
+        site.page(
+            f"weeks/{name}.html",
+            "week.html.j2",
+            name=name,
+            days=(date.fromisoformat(f"{name}-1"), date.fromisoformat(f"{name}-7")),
+            previous=names[place - 1] if place else None,
+            following=names[place + 1] if place + 1 < len(names) else None,
+            site_url=url,
+            result=lead.result_of(step),
+            week=week,
+            figure=site.figure(by_hour.week(week, lead.watch)) if week else None,
+            rows=rows_by_week[name],
+            moves=moves_of(stories_by_week[name]),
+        )
 
 
 def add_years(
-    site: Builder, db: Database, lead: History, weeks: list[Week], periods: Sequence[Stretch]
+    site: Builder, lead: History, rows: list[Row], stories: list[Story], periods: Sequence[Mark]
 ) -> None:
     """Add each year's page and the list of them. A year is made of whole ISO weeks."""
-    by_year = defaultdict(list)
-    for week in reversed(weeks):
-        by_year[week.year].append(week)
-    for year, of_year in by_year.items():
-        newest_day = of_year[0].entries[0].step.window.last
-        axis = TimeAxis(lead, of_year[-1].monday, newest_day, periods)
-        _add_year(site, db, year, of_year, axis, sorted(by_year))
-    site.page("weeks/index.html", "archive.html.j2", years=by_year)
-
-
-def _add_year(
-    site: Builder, db: Database, year: str, weeks: list[Week], axis: TimeAxis, years: list[str]
-) -> None:
-    figures: dict[str, Callable[[], Figure]] = {}
-    charted = None
-    if axis.results:
-        checksum = sums.daily_prices_checksum(
-            db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last
+    rows_by_year = defaultdict(list)
+    for row in rows:
+        rows_by_year[row.year].append(row)
+    years = sorted(rows_by_year)
+    for year, of_year in rows_by_year.items():
+        first, last = date.fromisoformat(f"{year}-W01-1"), max(row.last for row in of_year)
+        axis = TimeAxis(lead, first, last, periods)
+        site.page(
+            f"weeks/{year}.html",
+            "year.html.j2",
+            year=year,
+            years=years,
+            watch=lead.watch,
+            source=axis.results and axis.source_of_model,
+            hours=site.figure(over_time.hours(axis), wide=True),
+            moves=moves_of([each for each in stories if week_of(each.event.day).startswith(year)]),
+            tables=[list(table) for _, table in groupby(of_year, key=lambda row: row.slug)],
         )
-        charted = fingerprint_inputs(axis_inputs(axis), checksum)
-        charts = {
-            "hours": partial(over_time.hours, axis),
-            "daily_pattern": partial(_daily_pattern, db, axis),
-            "ranges": partial(of_patterns.ranges, axis),
-        }
-        for name, chart in charts.items():
-            figures[name] = site.lazy_figure(("year", name, charted), chart, wide=name == "hours")
-
-    def values() -> dict[str, object]:
-        return {
-            "year": year,
-            "years": years,
-            "weeks": weeks,
-            "axis": axis,
-            "sections": moves_of([story for week in weeks for story in week.stories]),
-            "figures": {name: figure() for name, figure in figures.items()},
-        }
-
-    inputs = (charted, [week.fingerprint for week in weeks], years)
-    site.lazy_page(f"weeks/{year}.html", "year.html.j2", inputs, values)
-
-
-def _daily_pattern(db: Database, axis: TimeAxis) -> Chart:
-    prices = sums.daily_prices(db, axis.watch.scope.key, axis.watch.fuel, axis.first, axis.last)
-    return of_patterns.daily_pattern(axis, prices)
+    weeks = {year: sorted({row.week_name for row in rows_by_year[year]}) for year in years}
+    site.page("weeks/index.html", "archive.html.j2", weeks=weeks)
