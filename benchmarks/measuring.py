@@ -46,14 +46,20 @@ def resident_mb(process: int | str) -> float:
 
 
 def work_folder(description: str | None) -> Path:
-    parser = argparse.ArgumentParser(description=description)
+    folder: Path = parse_options(argparse.ArgumentParser(description=description)).folder
+    return folder
+
+
+def parse_options(parser: argparse.ArgumentParser) -> argparse.Namespace:
+    """Parse a benchmark's own options and `--folder`, and prepare that folder."""
     default = Path(tempfile.gettempdir(), "reset-monitor-benchmarks")
     parser.add_argument(
         "--folder", type=Path, default=default, help="Keeps the simulated files for the next run."
     )
-    folder: Path = parser.parse_args().folder
+    options = parser.parse_args()
+    folder = options.folder
     folder.mkdir(parents=True, exist_ok=True)
     # As pip does for an installed package, and has done for the peers.
     compileall.compile_dir(Path(__file__).parents[1] / "monitor", quiet=1)
     print(f"Simulated data in {folder}. {os.cpu_count()} cores, Python {sys.version.split()[0]}.")
-    return folder
+    return options

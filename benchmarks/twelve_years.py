@@ -1,16 +1,19 @@
 """The monitor with twelve simulated years of national size stored, and three watches."""
 
+import argparse
+import compileall
 import re
 import shutil
 import subprocess
+import sys
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import MONITOR, Run, measure, resident_mb, work_folder
+from measuring import MONITOR, Run, measure, parse_options, resident_mb
 from national_days import HEADER, day_rows
 
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
@@ -23,6 +26,65 @@ from monitor._store.database import Database, open_for_writing
 LAST_DAY = date(2026, 6, 8)
 DAYS_WITH_ROWS = 28
 ROWS = 450_000
+MARGIN = 0.2813
+# From a Tuesday to a Sunday, whose cycle on Monday also sends the digest.
+NEW_DAYS = days_between(LAST_DAY + DAY, LAST_DAY + 6 * DAY)
+CHECKOUT = Path(__file__).resolve().parents[1]
+_STORE = "import pathlib, sys, twelve_years as t; t.store_twelve_years(pathlib.Path(sys.argv[1]))"
+
+
+@dataclass(frozen=True)
+class Installation:
+    """Some version's `code`, and a folder with its configuration, source and state."""
+
+    code: Path
+    home: Path
+
+    def python(self, *arguments: object) -> list[object]:
+        paths = f"PYTHONPATH={self.code}:{self.code / 'benchmarks'}"
+        return ["env", paths, "PYTHONSAFEPATH=1", sys.executable, *arguments]
+
+    @property
+    def command(self) -> list[object]:
+        config, state = self.home / "config.toml", self.home / "state"
+        return self.python("-m", "monitor", "--config", config, "--state", state)
+
+    def configure(self, margin: float = MARGIN, site: str = "true") -> None:
+        (self.home / "archive").mkdir(parents=True, exist_ok=True)
+        (self.home / "config.toml").write_text(
+            f'[source]\nurl = "archive"\nstart = {FIRST_PRICE_DAY}\n'
+            f"[analysis]\nmargin = {margin}\n[reports]\nsite = {site}\n"
+        )
+
+    def on_morning_after(self, day: date, name: str = "run") -> Run:
+        return measure(*self.command, name, "--now", f"{day + DAY}T08:00")
+
+    def with_new_day(self, day: date) -> Run:
+        (self.home / "archive" / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, ROWS))
+        return self.on_morning_after(day)
+
+
+def up_to_date(code: Path, home: Path) -> Installation:
+    """A copy of the twelve years in `home`, with their results and site. `home` is reused."""
+    kept = Installation(code, home)
+    kept.configure()
+    if not (home / "state").exists():
+        shutil.rmtree(home / "new", ignore_errors=True)
+        measure(*kept.python("-c", _STORE, home / "new" / "state"))
+        (home / "new" / "state").rename(home / "state")
+    kept.on_morning_after(LAST_DAY)
+    in_use = home.with_name(f"{home.name}-in-use")
+    shutil.rmtree(in_use, ignore_errors=True)
+    return Installation(code, shutil.copytree(home, in_use))
+
+
+def checked_out(commit: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compileall.compile_dir(folder / "monitor", quiet=1)
+    return folder
 
 
 def store_twelve_years(state: Path) -> None:
@@ -87,49 +149,53 @@ def idle_daemon_mb(command: list[object]) -> float:
     return idle
 
 
-def main() -> None:
-    folder = work_folder(__doc__)
-    stored, work = folder / "twelve-years", folder / "twelve-years-in-use"
-    if not stored.exists():
-        shutil.rmtree(work, ignore_errors=True)
-        store_twelve_years(work / "new")
-        (work / "new").rename(stored)
-    shutil.rmtree(work, ignore_errors=True)
-    state, config = shutil.copytree(stored, work / "state"), work / "config.toml"
-    command = [*MONITOR, "--config", config, "--state", state]
-    (work / "archive").mkdir()
-
-    def configure(margin: float, site: str) -> None:
-        config.write_text(
-            f'[source]\nurl = "archive"\nstart = {FIRST_PRICE_DAY}\n'
-            f"[analysis]\nmargin = {margin}\n[reports]\nsite = {site}\n"
-        )
-
-    def on_morning_after(day: date, name: str) -> Run:
-        return measure(*command, name, "--now", f"{day + DAY}T08:00")
-
-    configure(0.25, "false")
-    on_morning_after(LAST_DAY, "run")
-    configure(0.2813, "false")
-    report("Every window again, after a new setting", on_morning_after(LAST_DAY, "run"))
-    configure(0.2813, "true")
-    report("The site's first build", on_morning_after(LAST_DAY, "site"))
-    daily = {}
-    for day in days_between(LAST_DAY + DAY, LAST_DAY + 6 * DAY):
-        (work / "archive" / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, ROWS))
-        daily[day] = on_morning_after(day, "run")
-    newest = max(daily)
-    report("A cycle with a new day and the site", *daily.values())
-    report("The same, with the weekly digest", daily[newest])
-    report("A cycle with nothing to do", *(on_morning_after(newest, "run") for _ in range(7)))
-    report("status", *(on_morning_after(newest, "status") for _ in range(7)))
+def measure_all(monitor: Installation) -> None:
+    state, newest = monitor.home / "state", NEW_DAYS[-1]
+    monitor.configure(margin=0.25, site="false")
+    report("Every window again, after a new setting", monitor.on_morning_after(LAST_DAY))
+    monitor.configure(margin=0.25)
+    shutil.rmtree(state / "site")
+    report("The site's first build", monitor.on_morning_after(LAST_DAY, "site"))
+    daily = [monitor.with_new_day(day) for day in NEW_DAYS]
+    report("A cycle with a new day and the site", *daily)
+    report("The same, with the weekly digest", daily[-1])
+    report("A cycle with nothing to do", *(monitor.on_morning_after(newest) for _ in range(7)))
+    report("status", *(monitor.on_morning_after(newest, "status") for _ in range(7)))
     report("--help", *(measure(*MONITOR, "--help") for _ in range(7)))
-    report("result", *(measure(*command, "result") for _ in range(3)))
+    report("result", *(measure(*monitor.command, "result") for _ in range(3)))
     site_bytes = sum(path.stat().st_size for path in (state / "site").rglob("*"))
     print(f"Database: {(state / 'monitor.db').stat().st_size / 1e6:.0f} MB")
     print(f"Site: {site_bytes / 1e6:.0f} MB")
     print(f"Front page with its charts: {front_page_bytes(state / 'site') / 1e3:.0f} KB")
-    print(f"Idle daemon: {idle_daemon_mb(command):.0f} MB")
+    print(f"Idle daemon: {idle_daemon_mb(monitor.command):.0f} MB")
+
+
+def measure_side_by_side(ours: Installation, theirs: Installation, commit: str) -> None:
+    """The two take turns, because a machine's speed varies from minute to minute."""
+    both = (ours, theirs)
+    daily = [[each.with_new_day(day) for each in both] for day in NEW_DAYS]
+    idle = [[each.on_morning_after(NEW_DAYS[-1]) for each in both] for _ in range(5)]
+    for label, pairs in (("A cycle with a new day", daily), ("A cycle with nothing to do", idle)):
+        report(label, *(our for our, _ in pairs))
+        report(f"  at {commit}", *(their for _, their in pairs))
+        seconds = median(our.seconds / their.seconds for our, their in pairs)
+        cpu = median(our.cpu_seconds / their.cpu_seconds for our, their in pairs)
+        print(f"{'  median ratio':44}{seconds:8.2f}  {cpu:8.2f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--against", metavar="COMMIT", help="Measure only the cycles, side by side with a commit."
+    )
+    options = parse_options(parser)
+    folder, commit = options.folder.resolve(), options.against
+    ours = up_to_date(CHECKOUT, folder / "twelve-years-checkout")
+    if commit is None:
+        measure_all(ours)
+    else:
+        code = checked_out(commit, folder / f"code-{commit}")
+        measure_side_by_side(ours, up_to_date(code, folder / f"twelve-years-{commit}"), commit)
 
 
 if __name__ == "__main__":
