@@ -16,6 +16,7 @@ from rig import FROM_FOLDER, ONE_WATCH, Monitor
 
 from monitor import PAPER_PRICES
 from monitor._cli import cli
+from monitor._config.load import load_config
 
 
 @pytest.fixture(scope="module")
@@ -170,6 +171,13 @@ def test_init_writes_a_configuration_that_changes_no_result(monitor, february):
     monitor("init")
     monitor("ingest", february.archive)
     assert monitor.results() == february.results()
+
+
+def test_only_a_new_configuration_asks_for_a_loss_that_matters(monitor):
+    assert load_config(monitor.config).shifts.least_loss_ct == 0
+    monitor.config.unlink()
+    monitor("init")
+    assert load_config(monitor.config).shifts.least_loss_ct == 0.01
 
 
 @pytest.mark.slow
