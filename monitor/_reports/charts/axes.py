@@ -76,7 +76,7 @@ def draw_day_axis(axes: Axes, days: Days, inches: float, *, shade_rules: bool) -
     _x_ticks(axes, {tick.toordinal(): dated(tick, pattern) for tick in ticks})
     along_x = axes.get_xaxis_transform()
     for row, labelled in enumerate(label_rows(days, inches)):
-        above = _moved(axes, along_x, 0, 2 + 72 * LINE_HEIGHT * row)
+        above = moved(axes, along_x, 0, 2 + 72 * LINE_HEIGHT * row)
         for mark, place in labelled:
             start, end = _ends(mark, days)
             axes.plot([start, end], [1, 1], color=LIGHT["muted"], transform=above, clip_on=False)
@@ -108,7 +108,7 @@ def draw_y_axis(axes: Axes, kind: YAxis, *, with_grid: bool) -> None:
             axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         labels = round_numbers(*axes.get_ylim(), most=5)
     along_y = axes.get_yaxis_transform()
-    beside = _moved(axes, along_y, -4, 0)
+    beside = moved(axes, along_y, -4, 0)
     for place, label in labels.items():
         axes.text(0, place, label, ha="right", va="center", color=LIGHT["muted"], transform=beside)
     if with_grid:
@@ -131,7 +131,7 @@ def _x_ticks(axes: Axes, labels: dict[int, str]) -> None:
     lines = [[(left, 0), (right, 0)]] + [[(place, 0), (place, -0.025)] for place in labels]
     axis = LineCollection(lines, color=LIGHT["muted"], lw=0.8, transform=along_x, clip_on=False)
     axes.add_collection(axis, autolim=False)
-    below = _moved(axes, along_x, 0, -16)
+    below = moved(axes, along_x, 0, -16)
     for place, label in labels.items():
         side = "right" if _is_at_end(axes, place) else "center"
         axes.text(place, 0, label, ha=side, color=LIGHT["muted"], transform=below)
@@ -169,6 +169,6 @@ def _round_dates(first: date, last: date, inches: float) -> tuple[list[date], st
     return next(choice for choice in choices if len(choice[0]) <= _DATES_PER_INCH * inches)
 
 
-def _moved(axes: Axes, transform: Transform, right: float, up: float) -> Transform:
+def moved(axes: Axes, transform: Transform, right: float, up: float) -> Transform:
     """A transform moved by so many points."""
     return transform + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)

@@ -31,6 +31,7 @@ from monitor._reports.charts.axes import (
     draw_hour_axis,
     draw_y_axis,
     label_rows,
+    moved,
     round_numbers,
 )
 from monitor._reports.charts.spec import AnyPlot, Bars, Chart, DotMap, Heat, Plot, Series, Values
@@ -265,7 +266,7 @@ def _draw_bars(figure: Figure, bars: Bars, below: float) -> None:
     for row, name in enumerate(bars.rows):
         middle = row * steps_a_row + (len(bars.series) - 1) / 2
         axes.text(-0.03, middle, name, size=9, ha="right", va="center", transform=along_y)
-    handles, longest = [], 0.0
+    handles, longest, beside = [], 0.0, moved(axes, axes.transData, 3, 0)
     for step, (colour, series) in enumerate(
         zip(("main", "accent"), bars.series.values(), strict=False)
     ):
@@ -276,7 +277,7 @@ def _draw_bars(figure: Figure, bars: Bars, below: float) -> None:
             y, end = row * steps_a_row + step, bar.pieces[-1][1]
             boxes += [(start, y - 0.4, stop, y + 0.4) for start, stop in bar.pieces]
             longest = max(longest, end)
-            axes.text(end, y, bar.note and f" {bar.note}", size=8, va="center")
+            axes.text(end, y, bar.note, size=8, va="center", transform=beside)
             if bar.dot is not None:
                 axes.plot(bar.dot, y, "o", color=LIGHT["paper"], markersize=3)
         handles.append(_draw_boxes(axes, boxes, LIGHT[colour]))
