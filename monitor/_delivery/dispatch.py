@@ -7,7 +7,7 @@ signs of life, can stop at once, and is the only one that touches the database.
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
@@ -20,13 +20,33 @@ _STOP_GRACE_SECONDS = 2
 
 
 class DeliveryError(MonitorError):
-    """A copy was not accepted. The recipient's later copies wait for the next cycle."""
+    """A copy was not accepted. By default, the recipient's later copies wait for it."""
 
-    holds_later_copies = True
+    def __init__(self, text: str, *, holds_later_copies: bool = True) -> None:
+        super().__init__(text)
+        self.holds_later_copies = holds_later_copies
 
 
 class ServerError(DeliveryError):
     """The server that a channel's recipients share takes no copy at present."""
+
+
+class RefusedError(DeliveryError):
+    """A server refuses a recipient, or one message for them, for good.
+
+    `facts` are for the notice to the operators. A refusal that `may_blame_sender` can be an outage.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        facts: Mapping[str, object],
+        *,
+        holds_later_copies: bool = False,
+        may_blame_sender: bool = False,
+    ) -> None:
+        super().__init__(text, holds_later_copies=holds_later_copies)
+        self.facts, self.may_blame_sender = facts, may_blame_sender
 
 
 @dataclass(frozen=True)

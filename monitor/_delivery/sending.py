@@ -1,7 +1,10 @@
-"""Sending composed messages by mail and to chat. A copy is marked only once it is accepted."""
+"""Sending composed messages by mail and to chat.
+
+A copy is marked only once it is accepted, or given up after three days of refusals.
+"""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -13,15 +16,15 @@ from monitor._common.progress import Progress
 from monitor._config.mail import MailSection, NotifySection
 from monitor._delivery import chat, smtp
 from monitor._delivery.addressing import bare_address
-from monitor._delivery.dispatch import Copy, Failures, send_copies
+from monitor._delivery.dispatch import Copy, Failures, RefusedError, send_copies
 from monitor._delivery.mail_folder import save_message
-from monitor._delivery.smtp import RefusedError
 from monitor._store import outbox
 from monitor._store.database import Database
 from monitor._store.outbox import Queued
 
 log = logging.getLogger(__name__)
 
+_GIVE_UP_AFTER = timedelta(days=3)
 _STAYS = "The message stays in the outbox."
 
 
@@ -103,11 +106,8 @@ class _Sending:
             return None
 
     def add_mail(self, mail: MailSection, server: smtp.MailServer) -> None:
-        refused = outbox.refused_addresses(self._db)
-        outbox.forget_refusal(
-            self._db, refused - mail_recipients([*mail.to, *mail.operators]).keys()
-        )
-        troubled = set(refused)
+        self._forget_removed(mail_recipients([*mail.to, *mail.operators]), in_chat=False)
+        troubled = outbox.refused_addresses(self._db)
         for queued, content in self._mails.items():
             is_for_operators = queued.audience == "operators" and mail.operators
             recipients = mail_recipients(mail.operators if is_for_operators else mail.to)
@@ -124,25 +124,26 @@ class _Sending:
         self._copies.sort(key=lambda copy: copy.recipient in troubled)
 
     def add_chat(self, notify: NotifySection | None, site_url: str | None) -> None:
+        if not self._chats:
+            return
         try:
-            addresses = chat.chat_addresses(notify) if notify and self._chats else []
+            addresses = chat.chat_addresses(notify) if notify else {}
         except ConfigError as error:
             self.problems.append(f"{error} {_STAYS}")
             return
+        self._forget_removed(addresses, in_chat=True)
         for queued, message in self._chats.items():
-            self._chat_recipients[queued.id] = {address.recipient for address in addresses}
+            self._chat_recipients[queued.id] = set(addresses)
             settled = outbox.settled_for(self._db, queued.id)
-            for address in addresses:
-                if address.recipient not in settled:
+            for key, address in addresses.items():
+                if key not in settled:
                     send = partial(address.send, message, site_url)
-                    self._copies.append(
-                        Copy(queued.id, address.recipient, address.label, chat.CHANNEL, send)
-                    )
+                    self._copies.append(Copy(queued.id, key, address.label, chat.CHANNEL, send))
 
     def send(self, progress: Progress) -> None:
         db, now = self._db, self._now
         failures = send_copies(self._copies, self._mark_accepted, progress)
-        for error in give_up_refused(db, self._copies, failures, now).values():
+        for error in _give_up_refused(db, self._copies, failures, now).values():
             self.problems.append(f"{describe(error)} {_STAYS}")
         for message, recipients in self._mail_recipients.items():
             if recipients <= outbox.settled_for(db, message):
@@ -151,6 +152,12 @@ class _Sending:
             if recipients <= outbox.settled_for(db, message):
                 outbox.finish_chat(db, message, now)
 
+    def _forget_removed(self, configured: Collection[str], *, in_chat: bool) -> None:
+        """Give an address that has left the configuration a fresh start, should it come back."""
+        unknown = outbox.refused_addresses(self._db).difference(configured)
+        removed = [key for key in unknown if key.startswith(chat.RECIPIENT_PREFIX) == in_chat]
+        outbox.forget_refusal(self._db, removed)
+
     def _mark_accepted(self, copy: Copy) -> None:
         with self._db.atomic():
             outbox.mark_accepted(self._db, copy.message, copy.recipient, self._now)
@@ -158,22 +165,19 @@ class _Sending:
         log.info("Sent the %s to %s.", self._kinds[copy.message], copy.label)
 
 
-GIVE_UP_AFTER = timedelta(days=3)
-
-
-def give_up_refused(
+def _give_up_refused(
     db: Database, copies: Sequence[Copy], failures: Failures, now: datetime
 ) -> Failures:
     """Give up the copies for addresses that were refused for too long. Return the other failures.
 
-    An address is reported once. Each later message is still tried once, so a mailbox that comes
+    An address is reported once. Each later message is still tried once, so one that comes
     back needs nothing from the operators.
     """
     remaining: Failures = {}
     to_report = []
     with db.atomic():
         for failed, error in failures.items():
-            if not (isinstance(error, RefusedError) and error.is_permanent):
+            if not isinstance(error, RefusedError):
                 remaining[failed] = error
                 continue
             refusal = outbox.record_refusal(db, failed.recipient, now)
@@ -188,14 +192,14 @@ def give_up_refused(
             log.warning("%s It has done so since %s, so the copy is given up.", error, since)
             if not refusal.is_reported:
                 outbox.mark_refusal_reported(db, failed.recipient, now)
-                to_report.append({"address": failed.label, "since": since, "reply": error.reply})
+                to_report.append({**error.facts, "since": since})
         if to_report:
             outbox.queue_notice(db, "given_up", {"addresses": to_report}, now)
     return remaining
 
 
 def _is_hopeless(db: Database, error: RefusedError, since: datetime, now: datetime) -> bool:
-    if now - since < GIVE_UP_AFTER:
+    if now - since < _GIVE_UP_AFTER:
         return False
     # A server that turns the sender away refuses everyone. That is an outage, which loses no mail.
     return not error.may_blame_sender or outbox.was_any_mail_accepted(db, since)

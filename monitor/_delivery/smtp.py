@@ -12,7 +12,7 @@ from monitor._common.errors import ConfigError
 from monitor._config.mail import MailSection
 from monitor._config.secrets import read_password, restart_hint
 from monitor._delivery.addressing import bare_address, with_addresses
-from monitor._delivery.dispatch import Channel, DeliveryError, ServerError
+from monitor._delivery.dispatch import Channel, DeliveryError, RefusedError, ServerError
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 # RFC 5321, 4.5.3.2. A client that leaves sooner may send again what the server did accept.
@@ -24,21 +24,6 @@ CHANNEL = Channel("mail", patience_seconds=2, most_at_once=8, deadline_seconds=1
 
 _CLOSING = 421
 _LOGIN_NEEDED = 530
-
-
-class RefusedError(DeliveryError):
-    """The server refuses a recipient, or one message for them. Others may still get through."""
-
-    def __init__(self, address: str, code: int, reply: str, *, is_about_message: bool) -> None:
-        self.reply = reply
-        self.is_permanent = code >= 500
-        self.holds_later_copies = not is_about_message
-        # Servers answer a missing login, a bad sender or a ban on relaying only at this point.
-        # RFC 3463 gives these the codes 5.7.x, 5.1.7 and 5.1.8.
-        self.may_blame_sender = code == _LOGIN_NEEDED or bool(
-            re.match(r"\d+ 5\.(7\.\d+|1\.[78])\b", reply)
-        )
-        super().__init__(f"The mail server refused the message for {address} ({reply}).")
 
 
 class _HungUpError(DeliveryError):
@@ -117,14 +102,13 @@ class MailServer:
         """Run one transaction. The connection is kept only if it is fit for another."""
         try:
             self._name_sender(smtp)
-            self._name_recipient(smtp, address)
-            self._hand_over(smtp, address, copy)
-        except RefusedError:
-            self._reset(smtp)
-            raise
+            refusal = self._name_recipient(smtp, address) or self._hand_over(smtp, address, copy)
         except BaseException:
             smtp.close()
             raise
+        if refusal:
+            self._reset(smtp)
+            raise refusal
         self._idle.append(smtp)
 
     def _name_sender(self, smtp: smtplib.SMTP) -> None:
@@ -137,7 +121,7 @@ class MailServer:
         except OSError as error:
             raise self._server_error(error) from None
 
-    def _name_recipient(self, smtp: smtplib.SMTP, address: str) -> None:
+    def _name_recipient(self, smtp: smtplib.SMTP, address: str) -> DeliveryError | None:
         try:
             code, text = smtp.rcpt(address)
         except OSError as error:
@@ -145,10 +129,11 @@ class MailServer:
             raise kind(f"The mail server gave no answer for {address} ({error}).") from None
         if code == _CLOSING:
             raise _HungUpError(f"The mail server hung up on {address} ({self._reply(code, text)}).")
-        if code not in (250, 251):
-            raise RefusedError(address, code, self._reply(code, text), is_about_message=False)
+        if code in (250, 251):
+            return None
+        return _refusal(address, code, self._reply(code, text), holds_later_copies=True)
 
-    def _hand_over(self, smtp: smtplib.SMTP, address: str, copy: bytes) -> None:
+    def _hand_over(self, smtp: smtplib.SMTP, address: str, copy: bytes) -> DeliveryError | None:
         text: bytes | str
         try:
             _wait_at_most(smtp, ACCEPTANCE_SECONDS)
@@ -159,8 +144,9 @@ class MailServer:
             raise DeliveryError(
                 f"The mail server did not confirm the message for {address} ({error})."
             ) from None
-        if code != 250:
-            raise RefusedError(address, code, self._reply(code, text), is_about_message=True)
+        if code == 250:
+            return None
+        return _refusal(address, code, self._reply(code, text), holds_later_copies=False)
 
     def _reset(self, smtp: smtplib.SMTP) -> None:
         with suppress(OSError):
@@ -205,6 +191,21 @@ class MailServer:
             words = words.replace(self._password, "***")
         printable = "".join(char if char.isprintable() else " " for char in words)
         return f"{code} {printable[:200]}"
+
+
+def _refusal(address: str, code: int, reply: str, *, holds_later_copies: bool) -> DeliveryError:
+    text = f"The mail server refused the message for {address} ({reply})."
+    if code < 500:
+        return DeliveryError(text, holds_later_copies=holds_later_copies)
+    # Servers answer a missing login, a bad sender or a ban on relaying only at this point.
+    # RFC 3463 gives these the codes 5.7.x, 5.1.7 and 5.1.8.
+    names_sender = re.match(r"\d+ 5\.(7\.\d+|1\.[78])\b", reply)
+    return RefusedError(
+        text,
+        {"address": address.lower(), "reply": reply},
+        holds_later_copies=holds_later_copies,
+        may_blame_sender=code == _LOGIN_NEEDED or bool(names_sender),
+    )
 
 
 class _NoPasswordLoginError(smtplib.SMTPException):

@@ -113,13 +113,13 @@ def _chat(workspace: Workspace, notify: NotifySection, *, send_test: bool) -> st
     addresses = chat.chat_addresses(notify)
     how_many = "1 address" if len(addresses) == 1 else f"{len(addresses)} addresses"
     if not send_test:
-        for address in addresses:
+        for address in addresses.values():
             address.check()
         return f"Chat: Apprise can use {how_many}; --send-test tries each"
     message, site_url = compose_chat_now(workspace, "test"), workspace.config.reports.site_url
     copies = [
-        Copy(0, each.recipient, each.label, chat.CHANNEL, partial(each.send, message, site_url))
-        for each in addresses
+        Copy(0, key, each.label, chat.CHANNEL, partial(each.send, message, site_url))
+        for key, each in addresses.items()
     ]
     _send_all(copies, workspace.progress)
     return f"Chat: {how_many} accepted the test message"

@@ -1,18 +1,23 @@
 """Chat through Apprise, against web servers on loopback."""
 
+import json
 import signal
+import ssl
 import subprocess
 import sys
 import threading
 from dataclasses import replace
 
 import pytest
+import requests
+import trustme
 from hypothesis import given
 from hypothesis import strategies as st
 from mail_server import READERS
 from markdown_it import MarkdownIt
-from market import later, paper, switching, write_days
+from market import later, noon_rule, paper, switching, write_days
 from outbox_rig import (
+    ADMIN,
     configure,
     deliver_on,
     mail_server,
@@ -22,14 +27,16 @@ from outbox_rig import (
     subjects,
     unsent,
 )
-from rig import FROM_FOLDER, NO_SITE, ONE_WATCH
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 from webhook_server import TOKEN, Webhook
 
 from monitor._delivery import chat
-from monitor._delivery.chat import as_plain_text
+from monitor._delivery.chat import ChatAddress, as_plain_text
+from monitor._store.outbox import ChatMessage
 
 ANN, BOB = READERS
 NOTIFY = '[notify]\nurls_file = "chat.key"\n'
+OWN_TEMPLATES = 'templates = "."\n'
 SITE = "https://example.org/reset_hour"
 HOSTILE = "@channel <!here> <b>x</b> [a](https://evil.example) *b* _c_ `d` &#64;all"
 
@@ -58,7 +65,8 @@ def test_each_message_arrives_once_through_an_outage(monitor, webhook):
         assert [deliver_on(monitor, 31), deliver_on(monitor, 32)] == ["", ""]
     *alerts, digest = monitor.mails()
     assert subjects(alerts) == ["First", "Second"]
-    assert webhook.titles == ["First", "Second", digest["Subject"]]
+    assert webhook.titles == ["First", "Second", "Fuel prices: weekly digest"]
+    assert webhook.accepted[-1]["message"].startswith(digest["Subject"])
     assert unsent(monitor) == 0
 
 
@@ -85,7 +93,8 @@ def test_a_shift_reaches_a_webhook_once_through_an_outage_and_a_kill(monitor, we
     alert, digest = webhook.accepted
     assert "14:00" in alert["title"]
     assert "Tankerkönig" in digest["message"]
-    assert webhook.titles == subjects(monitor.mails())
+    first_lines = [message["message"].splitlines()[0] for message in webhook.accepted]
+    assert first_lines == subjects(monitor.mails())
 
 
 def test_a_hanging_a_failing_and_a_mistyped_address_hold_up_no_other_and_no_mail(monitor):
@@ -121,6 +130,84 @@ def test_an_address_that_never_answers_is_left_and_tried_again(monitor, webhook,
         assert "took over 0.3 s" in deliver_on(monitor)
         release.set()
     assert unsent(monitor) == 1
+
+
+@pytest.mark.parametrize("has_mail", [True, False])
+def test_a_refused_message_holds_up_no_later_one_and_is_given_up(monitor, webhook, has_mail):
+    webhook.on_request = lambda: 400 if webhook.latest["title"] == "Refused" else None
+    server = mail_server(monitor, NOTIFY, operators=[ADMIN])
+    if not has_mail:
+        configure(monitor, NOTIFY)
+    with webhook.running(), server.running():
+        owe_alert(monitor, "Refused")
+        owe_alert(monitor, "Later")
+        assert "(HTTP 400): the service refuses" in deliver_on(monitor)
+        assert webhook.titles == ["Later"]
+        owe_alert(monitor, "Refused")
+        assert "HTTP 400" in deliver_on(monitor, 2.9)
+        assert (deliver_on(monitor, 3), unsent(monitor)) == ("", 0)
+    (mail,) = server.inbox(ADMIN) if has_mail else monitor.mails("notice")
+    for notice in (text_of(mail), webhook.accepted[-1]["message"]):
+        assert "line 1 of notify.urls_file has refused a message since 2 Mar 2026" in notice
+        assert TOKEN not in notice
+
+
+def test_an_address_that_refuses_everything_is_reported_once(monitor, webhook):
+    webhook.status = 404
+    with webhook.running():
+        for day in (0, 3, 7):
+            owe_digest(monitor, day)
+            deliver_on(monitor, day)
+    assert (len(monitor.mails("notice")), unsent(monitor)) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"), [(301, "301, a redirect"), (308, "308, a redirect"), (429, "HTTP 429")]
+)
+def test_a_redirect_or_a_rate_limit_is_named_and_loses_nothing(monitor, webhook, status, cause):
+    webhook.status = status
+    owe_alert(monitor)
+    with webhook.running():
+        assert cause in monitor("check", "--send-test", code=1).stderr
+        for day in (0, 30):
+            assert cause in deliver_on(monitor, day)
+        webhook.status = 200
+        assert deliver_on(monitor, 31) == ""
+    assert webhook.titles == ["News"]
+
+
+def test_a_refusal_by_ntfy_is_named_by_its_status(monitor, webhook):
+    list_addresses(monitor, webhook.address("ntfy") + "?mode=private")
+    webhook.status, webhook.error = 403, {"code": 40301, "http": 403, "error": "forbidden"}
+    owe_alert(monitor)
+    with webhook.running():
+        assert "(HTTP 403): the service refuses" in deliver_on(monitor)
+
+
+def test_a_silent_server_and_one_without_tls_are_told_from_none(monitor, webhook):
+    list_addresses(monitor, webhook.address() + "?rto=0.1", webhook.address("jsons"))
+    release = threading.Event()
+    webhook.on_request = lambda: release.wait(30) and 503
+    owe_alert(monitor)
+    with webhook.running():
+        problems = deliver_on(monitor)
+        release.set()
+    assert "line 1 of notify.urls_file failed (no answer in time)" in problems
+    assert "line 2 of notify.urls_file failed (the server does not speak TLS" in problems
+
+
+def test_an_untrusted_certificate_is_named_with_a_remedy_that_works(monitor, monkeypatch):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(monitor.folder / "chat-ca.pem")
+    configure(monitor, NOTIFY)
+    owe_alert(monitor)
+    with Webhook(tls).running() as webhook:
+        list_addresses(monitor, webhook.address("jsons"))
+        assert "certificate cannot be trusted; REQUESTS_CA_BUNDLE" in deliver_on(monitor)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(monitor.folder / "chat-ca.pem"))
+        assert deliver_on(monitor) == ""
+    assert webhook.titles == ["News"]
 
 
 def test_a_mail_outage_does_not_hold_up_chat_or_repeat_it(monitor, webhook):
@@ -225,10 +312,91 @@ def test_a_chat_service_gets_outside_text_defused_and_a_webhook_gets_it_as_data(
         assert active not in post["text"]
 
 
-@given(st.lists(st.sampled_from([*"*_~`[]()<>!#&;:@\\ a1", "http://a.b", "&lt;"])).map("".join))
+@pytest.fixture
+def payloads(monkeypatch):
+    """What Apprise would post to services that have a fixed host. Nothing is sent."""
+    posted = []
+
+    def accept(_, request, **__):
+        posted.append(request.body)
+        response = requests.Response()
+        response.status_code, response._content = 200, b'{"ok": true}'
+        return response
+
+    monkeypatch.setattr(requests.Session, "send", accept)
+    monkeypatch.setattr("apprise.NotifyBase.throttle", lambda *_, **__: None)
+    return posted
+
+
+DISCORD = f"discord://{'1' * 18}/{'a' * 64}"
+TEAMS = f"workflows://teams.invalid/{'a' * 32}/{'b' * 32}"
+SENTENCE = "Super E5 (all): 11:00 to 14:00, +0.25 ct/l!"
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        TEAMS,
+        DISCORD + "?format=markdown",
+        f"rocket://{'a' * 17}/{'b' * 48}@rocket.invalid",
+        f"gchat://space/{'a' * 20}/{'b' * 20}",
+        f"wxteams://{'a' * 80}",
+    ],
+    ids=lambda address: address.partition(":")[0],
+)
+def test_a_markdown_service_gets_no_backslash_and_a_whole_link(payloads, address):
+    link = f"{SITE}/weeks/2026-W09.html"
+    ChatAddress(1, address).send(ChatMessage("Title", f"{SENTENCE}\n\n{link}"), SITE)
+    (payload,) = payloads
+    assert SENTENCE in payload
+    assert link in payload
+
+
+def test_a_text_over_the_limit_of_a_service_arrives_whole_in_parts(payloads):
+    ChatAddress(1, DISCORD).send(ChatMessage("Title", "\n\n".join([SENTENCE] * 60)), None)
+    parts = [json.loads(payload)["content"] for payload in payloads]
+    assert max(map(len, parts)) <= 2000
+    assert sum(part.count("+0.25") for part in parts) == 60
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_messages_on_many_watches_are_short_with_news_and_link(monitor, payloads, language):
+    watches = [
+        f'[[watch]]\nname = "w{n}"\ntitle = "{n} {"long title " * 7}"\nfuel = "{fuel}"\n'
+        for n, fuel in enumerate(["e5", "e10", "diesel"] * 4)
+    ]
+    reports = NO_SITE + f'language = "{language}"\nsite_url = "{SITE}"\n'
+    monitor.configure(FROM_FOLDER.format(start="2026-01-05"), *watches, reports, NOTIFY)
+    list_addresses(monitor, TEAMS)
+    prices = switching(switching(paper, "2026-02-02", later), "2026-04-01", noon_rule)
+    write_days(monitor.archive, "2026-01-05", "2026-04-26", prices)
+    for day in ("01-30", "03-02", "04-27"):
+        monitor("run", "--now", f"2026-{day}T08:00")
+    assert len(monitor.mails("alert")) == 2
+    for payload, mail in zip(payloads, monitor.mails(), strict=True):
+        card = json.loads(payload)["attachments"][0]["content"]["body"]
+        title, text = (block["text"] for block in card[-2:])
+        assert len(title) <= 35
+        assert len(title) + len(text) <= 1000
+        assert text.replace("\u200b", "").startswith(mail["Subject"])
+        assert text.split()[-1] in (f"{SITE}/index.html", f"{SITE}/events.html")
+
+
+def test_an_own_template_has_the_subject_as_its_title_and_is_not_cut(monitor, webhook):
+    (monitor.folder / "digest.chat.j2").write_text("{{ 'word ' * 400 }}")
+    monitor.config.write_text(monitor.config.read_text().replace(NO_SITE, NO_SITE + OWN_TEMPLATES))
+    owe_digest(monitor)
+    with webhook.running():
+        assert deliver_on(monitor) == ""
+    assert webhook.titles == subjects(monitor.mails())
+    assert webhook.accepted[0]["message"].count("word") == 400
+
+
+@given(st.lists(st.sampled_from([*"*_~`[]()<>!#&;:@\\ a1.-+=", "http://a.b", "&lt;"])).map("".join))
 def test_no_text_is_markup_to_a_markdown_parser(text):
-    markdown = MarkdownIt().enable("strikethrough").disable("list")
-    _, line, _ = markdown.parse(as_plain_text(f"a{text}", None))
+    markdown = MarkdownIt().enable("strikethrough").disable("code")
+    _, line, _ = markdown.parse(as_plain_text(f"{text} a", None))
     assert {token.type for token in line.children} == {"text"}
 
 

@@ -52,7 +52,8 @@ def test_a_file_that_is_gone_is_reported_by_mail_and_chat_from_settings_without_
         monitor.config.unlink()
         failing_run(monitor)
     assert [recipient for recipient, _ in server.accepted] == list(READERS)
-    assert webhook.titles == ["The reset-hour monitor cannot use its configuration"]
+    (notice,) = webhook.accepted
+    assert notice["message"].startswith("The reset-hour monitor cannot use its configuration")
     assert PASSWORD.encode() not in stored_bytes(monitor)
     assert TOKEN.encode() not in stored_bytes(monitor)
 

@@ -1,11 +1,15 @@
 """Rendering a draft: as a MIME message without sender and recipient, and as a chat message."""
 
+import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
 from pathlib import Path
+
+from jinja2.environment import TemplateModule
 
 from monitor._common.errors import MonitorError
 from monitor._common.language import gettext
@@ -17,6 +21,8 @@ from monitor._store.outbox import ChatMessage, MailKind, Queued
 
 # Seven-bit bodies pass through every server unchanged.
 _POLICY = SMTP.clone(cte_type="7bit")
+# With a short title and what a service adds, a chat message stays within 1,000 characters.
+_MOST_CHAT_CHARACTERS = 920
 
 
 class TemplateError(MonitorError):
@@ -33,14 +39,15 @@ class Composer:
 
     def mail(self, draft: Draft, queued: Queued) -> EmailMessage:
         """Render the subject, the text, the HTML and the charts that the HTML shows."""
-        html = self._render(draft, queued.kind, "html")
+        html = str(self._render(draft, queued.kind, "html"))
+        text = str(self._render(draft, queued.kind, "txt"))
         message = EmailMessage(_POLICY)
-        message.set_raw("Subject", _folded(self._subject(draft, queued.kind)))
+        message.set_raw("Subject", _folded(self._labelled(self._subject(draft, queued.kind))))
         message["Date"] = format_datetime(queued.queued_at)
         message["Message-ID"] = queued.message_id
         message["Auto-Submitted"] = "auto-generated"
         message["X-Reset-Monitor"] = queued.kind
-        message.set_content(self._render(draft, queued.kind, "txt"), cte="quoted-printable")
+        message.set_content(text, cte="quoted-printable")
         message.add_alternative(html, subtype="html", cte="quoted-printable")
         *_, page = message.iter_parts()
         for cid, chart in draft.charts.items():
@@ -58,16 +65,19 @@ class Composer:
         return message
 
     def chat(self, draft: Draft, kind: MailKind) -> ChatMessage:
-        """Render the short form, with the subject as its title."""
-        return ChatMessage(self._subject(draft, kind), self._render(draft, kind, "chat").strip())
+        """Render the short form. Its title is the subject, unless the template sets one."""
+        subject = self._subject(draft, kind)
+        rendered = self._render(draft, kind, "chat", subject=subject)
+        title = str(getattr(rendered, "chat_title", subject))
+        return ChatMessage(self._labelled(title), str(rendered).strip())
 
     def _subject(self, draft: Draft, kind: MailKind) -> str:
-        subject = " ".join(self._render(draft, kind, "subject").split())
-        if self.is_simulated:
-            return gettext("[Simulated] %(subject)s", subject=subject)
-        return subject
+        return " ".join(str(self._render(draft, kind, "subject")).split())
 
-    def _render(self, draft: Draft, kind: MailKind, part: str) -> str:
+    def _labelled(self, title: str) -> str:
+        return gettext("[Simulated] %(subject)s", subject=title) if self.is_simulated else title
+
+    def _render(self, draft: Draft, kind: MailKind, part: str, **more: str) -> TemplateModule:
         own, name = self.own_templates, f"{kind}.{part}.j2"
         if own and not own.is_dir():
             raise TemplateError(f"The folder {own} (reports.templates) is missing.")
@@ -77,12 +87,28 @@ class Composer:
             "simulated": simulated_notice() if self.is_simulated else None,
             "credit": credit(),
         }
+        jinja = environment(folders)
+        jinja.filters["fit_for_chat"] = _fit_for_chat
         try:
-            return environment(folders).get_template(name).render(common | draft.values)
+            return jinja.get_template(name).make_module(common | draft.values | more)
         except Exception as error:  # A template can raise anything.
             if own is None:
                 raise
             raise TemplateError(f"The template {name} in {own} fails: {error}.") from None
+
+
+def _fit_for_chat(paragraphs: Sequence[str | None], *ending: str | None) -> str:
+    """Join the first paragraphs, as many as a chat message has room for, and then `ending`."""
+    last_line = " ".join(filter(None, ending))
+    room = _MOST_CHAT_CHARACTERS - len(last_line)
+    first, *others = filter(None, paragraphs)
+    text = textwrap.shorten(first, room, placeholder=" …") if 0 < room < len(first) else first
+    for paragraph in others:
+        if len(text) + len(paragraph) > room:
+            text += "\n\n…"
+            break
+        text += f"\n\n{paragraph}"
+    return f"{text}\n\n{last_line}"
 
 
 def _folded(subject: str) -> str:

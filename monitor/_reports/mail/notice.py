@@ -23,30 +23,34 @@ def notice_draft(db: Database, queued: Queued) -> Draft:
 
 def _given_up(addresses: Sequence[Mapping[str, str]]) -> tuple[str, list[str]]:
     title = ngettext(
-        "The reset-hour monitor cannot reach a mail address",
-        "The reset-hour monitor cannot reach some mail addresses",
+        "The reset-hour monitor cannot reach an address",
+        "The reset-hour monitor cannot reach some addresses",
         len(addresses),
     )
-    refusals = [
-        gettext(
-            "The mail server has refused mail for %(address)s since %(day)s. "
-            "Its answer is: %(reply)s",
-            address=refused["address"],
-            day=day(date.fromisoformat(refused["since"])),
-            reply=refused["reply"],
-        )
-        for refused in addresses
-    ]
     consequence = gettext(
         "The monitor has given up the refused copies. Other recipients are not affected. "
         "It will still try each new message once, but will not report this again."
     )
     remedy = ngettext(
-        "Please correct or remove the address in mail.to or mail.operators.",
-        "Please correct or remove the addresses in mail.to or mail.operators.",
+        "Please correct or remove the address.",
+        "Please correct or remove the addresses.",
         len(addresses),
     )
-    return title, [*refusals, consequence, remedy]
+    return title, [*map(_refusal, addresses), consequence, remedy]
+
+
+def _refusal(refused: Mapping[str, str]) -> str:
+    values = {**refused, "day": day(date.fromisoformat(refused["since"]))}
+    if "line" in refused:
+        return gettext(
+            "The chat address on line %(line)s of notify.urls_file has refused a message since "
+            "%(day)s. Its answer is: %(reply)s",
+            **values,
+        )
+    return gettext(
+        "The mail server has refused mail for %(address)s since %(day)s. Its answer is: %(reply)s",
+        **values,
+    )
 
 
 def _configuration(error: str) -> tuple[str, list[str]]:
