@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from clock import sitecustomize
 from hypothesis import HealthCheck, settings
 from rig import Monitor
 
@@ -21,6 +22,13 @@ def need(is_present, what):
     """Skip on a developer's machine, but never in CI."""
     if not is_present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def stopped_clock_in_child_processes():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(Path(sitecustomize.__file__).parent), prepend=os.pathsep)
+        yield
 
 
 @pytest.fixture(scope="session")

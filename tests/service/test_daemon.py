@@ -14,6 +14,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from clock.sitecustomize import NOW
 from naive import BERLIN
 from portal_server import KEY, Portal, status, trickle
 from rig import NO_SITE, ONE_WATCH
@@ -29,7 +30,7 @@ needs_proc = pytest.mark.skipif(
 
 
 def days_ago(count):
-    return str(datetime.now(BERLIN).date() - timedelta(days=count))
+    return str(NOW.date() - timedelta(days=count))
 
 
 class Daemon:
@@ -202,13 +203,29 @@ def test_a_cycle_killed_as_it_starts_fails_status_and_the_heartbeat(monitor, por
         assert monitor.json("status", code=1)["problems"] == ["The last cycle failed."]
         daemon.stop()
     assert portal.pings[-1] == "/ping/token/fail"
+    assert monitor.json("status", code=1)["last_error_at"] == NOW.isoformat()
+
+
+@needs_proc
+@pytest.mark.slow
+def test_a_new_heartbeat_address_needs_no_restart(monitor, portal):
+    with running_daemon(monitor) as daemon:
+        daemon.wait_for("READY=1")
+        with monitor.config.open("a") as config:
+            config.write(f'heartbeat_url = "{portal.url}/ping/new"\n')
+        daemon.wait_for("STATUS=The last cycle succeeded")
+        daemon.wait_for("STATUS=A cycle is running")
+        os.kill(daemon.cycle_pid(), signal.SIGKILL)
+        daemon.wait_for("STATUS=The last cycle failed")
+        daemon.stop()
+    assert "/ping/new/fail" in portal.pings
 
 
 @pytest.mark.slow
 def test_a_cycle_that_fails_while_loading_fails_status(monitor, portal):
     monitor("run")
     (monitor.folder / "sitecustomize.py").write_text(
-        f"import os\nif {LINK_VARIABLE!r} in os.environ:\n    os._exit(1)\n"
+        f"import os, clock.sitecustomize\nif {LINK_VARIABLE!r} in os.environ:\n    os._exit(1)\n"
     )
     path = os.pathsep.join([str(monitor.folder), *sys.path])
     with running_daemon(monitor, PYTHONPATH=path) as daemon:
