@@ -16,6 +16,10 @@ from pydantic import (
 
 from monitor._common.calendar import CENTURY
 
+# Pasted text brings these along: no-break spaces and their kin, soft hyphens and the like.
+_OTHER_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+
 
 def local_path(value: object, info: ValidationInfo) -> Path:
     """Read a path, which starts from the configuration's folder if it is relative."""
@@ -43,17 +47,24 @@ def as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-def one_line(text: str) -> str:
+def _caption(text: str) -> str:
     """Trim a text, and refuse one that is empty or holds a line break or control character."""
-    if not text.strip() or not text.isprintable():
+    text = _INVISIBLE.sub("", text)
+    if not text.strip() or not _OTHER_SPACE.sub(" ", text).isprintable():
         raise ValueError("must be one line of text, and not empty")
     return text.strip()
+
+
+def one_line(text: str) -> str:
+    """Check a text as a caption, and make its spaces plain, as it may have to match another."""
+    return _OTHER_SPACE.sub(" ", _caption(text))
 
 
 def web_address(text: str) -> str:
     """Check an HTTP address, and drop its trailing slash."""
     try:
-        parts = urlsplit(one_line(text))
+        text = one_line(text)
+        parts = urlsplit(text)
         is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         is_valid = False
@@ -61,7 +72,7 @@ def web_address(text: str) -> str:
         raise ValueError("must be an http:// or https:// address")
     if "@" in parts.netloc:
         raise ValueError("must not hold a login; secrets belong in a password_file")
-    return text.strip().rstrip("/")
+    return text.rstrip("/")
 
 
 def _post_code_prefix(text: str) -> str:
@@ -72,6 +83,7 @@ def _post_code_prefix(text: str) -> str:
 
 LocalPath = Annotated[Path, BeforeValidator(local_path)]
 Day = Annotated[date, BeforeValidator(_day)]
+Caption = Annotated[str, AfterValidator(_caption)]
 Line = Annotated[str, AfterValidator(one_line)]
 WebAddress = Annotated[str, AfterValidator(web_address)]
 PostCodePrefix = Annotated[str, AfterValidator(_post_code_prefix)]

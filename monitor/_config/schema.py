@@ -17,6 +17,7 @@ from monitor._common.calendar import DayKind
 from monitor._common.fuels import FUELS, Fuel
 from monitor._common.language import Language
 from monitor._config.fields import (
+    Caption,
     Day,
     Line,
     LocalPath,
@@ -102,7 +103,7 @@ class WatchSection(Section):
     """One fuel at one set of stations, on one kind of days."""
 
     name: Line = Field(max_length=80)
-    title: Line | None = Field(default=None, max_length=80)
+    title: Caption | None = Field(default=None, max_length=80)
     fuel: Fuel = "e5"
     days: DayKind = "weekdays"
     post_codes: Annotated[list[PostCodePrefix], BeforeValidator(as_list)] = Field(
@@ -164,7 +165,7 @@ class RuleSection(_Span):
 class PeriodSection(_Span):
     """A time that the user wants marked on the charts."""
 
-    label: Line = Field(max_length=40)
+    label: Caption = Field(max_length=40)
 
 
 class ReportsSection(Section):

@@ -169,3 +169,17 @@ def test_a_missing_password_names_the_key_but_not_its_value(key):
         with pytest.raises(ConfigError, match=r"mail\.password_file") as caught:
             read_password("mail", file, "smtp")
         assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize("space", ["\N{NO-BREAK SPACE}", "\N{NARROW NO-BREAK SPACE}"])
+def test_pasted_text_keeps_its_no_break_space_only_where_readers_see_it(tmp_path, space):
+    text = f"Köln{space}Innen\N{SOFT HYPHEN}stadt{space}"
+    (tmp_path / "pasted.toml").write_text(
+        f'[[watch]]\nname = "{text}"\ntitle = "{text}"\nbrands = "{text}"\n'
+        f'[[period]]\nfrom = 2026-02-01\nlabel = "{text}"\n',
+        encoding="utf-8",
+    )
+    config = load_config(tmp_path / "pasted.toml")
+    (watch,), (period,) = config.watch, config.period
+    assert watch.title == period.label == f"Köln{space}Innenstadt"
+    assert watch.name == watch.brands[0] == "Köln Innenstadt"
