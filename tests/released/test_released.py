@@ -73,7 +73,9 @@ def differences(today, released, path=(), is_worded=False):
             else:
                 yield f"{place}: {key} is gone"
     elif isinstance(released, list) and isinstance(today, list):
-        if is_worded:
+        if path[-1:] == ("needed",):
+            yield from (f"{place}: {each} is new" for each in today if each not in released)
+        elif is_worded:
             if bool(today) != bool(released):
                 yield f"{place}: {today!r}, released {released!r}"
             elif released:
