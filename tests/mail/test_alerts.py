@@ -107,7 +107,7 @@ def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
         moving("run", "--now", BEFORE)
         moving("run", "--now", AFTER)
     alert = webhook.accepted[0]
-    assert alert["title"] == SHIFTED
+    assert alert["message"].startswith(SHIFTED)
     for expected in (
         "2 stations of about",
         "14:00 is now the best hour",
