@@ -5,7 +5,7 @@ DEV := .venv/dev
 # One BLAS thread for each worker: more would only spin, and take the other workers' cores.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-slow test-service lint benchmarks messages pins
+.PHONY: demo test test-slow test-lowest test-service lint benchmarks messages pins
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/reset-monitor demo
@@ -15,6 +15,9 @@ test: $(DEV)/installed
 
 test-slow: $(DEV)/installed
 	$(PYTEST) -m slow
+
+test-lowest: $(DEV)/installed
+	$(DEV)/bin/pytest tests/lowest_versions.py
 
 # Needs root. docs/install.md says what else it needs, and what it sees.
 test-service: $(DEV)/installed

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from monitor._model.pattern import Pattern
     from monitor._notebooks.frames import read_events, read_history, read_hourly_prices
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "PAPER_PRICES",
     "PAPER_WEIGHTS",

@@ -4,15 +4,17 @@ import difflib
 import re
 import tomllib
 from pathlib import Path
-from typing import TypeVar, get_args
+from typing import TYPE_CHECKING, TypeVar, get_args
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from monitor._common.errors import ConfigError, InputError
 from monitor._common.text_files import read_text
 from monitor._config.fields import Section
 from monitor._config.schema import Config
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 _SECRET_KEYS = ("password", "key", "api_key", "apikey", "token", "secret")
 _S = TypeVar("_S", bound=Section)
@@ -75,7 +77,7 @@ def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
     return hint
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(fault: "ErrorDetails") -> str:
     place = fault["loc"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
     if fault["type"] == "extra_forbidden":
