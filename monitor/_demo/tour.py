@@ -20,7 +20,7 @@ from monitor._demo import market
 from monitor._demo.portal import PASSWORD, USER, simulated_portal
 from monitor._pipeline.cycle import run_cycle
 from monitor._pipeline.workspace import read_workspace, write_workspace
-from monitor._reports.words.best_hour import headline
+from monitor._reports.words import best_hour, measured_week
 from monitor._reports.words.setting import SIMULATED
 from monitor._store import notes
 from monitor._store.state import State
@@ -96,8 +96,11 @@ def run_demo(folder: Path, language: Language) -> Iterator[str]:
             if run_cycle(state, config, now, Progress()):
                 raise MonitorError("A cycle of the demo failed, for the reason above.")
             with read_workspace(state, config, now) as workspace:
-                if result := load_history(workspace.db, workspace.watches[0]).latest:
-                    yield f"  {headline(result)}."
+                history = load_history(workspace.db, workspace.watches[0])
+            if history.latest and day < market.RULE_DAY:
+                yield f"  {best_hour.headline(history.latest)}."
+            elif history.latest_week:
+                yield f"  This week, {measured_week.headline(history.latest_week, history.watch)}."
 
     yield f"\nSite:    {(folder / 'site' / 'index.html').absolute().as_uri()}"
     for path in sorted((folder / "mail").glob("*.eml")):
