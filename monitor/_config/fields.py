@@ -2,10 +2,13 @@
 
 import re
 from datetime import date
+from email.headerregistry import Address
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
+import idna
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -16,6 +19,7 @@ from pydantic import (
 
 from monitor._common.calendar import CENTURY
 
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 # Pasted text brings these along: no-break spaces and their kin, soft hyphens and the like.
 _OTHER_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
@@ -55,7 +59,7 @@ def _caption(text: str) -> str:
     return text.strip()
 
 
-def one_line(text: str) -> str:
+def _one_line(text: str) -> str:
     """Check a text as a caption, and make its spaces plain, as it may have to match another."""
     return _OTHER_SPACE.sub(" ", _caption(text))
 
@@ -63,7 +67,7 @@ def one_line(text: str) -> str:
 def web_address(text: str) -> str:
     """Check an HTTP address, and drop its trailing slash."""
     try:
-        text = one_line(text)
+        text = _one_line(text)
         parts = urlsplit(text)
         is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
@@ -81,12 +85,42 @@ def _post_code_prefix(text: str) -> str:
     return text
 
 
+def _ascii_domain(domain: str) -> str:
+    """Spell a domain as the DNS does. Python's own codec would turn ß into ss: another domain."""
+    if domain.isascii():
+        return domain
+    try:
+        return idna.encode(domain, uts46=True).decode()
+    except UnicodeError:
+        raise ValueError("holds a domain name that is not valid") from None
+
+
+def _mailbox(text: str) -> str:
+    name, address = parseaddr(_one_line(text))
+    local, _, domain = address.rpartition("@")
+    domain = _ascii_domain(domain)
+    plain_address = r"[\w!#$%&'*+/=?^`{|}~.-]+@([\w-]{1,63}\.)*[\w-]{1,63}\.?"
+    if not re.fullmatch(plain_address, f"{local}@{domain}", re.ASCII) or text.count("@") != 1:
+        raise ValueError("must be one address, such as reader@example.org")
+    return str(Address(name, local, domain))
+
+
+def _weekly_time(text: str) -> str:
+    match = re.fullmatch(r"([a-z]{3})[a-z]*\s+([01]?\d|2[0-3]):([0-5]\d)", text.strip().lower())
+    if not match or match[1] not in WEEKDAYS:
+        raise ValueError('must be a weekday and a Berlin time, such as "mon 07:00"')
+    return f"{match[1]} {int(match[2]):02}:{match[3]}"
+
+
 LocalPath = Annotated[Path, BeforeValidator(local_path)]
 Day = Annotated[date, BeforeValidator(_day)]
 Caption = Annotated[str, AfterValidator(_caption)]
-Line = Annotated[str, AfterValidator(one_line)]
+Line = Annotated[str, AfterValidator(_one_line)]
 WebAddress = Annotated[str, AfterValidator(web_address)]
 PostCodePrefix = Annotated[str, AfterValidator(_post_code_prefix)]
+Host = Annotated[Line, AfterValidator(_ascii_domain)]
+Mailbox = Annotated[str, AfterValidator(_mailbox)]
+WeeklyTime = Annotated[str, AfterValidator(_weekly_time)]
 
 
 class Section(BaseModel):

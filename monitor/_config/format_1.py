@@ -15,6 +15,12 @@ from monitor._config.schema import Config
 from monitor._config.scopes import Scope
 from monitor._config.watches import Watch, resolve_watches
 
+_FUELS = {"Diesel": "diesel", "Super E5": "e5", "Super E10": "e10"}
+_DESCRIPTION = re.compile(
+    r"(?P<fuel>Diesel|Super E5|Super E10), (?P<days>weekdays|weekends|all)(?: days)?, "
+    r"(?:nationwide|(?:post codes (?P<post_codes>[\d, ]+))?(?:; )?(?:brands (?P<brands>.+))?)"
+)
+
 
 def format_1_key(watch: Watch) -> str | None:
     """The fingerprint that format 1 stored for these settings, or None if it had no such watch.
@@ -39,13 +45,6 @@ def format_1_key(watch: Watch) -> str | None:
         f"every_change={thresholds.every_change})), {watch.price_limits})"
     )
     return fingerprint_of(text.encode())
-
-
-_FUELS = {"Diesel": "diesel", "Super E5": "e5", "Super E10": "e10"}
-_DESCRIPTION = re.compile(
-    r"(?P<fuel>Diesel|Super E5|Super E10), (?P<days>weekdays|weekends|all)(?: days)?, "
-    r"(?:nationwide|(?:post codes (?P<post_codes>[\d, ]+))?(?:; )?(?:brands (?P<brands>.+))?)"
-)
 
 
 def recover_watch(

@@ -19,18 +19,21 @@ from monitor._common.language import Language
 from monitor._config.fields import (
     Caption,
     Day,
+    Host,
     Line,
     LocalPath,
+    Mailbox,
     PostCodePrefix,
     Section,
     WebAddress,
+    WeeklyTime,
     as_list,
     local_path,
     web_address,
 )
-from monitor._config.mail import MailSection, NotifySection
 from monitor._model.paper import PAPER_FROM, PAPER_MARGIN, PAPER_TO
 
+DEFAULT_DIGEST = "mon 07:00"
 PORTAL_URL = (
     "https://data.tankerkoenig.de/tankerkoenig-organization/tankerkoenig-data/raw/branch/master"
 )
@@ -166,6 +169,34 @@ class PeriodSection(_Span):
     """A time that the user wants marked on the charts."""
 
     label: Caption = Field(max_length=40)
+
+
+class MailSection(Section):
+    """The mail server, and who gets mail. Without `operators`, notices go to everyone in `to`."""
+
+    host: Host
+    port: int | None = Field(default=None, ge=1, le=65535)
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    ca_file: LocalPath | None = None
+    user: Line | None = None
+    password_file: LocalPath | None = None
+    sender: Mailbox = Field(alias="from")
+    to: Annotated[list[Mailbox], BeforeValidator(as_list), Field(min_length=1)]
+    operators: Annotated[list[Mailbox], BeforeValidator(as_list)] = Field(default_factory=list)
+    digest: WeeklyTime = DEFAULT_DIGEST
+
+
+class NotifySection(Section):
+    """The file that holds the chat addresses."""
+
+    urls_file: LocalPath | None = None
+
+    @field_validator("urls_file", mode="before")
+    @classmethod
+    def _is_no_address(cls, value: object) -> object:
+        if isinstance(value, str) and "://" in value:
+            raise ValueError("must name a file. The addresses are secrets, and go into that file")
+        return value
 
 
 class ReportsSection(Section):

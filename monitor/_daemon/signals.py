@@ -12,6 +12,7 @@ from monitor._common.progress import Progress, Stopped
 LINK_VARIABLE = "_RESET_MONITOR_LINK"
 EXIT_BUSY = os.EX_TEMPFAIL
 _EXIT_STOPPED = 128 + signal.SIGTERM
+_SYSTEMD_VARIABLES = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
 
 
 @contextmanager
@@ -50,9 +51,6 @@ def _daemon_link() -> Iterator[Progress]:
             raise SystemExit(EXIT_BUSY) from None
 
 
-_VARIABLES = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
-
-
 def notify(message: str) -> None:
     """Send systemd a message such as READY=1. Without systemd, do nothing."""
     if address := os.environ.get("NOTIFY_SOCKET"):
@@ -71,4 +69,4 @@ def watchdog_seconds() -> float | None:
 
 def environment_for_child() -> dict[str, str]:
     """The environment without systemd's variables: only the daemon speaks to systemd."""
-    return {name: value for name, value in os.environ.items() if name not in _VARIABLES}
+    return {name: value for name, value in os.environ.items() if name not in _SYSTEMD_VARIABLES}

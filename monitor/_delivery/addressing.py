@@ -6,7 +6,7 @@ import textwrap
 from email.header import Header
 from email.utils import parseaddr, quote
 
-from monitor._config.mail import MailSection
+from monitor._config.schema import MailSection
 
 _LOCAL_SENDER = "reset-hour-monitor@localhost"
 _LINE_LENGTH = 76

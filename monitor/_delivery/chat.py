@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import requests
 
-from monitor._config.mail import NotifySection
+from monitor._config.schema import NotifySection
 from monitor._config.secrets import read_chat_addresses, restart_hint
 from monitor._delivery.dispatch import Channel, DeliveryError, RefusedError
 from monitor._store.outbox import ChatMessage

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from monitor._common.errors import ConfigError, describe
 from monitor._common.progress import Progress
-from monitor._config.mail import MailSection, NotifySection
+from monitor._config.schema import MailSection, NotifySection
 from monitor._delivery import chat, smtp
 from monitor._delivery.addressing import bare_address
 from monitor._delivery.dispatch import Copy, Failures, RefusedError, send_copies

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 
 from monitor._common.errors import ConfigError
-from monitor._config.mail import MailSection
+from monitor._config.schema import MailSection
 from monitor._config.secrets import read_password, restart_hint
 from monitor._delivery.addressing import bare_address, with_addresses
 from monitor._delivery.dispatch import Channel, DeliveryError, RefusedError, ServerError

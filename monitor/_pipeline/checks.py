@@ -8,8 +8,7 @@ from pathlib import Path
 
 from monitor._common.errors import EXPECTED, MonitorError, describe
 from monitor._common.progress import Progress
-from monitor._config.mail import MailSection, NotifySection
-from monitor._config.schema import Config
+from monitor._config.schema import Config, MailSection, NotifySection
 from monitor._delivery import chat, smtp
 from monitor._delivery.dispatch import Copy, send_copies
 from monitor._delivery.sending import mail_recipients

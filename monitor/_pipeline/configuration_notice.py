@@ -15,8 +15,7 @@ from monitor._common.language import in_language
 from monitor._common.progress import Progress
 from monitor._config.fields import Section
 from monitor._config.load import load_config, load_section
-from monitor._config.mail import MailSection, NotifySection
-from monitor._config.schema import Config, ReportsSection
+from monitor._config.schema import Config, MailSection, NotifySection, ReportsSection
 from monitor._config.secrets import read_chat_addresses
 from monitor._delivery import smtp
 from monitor._delivery.sending import Destinations, send_messages

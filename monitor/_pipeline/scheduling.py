@@ -12,7 +12,8 @@ from monitor._analysis.health import (
     encode_causes,
 )
 from monitor._common.calendar import BERLIN, DAY, WEEK, week_of
-from monitor._config.mail import DEFAULT_DIGEST, WEEKDAYS
+from monitor._config.fields import WEEKDAYS
+from monitor._config.schema import DEFAULT_DIGEST
 from monitor._pipeline.workspace import Workspace
 from monitor._store import days, events, notes, outbox
 from monitor._store.database import Database

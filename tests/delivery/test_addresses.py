@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mail_server import READERS, MailServer
 from outbox_rig import configure, mail_server
 
-from monitor._config.mail import MailSection
+from monitor._config.schema import MailSection
 from monitor._delivery import smtp
 from monitor._delivery.addressing import with_addresses
 
