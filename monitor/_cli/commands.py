@@ -162,7 +162,10 @@ def backfill(options: Options, /, **arguments: Any) -> None:
 
 
 @cli.command(
-    epilog=example("ingest tankerkoenig-data/prices/2026/02", "ingest --timezone UTC export.csv.gz")
+    epilog=example(
+        "ingest tankerkoenig-data/prices/2026/02",
+        "ingest --timezone UTC --column station=Filiale export.csv.gz",
+    )
 )
 @click.argument(
     "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path)
@@ -171,9 +174,16 @@ def backfill(options: Options, /, **arguments: Any) -> None:
 @click.option(
     "--timezone",
     type=time_zone,
-    default="Europe/Berlin",
     metavar="ZONE",
     help="The zone of times without an offset. Default: Europe/Berlin.",
+)
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="ROLE=HEADING",
+    help="Name a column, in place of the guess. Roles: time, station, fuel, price, diesel, e5, "
+    "e10. Repeat time or station for columns that count together.",
 )
 @click.pass_obj
 def ingest(options: Options, /, **arguments: Any) -> None:

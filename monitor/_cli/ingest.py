@@ -13,30 +13,18 @@ from monitor._cli.changed_days import log_errors, name_days
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
+from monitor._common.fuels import FUELS
 from monitor._common.text_files import printable
 from monitor._pipeline.admission import Verdict
 from monitor._pipeline.ingest import IngestReport, ingest_files
 from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.updates import update_results
+from monitor._readers.prices.headings import NamedColumns
 from monitor._store import days
-
-
-def ingest_paths(
-    options: Options, paths: tuple[Path, ...], replace: bool, timezone: ZoneInfo
-) -> None:
-    """Read local files and analyse them."""
-    with options.writing() as workspace:
-        repair_rows(workspace)
-        report = ingest_files(workspace, paths, timezone, force_replace=replace)
-        log_errors(report.problems)
-        changed = [each.day for each in report.admissions if each.has_changed_day]
-        update_results(workspace, changed)
-        show_ingest_report(report, set(days.load(workspace.db)))
-    raise click.exceptions.Exit(1 if report.problems else 0)
-
 
 log = logging.getLogger(__name__)
 
+_ROLES = ("time", "station", "fuel", "price", *FUELS)
 _FILES_NAMED = 5
 _CHANGES: dict[Verdict, str] = {
     "added": "Added",
@@ -45,10 +33,44 @@ _CHANGES: dict[Verdict, str] = {
 }
 
 
-def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
+def ingest_paths(
+    options: Options,
+    paths: tuple[Path, ...],
+    replace: bool,
+    timezone: ZoneInfo | None,
+    columns: tuple[str, ...],
+) -> None:
+    """Read local files and analyse them."""
+    named = _named_columns(columns)
+    with options.writing() as workspace:
+        repair_rows(workspace)
+        report = ingest_files(workspace, paths, timezone, named, force_replace=replace)
+        log_errors(report.problems)
+        changed = [each.day for each in report.admissions if each.has_changed_day]
+        update_results(workspace, changed)
+        _show_report(report, set(days.load(workspace.db)))
+    raise click.exceptions.Exit(1 if report.problems else 0)
+
+
+def _named_columns(columns: tuple[str, ...]) -> NamedColumns:
+    named: dict[str, list[str]] = {}
+    for column in columns:
+        role, equals, heading = (part.strip() for part in column.partition("="))
+        role = role.lower()
+        if role not in _ROLES or not equals or not (heading or role == "station"):
+            raise click.UsageError(
+                f"--column {column!r} is not ROLE=HEADING. The roles are {', '.join(_ROLES)}."
+            )
+        if role in named and role not in ("time", "station"):
+            raise click.UsageError(f"--column can name only one column as {role}.")
+        named.setdefault(role, []).append(heading)
+    if named.keys() & {"price", "fuel"} and named.keys() & set(FUELS):
+        raise click.UsageError("--column cannot mix price or fuel with diesel, e5 or e10.")
+    return named
+
+
+def _show_report(report: IngestReport, stored: Collection[date]) -> None:
     """Print the report. `stored` are the days that the database now has."""
-    for sentence in report.passed_over:
-        log.warning("%s", sentence)
     for assumption, names in report.assumptions.items():
         others = f" and {counted(len(names) - 1, 'more file')}" if names[1:] else ""
         say(f"{printable(names[0])}{others}: {printable(assumption)}")
@@ -65,6 +87,8 @@ def show_ingest_report(report: IngestReport, stored: Collection[date]) -> None:
     if report.station_lists:
         say(f"Read {counted(report.station_lists, 'station list')}.")
 
+    for warning in report.warnings:
+        log.warning("%s", warning)
     too_small = {each.day for each in report.admissions if each.left_out_day_files}
     _warn_of_left_out(too_small, by_verdict["not-mergeable"])
     _warn_of_disputes(report)

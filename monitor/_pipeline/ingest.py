@@ -1,17 +1,13 @@
 """Taking in local files: station lists first, then prices. A bad file stops no other."""
 
 import logging
-import os
-import pickle
 import re
-import tempfile
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import IO
 from zoneinfo import ZoneInfo
 
 from monitor._common.calendar import day_in_name, days_between, spans
@@ -21,39 +17,21 @@ from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._pipeline.admission import Admission, Intake, Offer
 from monitor._pipeline.workspace import Workspace
+from monitor._pipeline.zone_check import ZoneCheck
 from monitor._profiles.rows import tidy
 from monitor._profiles.stations import UNDATED, Listing
 from monitor._readers.input_files import InputFile, find_files
+from monitor._readers.prices.headings import NamedColumns
 from monitor._readers.prices.price_file import PriceFile, day_of_day_file
+from monitor._readers.spool import DaySpool
 from monitor._readers.stations import is_station_list, read_stations
 from monitor._store import days, stations
 from monitor._store.database import Database
 from monitor._store.row_files import DamagedRowsError, ForeignFileError
 
+log = logging.getLogger(__name__)
 
-class OfferSpool:
-    """Offers in a nameless scratch file that only this process can reach."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._places: defaultdict[date, list[tuple[int, int]]] = defaultdict(list)
-
-    @property
-    def days(self) -> set[date]:
-        """The days with an offer."""
-        return set(self._places)
-
-    def add(self, offer: Offer) -> None:
-        """Set an offer aside."""
-        offset = self._file.tell()
-        size = self._file.write(pickle.dumps(offer))
-        self._file.flush()
-        self._places[offer.rows.day].append((offset, size))
-
-    def offers(self, day: date) -> list[Offer]:
-        """A day's offers in the order they were added. Any thread may call this."""
-        places = self._places.get(day, [])
-        return [pickle.loads(os.pread(self._file.fileno(), size, at)) for at, size in places]
+_ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
 
 
 @dataclass
@@ -64,7 +42,7 @@ class IngestReport:
     silent_days: set[date] = field(default_factory=set)
     station_lists: int = 0
     assumptions: dict[str, list[Path]] = field(default_factory=dict)
-    passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
@@ -73,32 +51,41 @@ class _DayOutcome:
     """What a worker thread made of one day. `exports` were only named like day files."""
 
     admission: Admission | None = None
-    assumptions: list[tuple[Path, str | None]] = field(default_factory=list)
+    day_files: list[PriceFile] = field(default_factory=list)
+    offers: list[Offer] = field(default_factory=list)
     exports: list[InputFile] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
 def ingest_files(
-    workspace: Workspace, paths: Sequence[Path], timezone: ZoneInfo, *, force_replace: bool
+    workspace: Workspace,
+    paths: Sequence[Path],
+    timezone: ZoneInfo | None,
+    named: NamedColumns,
+    *,
+    force_replace: bool,
 ) -> IngestReport:
-    """Read files and folders, and admit their rows. `force_replace` stands for `--replace`."""
+    """Read files and folders, and admit their rows.
+
+    `named` stands for `--column`, and `force_replace` for `--replace`.
+    """
     state, progress = workspace.state, workspace.progress
     # The state folder may lie in a folder that was named.
-    found = find_files(paths, state.scratch, progress.beat, state.is_own_path)
-    report = IngestReport(passed_over=found.passed_over, problems=found.problems)
+    found = find_files(paths, state.scratch, progress.beat, state.is_own_path, named)
+    report = IngestReport(warnings=found.passed_over, problems=found.problems)
     station_lists, price_files = [], []
     for file in progress.track(found.files, "Sorting files", len(found.files)):
-        if is_station_list(file):
+        if is_station_list(file, named):
             station_lists.append(file)
         else:
             price_files.append(file)
 
-    unreadable = ingest_station_lists(
+    unreadable = _ingest_station_lists(
         workspace.db, station_lists, progress, force_replace=force_replace
     )
     report.station_lists = len(station_lists) - len(unreadable)
     report.problems += unreadable
-    _PriceIngest(workspace, timezone, force_replace, report).run(price_files)
+    _PriceIngest(workspace, timezone, named, force_replace, report).run(price_files)
     return report
 
 
@@ -111,9 +98,12 @@ class _PriceIngest:
     """
 
     workspace: Workspace
-    timezone: ZoneInfo
+    timezone: ZoneInfo | None
+    named: NamedColumns
     force_replace: bool
     report: IngestReport
+    # The files whose times had no zone.
+    zoneless: set[str] = field(default_factory=set)
 
     def run(self, files: Sequence[InputFile]) -> None:
         day_files: defaultdict[date, list[InputFile]] = defaultdict(list)
@@ -133,49 +123,52 @@ class _PriceIngest:
         # What this call has admitted a moment ago is added to, even with --replace.
         spared = {admission.day for admission in self.report.admissions}
         db, misnamed = self.workspace.db, []
-        with tempfile.TemporaryFile(dir=self.workspace.state.scratch) as scratch:
-            spool = OfferSpool(scratch)
-            self._set_aside(exports, spool)
-            offered = sorted(spool.days | day_files.keys())
-            intake = Intake(self.workspace)
-            admit_day = partial(self._admit_day, day_files, spool, intake, spared)
-            outcomes = map_ahead(admit_day, offered)
-            tracked = self.workspace.progress.track(outcomes, "Reading prices", len(offered))
-            for outcome in tracked:
-                self._note(outcome.assumptions)
-                self.report.problems += outcome.problems
-                misnamed += outcome.exports
-                if outcome.admission:
-                    intake.enter(outcome.admission)
-                    self.report.admissions.append(outcome.admission)
+        spool: DaySpool[Offer] = DaySpool(self.workspace.state.scratch)
+        self._set_aside(exports, spool)
+        offered = sorted(spool.row_counts.keys() | day_files.keys())
+        intake, zone_check = Intake(self.workspace), ZoneCheck(self.workspace.watches[0])
+        outcomes = map_ahead(partial(self._admit_day, day_files, spool, intake, spared), offered)
+        for outcome in self.workspace.progress.track(outcomes, "Reading prices", len(offered)):
+            for prices in outcome.day_files:
+                self._note(prices)
+            zone_check.add([one.rows for one in outcome.offers if one.file_name in self.zoneless])
+            self.report.problems += outcome.problems
+            misnamed += outcome.exports
+            if outcome.admission:
+                intake.enter(outcome.admission)
+                self.report.admissions.append(outcome.admission)
+        if warning := zone_check.warning():
+            self.report.warnings.append(warning)
         days.add_silent(db, self.report.silent_days)
         return misnamed
 
-    def _set_aside(self, exports: Sequence[InputFile], spool: OfferSpool) -> None:
+    def _set_aside(self, exports: Sequence[InputFile], spool: DaySpool[Offer]) -> None:
         progress = self.workspace.progress
         read = progress.track(map_ahead(self._read, exports), "Reading exports", len(exports))
         for file, prices in zip(exports, read, strict=True):
             if isinstance(prices, str):
                 self.report.problems.append(prices)
                 continue
-            self._note([(file.name, prices.assumption)])
+            self._note(prices)
             past = self._past_days(file, prices.days, self.report.problems)
             for day in past:
                 progress.beat()
-                spool.add(Offer(str(file.name), tidy(prices.take(day)), is_whole=False))
+                rows = tidy(prices.take(day))
+                spool.add(day, Offer(str(file.name), rows, is_whole=False), len(rows))
             if past:
                 self.report.silent_days |= set(days_between(past[0], past[-1])) - set(past)
 
     def _admit_day(
         self,
         day_files: dict[date, list[InputFile]],
-        spool: OfferSpool,
+        spool: DaySpool[Offer],
         intake: Intake,
         spared: set[date],
         day: date,
     ) -> _DayOutcome:
         """Read one day's day files, and admit them with the exports' rows, in a worker thread."""
-        outcome, offers = _DayOutcome(), []
+        outcome = _DayOutcome()
+        offers = outcome.offers
         for file in day_files.get(day, []):
             prices = self._read(file)
             if isinstance(prices, str):
@@ -183,9 +176,9 @@ class _PriceIngest:
             elif prices.whole_day != day:
                 outcome.exports.append(file)
             elif self._past_days(file, [day], outcome.problems):
-                outcome.assumptions.append((file.name, prices.assumption))
+                outcome.day_files.append(prices)
                 offers.append(Offer(str(file.name), prices.take(day), is_whole=True))
-        offers += spool.offers(day)
+        offers += spool.take(day)
         force_replace = self.force_replace and day not in spared
         try:
             outcome.admission = intake.admit(offers, force_replace=force_replace)
@@ -197,7 +190,7 @@ class _PriceIngest:
         """Read a file, or give an error's text. Its traceback would hold on to the buffers."""
         scratch, beat = self.workspace.state.scratch, self.workspace.progress.beat
         try:
-            return PriceFile(file, scratch, beat, timezone=self.timezone)
+            return PriceFile(file, scratch, beat, timezone=self.timezone, named=self.named)
         except InputError as error:
             return str(error)
 
@@ -211,18 +204,16 @@ class _PriceIngest:
             )
         return [day for day in held if day <= today]
 
-    def _note(self, assumptions: Iterable[tuple[Path, str | None]]) -> None:
-        for name, assumption in assumptions:
-            if assumption:
-                self.report.assumptions.setdefault(assumption, []).append(name)
+    def _note(self, prices: PriceFile) -> None:
+        if prices.assumption:
+            self.report.assumptions.setdefault(prices.assumption, []).append(prices.name)
+        if prices.warning:
+            self.report.warnings.append(f"{prices.name}: {prices.warning}")
+        if prices.has_assumed_zone:
+            self.zoneless.add(str(prices.name))
 
 
-log = logging.getLogger(__name__)
-
-_ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
-
-
-def ingest_station_lists(
+def _ingest_station_lists(
     db: Database, files: Sequence[InputFile], progress: Progress, *, force_replace: bool
 ) -> list[str]:
     """Store the lists, and return an error message for each that cannot be read.

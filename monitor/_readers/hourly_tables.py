@@ -9,12 +9,11 @@ from monitor._common.calendar import HOURS
 from monitor._common.fuels import Fuel
 from monitor._readers.files.streams import InputFile
 from monitor._readers.prices.blocks import EUROS, unit_of
+from monitor._readers.prices.headings import fuel_named, is_price_heading
 from monitor._readers.tables.opening import open_table
 from monitor._readers.tables.table import Table, TableKind, places_of
 from monitor._readers.tables.values import (
     bare_number,
-    fuel_named,
-    is_price_heading,
     parse_hour,
     parse_number,
     shown,

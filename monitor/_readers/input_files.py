@@ -19,8 +19,8 @@ from monitor._readers.files.streams import (
     is_pipe,
     open_content,
 )
+from monitor._readers.prices.headings import NamedColumns, split_off_fuel
 from monitor._readers.stations import has_known_header
-from monitor._readers.tables.values import split_off_fuel
 from monitor._readers.tables.workbooks import export_sheets
 
 __all__ = ["Found", "InputFile", "find_files"]
@@ -49,6 +49,7 @@ def find_files(
     scratch: Path,
     on_progress: Callable[[], None],
     is_ignored: Callable[[Path], bool] = lambda _: False,
+    named: NamedColumns | None = None,
 ) -> Found:
     """List the tables in the order given, and by name within a folder or a bundle.
 
@@ -56,7 +57,7 @@ def find_files(
     A file in a folder for which `is_ignored` holds is left out without a word, unless it holds
     for the named folder too.
     """
-    search = _Search(scratch, on_progress, is_ignored)
+    search = _Search(scratch, on_progress, is_ignored, named or {})
     for path in paths:
         before = len(search.found.files) + len(search.found.problems)
         search.add_path(path)
@@ -65,12 +66,13 @@ def find_files(
     return search.found
 
 
+@dataclass
 class _Search:
-    def __init__(
-        self, scratch: Path, on_progress: Callable[[], None], is_ignored: Callable[[Path], bool]
-    ) -> None:
-        self.found, self._is_ignored = Found(), is_ignored
-        self._scratch, self._on_progress = scratch, on_progress
+    scratch: Path
+    on_progress: Callable[[], None]
+    is_ignored: Callable[[Path], bool]
+    named: NamedColumns
+    found: Found = field(default_factory=Found)
 
     def add_path(self, path: Path) -> None:
         if is_pipe(path):
@@ -78,9 +80,9 @@ class _Search:
         elif not path.is_dir():
             self._add(InputFile.at(path), nesting=0)
         else:
-            is_asked_for = self._is_ignored(path)
+            is_asked_for = self.is_ignored(path)
             for below in files_below(path):
-                if not is_asked_for and self._is_ignored(below):
+                if not is_asked_for and self.is_ignored(below):
                     continue
                 if below.is_file():
                     self._add_if_table(InputFile.at(below), nesting=0)
@@ -91,7 +93,7 @@ class _Search:
         copy = self._new_folder() / "pipe"
         try:
             with copy.open("wb") as target:
-                copy_pipe(path, target, self._on_progress)
+                copy_pipe(path, target, self.on_progress)
         except InputError as error:
             self.found.problems.append(str(error))
         else:
@@ -103,13 +105,13 @@ class _Search:
             self._add(file, nesting)
         elif not _PERHAPS_TABLE_NAME.fullmatch(file.name.name):
             self._pass_over(file.name, "its name is not that of a table. Name it to have it read")
-        elif has_known_header(file):
+        elif has_known_header(file, self.named):
             self._add(file, nesting)
         else:
             self._pass_over(file.name, "it has no header of a price file or a station list")
 
     def _add(self, file: InputFile, nesting: int) -> None:
-        self._on_progress()
+        self.on_progress()
         try:
             with open_content(file) as content:
                 if content.format in BUNDLE_FORMATS:
@@ -146,7 +148,7 @@ class _Search:
             try:
                 with member.open() as source, path.open("wb") as target:
                     while chunk := source.read(CHUNK_BYTES):
-                        self._on_progress()
+                        self.on_progress()
                         target.write(chunk)
             except InputError as error:
                 # In a tar, what follows a damaged member cannot be found.
@@ -164,7 +166,7 @@ class _Search:
             for sheet in sheets
             if sheet.path
         }
-        known = [file for file in tables.values() if has_known_header(file)]
+        known = [file for file in tables.values() if has_known_header(file, self.named)]
         # Reading the first sheet will say what it lacks, if none has a known header.
         chosen = known or list(tables.values())[:1]
         for sheet in sheets:
@@ -180,4 +182,4 @@ class _Search:
         self.found.passed_over.append(f"{printable(name)}: passed over, as {reason}")
 
     def _new_folder(self) -> Path:
-        return Path(tempfile.mkdtemp(dir=self._scratch))
+        return Path(tempfile.mkdtemp(dir=self.scratch))

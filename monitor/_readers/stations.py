@@ -7,67 +7,57 @@ from monitor._common.errors import InputError
 from monitor._profiles.stations import Listing, brand_key
 from monitor._readers.files.bundles import open_single
 from monitor._readers.files.streams import InputFile
+from monitor._readers.prices import headings
 from monitor._readers.prices.blocks import MAX_STATIONS
-from monitor._readers.prices.columns import PRICE_TABLE, holds_prices
-from monitor._readers.prices.station_columns import (
-    BRAND_HEADINGS,
-    GENERAL_ID_HEADINGS,
-    ID_HEADINGS,
-    NAME_HEADINGS,
-    POST_CODE_HEADINGS,
-    listed_id_column,
-    post_code,
-    station_id,
-)
+from monitor._readers.prices.columns import holds_prices, price_table
+from monitor._readers.prices.headings import NamedColumns, with_prefixes
+from monitor._readers.prices.station_columns import holds_uuids, post_code, station_id
 from monitor._readers.tables.opening import open_table, table_in
 from monitor._readers.tables.table import NoHeaderError, Table, TableKind, places_of
 from monitor._readers.tables.values import NO_VALUE, parse_number, shown
 
-_PLAIN_HEADINGS = {
-    "post_code": POST_CODE_HEADINGS,
-    "brand": BRAND_HEADINGS,
-    "latitude": ("latitude", "lat", "breitengrad", "breite", "y"),
-    "longitude": ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge", "x"),
-}
-# What a join or flattened JSON puts before a heading, as in station_brand and coords.lat.
-_PREFIXES = ("", "station", "stations", "coords", "coordinates", "location", "geo", "address")
+_IDS = (*headings.STATION_ID, *headings.ANY_ID, *headings.NAME)
 _DETAILS = {
-    detail: [prefix + name for name in names for prefix in _PREFIXES]
-    for detail, names in _PLAIN_HEADINGS.items()
+    "post_code": with_prefixes(headings.POST_CODE),
+    "brand": with_prefixes(headings.BRAND),
+    "latitude": with_prefixes(headings.LATITUDE),
+    "longitude": with_prefixes(headings.LONGITUDE),
 }
 _LATITUDES_IN_GERMANY, _LONGITUDES_IN_GERMANY = (47, 56), (5, 16)
 
 
-def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
+def _lacks(header: Sequence[str], first_row: Sequence[str]) -> list[str]:
     missing = []
-    if not places_of(headings, (*ID_HEADINGS, *GENERAL_ID_HEADINGS, *NAME_HEADINGS)):
+    if not places_of(header, _IDS):
         missing.append("a station's id")
-    if not places_of(headings, [name for names in _DETAILS.values() for name in names]):
+    if not places_of(header, [name for names in _DETAILS.values() for name in names]):
         missing.append("a post code, brand or position")
     return missing
 
 
-def _lacks_for_either(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
-    return PRICE_TABLE.lacks(headings, first_row) and _lacks(headings, first_row)
-
-
 _STATION_LIST = TableKind("station list", _lacks, "uuid,brand,post_code,latitude,longitude")
-_PRICES_OR_STATIONS = TableKind("price file or station list", _lacks_for_either, "")
 
 
-def is_station_list(file: InputFile) -> bool:
+def _prices_or_stations(named: NamedColumns) -> TableKind:
+    def lacks(header: Sequence[str], first_row: Sequence[str]) -> list[str]:
+        return price_table(named).lacks(header, first_row) and _lacks(header, first_row)
+
+    return TableKind("price file or station list", lacks, "")
+
+
+def is_station_list(file: InputFile, named: NamedColumns) -> bool:
     """Tell a station list by its first rows. A table with times and prices is never one."""
     try:
-        with open_single(file) as content, table_in(content, _PRICES_OR_STATIONS) as table:
-            return not _lacks(table.headings, []) and not holds_prices(table)
+        with open_single(file) as content, table_in(content, _prices_or_stations(named)) as table:
+            return not _lacks(table.headings, []) and not holds_prices(table, named)
     except InputError:
         return False
 
 
-def has_known_header(file: InputFile) -> bool:
+def has_known_header(file: InputFile, named: NamedColumns) -> bool:
     """Tell whether a file starts like a price table or a station list."""
     try:
-        with open_single(file) as content, table_in(content, _PRICES_OR_STATIONS):
+        with open_single(file) as content, table_in(content, _prices_or_stations(named)):
             return True
     except NoHeaderError:
         return False
@@ -79,7 +69,7 @@ def read_stations(file: InputFile) -> dict[str, Listing]:
     """Read each station's post code, brand and position, as far as the list gives them."""
     listings: dict[str, Listing] = {}
     with open_table(file, _STATION_LIST) as table:
-        if holds_prices(table):
+        if holds_prices(table, {}):
             raise table.refusal("has times and prices, so it is not a station list")
         places = _columns(table)
         is_by_name = places["id"] in places_of(table.headings, ["name"])
@@ -99,7 +89,8 @@ def read_stations(file: InputFile) -> dict[str, Listing]:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    places = {"id": listed_id_column(table)}
+    ids = [place for name in _IDS if (place := table.first_of([name])) is not None]
+    places = {"id": min(ids, key=lambda place: not holds_uuids(table.sample[place]), default=None)}
     places |= {detail: table.first_of(names) for detail, names in _DETAILS.items()}
     return {detail: place for detail, place in places.items() if place is not None}
 

@@ -35,7 +35,8 @@ def outcome(read, content):
     return (
         np.array(block.moments)[block.moment].tolist(),
         [block.names[each] for each in block.station],
-        [column.tobytes() for column in (*block.euros, *block.flags)],
+        block.price.tolist(),
+        block.is_unchanged.tolist(),
     )
 
 

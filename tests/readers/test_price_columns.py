@@ -315,16 +315,19 @@ def test_the_one_station_of_a_file_is_named_after_its_path(load, name, station):
         (["time,price", "2026-07-14 07:00,1.8"], "which fuel the column price is for"),
         (["time,e5_ct,e5_eur", "2026-07-14 07:00,180,1.8"], "e5 could be the column e5_ct or"),
         (["time,aral,shell", "2026-07-14 07:00,1.8,1.9"], "no header with a price"),
-        (["time,aral_e5,jet_e5", "2026-07-14 07:00,1.809,1.799"], "stations go in rows"),
+        (
+            ["time,aral_e5,jet_e5", "2026-07-14 07:00,1.809,1.799"],
+            "--column diesel=.* time, aral_e5, jet_e5",
+        ),
         (["2026-07-14 07:00,a,e5,1.8", "2026-07-14 08:00,a,e5,1.9"], "without a header"),
         (["time,fuel,price", "2026-07-14 07:00,LPG,1.1"], "no rows for diesel.*only for 'LPG'"),
         (["date,e5", "2026-07-14,1.8"], "line 2: .*not a date with a time"),
         (["date,e5", "2026-07-14 00:00,1.8", "2026-07-15 00:00,1.9"], "no times of day"),
-        (["date,hour,e5", "2026-07-14,24,1.8"], "line 2: hour: .*not a time of day"),
+        (["date,hour,e5", "2026-07-14,24,1.8"], "line 2: date and hour: .*not a time of day"),
         (["date,hour,minute,e5", "2026-07-14,7,30,1.8"], "not a date with a time"),
         (
             ["time,Filiale,e5", "2026-07-14 07:00,Nord,1.8", "2026-07-14 08:00,Süd,1.9"],
-            "Filiale might be",
+            "give --column station=Filiale",
         ),
         (
             ["date,time,e5", *(f"2026-07-13 22:00Z,0{hour}:00,1.8" for hour in range(3))],

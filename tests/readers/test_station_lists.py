@@ -28,7 +28,7 @@ def saved(tmp_path):
 @pytest.mark.slow
 def test_the_real_lists_load_and_keep_leading_zeros_and_positions(shared, name):
     file = InputFile.at(shared / "stations" / name)
-    assert is_station_list(file)
+    assert is_station_list(file, {})
     listings = read_stations(file).values()
     assert len(listings) > 14_000
     assert "01067" in {listing.post_code for listing in listings}
@@ -70,7 +70,7 @@ def test_a_post_code_survives_a_spreadsheet(saved, written):
     ],
 )
 def test_a_list_gives_what_it_has_under_any_usual_headings(saved, header, row, listing):
-    assert is_station_list(saved(header, row))
+    assert is_station_list(saved(header, row), {})
     assert read_stations(saved(header, row)) == {UUID: listing}
 
 
@@ -85,7 +85,7 @@ def test_a_list_gives_what_it_has_under_any_usual_headings(saved, header, row, l
     ],
 )
 def test_a_table_with_times_and_prices_is_never_a_station_list(saved, lines):
-    assert not is_station_list(saved(*lines))
+    assert not is_station_list(saved(*lines), {})
     with pytest.raises(InputError, match="has times and prices"):
         read_stations(saved(*lines))
 

@@ -152,7 +152,7 @@ def test_a_resaved_table_gives_the_clean_result(path, kind, save):
     read, rows, expected = KINDS[kind]
     path.write_bytes(as_bytes(ALL_SAVES[save](rows)))
     assert read(path) == expected
-    assert is_station_list(InputFile.at(path)) == (kind == "stations")
+    assert is_station_list(InputFile.at(path), {}) == (kind == "stations")
 
 
 FOREIGN = {
@@ -192,7 +192,10 @@ def test_a_foreign_file_is_refused_by_name_and_cause(path, kind, cause):
         (lambda rows: text(rows[:3]) + rows[3][0], "line 4: .*cut off"),
         (lambda rows: text(rows[:3]) + '"' + rows[3][0], "line 4: .*cut off"),
         (lambda rows: text([*rows[:2], [*rows[2], "5"]]), "line 3: .*decimal commas"),
-        (lambda rows: text([[*row, row[0]] for row in rows]), "line 1: has two columns named"),
+        (
+            lambda rows: text([[*row, row[0]] for row in rows]),
+            "line 1: (has two columns named|time could be .* --column)",
+        ),
         (lambda rows: text(rows[:2]) + "x" * 70_000 + "\n", "line 3: is longer than 65536"),
     ],
 )
@@ -273,7 +276,7 @@ def test_random_damage_ends_in_a_result_or_a_clear_error(path, kind):
             place = rng.randrange(len(data))
             data[place : place + rng.choice((0, 1, 1, 9))] = rng.choice(scraps)
         path.write_bytes(data)
-        is_station_list(InputFile.at(path))
+        is_station_list(InputFile.at(path), {})
         with suppress(InputError):
             results += bool(read(path))
     assert 0 < results < 250

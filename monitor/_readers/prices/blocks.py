@@ -17,31 +17,6 @@ FLAGS = range(4)
 UNCHANGED, REMOVED = 0, 2
 
 
-@dataclass(frozen=True)
-class PriceBlock:
-    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`.
-
-    `price` is as in DayRows. `unchanged_rows` counts the rows whose flags say that none of the
-    three prices changed, and is None for a table without flags.
-    """
-
-    moment: Ints
-    moments: list[int]
-    station: Ints
-    names: list[str]
-    price: Ints
-    unchanged_rows: int | None
-
-
-def kept_prices(tenths: NDArray[np.floating[Any]], is_removed: Bools) -> Ints:
-    """Round prices in tenths of a cent. Placeholders and removed prices become NO_PRICE."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        rounded = np.rint(tenths)
-        is_valid = (rounded > 0) & (rounded <= DEAREST_KEPT) & ~is_removed
-        price: Ints = rounded.astype(PRICE_TYPE) * is_valid  # NO_PRICE is zero.
-    return price
-
-
 class Unit(NamedTuple):
     """A unit of prices per litre, and how many tenths of a cent it is."""
 
@@ -53,6 +28,37 @@ EUROS, CENTS, TENTHS = Unit("euros", 1000), Unit("cents", 10), Unit("tenths of a
 _UNITS = (EUROS, CENTS, TENTHS)
 # In tenths of a cent: the prices that there have been, with room to spare.
 _CHEAPEST, _USUAL_FROM, _DEAREST = 500, 1000, 4000
+
+
+@dataclass(frozen=True)
+class PriceBlock:
+    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`.
+
+    `price` is as in DayRows. `is_unchanged` marks the rows whose flags say that none of the three
+    prices changed, and is None for a table without flags. `nanoseconds` are those of each row.
+    """
+
+    moment: Ints
+    moments: list[int]
+    station: Ints
+    names: list[str]
+    price: Ints
+    is_unchanged: Bools | None
+    nanoseconds: Ints | None = None
+
+
+def kept_prices(tenths: NDArray[np.floating[Any]], is_removed: Bools) -> Ints:
+    """Round prices in tenths of a cent. Placeholders and removed prices become NO_PRICE."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded = np.rint(tenths)
+        is_valid = (rounded > 0) & (rounded <= DEAREST_KEPT) & ~is_removed
+        price: Ints = rounded.astype(PRICE_TYPE) * is_valid  # NO_PRICE is zero.
+    return price
+
+
+def is_possible_price(tenths: Ints | Floats) -> Bools:
+    """Mark the numbers that a litre may have cost, in tenths of a cent."""
+    return (tenths >= _CHEAPEST) & (tenths < _DEAREST)
 
 
 def unit_of(price: float) -> Unit | None:
@@ -78,8 +84,7 @@ class Units:
         """Convert some prices into tenths of a cent."""
         prices = prices.clip(-1, 1e9)
         for unit in _UNITS:
-            tenths = prices * unit.tenths
-            self._counts[unit] += int(((tenths >= _CHEAPEST) & (tenths < _DEAREST)).sum())
+            self._counts[unit] += int(is_possible_price(prices * unit.tenths).sum())
         commonest = max(_UNITS, key=self._counts.__getitem__)
         converted = prices * commonest.tenths
         self._used.add(commonest)

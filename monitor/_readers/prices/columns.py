@@ -3,15 +3,30 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 
 from monitor._common.fuels import FUELS, Fuel
+from monitor._readers.prices import headings
 from monitor._readers.prices.blocks import FLAGS
+from monitor._readers.prices.headings import (
+    NamedColumns,
+    ask_for_column,
+    column_option,
+    first_column,
+    fuel_named,
+    is_price_heading,
+    only_column,
+    places_named,
+    split_off_fuel,
+)
 from monitor._readers.prices.station_columns import (
+    Split,
     StationColumns,
     find_station_columns,
-    sensor_column,
+    id_from_path,
+    split_series_name,
 )
 from monitor._readers.prices.time_columns import TimeColumns, find_time_columns, names_a_time
 from monitor._readers.tables.table import (
@@ -22,34 +37,16 @@ from monitor._readers.tables.table import (
     places_of,
     squashed,
 )
-from monitor._readers.tables.values import (
-    NO,
-    NO_VALUE,
-    YES,
-    fuel_named,
-    is_price_heading,
-    number_in,
-    split_off_fuel,
-)
+from monitor._readers.tables.values import NO, NO_VALUE, YES, number_in, shown
 
-_VALUE_HEADINGS = (
-    *("value", "wert", "state", "amount", "betrag", "cost", "kosten"),
-    *("eur", "euro", "eurl", "eurperl", "eurperliter", "eurperlitre", "ct", "cent", "cents"),
-)
-_DISTANCE_HEADINGS = ("dist", "distance", "distkm", "distancekm", "entfernung", "km")
-_FUEL_HEADINGS = (
-    *("fuel", "fueltype", "kraftstoff", "kraftstoffart", "treibstoff", "sorte", "spritsorte"),
-    *("spritart", "sprit", "product", "produkt"),
-)
-_FLAG_WORD = re.compile(r"changed?|geändert|geaendert|änderung|aenderung|flag")
-_OPEN_HEADINGS = ("isopen", "open", "geöffnet", "geoeffnet", "offen", "istoffen", "stationopen")
-_CLOSED_HEADINGS = ("isclosed", "closed", "geschlossen")
-_STATUS_HEADINGS = ("status", "stationstatus", "state", "zustand", "öffnungsstatus")
 _OPEN_WORDS = frozenset({"open", "offen", "geöffnet", "geoeffnet", "on"})
 CLOSED_WORDS = frozenset({"closed", "geschlossen", "zu", "off", "error", "fehler", "unavailable"})
 _LOOKS_LIKE_PRICE = re.compile(r"[0-3][.,]\d\d9|[12]\d\d[.,]9")
 # Stations drop a fuel and take it up again far more rarely than this.
 _SPARSE_SHARE = 0.05
+
+# For each role that the user has named, its columns.
+_Chosen = dict[str, list[int]]
 
 
 @dataclass(frozen=True)
@@ -81,6 +78,7 @@ class PriceLayout:
     station: StationColumns
     prices: tuple[PriceColumn, ...]
     fuel: int | None
+    is_fuel_from_file_name: bool
     status: Status | None
     sparse: bool
     unread: tuple[int, ...]
@@ -88,7 +86,7 @@ class PriceLayout:
     @property
     def places(self) -> list[int]:
         """The columns to read, with the time first."""
-        places: list[int | None] = [*self.time.places, *self.station.places, self.fuel]
+        places: list[int | None] = [*self.time.places, *self.station.all_places, self.fuel]
         places += [place for each in self.prices for place in (each.place, each.flag)]
         places.append(self.status.place if self.status else None)
         return [place for place in dict.fromkeys(places) if place is not None]
@@ -99,24 +97,29 @@ class PriceLayout:
         return any(column.flag is not None for column in self.prices)
 
 
-def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
-    prices = [heading for heading in headings if _names_a_price(heading)]
-    columns = zip_longest(headings, first_row[: len(headings)], fillvalue="")
+def price_table(named: NamedColumns) -> TableKind:
+    """Describe the header of a price table with these named columns."""
+    return TableKind("price file", partial(_lacks, named), "date,station_uuid,diesel,e5,e10")
+
+
+def _lacks(named: NamedColumns, header: Sequence[str], first_row: Sequence[str]) -> list[str]:
+    wanted = [name for names in named.values() for name in names if name]
+    missing = [f"the column {shown(name)}" for name in wanted if not places_named(header, name)]
+    prices = [heading for heading in header if _names_a_price(heading)]
+    columns = zip_longest(header, first_row[: len(header)], fillvalue="")
     has_time = any(names_a_time(name, cell) for name, cell in columns if name not in prices)
-    missing = [] if has_time else ["a time"]
-    if prices:
-        return missing
-    if sum(bool(_LOOKS_LIKE_PRICE.fullmatch(cell)) for cell in first_row) > 1:
-        return [*missing, "a price (diesel, e5 or e10; stations go in rows, not in columns)"]
-    return [*missing, "a price (diesel, e5 or e10)"]
+    if not has_time and "time" not in named:
+        missing.append("a time (give --column time=HEADING)")
+    if not prices and named.keys().isdisjoint(("price", *FUELS)):
+        missing.append("a price (give --column diesel=HEADING, or the same for e5 or e10)")
+    return missing
 
 
-PRICE_TABLE = TableKind("price file", _lacks, "date,station_uuid,diesel,e5,e10")
-
-
-def holds_prices(table: Table) -> bool:
+def holds_prices(table: Table, named: NamedColumns) -> bool:
     """Tell whether a table has times and prices, even prices under an unknown heading."""
     first_row = [next(iter(cells), "") for cells in table.sample]
+    if named.keys() - {"station"} and not _lacks(named, table.headings, first_row):
+        return True
     if not any(map(names_a_time, table.headings, first_row)):
         return False
     return bool(_places_like_prices(table)) or any(
@@ -125,30 +128,46 @@ def holds_prices(table: Table) -> bool:
     )
 
 
-def find_layout(table: Table) -> PriceLayout:
+def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> PriceLayout:
     """Give each column its meaning. Raises InputError where that would be a guess."""
     if not table.sample[0]:
         raise table.refusal("has a header but no rows")
-    time = find_time_columns(table)
-    if time is None:
-        raise table.refusal(PRICE_TABLE.why_not(["a time"]))
-    prices, fuel = _find_prices(table)
-    taken = [*time.places, fuel, *(at for each in prices for at in (each.place, each.flag))]
-    status = _find_status(table, taken)
+    chosen = {role: _places_chosen(table, role, names) for role, names in named.items()}
+    taken: list[int | None] = [place for places in chosen.values() for place in places]
+
+    def free() -> list[int]:
+        return [place for place in range(len(table.headings)) if place not in taken]
+
+    time = find_time_columns(table, chosen.get("time", []), free())
+    taken += time.places
+    prices, fuel, is_fuel_from_file_name = _find_prices(table, chosen, free())
+    taken += [fuel, *(place for each in prices for place in (each.place, each.flag))]
+    status = _find_status(table, free())
     taken.append(status.place if status else None)
-    clocks = time.sample_clocks(table)
-    if fuel is not None and fuel == sensor_column(table):
-        station = StationColumns((fuel,), sensors=True)
+    unread = tuple(place for place in _places_like_prices(table) if place in free())
+
+    series = fuel if fuel is not None and _names_series(table, fuel) else None
+    if "station" in chosen:
+        station = StationColumns(tuple(chosen["station"]), series, is_named_by_user=True)
     else:
-        places = [place for place in taken if place is not None]
-        station = find_station_columns(table, places, clocks, table.name)
+        station = find_station_columns(table, free(), time.sample_clocks(table), series)
+    station = station.with_splits(splits)
+    if not station.places:
+        # A table with a column for each station is read one column at a time.
+        is_one_of_many = unread and len(prices) == 1 and prices[0].fuel in chosen
+        heading = table.headings[prices[0].place] if is_one_of_many else ""
+        station = replace(station, only_id=id_from_path(table.name, heading))
     sparse = _is_sparse(table, prices, station)
-    unread = tuple(place for place in _places_like_prices(table) if place not in taken)
-    return PriceLayout(time, station, prices, fuel, status, sparse, unread)
+    return PriceLayout(time, station, prices, fuel, is_fuel_from_file_name, status, sparse, unread)
+
+
+def _places_chosen(table: Table, role: str, names: Sequence[str]) -> list[int]:
+    places = (only_column(table, places_named(table.headings, name), role) for name in names)
+    return [place for place in dict.fromkeys(places) if place is not None]
 
 
 def _places_like_prices(table: Table) -> list[int]:
-    distances = places_of(table.headings, _DISTANCE_HEADINGS)
+    distances = places_of(table.headings, headings.DISTANCE)
     return [
         place
         for place, cells in enumerate(table.sample)
@@ -157,7 +176,7 @@ def _places_like_prices(table: Table) -> list[int]:
 
 
 def _names_a_price(heading: str) -> bool:
-    is_value = bare_heading(heading) in _VALUE_HEADINGS
+    is_value = bare_heading(heading) in headings.VALUE
     return bool(fuel_named(heading)) or is_price_heading(heading) or is_value
 
 
@@ -165,75 +184,123 @@ def _is_price(cell: str) -> bool:
     return number_in(cell) not in (None, 0, 1)
 
 
-def _find_prices(table: Table) -> tuple[tuple[PriceColumn, ...], int | None]:
-    """Returns the columns of prices, and the column that names their fuel if they need one."""
-    named = list(map(fuel_named, table.headings))
-    by_fuel = []
-    for fuel in FUELS:
-        place = table.only_one([at for at, each in enumerate(named) if each == fuel], fuel)
-        if place is not None:
-            by_fuel.append(PriceColumn(place, fuel, _find_flag(table, fuel)))
+def _find_prices(
+    table: Table, chosen: _Chosen, free: Sequence[int]
+) -> tuple[tuple[PriceColumn, ...], int | None, bool]:
+    """Returns the prices' columns, any column of fuels, and whether the file's name gave it."""
+    has_fuel_in_rows = "price" in chosen or "fuel" in chosen
+    by_fuel = () if has_fuel_in_rows else _columns_by_fuel(table, chosen, free)
+    if any(fuel in chosen for fuel in FUELS):
+        if len(by_fuel) == 1:
+            _refuse_mixing_fuels(table, by_fuel[0].place, [*free, *chosen.get("station", [])])
+        return by_fuel, None, False
     if any(_is_price(cell) for each in by_fuel for cell in set(table.sample[each.place])):
-        return tuple(by_fuel), None
+        return by_fuel, None, False
 
-    general = [place for place, heading in enumerate(table.headings) if is_price_heading(heading)]
-    place = table.only_one(general or places_of(table.headings, _VALUE_HEADINGS), "price")
+    said = [place for place in free if is_price_heading(table.headings[place])]
+    values = [place for place in places_of(table.headings, headings.VALUE) if place in free]
+    place = only_column(table, chosen.get("price") or said or values, "price")
     if place is None:
-        return tuple(by_fuel), None
-    fuel_place = _find_fuel_column(table)
-    if fuel_place is not None:
-        return (PriceColumn(place, None, _find_flag(table, None)),), fuel_place
+        if not by_fuel:
+            raise table.refusal(f"has no column of prices. {ask_for_column(table, 'price')}")
+        return by_fuel, None, False
+
     _, in_file_name = split_off_fuel(table.name.name)
+    if "fuel" in chosen:
+        fuel: int | None = chosen["fuel"][0]
+    else:
+        fuel = _find_fuel_column(table, [*free, *chosen.get("station", [])], in_file_name)
+    if fuel is not None:
+        return (PriceColumn(place, None, _find_flag(table, None)),), fuel, False
     if in_file_name is None:
         raise table.refusal(
-            f"does not say which fuel the column {table.label(place)} is for. "
-            "Give it the heading diesel, e5 or e10, or put the fuel in the file's name"
+            f"does not say which fuel the column {table.label(place)} is for. If it is all one "
+            f"fuel, give {column_option(table, 'e5', place)}, or the same for diesel or e10. "
+            f"If a column names the fuel: {ask_for_column(table, 'fuel')}"
         )
-    return (PriceColumn(place, in_file_name, None),), None
+    return (PriceColumn(place, in_file_name, None),), None, True
 
 
-def _find_fuel_column(table: Table) -> int | None:
-    if (place := table.first_of(_FUEL_HEADINGS)) is not None:
-        return place
+def _columns_by_fuel(table: Table, chosen: _Chosen, free: Sequence[int]) -> tuple[PriceColumn, ...]:
+    columns = []
+    for fuel in FUELS:
+        headed = [place for place in free if fuel_named(table.headings[place]) == fuel]
+        place = only_column(table, chosen.get(fuel, headed), fuel)
+        if place is not None:
+            flag = _find_flag(table, fuel_named(table.headings[place]) or fuel)
+            columns.append(PriceColumn(place, fuel, flag))
+    return tuple(columns)
+
+
+def _refuse_mixing_fuels(table: Table, price: int, places: Sequence[int]) -> None:
+    for place in places:
+        fuels = set(_fuels_in(table, place))
+        if len(fuels) > 1 and None not in fuels:
+            raise table.refusal(
+                f"has rows for several fuels, as the column {table.label(place)} shows. Give "
+                f"{column_option(table, 'price', price)} {column_option(table, 'fuel', place)}"
+            )
+
+
+def _find_fuel_column(table: Table, places: Sequence[int], in_file_name: Fuel | None) -> int | None:
+    if (headed := first_column(table, headings.FUEL, "fuel", places)) is not None:
+        return headed
     # pandas calls it "variable", R "name" and InfluxDB "_field".
-    for place, cells in enumerate(table.sample):
-        distinct = set(cells)
+    for place in places:
+        distinct = set(table.sample[place])
         if len(distinct) <= 30 and any(map(fuel_named, distinct)):
             return place
-    return sensor_column(table)
+    if (sensors := first_column(table, headings.SENSOR, "fuel", places)) is not None:
+        return sensors
+    # A station may be called Diesel-Point, so a few such names do not make a column of series.
+    for place in places:
+        fuels = _fuels_in(table, place)
+        named = [fuel for fuel in fuels if fuel]
+        least_share = 0.25 if len(set(named)) > 1 else 1 if in_file_name else 0.5
+        if named and len(named) >= least_share * len(fuels):
+            return place
+    return None
+
+
+def _fuels_in(table: Table, place: int) -> list[Fuel | None]:
+    """The fuel within each of a column's first distinct texts."""
+    texts = [text for text in dict.fromkeys(table.sample[place]) if text][:200]
+    return [split_series_name(text)[1] for text in texts]
+
+
+def _names_series(table: Table, fuel: int) -> bool:
+    """Whether the column of fuels has longer names, such as aral.diesel.feed."""
+    return not any(map(fuel_named, set(table.sample[fuel]))) and any(_fuels_in(table, fuel))
 
 
 def _find_flag(table: Table, fuel: Fuel | None) -> int | None:
     """A column such as e5_change may hold the size of each change instead."""
     for place, heading in enumerate(table.headings):
-        rest, found = _FLAG_WORD.subn("", squashed(heading[:80]))
+        rest, found = headings.CHANGE_FLAG.subn("", squashed(heading[:80]))
         if found and (fuel_named(rest) == fuel if fuel else not rest):
             numbers = {number_in(cell) for cell in set(table.sample[place])}
-            sizes = [each for each in numbers if each is not None and each not in FLAGS]
+            others = [each for each in numbers if each is not None and each not in FLAGS]
             # Under the archive's own heading, a 4 is a wrong flag and not a size.
-            if not sizes or (
-                heading == f"{fuel}change" and all(each % 1 == 0 < each for each in sizes)
-            ):
+            are_wrong_flags = all(each > 0 and each.is_integer() for each in others)
+            if not others or (heading == f"{fuel}change" and are_wrong_flags):
                 return place
     return None
 
 
-def _find_status(table: Table, taken: Sequence[int | None]) -> Status | None:
-    for place, heading in enumerate(map(bare_heading, table.headings)):
-        if place in taken:
-            continue
-        if heading in _OPEN_HEADINGS:
+def _find_status(table: Table, free: Sequence[int]) -> Status | None:
+    names = {place: bare_heading(table.headings[place]) for place in free}
+    for place, name in names.items():
+        if name in headings.IS_OPEN:
             return Status(place, NO | CLOSED_WORDS)
-        if heading in _CLOSED_HEADINGS:
+        if name in headings.IS_CLOSED:
             return Status(place, YES | CLOSED_WORDS)
-    for place in places_of(table.headings, _STATUS_HEADINGS):
-        texts = {cell.lower() for cell in table.sample[place]}
-        if place in taken:
-            continue
-        if texts & (_OPEN_WORDS | CLOSED_WORDS):
-            return Status(place, CLOSED_WORDS)
-        if texts & YES and texts <= YES | NO | NO_VALUE:
-            return Status(place, NO)
+    for place, name in names.items():
+        if name in headings.STATUS:
+            texts = {cell.lower() for cell in table.sample[place]}
+            if texts & (_OPEN_WORDS | CLOSED_WORDS):
+                return Status(place, CLOSED_WORDS)
+            if texts & YES and texts <= YES | NO | NO_VALUE:
+                return Status(place, NO)
     return None
 
 
@@ -241,7 +308,7 @@ def _is_sparse(table: Table, prices: Sequence[PriceColumn], station: StationColu
     """Pivoting a table with one fuel a row leaves empty cells where another fuel changed."""
     if len(prices) < 2:
         return False
-    names = [table.sample[place] for place in station.places]
+    names = [table.sample[place] for place in station.all_places]
     filled = [[cell.lower() not in NO_VALUE for cell in table.sample[at.place]] for at in prices]
     last_filled: defaultdict[tuple[str, ...], tuple[bool, ...]] = defaultdict(tuple)
     comebacks = 0
@@ -249,7 +316,7 @@ def _is_sparse(table: Table, prices: Sequence[PriceColumn], station: StationColu
         if any(now):
             key = tuple(cells[row] for cells in names)
             comebacks += any(
-                is_now > was for is_now, was in zip(now, last_filled[key], strict=False)
+                is_now and not was for is_now, was in zip(now, last_filled[key], strict=False)
             )
             last_filled[key] = now
     return comebacks > max(2, _SPARSE_SHARE * len(filled[0]))

@@ -55,30 +55,26 @@ class PollLog:
         return f"polls about every {interval}, whose times are not those of the price changes"
 
 
-@dataclass(frozen=True)
-class _Part:
-    block: PriceBlock
-    station: Ints
-
-
 class PollEvidence:
     """Keeps the first rows of a file, and judges the file by them."""
 
     def __init__(self) -> None:
-        self._parts: list[_Part] = []
+        self._blocks: list[PriceBlock] = []
+        self._stations: list[Ints] = []
         self._rows = 0
 
     def add(self, block: PriceBlock, station: Ints) -> None:
         """Offer the next block. `station` numbers its rows' stations alike in all blocks."""
         if self._rows < _SAMPLE_ROWS:
-            self._parts.append(_Part(block, station))
+            self._blocks.append(block)
+            self._stations.append(station)
             self._rows += len(station)
 
     def poll_log(self, *, is_from_live_api: bool) -> PollLog | None:
         """Describe the log, or give None for a record of changes."""
-        blocks = [part.block for part in self._parts]
-        has_flags = blocks[0].unchanged_rows is not None
-        unchanged_rows = sum(block.unchanged_rows or 0 for block in blocks)
+        blocks = self._blocks
+        flagged = [block.is_unchanged for block in blocks if block.is_unchanged is not None]
+        has_flags, unchanged_rows = bool(flagged), sum(map(np.count_nonzero, flagged))
         is_log = is_from_live_api or (
             unchanged_rows >= _FEWEST_GAPS and unchanged_rows >= _MANY_REPEATS * self._rows
         )
@@ -91,7 +87,7 @@ class PollEvidence:
         unix = np.concatenate([np.array(block.moments)[block.moment] for block in blocks])
         if has_flags and not is_log and _is_punctual(unix, 3600):
             return None
-        station = np.concatenate([part.station for part in self._parts])
+        station = np.concatenate(self._stations)
         price = np.concatenate([block.price for block in blocks], axis=1)
         if interval := _interval_of_repeats(unix, station, price, has_flags=has_flags):
             return PollLog(interval, keeps_every_poll=True)

@@ -17,9 +17,11 @@ from monitor._profiles.rows import DayRows, no_rows
 from monitor._readers.files.streams import InputFile
 from monitor._readers.prices import archive
 from monitor._readers.prices.blocks import MAX_ROWS_PER_DAY, MAX_STATIONS, PriceBlock
-from monitor._readers.prices.columns import PRICE_TABLE
+from monitor._readers.prices.columns import price_table
 from monitor._readers.prices.exports import PriceExport
+from monitor._readers.prices.headings import NamedColumns
 from monitor._readers.prices.polls import PollEvidence
+from monitor._readers.prices.station_columns import Split
 from monitor._readers.spool import DaySpool
 from monitor._readers.tables.opening import open_table
 
@@ -40,11 +42,14 @@ class PriceFile:
     """Reads a whole price table. Raises InputError on any fault, before a day is handed out.
 
     `only_day` is the day that the file must hold, and `timezone` the zone of times without an
-    offset. `on_block` is called now and then while reading.
+    offset. `named` are the columns that the user has named. `on_block` is called now and then.
     """
 
     # What was assumed about the columns, the unit and the zone. None for the archive's own files.
-    assumption: str | None
+    assumption: str | None = None
+    has_assumed_zone = False
+    # A doubt about the stations that is no reason to refuse the file.
+    warning: str | None = None
     # The day that the file holds whole, if it is named like a day file of the archive.
     whole_day: date | None
     # The days with rows, oldest first.
@@ -56,51 +61,70 @@ class PriceFile:
         scratch: Path | None = None,
         on_block: Callable[[], None] = lambda: None,
         only_day: date | None = None,
-        timezone: ZoneInfo = BERLIN,
+        timezone: ZoneInfo | None = None,
+        named: NamedColumns | None = None,
     ) -> None:
-        self._name, self._scratch, self._on_block = file.name, scratch, on_block
-        try:
-            evidence = self._gather(archive.read_blocks(file))
-            self.assumption, is_from_live_api = None, False
-        except archive.OtherFormatError:
-            with open_table(file, PRICE_TABLE) as table:
-                export = PriceExport(table, timezone)
-                evidence = self._gather(export.blocks())
-            self.assumption, is_from_live_api = export.assumption(), export.is_from_live_api
+        self.name, self._scratch, self._on_block = file.name, scratch, on_block
+        self._is_from_live_api = self._is_newest_first = False
+        if named or not self._read_as_archive(file):
+            self._read_as_export(file, timezone, named or {})
         self.whole_day = self._whole_day(only_day)
         self.days = [self.whole_day] if self.whole_day else sorted(self._spool.row_counts)
-        self._poll_log = evidence.poll_log(is_from_live_api=is_from_live_api)
+        self._poll_log = self._evidence.poll_log(is_from_live_api=self._is_from_live_api)
         if self._poll_log:
             self.assumption = f"{self.assumption or _ARCHIVE_ASSUMPTION}; {self._poll_log}"
 
     def take(self, day: date) -> DayRows:
         """Hand out the rows of a day, once. A day that is not in `days` has none."""
-        part = self._spool.take(day)
-        if part is None:
+        parts = self._spool.take(day)
+        if not parts:
             return no_rows(day)
-        station, second, price = part
+        station, second, price, *nanoseconds = map(np.hstack, zip(*parts, strict=True))
         rows = DayRows(day, self._names, station, second, price)
+        if nanoseconds:  # Of two rows within one second, the later must come last.
+            line = np.arange(len(rows)) * (-1 if self._is_newest_first else 1)
+            rows = rows.select(np.lexsort((line, *nanoseconds)))
         if self._poll_log:
             return replace(rows, poll_seconds=self._poll_log.seconds_on(rows))
         return rows
 
-    def _gather(self, blocks: Iterator[PriceBlock]) -> PollEvidence:
-        self._spool = DaySpool(self._scratch)
-        evidence = PollEvidence()
+    def _read_as_archive(self, file: InputFile) -> bool:
+        try:
+            self._gather(archive.read_blocks(file))
+        except archive.OtherFormatError:
+            return False
+        return True
+
+    def _read_as_export(self, file: InputFile, zone: ZoneInfo | None, named: NamedColumns) -> None:
+        splits: list[Split] = []
+        while True:
+            with open_table(file, price_table(named)) as table:
+                export = PriceExport(table, zone, named, splits)
+                self._gather(export.blocks())
+            if not export.split:
+                break
+            splits.append(export.split)
+        self.assumption, self.warning = export.assumption(), export.check.warning
+        self.has_assumed_zone = export.has_used_zone
+        self._is_from_live_api = export.is_from_live_api
+        self._is_newest_first = export.is_newest_first
+
+    def _gather(self, blocks: Iterator[PriceBlock]) -> None:
+        self._spool: DaySpool[list[Ints]] = DaySpool(self._scratch)
+        self._evidence = PollEvidence()
         numbers: dict[str, int] = {}
         for block in blocks:
             self._on_block()
             number = [numbers.setdefault(name, len(numbers)) for name in block.names]
             station = np.array(number, dtype=np.int32).take(block.station)
-            evidence.add(block, station)
+            self._evidence.add(block, station)
             self._add_by_day(block, station)
             if len(numbers) > MAX_STATIONS:
-                raise InputError(self._name, f"has more than {MAX_STATIONS:,} stations, the limit")
+                raise InputError(self.name, f"has more than {MAX_STATIONS:,} stations, the limit")
             if max(self._spool.row_counts.values()) > MAX_ROWS_PER_DAY:
                 cause = f"has more than {MAX_ROWS_PER_DAY:,} rows for one day, the limit"
-                raise InputError(self._name, cause)
+                raise InputError(self.name, cause)
         self._names = list(numbers)
-        return evidence
 
     def _add_by_day(self, block: PriceBlock, station: Ints) -> None:
         first, last = (
@@ -111,25 +135,28 @@ class PriceFile:
         midnights = np.array([midnight(day) for day in days])
         day_of_moment = np.searchsorted(midnights, block.moments, side="right") - 1
         second = (block.moments - midnights[day_of_moment]).astype(np.int32).take(block.moment)
+        columns = [station, second, block.price]
+        if block.nanoseconds is not None:
+            columns.append(block.nanoseconds.astype(np.int32))
         if first == last:
-            self._spool.add(first, (station, second, block.price))
+            self._spool.add(first, columns, len(station))
             return
         day_of_row = day_of_moment[block.moment]
         order = np.argsort(day_of_row, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(day_of_row[order])) + 1):
             day = days[day_of_row[rows[0]]]
-            self._spool.add(day, (station[rows], second[rows], block.price[:, rows]))
+            self._spool.add(day, [column[..., rows] for column in columns], len(rows))
 
     def _whole_day(self, only_day: date | None) -> date | None:
         counts = self._spool.row_counts
         if not counts:
-            raise InputError(self._name, "has a header but no rows")
-        named = only_day or day_of_day_file(self._name)
+            raise InputError(self.name, "has a header but no rows")
+        named = only_day or day_of_day_file(self.name)
         if named and counts[named] >= _OWN_DAY_SHARE * counts.total():
             if strays := counts.total() - counts[named]:
                 log.warning("The file for %s has %d rows of other days; left out.", named, strays)
             return named
         if only_day:
             cause = f"should hold {only_day}, but has rows from {min(counts)} to {max(counts)}"
-            raise InputError(self._name, cause)
+            raise InputError(self.name, cause)
         return None

@@ -2,212 +2,31 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from monitor._common.arrays import Ints
+from monitor._common.fuels import Fuel
+from monitor._readers.prices import headings
+from monitor._readers.prices.headings import first_column, split_off_fuel
 from monitor._readers.tables.table import Batch, Table, bare_heading, mostly, places_of
-from monitor._readers.tables.times import DAY_SECONDS, MONTH_NAME, is_clock, is_date, is_timestamp
-from monitor._readers.tables.values import (
-    NO,
-    NO_VALUE,
-    YES,
-    number_in,
-    shown,
-    single_spaced,
-    split_off_fuel,
-)
+from monitor._readers.tables.times import MONTH_NAME
+from monitor._readers.tables.values import NO_VALUE, shown, single_spaced
 
-# Bare headings, the likeliest first.
-ID_HEADINGS = (
-    *("stationuuid", "stationid", "stid", "stationsid", "stationsuuid", "tankstellenid"),
-    *("tankstelleid", "tankstellenuuid", "tankstelleuuid", "gasstationid", "idstation"),
-    *("stationnr", "stationno", "stationnumber", "stationsnummer", "tankstellennummer"),
-    *("tankstellennr", "siteid", "mtskid"),
-)
-# A table may also number its rows under one of these.
-GENERAL_ID_HEADINGS = ("uuid", "id")
-NAME_HEADINGS = (
-    *("station", "tankstelle", "gasstation", "stationname", "stationsname", "tankstellenname"),
-    *("tankstellename", "name"),
-)
-BRAND_HEADINGS = ("brand", "marke", "stationbrand")
-POST_CODE_HEADINGS = ("postcode", "postalcode", "zip", "zipcode", "plz", "postleitzahl")
-_ADDRESS_HEADINGS = (
-    ("address", "adresse", "anschrift"),
-    ("street", "strasse"),
-    ("housenumber", "hausnummer", "hausnr"),
-    POST_CODE_HEADINGS,
-    ("place", "city", "ort", "stadt", "standort", "location"),
+_LONGEST_ID = 200
+# InfluxDB writes a tag as station=UUID.
+_UUID = re.compile(
+    r"(?:\w{1,40}=)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE
 )
 _ROW_ID = re.compile(r"[\d.]+|[0-9a-f{}-]{16,}", re.IGNORECASE)
-_NUMBER_HEADING = re.compile(r"(id|nr|no|num|number|nummer|key|code)$")
-_HARMLESS_HEADING = re.compile(
-    r"note|notiz|comment|kommentar|bemerkung|trend|tendenz|richtung|direction|change|änder"
-    r"|day|tag|zeit|time|zone|status|unit|einheit"
-)
-
-
-@dataclass(frozen=True)
-class StationColumns:
-    """The columns that together name a row's station. Without any, all rows are of `only_id`.
-
-    In a column of `sensors`, as Home Assistant writes it, each name also holds a fuel.
-    """
-
-    places: tuple[int, ...] = ()
-    only_id: str = ""
-    sensors: bool = False
-
-    def read(self, batch: Batch) -> tuple[Ints, list[str]]:
-        """Give each row's index into a list of station ids."""
-        if not self.places:
-            return np.zeros(len(batch.lines), dtype=np.int32), [self.only_id]
-        first, *address = self.places
-        codes, ids = batch.parse(first, _sensor_station if self.sensors else station_id)
-        for place in address:
-            part_codes, parts = batch.parse(place, _address_part)
-            pairs, codes = np.unique(
-                codes.astype(np.int64) * len(parts) + part_codes, return_inverse=True
-            )
-            halves = (divmod(pair, len(parts)) for pair in pairs.tolist())
-            ids = [f"{ids[known]} {parts[part]}".strip() for known, part in halves]
-        return codes, ids
-
-
-@lru_cache(maxsize=1 << 16)
-def station_id(text: str) -> str:
-    """Make a cell a station's id: in lower case, and with single spaces. Raises ValueError."""
-    name = unicodedata.normalize("NFC", single_spaced(text)).lower()
-    is_error = name in NO_VALUE or (name.startswith("#") and not name[1:2].isdigit())
-    if is_error or len(name) > LONGEST_ID or not name.isprintable():
-        raise ValueError(f"{shown(text)} is not a station's id or name")
-    if match := UUID.fullmatch(name):
-        return match[1]
-    return name.removesuffix(".0") if name[0].isdigit() else name  # pandas writes 12 as 12.0.
-
-
-def post_code(text: str) -> str:
-    """Restore a post code. Spreadsheets turn 01067 into 1067, or even 1.067 and 1067.0."""
-    if match := re.fullmatch(r"(?:'|D-)?(\d{1,2})[.,\s]?(\d{3})(?:[.,]0{1,2})?", text):
-        return (match[1] + match[2]).zfill(5)
-    return "" if text.lower() in NO_VALUE else text
-
-
-def listed_id_column(table: Table) -> int | None:
-    """Find the column that holds the ids in a station list: one of UUIDs, if there is one."""
-    known = [
-        table.first_of([name]) for name in (*ID_HEADINGS, *GENERAL_ID_HEADINGS, *NAME_HEADINGS)
-    ]
-    places = [place for place in known if place is not None]
-    return min(places, key=lambda place: not _holds_uuids(table.sample[place]), default=None)
-
-
-def find_station_columns(
-    table: Table, taken: Sequence[int], clocks: Sequence[int | None], path: Path
-) -> StationColumns:
-    """Find what names the stations of a price table, among the columns that are not `taken`.
-
-    `clocks` are the times of the sample's rows. Raises InputError if a column of unknown meaning
-    might tell several stations apart.
-    """
-    free = [
-        place
-        for place in range(len(table.headings))
-        if place not in taken and not _numbers_the_rows(table, place, clocks)
-    ]
-
-    def first_free(names: Sequence[str]) -> int | None:
-        found = (table.first_of([name]) for name in names)
-        return next((place for place in found if place in free), None)
-
-    ids = [first_free(ID_HEADINGS), first_free(GENERAL_ID_HEADINGS), first_free(NAME_HEADINGS)]
-    known_ids = [place for place in ids if place is not None]
-    others = [
-        at for at in free if not re.search("poll|run|batch|request", table.headings[at].lower())
-    ]
-    for place in known_ids + others:
-        if _holds_uuids(table.sample[place]):
-            return StationColumns((place,))
-    own_id, general_id, name = ids
-    if own_id is not None or general_id is not None:
-        return StationColumns((known_ids[0],))
-    # Many stations share a name such as "Aral Tankstelle", so the address belongs to it.
-    parts = [name if name is not None else first_free(BRAND_HEADINGS)]
-    parts += map(first_free, _ADDRESS_HEADINGS)
-    if places := tuple(place for place in parts if place is not None):
-        return StationColumns(places)
-    for place in free:
-        if _might_name_stations(table.headings[place], table.sample[place], clocks):
-            raise table.refusal(
-                f"has no station column, but {table.label(place)} might be one. "
-                "Give it the heading station if so, and remove it if all rows are of one station"
-            )
-    return StationColumns(only_id=id_from_path(path))
-
-
-def sensor_column(table: Table) -> int | None:
-    """Find the column in which Home Assistant names station and fuel together."""
-    return next(iter(places_of(table.headings, ["entityid", "statisticid"])), None)
-
-
-def _sensor_station(text: str) -> str:
-    name, _ = split_off_fuel(text.removeprefix("sensor."))
-    return station_id(words_of(name) or "sensor")
-
-
-def _address_part(text: str) -> str:
-    return "" if text.lower() in NO_VALUE else station_id(post_code(text))
-
-
-def _holds_uuids(cells: Sequence[str]) -> bool:
-    return mostly(cells, UUID.fullmatch)
-
-
-def _numbers_the_rows(table: Table, place: int, clocks: Sequence[int | None]) -> bool:
-    """A station's id comes again at a later time. A row's id never does."""
-    heading = bare_heading(table.headings[place])
-    if heading in (*ID_HEADINGS, *NAME_HEADINGS):
-        return False
-    if heading not in GENERAL_ID_HEADINGS and not mostly(table.sample[place], _ROW_ID.fullmatch):
-        return False
-    dated = [
-        (cell, at) for cell, at in zip(table.sample[place], clocks, strict=True) if at and cell
-    ]
-    times = [clock for _, clock in dated]
-    if not dated or len({cell for cell, _ in dated}) < len(dated):
-        return False
-    # One poll of many stations takes a moment, and has each UUID once.
-    shortest_span = 3600 if _holds_uuids(table.sample[place]) else 60
-    return max(times) - min(times) >= shortest_span
-
-
-def _might_name_stations(heading: str, cells: Sequence[str], clocks: Sequence[int | None]) -> bool:
-    """True for labels that recur and differ within a day."""
-    name = bare_heading(heading)
-
-    def is_label(cell: str) -> bool:
-        if number_in(cell) is not None:
-            return bool(_NUMBER_HEADING.search(name)) or name in ("lat", "latitude")
-        is_time = is_timestamp(cell) or is_date(cell) or is_clock(cell)
-        return not is_time and cell.lower() not in YES | NO | NO_VALUE
-
-    labels_by_day = defaultdict(set)
-    for cell, clock in zip(cells, clocks, strict=True):
-        if clock:
-            labels_by_day[clock // DAY_SECONDS].add(cell)
-    differs_within_day = any(len(labels) > 1 for labels in labels_by_day.values())
-    is_filled = mostly([cell or "-" for cell in cells], is_label)
-    return differs_within_day and is_filled and not _HARMLESS_HEADING.search(name)
-
-
-LONGEST_ID = 200
-UUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Z][a-z]|E(?:5|10)$)")
+# Beside each price, ioBroker keeps parts of it, and the cheapest of all stations.
+_DERIVED_SERIES = re.compile(r"\.(short|3rd|combined)$|\.(cheapest|minmax)\.")
 _FILE_SUFFIXES = re.compile(r"(\.[a-z][a-z0-9]{1,6}){1,3}$")
 # What tells the parts and copies of one log apart, and not one station from another.
 _PART_MARK = re.compile(
@@ -225,26 +44,171 @@ _SAYS_NOTHING = re.compile(
 )
 
 
-def id_from_path(path: Path) -> str:
+class Split(NamedTuple):
+    """A further column that tells apart the stations of these `ids`, or with None of all ids."""
+
+    place: int
+    ids: frozenset[str] | None
+
+
+@dataclass(frozen=True)
+class StationColumns:
+    """The columns that together name a row's station. Without any, all rows are of `only_id`.
+
+    Each name in the column `series` also holds a fuel. `are_ids` if no two stations should share
+    a cell, as they may share a name. The columns in `numbering` count the rows or the polls.
+    """
+
+    places: tuple[int, ...] = ()
+    series: int | None = None
+    are_ids: bool = False
+    is_named_by_user: bool = False
+    only_id: str = ""
+    numbering: tuple[int, ...] = ()
+    splits: tuple[Split, ...] = ()
+
+    @property
+    def all_places(self) -> list[int]:
+        """The columns to read."""
+        return [*self.places, *(split.place for split in self.splits)]
+
+    def with_splits(self, splits: Sequence[Split]) -> "StationColumns":
+        """Add further columns. Stations without a namesake keep the ids that they had."""
+        if splits and not self.places:
+            return replace(self, places=(splits[0].place,), splits=tuple(splits[1:]))
+        return replace(self, splits=tuple(splits))
+
+    def read(self, batch: Batch) -> tuple[Ints, list[str]]:
+        """Give each row's index into a list of station ids."""
+        if not self.places:
+            return np.zeros(len(batch.lines), dtype=np.int32), [self.only_id]
+        return batch.parse(self.all_places, self._id_of)
+
+    def _id_of(self, *cells: str) -> str:
+        first, *others = (
+            _series_station(cell) if place == self.series else cell
+            for place, cell in zip(self.all_places, cells, strict=True)
+        )
+        parts = [_further_part(cell) for cell in others]
+        own = len(self.places) - 1
+        # Where a user joins a brand to a street, stations without a brand are fine.
+        start = _further_part(first) if self.is_named_by_user and any(parts) else station_id(first)
+        name = single_spaced(" ".join([start, *parts[:own]]))
+        for split, part in zip(self.splits, parts[own:], strict=True):
+            if split.ids is None or name in split.ids:
+                name = f"{name} {part}".strip()
+        return name
+
+
+@lru_cache(maxsize=1 << 16)
+def station_id(text: str) -> str:
+    """Make a cell a station's id: in lower case, and with single spaces. Raises ValueError."""
+    name = unicodedata.normalize("NFC", single_spaced(text)).lower()
+    is_error = name in NO_VALUE or (name.startswith("#") and not name[1:2].isdigit())
+    if is_error or len(name) > _LONGEST_ID or not name.isprintable():
+        raise ValueError(f"{shown(text)} is not a station's id or name")
+    if match := _UUID.fullmatch(name):
+        return match[1]
+    return name.removesuffix(".0") if name[0].isdigit() else name  # pandas writes 12 as 12.0.
+
+
+def post_code(text: str) -> str:
+    """Restore a post code. Spreadsheets turn 01067 into 1067, or even 1.067 and 1067.0."""
+    if match := re.fullmatch(r"(?:'|D-)?(\d{1,2})[.,\s]?(\d{3})(?:[.,]0{1,2})?", text):
+        return (match[1] + match[2]).zfill(5)
+    return "" if text.lower() in NO_VALUE else text
+
+
+def split_series_name(text: str) -> tuple[str, Fuel | None]:
+    """Take the fuel out of the name of a series of prices, such as stations.0.diesel.feed."""
+    if _DERIVED_SERIES.search(text):
+        return text, None
+    return split_off_fuel(text if _UUID.search(text) else _CAMEL_HUMP.sub(" ", text))
+
+
+def holds_uuids(cells: Sequence[str]) -> bool:
+    """Tell whether a column's cells are UUIDs, as the archive's ids are."""
+    return mostly(cells, _UUID.fullmatch)
+
+
+def find_station_columns(
+    table: Table, free: Sequence[int], clocks: Sequence[int | None], series: int | None
+) -> StationColumns:
+    """Find what names the stations of a price table. `clocks` are the times of its sample."""
+    if series is not None and series in places_of(table.headings, headings.SENSOR):
+        return StationColumns((series,), series)
+    numbering = tuple(place for place in free if _numbers_rows_or_polls(table, place, clocks))
+    free = [place for place in free if place not in numbering]
+
+    def first_of(names: Sequence[str]) -> list[int]:
+        place = first_column(table, names, "station", free)
+        return [] if place is None else [place]
+
+    ids, name = first_of(headings.STATION_ID) + first_of(headings.ANY_ID), first_of(headings.NAME)
+    others = [at for at in free if not headings.OF_A_POLL.search(table.headings[at].lower())]
+    uuids = [place for place in ids + name + others if holds_uuids(table.sample[place])]
+    if uuids or ids:
+        return StationColumns(((uuids or ids)[0],), series, are_ids=True)
+    # Many stations share a name such as "Aral Tankstelle", so the address belongs to it.
+    places = name or first_of(headings.BRAND)
+    places += [place for part in headings.ADDRESS_PARTS for place in first_of(part)]
+    if series is not None:
+        places.append(series)
+    return StationColumns(tuple(places), series, numbering=numbering)
+
+
+def id_from_path(path: Path, heading: str = "") -> str:
     """Name the one station of a file, alike for all parts of its log by month or by fuel.
 
-    A name that says nothing, such as log.csv, gives way to that of its folder.
+    `heading` is that of its prices, if the file has a column for each station.
     """
+    return f"{_name_in(path)} {_words_of(split_off_fuel(heading.lower())[0])}".strip()
+
+
+def _name_in(path: Path) -> str:
+    """A name that says nothing, such as log.csv, gives way to that of its folder."""
     if path.parent in (Path("/dev/fd"), Path("/proc/self/fd"), Path("/dev")) or str(path) == "-":
         return "pipe" if path.name in ("-", "stdin", "0") else f"pipe {path.name}"
     for part in reversed(path.absolute().resolve().parts[1:]):
         if _SPARK_PART.match(part):
             continue
-        if match := UUID.search(part):
+        if match := _UUID.search(part):
             return match[1].lower()
         stem, _ = split_off_fuel(_FILE_SUFFIXES.sub("", part.lower()))
-        name = words_of(_PART_MARK.sub(" ", stem))
+        name = _words_of(_PART_MARK.sub(" ", stem))
         is_month_folder = part != path.name and _MONTH_OR_DAY_FOLDER.fullmatch(name)
         if not _SAYS_NOTHING.fullmatch(name[:60]) and not is_month_folder:
-            return unicodedata.normalize("NFC", name)[:LONGEST_ID]
+            return unicodedata.normalize("NFC", name)[:_LONGEST_ID]
     return "station"
 
 
-def words_of(text: str) -> str:
+def _words_of(text: str) -> str:
     """Keep a name's letters and digits, with one space between words."""
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text)))
+
+
+def _series_station(text: str) -> str:
+    if match := _UUID.search(text):
+        return match[1]
+    name, _ = split_series_name(text.removeprefix("sensor."))
+    return _words_of(name) or "sensor"
+
+
+def _further_part(text: str) -> str:
+    return "" if text.lower() in NO_VALUE else station_id(post_code(text))
+
+
+def _numbers_rows_or_polls(table: Table, place: int, clocks: Sequence[int | None]) -> bool:
+    """A station's id comes again at a later time. That of a row or a poll never does."""
+    heading, cells = bare_heading(table.headings[place]), table.sample[place]
+    if heading in (*headings.STATION_ID, *headings.NAME):
+        return False
+    if heading not in headings.ANY_ID and not mostly(cells, _ROW_ID.fullmatch):
+        return False
+    first_seen: dict[str, int] = {}
+    for cell, clock in zip(cells, clocks, strict=True):
+        if cell and clock and abs(clock - first_seen.setdefault(cell, clock)) >= 60:
+            return False
+    # One poll of many stations takes a moment, and has each UUID once.
+    times = first_seen.values()
+    return bool(times) and max(times) - min(times) >= (3600 if holds_uuids(cells) else 60)

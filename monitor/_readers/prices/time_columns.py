@@ -1,13 +1,16 @@
-"""Finding the column, or the two columns, that hold the time of a table's rows."""
+"""Finding the column or columns that hold the time of a table's rows."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from monitor._common.arrays import Ints
+from monitor._common.errors import InputError
+from monitor._readers.prices import headings
+from monitor._readers.prices.headings import ask_for_column, column_option, only_column
 from monitor._readers.tables.table import Batch, Table, mostly, places_of, squashed
 from monitor._readers.tables.times import (
     DAY_SECONDS,
@@ -23,108 +26,104 @@ from monitor._readers.tables.times import (
     parse_timestamp,
 )
 
-_PLAIN_HEADING = re.compile(
-    r"(utc|local)?(date|datum|time|zeit|uhrzeit|ts|dt|stamp|zeitstempel|zeitpunkt|und|and)+"
-    r"(utc|gmt|local|lokal|berlin|iso|unix|s|ms)?"
-)
-_TIME_WORD = re.compile(
-    r"time|date|zeit|datum|stamp|epoch|unix|abruf|abgerufen|last(changed|seen)|edat(utc)?$"
-    r"|^(ts|dt|t|day|tag|stand|when|utc|created|fetched|polled)(utc|ms)?$"
-)
-_OTHER_TIME = re.compile(
-    r"firstactive|opening|öffnungs|oeffnungs|opens|closes|zone|until|next|prev|^end"
-    r"|(validto|bis|end|ende)$"
-)
-_HOUR_HEADINGS = ("hour", "stunde", "time", "zeit", "uhrzeit")
-_UTC_HEADING = re.compile(r"(utc|gmt)(?! ?[+-]\d)", re.IGNORECASE)
-
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`main` holds a date with a time, or only the date if there is a `clock` column.
+    """The columns that together give a row's time, from the date down to the second.
 
     `in_utc` says that the table gives the zone, by a heading like "time_utc" or in a column.
     """
 
-    main: int
-    clock: int | None
+    places: tuple[int, ...]
     order: DateOrder | None
     in_utc: bool
 
-    @property
-    def places(self) -> list[int]:
-        """The columns to read."""
-        return [self.main] if self.clock is None else [self.main, self.clock]
-
-    def read(self, batch: Batch) -> tuple[Ints, Ints]:
-        """Give each row's clock time and UTC offset, as in `Written`."""
-        if self.clock is None:
-            written = batch.array(self.main, lambda text: parse_timestamp(text, self.order))
-            clock, offset = written.T
-        else:
-            midnight = batch.array(self.main, lambda text: parse_date(text, self.order))
-            time_of_day, offset = batch.array(self.clock, parse_clock).T
-            clock = midnight + time_of_day
-        return clock, np.where(offset == NO_OFFSET, 0, offset) if self.in_utc else offset
+    def read(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
+        """Give each row's clock time, UTC offset and nanoseconds, as in `Written`."""
+        try:
+            codes, written = batch.parse(self.places, self._parse)
+        except InputError as error:
+            if any(self.sample_clocks(batch.table)):
+                raise
+            advice = ask_for_column(batch.table, "time")
+            cause = f"{error.cause}. Is the time in one or more other columns? {advice}"
+            raise InputError(batch.table.name, cause) from None
+        clock, offset, nanoseconds = np.array(written)[codes].T
+        if self.in_utc:
+            offset = np.where(offset == NO_OFFSET, 0, offset)
+        return clock, offset, nanoseconds
 
     def sample_clocks(self, table: Table) -> list[int | None]:
         """Give the clock time of each row in the table's sample, or None where it is unreadable."""
-        if self.clock is None:
-            stamps = (_timestamp_in(text, self.order) for text in table.sample[self.main])
-            return [stamp.clock if stamp else None for stamp in stamps]
         clocks: list[int | None] = []
-        for day, clock in zip(table.sample[self.main], table.sample[self.clock], strict=True):
+        for cells in zip(*(table.sample[place] for place in self.places), strict=True):
             try:
-                clocks.append(parse_date(day, self.order) + parse_clock(clock).clock)
+                clocks.append(self._parse(*cells).clock)
             except ValueError:
                 clocks.append(None)
         return clocks
+
+    def _parse(self, day: str, *rest: str) -> Written:
+        if len(rest) > 2 and day.isdigit() and len(day) <= 4:  # Year, month and day stand apart.
+            day, rest = ".".join([day, *rest[:2]]), rest[2:]
+        if not rest or not is_date(day):
+            return parse_timestamp(" ".join([day, *rest]), self.order)
+        # Further numbers are the minute and the second. Other text is a zone, or AM or PM.
+        parts = (f":{part}" if part[:1].isdigit() else f" {part}" for part in rest[1:])
+        time = parse_clock(rest[0] + "".join(parts))
+        return time._replace(clock=parse_date(day, self.order) + time.clock)
 
 
 def names_a_time(heading: str, first_cell: str) -> bool:
     """Tell whether a column may hold the time of its rows, by its heading or its first cell."""
     name = squashed(heading[:80])
-    return not _OTHER_TIME.search(name) and bool(
-        _TIME_WORD.search(name) or is_timestamp(first_cell)
+    return not headings.NOT_THE_ROWS_TIME.search(name) and bool(
+        headings.TIME_WORD.search(name) or is_timestamp(first_cell)
     )
 
 
-def find_time_columns(table: Table) -> TimeColumns | None:
-    """Choose by the cells as well as the headings: `date` may hold a day, or a day with a time."""
+def find_time_columns(table: Table, chosen: Sequence[int], free: Sequence[int]) -> TimeColumns:
+    """Take the columns that the user has chosen, or else find them among the free ones."""
     sample = table.sample
+    places = sorted(chosen, key=lambda at: not _holds_only_dates(sample[at])) or _guess(table, free)
+    is_headed_utc = any(headings.IN_UTC.search(table.headings[place]) for place in places)
+    in_utc = is_headed_utc or _has_column_of_utc(table)
+    return TimeColumns(tuple(places), date_order(set(sample[places[0]])), in_utc)
+
+
+def _guess(table: Table, free: Sequence[int]) -> list[int]:
+    """Choose by the cells as well as the headings: `date` may hold a day, or a day with a time."""
+    sample, header = table.sample, table.headings
     candidates = [
         place
-        for place, heading in enumerate(table.headings)
-        if names_a_time(heading, "")
-        or mostly(sample[place], lambda cell: names_a_time(heading, cell))  # noqa: B023
+        for place in free
+        if names_a_time(header[place], "")
+        or mostly(sample[place], partial(names_a_time, header[place]))
     ]
     if not candidates:
-        return None
-    candidates.sort(key=lambda place: _preference(table.headings[place], sample[place]))
+        raise table.refusal(f"has no column of times. {ask_for_column(table, 'time')}")
+    candidates.sort(key=lambda place: _preference(header[place], sample[place]))
     dates = [place for place in candidates if _holds_only_dates(sample[place])]
     stamps = [at for at in candidates if at not in dates and mostly(sample[at], _is_any_time)]
-    plain_stamps = [place for place in stamps if _is_plain(table.headings[place])]
-    clock = _clock_column(table, with_hours=not stamps)
-    if dates and clock is not None and not plain_stamps:
-        main = dates[0]
+    clock = _clock_column(table, free, with_hours=not stamps)
+    if dates and clock is not None and not any(_is_plain(header[place]) for place in stamps):
+        places = [dates[0], clock]
     else:
         # Without any good column, the likeliest one is read, so that the error names its cell.
-        main = (stamps or candidates)[0]
-        _refuse_ignoring(table, clock, main)
-        clock = None
-    table.only_one(_same_heading(table, main), squashed(table.headings[main]))
-    headings = [table.headings[place] for place in (main, clock) if place is not None]
-    in_utc = any(map(_UTC_HEADING.search, headings)) or _has_column_of_utc(table)
-    return TimeColumns(main, clock, date_order(set(sample[main])), in_utc)
+        places = (stamps or candidates)[:1]
+        _refuse_ignoring(table, clock, places[0])
+    if name := squashed(header[places[0]]):
+        only_column(table, [place for place in free if squashed(header[place]) == name], "time")
+    return places
 
 
 def _has_column_of_utc(table: Table) -> bool:
-    zones = places_of(table.headings, ("timezone", "tz", "zone", "zeitzone"))
+    zones = places_of(table.headings, headings.ZONE)
     return any(set(map(str.upper, table.sample[at])) <= {"UTC", "ETC/UTC", "GMT"} for at in zones)
 
 
 def _is_plain(heading: str) -> bool:
-    return bool(_PLAIN_HEADING.fullmatch(squashed(heading[:40])))
+    return bool(headings.PLAIN_TIME.fullmatch(squashed(heading[:40])))
 
 
 def _preference(heading: str, cells: Sequence[str]) -> tuple[bool, bool, bool]:
@@ -134,7 +133,7 @@ def _preference(heading: str, cells: Sequence[str]) -> tuple[bool, bool, bool]:
         stamp = _timestamp_in(text, "day first") or _timestamp_in(text, "month first")
         return stamp is not None and stamp.offset != NO_OFFSET
 
-    has_zone = bool(_UTC_HEADING.search(heading)) or mostly(cells, has_offset)
+    has_zone = bool(headings.IN_UTC.search(heading)) or mostly(cells, has_offset)
     return not _is_plain(heading), not names_a_time(heading, ""), not has_zone
 
 
@@ -154,18 +153,18 @@ def _holds_only_dates(cells: Sequence[str]) -> bool:
     )
 
 
-def _clock_column(table: Table, *, with_hours: bool) -> int | None:
-    names = [squashed(heading[:80]) for heading in table.headings]
+def _clock_column(table: Table, free: Sequence[int], *, with_hours: bool) -> int | None:
+    names = {place: squashed(table.headings[place][:80]) for place in free}
     clocks = [
         place
-        for place, name in enumerate(names)
-        if not _OTHER_TIME.search(name)
-        and (_TIME_WORD.search(name) or name in (*_HOUR_HEADINGS, "clock", "uhr"))
+        for place, name in names.items()
+        if not headings.NOT_THE_ROWS_TIME.search(name)
+        and (headings.TIME_WORD.search(name) or name in (*headings.HOUR, "clock", "uhr"))
         and mostly(table.sample[place], is_clock)
     ]
     # Whole hours would misplace rows that have their minute in yet another column.
-    if not clocks and with_hours and not {"minute", "min", "minutes", "minuten"} & set(names):
-        clocks = [place for place, name in enumerate(names) if name in _HOUR_HEADINGS]
+    if not clocks and with_hours and not places_of(table.headings, headings.MINUTE):
+        clocks = [place for place, name in names.items() if name in headings.HOUR]
     return min(clocks, key=lambda place: not _is_plain(table.headings[place]), default=None)
 
 
@@ -178,10 +177,6 @@ def _refuse_ignoring(table: Table, clock: int | None, main: int) -> None:
     if 0 < len(times_of_day) <= 2 < len(set(table.sample[clock])):
         raise table.refusal(
             f"{table.label(main)} seems to hold days, and {table.label(clock)} their times. "
-            "Write the days as 2026-02-02"
+            f"Days must be dates such as 2026-02-02. If {table.label(main)} is the whole time, "
+            f"give {column_option(table, 'time', main)}"
         )
-
-
-def _same_heading(table: Table, place: int) -> list[int]:
-    name = squashed(table.headings[place])
-    return [at for at, heading in enumerate(table.headings) if name and squashed(heading) == name]

@@ -1,5 +1,6 @@
 """Parquet and Feather files as tables. Their typed values are written as a CSV file has them."""
 
+import base64
 import mmap
 import re
 import uuid
@@ -33,6 +34,8 @@ class ArrowTable(Table):
             is_parquet = content.format == "parquet"
             self._file = _Parquet(content) if is_parquet else _Feather(content)
             stored = list(self._file.names)
+        if isinstance(self._file, _Parquet):
+            self.usually_in_utc = frozenset(map(stored.index, self._file.usually_in_utc))
         folders = (part.partition("=") for part in content.name.parent.parts)
         partitions = {key: unquote(value) for key, is_set, value in folders if is_set}
         self.headings = stored + [key for key in partitions if key not in stored]
@@ -41,7 +44,7 @@ class ArrowTable(Table):
         }
         first_row = [column[0] for column in self.sample if column]
         if missing := kind.lacks(self.headings, first_row):
-            raise NoHeaderError(self.name, kind.why_not(missing))
+            raise NoHeaderError(self.name, kind.why_not(missing, self.headings))
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -50,9 +53,9 @@ class ArrowTable(Table):
         first = next(self.batches(places), None)
         return [first.columns[place].tolist() if first else [] for place in places]
 
-    def batches(self, places: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
         """Yield these columns. Rows are numbered from 1."""
-        stored = sorted(set(places) - set(self._constants))
+        stored = sorted({*places, *optional} - set(self._constants))
         rows_before = 0
         with self._library_errors():
             for count, arrays in self._file.read(stored):
@@ -87,8 +90,6 @@ class _Parquet:
             sum(max(group.total_byte_size, group.num_rows * _ROW_BYTES) for group in groups)
         )
         columns = [metadata.schema.column(place) for place in range(metadata.num_columns)]
-        # Spark's old type of timestamp is in UTC, but does not say so.
-        self._in_utc = {each.path for each in columns if each.physical_type == "INT96"}
         self._file = pyarrow.parquet.ParquetFile(
             content.stream,
             metadata=metadata,
@@ -98,6 +99,12 @@ class _Parquet:
         )
         self._schema = self._file.schema_arrow
         self.names: list[str] = self._schema.names
+        # INT96 cannot say its zone. Spark and Hive mean UTC, and Arrow notes what it was given.
+        int96 = {each.path for each in columns if each.physical_type == "INT96"} & set(self.names)
+        note = (metadata.metadata or {}).get(b"ARROW:schema") if int96 else None
+        given = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(note))) if note else []
+        self._in_utc = int96 & {each.name for each in given if getattr(each.type, "tz", None)}
+        self.usually_in_utc = set() if note else int96
 
     def read(self, places: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
         """Lists and structures are not read, and count as empty."""
@@ -185,6 +192,6 @@ def _as_text(value: object) -> str:
         text = value.decode(errors="replace")
         is_uuid = len(value) == 16 and ("\ufffd" in text or not text.isprintable())
         return str(uuid.UUID(bytes=value)) if is_uuid else text
-    if isinstance(value, timedelta):
-        return str(timedelta(seconds=int(value.total_seconds())))
+    if isinstance(value, timedelta):  # pandas has its own kind, which prints otherwise.
+        return str(timedelta(seconds=value.total_seconds()))
     return "" if value is None else str(value)

@@ -17,6 +17,7 @@ _T = TypeVar("_T")
 
 # More rows than Germany has stations, so that a station's id comes twice within a sample.
 BATCH_ROWS = 20_000
+_HEADINGS_LISTED = 25
 _TOTAL = re.compile(r"(grand)?total|sum(me)?|gesamt(summe|ergebnis)?|mean|average|mittel(wert)?")
 
 
@@ -31,12 +32,12 @@ class TableKind:
     lacks: Callable[[Sequence[str], Sequence[str]], list[str]]
     example_header: str
 
-    def why_not(self, missing: Sequence[str]) -> str:
-        """Say why a table without these columns is not of this kind."""
-        return (
-            f"is not a {self.name}: found no header with {' and '.join(missing)}. "
-            f"An example is {self.example_header}"
-        )
+    def why_not(self, missing: Sequence[str], headings: Sequence[str]) -> str:
+        """Say why a table with these headings, and without those columns, is not of this kind."""
+        cause = f"is not a {self.name}: found no header with {' and '.join(missing)}"
+        if headings:
+            return f"{cause}. Its headings are {listed(headings)}"
+        return f"{cause}. An example is {self.example_header}"
 
 
 class NoHeaderError(InputError):
@@ -80,23 +81,31 @@ class Batch:
         columns = {place: cells.only(keep) for place, cells in self.columns.items()}
         return Batch(self.table, self.lines[keep], columns)
 
-    def parse(self, place: int, parse: Callable[[str], _T]) -> tuple[Ints, list[_T]]:
-        """Parse each distinct text of a column once. Returns each row's index, and the values.
+    def parse(self, places: Sequence[int], parse: Callable[..., _T]) -> tuple[Ints, list[_T]]:
+        """Parse some columns' cells together, once for each distinct row of them.
 
-        A ValueError of `parse` becomes an InputError that names the line and the column.
+        Returns each row's index, and the values. A ValueError of `parse` becomes an InputError
+        that names the line and the columns.
         """
-        cells = self.columns[place]
+        first, *others = (self.columns[place] for place in places)
+        codes, texts = first.codes, [first.texts]
+        for cells in others:
+            count = len(cells.texts)
+            pairs, codes = np.unique(codes * np.int64(count) + cells.codes, return_inverse=True)
+            known, new = (half.tolist() for half in np.divmod(pairs, count))
+            texts = [[column[code] for code in known] for column in texts]
+            texts.append([cells.texts[code] for code in new])
         values: list[_T] = []
         try:
-            values.extend(map(parse, cells.texts))
+            values.extend(map(parse, *texts))
         except ValueError as error:
-            line = int(self.lines[(cells.codes == len(values)).argmax()])
-            raise self.table.refusal(f"{self.table.label(place)}: {error}", line) from None
-        return cells.codes, values
+            line = int(self.lines[(codes == len(values)).argmax()])
+            raise self.table.refusal(f"{self.table.label(*places)}: {error}", line) from None
+        return codes, values
 
     def array(self, place: int, parse: Callable[[str], object]) -> np.ndarray:
         """Parse a column into one value for each row."""
-        codes, values = self.parse(place, parse)
+        codes, values = self.parse([place], parse)
         return np.array(values)[codes]
 
 
@@ -110,6 +119,8 @@ class Table(ABC):
     delimiter: str | None = None
     # Whether the rows read so far ended the file without a line break.
     ends_within_line = False
+    # Columns of times without a zone that are in UTC by the custom of their format.
+    usually_in_utc: frozenset[int] = frozenset()
 
     @property
     @abstractmethod
@@ -117,8 +128,11 @@ class Table(ABC):
         """The first cells of each column, unchecked. Ask for it before `batches`."""
 
     @abstractmethod
-    def batches(self, places: Sequence[int]) -> Iterator[Batch]:
-        """Yield these columns, once. The first one tells a row of totals from a row of values."""
+    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
+        """Yield these columns, once. The first one tells a row of totals from a row of values.
+
+        A row may end before the `optional` ones.
+        """
 
     def rows(self, places: Mapping[str, int]) -> Iterator[tuple[int, dict[str, str]]]:
         """Yield each row's line number, and its cells under the names in `places`."""
@@ -127,10 +141,9 @@ class Table(ABC):
             for line, *cells in zip(batch.lines.tolist(), *columns, strict=True):
                 yield line, dict(zip(places, cells, strict=True))
 
-    def label(self, place: int) -> str:
-        """Name a column as a message should: by its heading, which is safe for a terminal."""
-        heading = " ".join(self.headings[place].split())[:40]
-        return repr(heading)[1:-1] if heading else f"column {place + 1}"
+    def label(self, *places: int) -> str:
+        """Name one or more columns as a message should."""
+        return " and ".join(_label(self.headings[place], place) for place in places)
 
     def refusal(self, cause: str, line: int | None = None) -> InputError:
         """Make the error for a fault in this table."""
@@ -161,6 +174,18 @@ class Table(ABC):
             if places := places_of(self.headings, [name]):
                 return self.only_one(places, name)
         return None
+
+
+def listed(headings: Sequence[str]) -> str:
+    """List a table's first headings for a message."""
+    labels = [_label(heading, place) for place, heading in enumerate(headings[:_HEADINGS_LISTED])]
+    return ", ".join(labels) + (" and more" if headings[_HEADINGS_LISTED:] else "")
+
+
+def _label(heading: str, place: int) -> str:
+    """The heading, made safe for a terminal."""
+    heading = " ".join(heading.split())[:40]
+    return repr(heading)[1:-1] if heading else f"column {place + 1}"
 
 
 def squashed(text: str) -> str:

@@ -30,6 +30,37 @@ _BATCH_CHARACTERS = 16 << 20
 _DECORATION = re.compile(r"[\s|:+]*---[-\s|:+]*|\(\d+ (rows?|Zeilen?)\)")
 # A spreadsheet that expects semicolons puts each line of a comma-separated file into one cell.
 _ONE_QUOTED_CELL = re.compile(r'"((?:[^"]|"")*+)"([\r\n]*)')
+_AS_CSV = "Save the table as CSV or Parquet"
+# How a file starts, what it then is, and the remedy.
+_FORMATS = (
+    (
+        rb"SQLite format 3\x00",
+        "an SQLite database",
+        'Export the table: sqlite3 -header -csv FILE "SELECT * FROM TABLE" > table.csv',
+    ),
+    (rb"(?s).{8}DUCK", "a DuckDB database", "Export the table: COPY TABLE TO 'table.parquet'"),
+    (
+        rb"(?is)PGDMP|\s*(--.{0,200}? dump|create table|insert into|pragma |begin transaction)",
+        "an SQL dump",
+        "Restore it, and export the table as CSV with a header",
+    ),
+    (rb"RD[XAB][23]\n|X\n\x00\x00\x00", "an R data file", "Save it with write.csv"),
+    (rb"\x80[\x02-\x05]", "a Python pickle", "Save it with to_csv or to_parquet"),
+    (rb"<stata_dta>", "a Stata file", "Save it with export delimited"),
+    (rb"\$FL[23]", "an SPSS file", _AS_CSV),
+    (rb"\x89HDF", "an HDF5 file", _AS_CSV),
+    (rb"7z\xbc\xaf", "a 7z file", "Unpack it first"),
+    (rb"Rar!", "a RAR file", "Unpack it first"),
+    (rb"\x04\x22\x4d\x18", "an LZ4 file", "Unpack it first"),
+    (rb"%PDF", "a PDF document", _AS_CSV),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Run `git lfs pull` in a clone"),
+    (rb"(\xef\xbb\xbf)?\s*<", "an HTML or XML page", "Fetch the file itself, or save it as CSV"),
+    (rb"(\xef\xbb\xbf)?\s*[{\[]", "a JSON document", _AS_CSV),
+)
+_NUMBERS_ONLY = re.compile(r"[\d\s.,;|:%\"-]+")
+_DATE_OR_ID = re.compile(
+    r"\d{4}[-/]\d\d[-/]\d\d|\d\d\.\d\d\.\d{4}|\b1\d{9}\b|[0-9a-f]{8}-[0-9a-f]{4}-"
+)
 
 # A line's number and its cells.
 _Row = tuple[int, list[str]]
@@ -48,7 +79,7 @@ class TextTable(Table):
                 first_lines, lines = list(map(_unquoted, first_lines)), map(_unquoted, lines)
             self.header_line, self._delimiter = _find_header(first_lines, name, kind)
         except InputError:
-            if cause := foreign_format(start, kind.name):
+            if cause := _foreign_format(start, kind.name):
                 raise NoHeaderError(name, cause) from None
             raise
         self.delimiter = self._delimiter
@@ -71,19 +102,20 @@ class TextTable(Table):
             for place in range(width)
         ]
 
-    def batches(self, places: Sequence[int]) -> Iterator[Batch]:
-        """Yield these columns, once. The first one tells a row of totals from a row of values."""
+    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
+        """Yield these columns, once, without the rows that hold no values."""
         width, key = len(self.headings), places[0]
         for chunk in self._chunks:
             rows = [
-                (line, cells)
+                (line, cells if len(cells) >= width else cells + [""] * width)
                 for line, cells in chunk
                 # The first test spares nearly every row the slow one.
                 if (len(cells) == width and cells[key][:1].isdigit() and cells[0][:1] != "#")
                 or self._holds_values(cells, line, places, is_last=line == chunk[-1][0])
             ]
             if rows:
-                columns = {at: Cells.of([cells[at] for _, cells in rows]) for at in places}
+                wanted = (*places, *optional)
+                columns = {at: Cells.of([cells[at] for _, cells in rows]) for at in wanted}
                 yield Batch(self, np.array([line for line, _ in rows]), columns)
 
     def _has_row_names(self, header: str, first_row: str) -> bool:
@@ -142,24 +174,28 @@ class TextTable(Table):
 
 def _find_header(lines: list[str], name: Path, kind: TableKind) -> tuple[int, str]:
     """Returns the header's line number and its delimiter."""
-    fewest_missing = kind.lacks([], [])
+    # What each line lacks as a header, and its cells.
+    tried: list[tuple[list[str], list[str]]] = [(kind.lacks([], []), [])]
     for number, line in enumerate(lines[:_HEADER_SEARCH_LINES], start=1):
         below = lines[number] if number < len(lines) else ""
         for delimiter in _DELIMITERS:
             # In a table with one fuel a row, any row has a time and the name of a fuel.
-            if delimiter in line and not is_row_of_values(line):
-                missing = kind.lacks(_split(line, delimiter), _split(below, delimiter))
+            if delimiter in line and not _is_row_of_values(line):
+                headings = [cell.strip() for cell in _split(line, delimiter)]
+                missing = kind.lacks(headings, _split(below, delimiter))
                 if not missing:
                     return number, delimiter
-                fewest_missing = min(fewest_missing, missing, key=len)
+                tried.append((missing, headings))
     if _has_spaced_header(lines, kind):
         return 1, " "
-    raise NoHeaderError(name, _why_no_header("".join(lines).strip(), kind, fewest_missing))
+    missing, headings = min(tried, key=lambda each: (len(each[0]), -len(each[1])))
+    cause = _why_no_table("".join(lines).strip(), kind) or kind.why_not(missing, headings)
+    raise NoHeaderError(name, cause)
 
 
 def _has_spaced_header(lines: list[str], kind: TableKind) -> bool:
     """Any sentence has spaces, so the header must come first and fit the row below it."""
-    if len(lines) < 2 or is_row_of_values(lines[0].replace(" ", ",")):
+    if len(lines) < 2 or _is_row_of_values(lines[0].replace(" ", ",")):
         return False
     headings, first_row = (_split(line.strip(), " ") for line in lines[:2])
     fits = len(first_row) - len(headings) in (0, 1)  # R numbers the rows.
@@ -171,17 +207,17 @@ def _unquoted(line: str) -> str:
     return match[1].replace('""', '"') + match[2] if match else line
 
 
-def _why_no_header(start: str, kind: TableKind, missing: list[str]) -> str:
+def _why_no_table(start: str, kind: TableKind) -> str | None:
     if not start:
         return "is empty"
     if "\0" in start:
         return f"holds binary data, not a {kind.name}. Save the table as CSV or Parquet"
-    if is_row_of_values(start.splitlines()[0]):
+    if _is_row_of_values(start.splitlines()[0]):
         return (
             "is a table without a header. "
             f"Add a first line that names its columns, such as {kind.example_header}"
         )
-    return kind.why_not(missing)
+    return None
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -199,40 +235,7 @@ def _is_aside(cells: list[str], width: int) -> bool:
     return not joined or is_comment or bool(_DECORATION.fullmatch(joined[:1000]))
 
 
-_AS_CSV = "Save the table as CSV or Parquet"
-# How a file starts, what it then is, and the remedy.
-_FORMATS = (
-    (
-        rb"SQLite format 3\x00",
-        "an SQLite database",
-        'Export the table: sqlite3 -header -csv FILE "SELECT * FROM TABLE" > table.csv',
-    ),
-    (rb"(?s).{8}DUCK", "a DuckDB database", "Export the table: COPY TABLE TO 'table.parquet'"),
-    (
-        rb"(?is)PGDMP|\s*(--.{0,200}? dump|create table|insert into|pragma |begin transaction)",
-        "an SQL dump",
-        "Restore it, and export the table as CSV with a header",
-    ),
-    (rb"RD[XAB][23]\n|X\n\x00\x00\x00", "an R data file", "Save it with write.csv"),
-    (rb"\x80[\x02-\x05]", "a Python pickle", "Save it with to_csv or to_parquet"),
-    (rb"<stata_dta>", "a Stata file", "Save it with export delimited"),
-    (rb"\$FL[23]", "an SPSS file", _AS_CSV),
-    (rb"\x89HDF", "an HDF5 file", _AS_CSV),
-    (rb"7z\xbc\xaf", "a 7z file", "Unpack it first"),
-    (rb"Rar!", "a RAR file", "Unpack it first"),
-    (rb"\x04\x22\x4d\x18", "an LZ4 file", "Unpack it first"),
-    (rb"%PDF", "a PDF document", _AS_CSV),
-    (rb"version https://git-lfs", "a Git LFS pointer", "Run `git lfs pull` in a clone"),
-    (rb"(\xef\xbb\xbf)?\s*<", "an HTML or XML page", "Fetch the file itself, or save it as CSV"),
-    (rb"(\xef\xbb\xbf)?\s*[{\[]", "a JSON document", _AS_CSV),
-)
-_NUMBERS_ONLY = re.compile(r"[\d\s.,;|:%\"-]+")
-_DATE_OR_ID = re.compile(
-    r"\d{4}[-/]\d\d[-/]\d\d|\d\d\.\d\d\.\d{4}|\b1\d{9}\b|[0-9a-f]{8}-[0-9a-f]{4}-"
-)
-
-
-def foreign_format(start: bytes, kind: str) -> str | None:
+def _foreign_format(start: bytes, kind: str) -> str | None:
     """Name the format of a file that starts so, with the remedy. None if it is not known."""
     for mark, name, remedy in _FORMATS:
         if re.match(mark, start):
@@ -240,7 +243,7 @@ def foreign_format(start: bytes, kind: str) -> str | None:
     return None
 
 
-def is_row_of_values(line: str) -> bool:
+def _is_row_of_values(line: str) -> bool:
     """Tell whether a line holds a table's values, and so cannot be its header or title."""
     has_cells = re.search(r"[,;\t|]", line)
     has_price_or_id = re.search(r"\d[.,]\d|\b\d{4,5}\b", _DATE_OR_ID.sub("", line))

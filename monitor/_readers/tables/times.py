@@ -16,6 +16,35 @@ from monitor._common.arrays import Bools, Ints
 from monitor._common.calendar import CENTURY
 from monitor._readers.tables.values import on_24_hour_clock, parse_hour, shown, single_spaced
 
+DAY_SECONDS = 86_400
+# Stands for the offset of a time that was written without one.
+NO_OFFSET = 1 << 20
+
+DateOrder = Literal["day first", "month first"]
+
+_LONGEST_TIME = 200
+_EPOCH = datetime(1970, 1, 1)
+_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|20\d{6}"
+_STARTS_IN_DIGITS = re.compile(_DATE)
+_DATE_PARTS = re.compile(r"(\d{1,4})([-./]?)(\d{1,2})\2(\d{1,4})", re.ASCII)
+_CLOCK = r"\d\d?:\d\d?(?:[:-]\d\d?)?|\d\d?-\d\d?[:-]\d\d?|\d\d?-\d\d|\d\d\.\d\d\.\d\d|\d{6}"
+_SUFFIX = r"(?:[.,](\d+))? ?(am|pm|uhr)? ?([a-z+-].*)?"
+_FLAGS = re.IGNORECASE | re.ASCII
+_DATE_AND_CLOCK = re.compile(rf"({_DATE})(?:T|_|,? |, | - |)({_CLOCK}){_SUFFIX}", _FLAGS)
+_CLOCK_ALONE = re.compile(
+    rf"(?:1899-12-3[01][T ]|0 days )?(\d\d?:\d\d?(?::\d\d?)?){_SUFFIX}", _FLAGS
+)
+_DATE_ALONE = re.compile(rf"({_DATE})(?:[T ]00:00(?::00(?:\.0+)?)?)?", _FLAGS)
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?(?: ?(?:[A-Z]{3,4}|\[.*\]))?")
+_ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
+# Seconds since 1970, or thousandths, millionths or billionths of them.
+_UNIX_TIME = re.compile(r"(1\d{9})((?:\d{3}){0,3})(?:[.,](\d+))?", re.ASCII)
+_IN_POWERS_OF_TEN = re.compile(r"1\.\d{9,}e\+?(09?|9|12|15|18)", _FLAGS)
+# A spreadsheet counts days from the end of 1899, and shows that number in an unformatted cell.
+_SPREADSHEET_TIME = re.compile(r"[45]\d{4}(?:[.,]\d+)?", re.ASCII)
+_SPREADSHEET_DAYS_TO_1970 = 25_569
+
+# Dates with the name of a weekday or month, as `date`, JavaScript and spreadsheets write them.
 _MONTHS = (
     *("jan(?:uary?)?", "feb(?:ruary?)?", "mar(?:ch)?|mär(?:z)?|maerz|mrz", "apr(?:il)?", "ma[iy]"),
     *("jun[ei]?", "jul[iy]?", "aug(?:ust)?", "sept?(?:ember)?", "o[ck]t(?:ober)?"),
@@ -36,70 +65,36 @@ _FORMS = [
 ]
 
 
-def in_digits(text: str) -> str:
-    """Rewrite "Tue Jul 14 07:00:00 CEST 2026" as "2026-7-14 07:00:00 CEST". Other text stays."""
-    text = _WEEKDAY.sub("", text)
-    for form in _FORMS:
-        if match := form.fullmatch(text):
-            is_month = [bool(re.fullmatch(each, match["month"], re.IGNORECASE)) for each in _MONTHS]
-            day = f"{match['year']}-{is_month.index(True) + 1}-{match['day']}"
-            return f"{day} {match['time']}" if match["time"] else day
-    return text
-
-
-DAY_SECONDS = 86_400
-# Stands for the offset of a time that was written without one.
-NO_OFFSET = 1 << 20
-
-DateOrder = Literal["day first", "month first"]
-
-_LONGEST_TIME = 200
-_EPOCH = datetime(1970, 1, 1)
-_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|20\d{6}"
-_STARTS_IN_DIGITS = re.compile(_DATE)
-_DATE_PARTS = re.compile(r"(\d{1,4})([-./]?)(\d{1,2})\2(\d{1,4})", re.ASCII)
-_CLOCK = r"\d{1,2}[:-]\d\d(?:[:-]\d\d)?|\d\d\.\d\d\.\d\d|\d{6}"
-_SUFFIX = r"(?:[.,]\d+)? ?(am|pm|uhr)? ?([a-z+-].*)?"
-_FLAGS = re.IGNORECASE | re.ASCII
-_DATE_AND_CLOCK = re.compile(rf"({_DATE})(?:T|_|,? |, | - |)({_CLOCK}){_SUFFIX}", _FLAGS)
-_CLOCK_ALONE = re.compile(
-    rf"(?:1899-12-3[01][T ]|0 days )?(\d{{1,2}}:\d\d(?::\d\d)?){_SUFFIX}", _FLAGS
-)
-_DATE_ALONE = re.compile(rf"({_DATE})(?:[T ]00:00(?::00(?:\.0+)?)?)?", _FLAGS)
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?(?: ?(?:[A-Z]{3,4}|\[.*\]))?")
-_ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
-# Seconds since 1970, or thousandths, millionths or billionths of them.
-_UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3}){0,3}(?:[.,]\d+)?", re.ASCII)
-_IN_POWERS_OF_TEN = re.compile(r"1\.\d{9,}e\+?(09?|9|12|15|18)", _FLAGS)
-# A spreadsheet counts days from the end of 1899, and shows that number in an unformatted cell.
-_SPREADSHEET_TIME = re.compile(r"[45]\d{4}(?:[.,]\d+)?", re.ASCII)
-_SPREADSHEET_DAYS_TO_1970 = 25_569
-
-
 class Written(NamedTuple):
-    """A time as a clock shows it, in seconds since 1970 began on that clock, and its UTC offset."""
+    """A time as a clock shows it, in seconds since 1970 began on that clock, and its UTC offset.
+
+    `nanoseconds` only order the times within one second.
+    """
 
     clock: int
     offset: int
+    nanoseconds: int = 0
 
 
 @lru_cache(maxsize=1 << 13)
 def parse_timestamp(text: str, order: DateOrder | None = None) -> Written:
     """Read a date with a time. `order` settles a date such as 02/03/2026."""
     if match := _DATE_AND_CLOCK.fullmatch(_plain(text)):
-        day, clock, half, zone = match.groups()
+        day, clock, decimals, half, zone = match.groups()
         # A file's name may have 06-54-26, but 06:54-01 is a time with an offset.
         if ":" in clock and "-" in clock:
             clock, _, hours = clock.partition("-")
             zone = f"-{hours}{zone or ''}"
-        return Written(_midnight(day, order) + _seconds(clock, half), _offset(zone))
+        seconds = _midnight(day, order) + _seconds(clock, half)
+        return Written(seconds, _offset(zone), _nanoseconds(decimals))
     if _IN_POWERS_OF_TEN.fullmatch(text):
-        text = str(int(float(text)))
+        text = f"{float(text):f}"
     if match := _UNIX_TIME.fullmatch(text):
-        return Written(int(match[1]), 0)
+        return Written(int(match[1]), 0, _nanoseconds(match[2] + (match[3] or "")))
     if _SPREADSHEET_TIME.fullmatch(text):
         days = float(text.replace(",", ".")) - _SPREADSHEET_DAYS_TO_1970
-        return Written(round(days * DAY_SECONDS), NO_OFFSET)
+        seconds = round(days * DAY_SECONDS)
+        return Written(seconds, NO_OFFSET, int(1e9 * (days * DAY_SECONDS - seconds)))
     raise ValueError(f"{shown(text)} is not a date with a time, such as 2026-02-02 06:54:26+01")
 
 
@@ -113,7 +108,7 @@ def parse_date(text: str, order: DateOrder | None = None) -> int:
 def parse_clock(text: str) -> Written:
     """Read a time of day, or a full hour from 0 to 23."""
     if match := _CLOCK_ALONE.fullmatch(single_spaced(text)):
-        return Written(_seconds(match[1], match[2]), _offset(match[3]))
+        return Written(_seconds(match[1], match[3]), _offset(match[4]), _nanoseconds(match[2]))
     if not re.fullmatch(r"\d\d?(\.0| Uhr)?", text, re.ASCII) or parse_hour(text) == 24:
         raise ValueError(f"{shown(text)} is not a time of day, such as 06:54")
     return Written(3600 * parse_hour(text), NO_OFFSET)
@@ -171,7 +166,18 @@ def _plain(text: str) -> str:
     text = single_spaced(text[:_LONGEST_TIME])
     if text.startswith("[") and text.endswith("]"):
         text = text[1:-1]
-    return text if _STARTS_IN_DIGITS.match(text) else in_digits(text)
+    return text if _STARTS_IN_DIGITS.match(text) else _in_digits(text)
+
+
+def _in_digits(text: str) -> str:
+    """Rewrite "Tue Jul 14 07:00:00 CEST 2026" as "2026-7-14 07:00:00 CEST". Other text stays."""
+    text = _WEEKDAY.sub("", text)
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            is_month = [bool(re.fullmatch(each, match["month"], re.IGNORECASE)) for each in _MONTHS]
+            day = f"{match['year']}-{is_month.index(True) + 1}-{match['day']}"
+            return f"{day} {match['time']}" if match["time"] else day
+    return text
 
 
 @lru_cache(maxsize=1 << 13)
@@ -213,6 +219,10 @@ def _seconds(clock: str, half: str | None) -> int:
     if hour > 23 or minute > 59 or second > 59:
         raise ValueError(f"{shown(clock)} is not a valid time of day")
     return 3600 * hour + 60 * minute + second
+
+
+def _nanoseconds(decimals: str | None) -> int:
+    return int(decimals[:9].ljust(9, "0")) if decimals else 0
 
 
 @lru_cache(maxsize=64)

@@ -1,13 +1,10 @@
-"""Numbers, hours, fuels and marks as people and programs write them.
+"""Numbers, hours and marks as people and programs write them.
 
 Each parser raises ValueError with the cause; the caller adds the file and the line.
 """
 
 import math
 import re
-
-from monitor._common.fuels import FUELS, Fuel
-from monitor._readers.tables.table import bare_heading, squashed
 
 # How programs and people write that a cell has no value, in lower case.
 NO_VALUE = frozenset(
@@ -24,28 +21,6 @@ _HOUR = re.compile(
     r"\s*(?:h|uhr)?",
     re.IGNORECASE | re.ASCII,
 )
-# The words that may stand around the name of a fuel, or around the word for a price.
-_PRICE_WORD = "prices?|preise?"
-_FILLER = (
-    f"(?:{_PRICE_WORD}|euro?s?|ct|cents?|milli|tenths?|per|pro|je|in|l|liter|litre|fuel|sprit"
-    "|kraftstoff|benzin|petrol|gasoline|value|wert|amount|current|aktuell(?:er)?"
-    "|mean|median|avg|average|mittel|durchschnitts?|station|bleifrei|new|neu(?:er)?)*"
-)
-_FUEL_NAMES: dict[Fuel, str] = {
-    "diesel": "diesel(?:b7)?",
-    "e5": "(?:super(?:95)?)?e5|super(?:95)?",
-    "e10": "(?:super(?:95)?)?e10",
-}
-_FUEL_PATTERNS = {
-    fuel: re.compile(f"{_FILLER}(?:{name}){_FILLER}") for fuel, name in _FUEL_NAMES.items()
-}
-_PRICE_HEADING = re.compile(f"{_FILLER}(?:{_PRICE_WORD}){_FILLER}")
-_FUEL_WORD = re.compile(
-    r"(?<![^\W_])(?:super[ _-]?)?(?:diesel|e5|e10)(?:preise?)?(?![^\W_])"
-    r"|(?<![^\W_])super(?![^\W_])",
-    re.IGNORECASE,
-)
-_OTHER_FUEL = re.compile(r"(?<![a-z])(plus|premium|ultimate|power|lkw|truck|hvo)", re.IGNORECASE)
 
 
 def shown(text: str) -> str:
@@ -106,28 +81,3 @@ def on_24_hour_clock(hour: int, suffix: str | None) -> int:
     if half not in ("am", "pm"):
         return hour
     return hour % 12 + (12 if half == "pm" else 0)
-
-
-def fuel_named(text: str) -> Fuel | None:
-    """Tell the fuel that a heading or cell names, as "Super E10" and "dieselPrice" do."""
-    name = squashed(text[:80])
-    for fuel, pattern in _FUEL_PATTERNS.items():
-        if pattern.fullmatch(name):
-            return fuel
-    if _OTHER_FUEL.search(text):
-        return None
-    bare = bare_heading(text)
-    return next((fuel for fuel in FUELS if fuel == bare), None)
-
-
-def is_price_heading(heading: str) -> bool:
-    """Tell whether a heading names a price, and no fuel."""
-    return not fuel_named(heading) and bool(_PRICE_HEADING.fullmatch(bare_heading(heading)[:80]))
-
-
-def split_off_fuel(name: str) -> tuple[str, Fuel | None]:
-    """Take the fuel out of a name such as "aral_super_e10", if it names exactly one."""
-    fuels = {fuel_named(word) for word in _FUEL_WORD.findall(name)}
-    if len(fuels) != 1 or _OTHER_FUEL.search(name):
-        return name, None
-    return _FUEL_WORD.sub("", name), fuels.pop()

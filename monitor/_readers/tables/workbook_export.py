@@ -18,23 +18,27 @@ from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-_HALF_SECOND = timedelta(milliseconds=500)
+# A workbook holds 07:00 as a fraction of a day, which may lie just below it.
+_ROUNDING = timedelta(milliseconds=1)
 
 
 def _text(cell: object) -> str:
-    """Times are rounded to the second, as a workbook holds 07:00 as a fraction just below it."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e20 else repr(cell)
     if isinstance(cell, datetime):
-        return (cell + _HALF_SECOND).isoformat(" ", "seconds")
+        return f"{cell + _ROUNDING:%Y-%m-%d %H:%M:%S}{_fraction(cell.microsecond)}"
     if isinstance(cell, date):
         return f"{cell} 00:00:00"  # The library gives a time of midnight as a date.
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        minutes, seconds = divmod(int((cell + _ROUNDING).total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}{_fraction(cell.microseconds)}"
     return " ".join(str(cell).split())
+
+
+def _fraction(microseconds: int) -> str:
+    return f".{microseconds // 1000:03}" if 1000 <= microseconds < 999_000 else ""
 
 
 def _export(folder: Path, characters_left: int) -> list[tuple[str, bool]]:

@@ -1,0 +1,305 @@
+"""Finding rows of several stations that were read as those of one.
+
+A series is one station's prices for one fuel. Where a series really holds several stations, their
+rows take turns, and so do the labels in some column that was left unused. Many harmless columns
+take turns too, so the prices decide. These signs count at the rows where a label comes back:
+
+- The series has another price within the same round of polls, which is a clash.
+- The price is nearer to that label's last one than to the series' last one.
+- The series seems to rise, or to repeat itself, while that label's price only goes on falling.
+"""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from monitor._common.arrays import Bools, Floats, Ints
+from monitor._common.fuels import FUELS
+from monitor._profiles.completeness import ROUND_SECONDS
+from monitor._profiles.rows import starts_of_runs
+from monitor._readers.prices import headings
+from monitor._readers.prices.blocks import is_possible_price
+from monitor._readers.prices.columns import PriceLayout
+from monitor._readers.prices.headings import column_option
+from monitor._readers.prices.station_columns import Split
+from monitor._readers.tables.table import Batch, Table, bare_heading, mostly
+from monitor._readers.tables.times import DAY_SECONDS, is_clock, is_date, is_timestamp
+from monitor._readers.tables.values import NO, NO_VALUE, YES, number_in, shown
+
+_MOST_ROWS = 200_000
+_FEWEST_TURNS = 6
+_NO_LABEL = 0
+_OF_A_PLACE = headings.with_prefixes(
+    [
+        *headings.NAME,
+        *headings.BRAND,
+        *(name for part in headings.ADDRESS_PARTS for name in part),
+        *headings.LATITUDE,
+        *headings.LONGITUDE,
+    ]
+)
+_WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
+_PRICE_IN_TENTHS = re.compile(r"[12]\d\d9(\.0)?")
+
+
+class _Kind(IntEnum):
+    """What a column seems to hold. The lower, the likelier it is to name stations."""
+
+    PLACE = 0
+    NAME = 1
+    NUMBER = 2
+    DISTANCE = 3
+    YES_OR_NO = 4
+    REMARK = 5
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    """A column that seems to tell these `stations` apart.
+
+    It `is_certain` if the rows cannot be those of one station, and `is_plain` if it can be taken
+    for a station column without asking. The column of the lowest `rank` fits best.
+    """
+
+    place: int
+    stations: Ints
+    is_certain: bool
+    is_plain: bool
+    rank: tuple[bool, bool, float]
+
+
+class _Series:
+    """The possible prices of some rows, sorted by series and time. `row` leads back to the rows."""
+
+    def __init__(self, unix: Ints, station: Ints, price: Ints) -> None:
+        fuel, row = np.nonzero(is_possible_price(price))
+        number = station[row] * len(FUELS) + fuel
+        order = np.lexsort((unix[row], number))
+        self.row, self.number = row[order], number[order]
+        self.unix, self.price = unix[self.row], price[fuel[order], self.row]
+        self.step = np.diff(self.price, prepend=0)
+        is_first = starts_of_runs(self.number)
+        self.starts_day = is_first | starts_of_runs(self.unix // DAY_SECONDS)
+        self.starts_round = is_first | (np.diff(self.unix, prepend=0) > ROUND_SECONDS)
+        self.day, self.round = np.cumsum(self.starts_day) - 1, np.cumsum(self.starts_round) - 1
+        # Some logs write the old price once more just before the new one. That is no clash.
+        starts_anew = (is_first | (self.step != 0))[self.starts_round][self.round]
+        self.is_clash = (self.step != 0) & ~self.starts_round & starts_anew
+
+    def total(self, values: Ints | Bools) -> Ints:
+        """Add up a value of each price for each series."""
+        return np.bincount(self.number, values).astype(np.int64)
+
+
+class _Labelled:
+    """The series with each price's label in one column. A method's result is by series."""
+
+    def __init__(self, series: _Series, labels: Ints) -> None:
+        self._series, self._labels = series, labels
+        order = np.lexsort((labels, series.number))
+        is_first = starts_of_runs(series.number[order]) | starts_of_runs(labels[order])
+        # For each price, the last one of its series with its label, or else itself.
+        self._last = np.empty_like(order)
+        self._last[order] = np.where(is_first, order, np.roll(order, 1))
+        rows_back = np.arange(len(labels)) - self._last
+        self._follows, self._comes_back = rows_back > 0, rows_back > 1
+        self._is_other = starts_of_runs(labels)
+        self._step = series.price - series.price[self._last]
+
+    def clashes(self) -> Bools:
+        """Whether labels often come back with a clash."""
+        series, total = self._series, self._series.total
+        if np.ptp(series.unix) <= 60:  # In a single poll, no label can come back.
+            return total(series.is_clash & self._is_other) > 0
+        least = np.maximum(2, 0.2 * total(self._comes_back))
+        return np.greater_equal(total(series.is_clash & self._comes_back), least)
+
+    def overlaps(self) -> Bools:
+        """Whether two labels, neither of them empty, are in use at the same time."""
+        is_filled = self._labels != _NO_LABEL
+        is_at_once = self._comes_back | (self._is_other & ~self._series.starts_round)
+        return self._series.total(is_at_once & is_filled & np.roll(is_filled, 1)) > 0
+
+    def differs_within_day(self) -> Bools:
+        """Whether a day has more than one label."""
+        return self._series.total(self._is_other & ~self._series.starts_day) > 0
+
+    def steadiness(self, least_share: float) -> Floats:
+        """How much more like a station's the prices move by label, in standard errors.
+
+        Stations take turns all day, unlike day and night. So only those days count on which a
+        label comes back in `least_share` of the rows. Gives NaN if that is too rare.
+        """
+        series, total, step = self._series, self._series.total, self._step
+        is_turn = self._comes_back & (series.day[self._last] == series.day)
+        share = np.bincount(series.day, is_turn) / np.bincount(series.day)
+        is_turn &= share[series.day] >= least_share
+        # A price falls far more often than it rises, and a log of changes never repeats it.
+        has_only_changes = total(self._follows & (step == 0)) <= 0.02 * total(self._follows)
+        least_odd = np.where(has_only_changes, 0, 1)[series.number]
+        fewer_odd = (series.step >= least_odd).astype(int) - (step >= least_odd)
+        nearer = np.abs(series.step) - np.abs(step)
+        scores = [
+            total(gain * is_turn) / np.sqrt(total(gain**2 * is_turn).clip(1))
+            for gain in (fewer_odd, nearer)
+        ]
+        return np.where(total(is_turn) >= _FEWEST_TURNS, np.max(scores, axis=0), np.nan)
+
+    @property
+    def ends_clashes(self) -> bool:
+        """Whether hardly any clash is left among the prices of one label."""
+        series = self._series
+        is_left = (series.round[self._last] == series.round) & (self._step != 0)
+        return bool(is_left.sum() <= 0.05 * series.is_clash.sum())
+
+    @property
+    def mean_step(self) -> float:
+        """How far a label's price moves from row to row. Infinite if it never does."""
+        return float(np.abs(self._step[self._follows]).mean()) if self._step.any() else np.inf
+
+
+class StationCheck:
+    """Keeps rows from all over a table, with their unused columns, and judges the table by them."""
+
+    def __init__(self, table: Table, layout: PriceLayout) -> None:
+        self._table, self._layout = table, layout
+        self.warning: str | None = None
+        taken = {*layout.places, *layout.unread}
+        if layout.station.series not in layout.station.all_places:
+            taken.discard(layout.station.series)  # Only its fuel was used.
+        self.unused = [
+            place
+            for place, cells in enumerate(table.sample)
+            if place not in taken and not mostly(cells, _is_time)
+        ]
+        self._parts: list[Ints] = []
+        self._stride = 1
+
+    def labels_in(self, batch: Batch) -> Ints:
+        """Give a line of numbers for each unused column. Equal cells get equal numbers."""
+        labels = [batch.array(place, _label_of) for place in self.unused]
+        return np.array(labels, dtype=np.int64).reshape(len(labels), len(batch.lines))
+
+    def add(self, unix: Ints, station: Ints, price: Ints, labels: Ints) -> None:
+        """Offer some rows. Of a long table, only every so many days of each station are kept."""
+        self._parts.append(self._thinned(np.vstack([unix, station, price, labels])))
+        while sum(part.shape[1] for part in self._parts) > _MOST_ROWS:
+            self._stride += self._stride
+            self._parts = [self._thinned(np.hstack(self._parts))]
+
+    def split(self, names: list[str]) -> Split | None:
+        """Give the column that plainly tells stations apart, so that the table can be read again.
+
+        Raises InputError if that column would be a guess. Sets `warning` for any lesser doubt.
+        """
+        if not self._parts:
+            return None
+        rows = np.hstack(self._parts)
+        (unix, station), price, labels = np.split(rows, [2, 2 + len(FUELS)])
+        series = _Series(unix, station, price)
+        if not len(series.row):
+            return None
+        judged = (
+            self._judge(place, _Labelled(series, line[series.row]), len(names))
+            for place, line in zip(self.unused, labels, strict=True)
+        )
+        suspect = min(filter(None, judged), key=lambda each: each.rank, default=None)
+        if suspect is None:
+            self._warn_of_clashes(series, names)
+            return None
+        columns = self._layout.station
+        if suspect.is_plain and not columns.is_named_by_user:
+            ids = frozenset(names[number] for number in suspect.stations.tolist())
+            return Split(suspect.place, ids if self._stride == 1 else None)
+        doubt = self._doubt(suspect.place, names[suspect.stations[0]])
+        if columns.is_named_by_user and not (suspect.is_certain and columns.places):
+            self.warning = doubt
+            return None
+        raise self._table.refusal(doubt + self._way_out(suspect))
+
+    def _thinned(self, rows: Ints) -> Ints:
+        unix, station = rows[:2]
+        return rows[:, (unix // DAY_SECONDS + station) % self._stride == 0]
+
+    def _judge(self, place: int, labelled: _Labelled, stations: int) -> _Suspect | None:
+        columns, kind = self._layout.station, _kind_of(self._table, place)
+        has_ids = columns.are_ids and stations > 1
+        is_elsewhere = labelled.overlaps() & (kind == _Kind.PLACE and not has_ids)
+        clashes = labelled.clashes()
+        steadiness = labelled.steadiness(0.6 if kind == _Kind.YES_OR_NO else 0.25)
+        # The more stations there are, the more chance can do.
+        is_steady = steadiness > np.sqrt(6 + 3 * np.log(stations))
+
+        is_mixed = is_elsewhere | clashes
+        if kind != _Kind.REMARK and not has_ids:
+            is_mixed |= is_steady
+        # If nothing else tells stations apart, a lesser doubt is enough.
+        if kind <= _Kind.NUMBER and stations == 1:
+            is_mixed |= steadiness > 2
+        if kind <= _Kind.NAME and not columns.places and place not in columns.numbering:
+            is_mixed |= labelled.differs_within_day()
+        if not is_mixed.any():
+            return None
+
+        is_certain = bool((clashes & (is_steady | is_elsewhere)).any())
+        # If only the file's name gives the fuel, the column may as well tell fuels apart.
+        may_name = kind <= _Kind.NUMBER and not has_ids and not self._layout.is_fuel_from_file_name
+        is_plain = bool(is_elsewhere.any()) or (is_certain and may_name and labelled.ends_clashes)
+        rank = (not is_elsewhere.any(), kind > _Kind.NUMBER, labelled.mean_step)
+        mixed = np.unique(np.flatnonzero(is_mixed) // len(FUELS))
+        return _Suspect(place, mixed, is_certain, is_plain, rank)
+
+    def _doubt(self, place: int, station: str) -> str:
+        table, places = self._table, [*self._layout.station.all_places, place]
+        options = " ".join(column_option(table, "station", each) for each in places)
+        whose = f"the rows of {shown(station)}" if places[1:] else "its rows"
+        return (
+            f"{whose} seem to be of several stations, which the column {table.label(place)} "
+            f"tells apart. If so, give {options}"
+        )
+
+    def _way_out(self, suspect: _Suspect) -> str:
+        table, places = self._table, self._layout.station.all_places
+        advice = ""
+        if self._layout.is_fuel_from_file_name:
+            advice += f". If it names fuels, give {column_option(table, 'fuel', suspect.place)}"
+        if not (suspect.is_certain and places):
+            options = " ".join(column_option(table, "station", each) for each in places)
+            advice += f". If not, give {options or '--column station='}"
+        return advice
+
+    def _warn_of_clashes(self, series: _Series, names: list[str]) -> None:
+        clashes, prices = series.total(series.is_clash), np.bincount(series.number)
+        if len(mixed := np.flatnonzero(clashes >= np.maximum(8, 0.25 * prices))):
+            self.warning = (
+                f"the rows of {shown(names[mixed[0] // len(FUELS)])} often give two prices at "
+                "once, as if they were of several stations, but no column tells them apart"
+            )
+
+
+def _label_of(text: str) -> int:
+    return _NO_LABEL if text.lower() in NO_VALUE else hash(text.lower())
+
+
+def _is_time(text: str) -> bool:
+    return is_timestamp(text) or is_date(text) or is_clock(text)
+
+
+def _kind_of(table: Table, place: int) -> _Kind:
+    heading = bare_heading(table.headings[place])
+    texts = {cell.lower() for cell in table.sample[place]} - NO_VALUE
+    if heading in _OF_A_PLACE:
+        return _Kind.PLACE
+    if heading in headings.DISTANCE:
+        return _Kind.DISTANCE
+    if headings.REMARK.search(heading) or headings.OF_A_POLL.search(heading):
+        return _Kind.REMARK
+    if len(texts) > 1 and texts <= YES | NO:
+        return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.YES_OR_NO
+    if any(number_in(text) is None for text in texts):
+        return _Kind.NAME
+    if not all(map(_WHOLE_NUMBER.fullmatch, texts)) or all(map(_PRICE_IN_TENTHS.fullmatch, texts)):
+        return _Kind.REMARK
+    return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.NUMBER
