@@ -16,6 +16,7 @@ from monitor._common.fingerprints import fingerprint_of
 from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._config.scopes import NATIONWIDE, Scope
+from monitor._config.watches import Watch
 from monitor._profiles.opening import LastPrices, OpenedDay, closing_prices, days_carried_into
 from monitor._profiles.rows import DayRows
 from monitor._profiles.stations import Listing, Rivals, list_day_for
@@ -289,3 +290,11 @@ class Membership:
 
     def _list_day_for_positions(self, day: date) -> date:
         return list_day_for(max(day, self._first_with_positions or day), self._list_days)
+
+
+def priced_first(db: Database, watches: Sequence[Watch]) -> list[Watch]:
+    """Put last any default watch whose fuel has no stored price, so that it leads no report."""
+    return sorted(
+        watches,
+        key=lambda watch: watch.is_default and not sums.has_price(db, watch.scope.key, watch.fuel),
+    )

@@ -46,6 +46,8 @@ class Watch:
     price_limits: tuple[float, float]
     baseline_span: tuple[date, date]
     title: str | None
+    # One of the three that stand in if the configuration has none.
+    is_default: bool = False
 
     @property
     def description(self) -> str:
@@ -132,6 +134,7 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
                 price_limits=(analysis.min_price, analysis.max_price),
                 baseline_span=(analysis.baseline_from, analysis.baseline_to),
                 title=watch.title,
+                is_default="watch" not in config.model_fields_set,
             )
         )
     return watches

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from monitor._analysis.results import load_history
+from monitor._analysis.summing import priced_first
 from monitor._common.errors import MonitorError
 from monitor._config.format_1 import recover_watch
 from monitor._config.watches import Watch, watches_from_json
@@ -104,7 +105,7 @@ def has_settings(db: Database) -> bool:
 def all_watches(db: Database) -> list[Watch]:
     """The watches of the last command that wrote to the database, in their order."""
     if settings := notes.get(db, "result_settings"):
-        return watches_from_json(settings)
+        return priced_first(db, watches_from_json(settings))
     return [_recovered(db, stored) for stored in notebook_queries.latest_watches(db)]
 
 

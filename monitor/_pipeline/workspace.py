@@ -8,7 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from monitor._analysis.refresh import is_refreshed, refresh_results
-from monitor._analysis.summing import Summing
+from monitor._analysis.summing import Summing, priced_first
 from monitor._common.errors import ConfigError
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
@@ -28,15 +28,20 @@ class Workspace:
 
     state: State
     config: Config
-    watches: list[Watch]
+    configured_watches: list[Watch]
     db: Database
     now: datetime
     progress: Progress
 
     @property
+    def watches(self) -> list[Watch]:
+        """The watches in the order of the reports, which the first one leads."""
+        return priced_first(self.db, self.configured_watches)
+
+    @property
     def scopes(self) -> list[Scope]:
         """The sets of stations whose sums are kept up to date."""
-        return kept_scopes(watch.scope for watch in self.watches)
+        return kept_scopes(watch.scope for watch in self.configured_watches)
 
     @property
     def site_folder(self) -> Path:
@@ -55,7 +60,7 @@ class Workspace:
 
     def summing(self) -> Summing:
         """A fresh comparison of the stored sums with the rows and the settings."""
-        return Summing(self.db, self.state.row_files, self.watches[0].price_limits)
+        return Summing(self.db, self.state.row_files, self.configured_watches[0].price_limits)
 
 
 def load_watches(config: Config) -> list[Watch]:

@@ -123,6 +123,12 @@ def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
     return {date.fromisoformat(day): seconds / 3600 for day, seconds in rows}
 
 
+def has_price(db: Database, scope: str, fuel: Fuel) -> bool:
+    """Whether any stored hour has a price for the fuel."""
+    query = "SELECT 1 FROM hourly_sums WHERE scope = ? AND fuel = ? AND station_seconds > 0 LIMIT 1"
+    return db.execute(query, [_id(db, scope), fuel]).fetchone() is not None
+
+
 def group_fingerprints(db: Database) -> set[str]:
     """The fingerprints of the inputs from which sums by group are stored."""
     return {fingerprint for (fingerprint,) in db.execute("SELECT fingerprint FROM group_sums")}
