@@ -11,7 +11,12 @@ from rig import Monitor
 FUELS = ("diesel", "e5", "e10")
 PAPER_WINDOW = ("--from", "2026-02-02", "--to", "2026-02-20")
 # Without the folder there is one case, which the `shared` fixture skips or fails.
-CASES = sorted(path.parent.name for path in SHARED_DATA.glob("inputs/*/case.json")) or ["missing"]
+CASES = [
+    f"{kind}/{path.parent.name}"
+    for kind in ("inputs", "misread")
+    for path in sorted(SHARED_DATA.glob(f"{kind}/*/case.json"))
+    if kind == "inputs" or not path.parent.name.startswith("utc-")
+] or ["missing"]
 
 
 def expected(shared, name):
@@ -78,7 +83,7 @@ def test_bast_counts_give_the_expected_weights(monitor, shared):
 def test_an_input_in_a_shape_that_people_have_equals_its_clean_twin(
     shared, name, tmp_path, monkeypatch
 ):
-    folder = shared / "inputs" / name
+    folder = shared / name
     case = json.loads((folder / "case.json").read_text())
     monkeypatch.chdir(folder)
     answers = {}

@@ -7,6 +7,7 @@ import uuid
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import duckdb
 import pandas as pd
@@ -60,14 +61,14 @@ def given(file):
 
 @pytest.fixture
 def load(tmp_path):
-    def write_and_read(content, name="table"):
+    def write_and_read(content, name="table", **options):
         if isinstance(content, pd.DataFrame):
             content = content.to_csv(index=False)
         if isinstance(content, list):
             content = "\n".join([*content, ""])
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return PriceFile(InputFile.at(tmp_path / name))
+        return PriceFile(InputFile.at(tmp_path / name), **options)
 
     return write_and_read
 
@@ -193,6 +194,26 @@ def test_times_may_be_written_for_people_to_read(load, form):
     assert given(load(CHANGES.assign(date=CHANGES["date"].dt.strftime(form)))) == EXPECTED
 
 
+@pytest.mark.parametrize(
+    ("times", "says_zone", "zone"),
+    [
+        (LOCAL["date"], True, None),
+        (LOCAL["date"], False, "Europe/Berlin"),
+        (IN_UTC.dt.tz_localize(None), True, "UTC"),
+        (IN_UTC, False, None),
+        (IN_UTC, True, "Asia/Tokyo"),
+    ],
+)
+def test_int96_times_follow_the_given_zone_unless_they_have_their_own(load, times, says_zone, zone):
+    content = CHANGES.assign(date=times).to_parquet(flavor="spark", store_schema=says_zone)
+    assert given(load(content, timezone=zone and ZoneInfo(zone))) == EXPECTED
+
+
+def test_a_workbook_keeps_the_order_within_a_second(load):
+    rows = [[datetime(2026, 7, 14, 7, 0, 0, at), e5] for at, e5 in ((620_000, 1.8), (395_000, 0))]
+    assert list(given(load(workbook({"a": [["time", "e5"], *rows]}))).values()) == [1800]
+
+
 def test_a_column_of_prices_that_is_not_read_is_named(load):
     file = load(CHANGES.rename(columns={"e5": "Benzin"}).assign(dist=1.239))
     assert file.assumption.endswith("; prices left out in Benzin")
@@ -215,7 +236,7 @@ def test_the_folders_of_a_partitioned_data_set_are_columns(tmp_path):
     assert {key: price for part in parts for key, price in part.items()} == EXPECTED
 
 
-def test_a_workbooks_time_is_rounded_to_the_second(load):
+def test_a_workbooks_time_just_below_a_second_is_rounded_up(load):
     rows = [["time", "e5"], [datetime.combine(date(2026, 7, 14), time(6, 59, 59, 999_000)), 1.8]]
     assert list(given(load(workbook({"a": rows}), "aral"))) == [("14 07:00:00", "aral", "e5")]
 

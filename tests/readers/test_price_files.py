@@ -5,10 +5,12 @@ import naive
 import pytest
 
 from monitor._common.errors import InputError
+from monitor._profiles.rows import tidy
 from monitor._readers import spool
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices import archive, price_file
 from monitor._readers.prices.price_file import PriceFile
+from monitor._readers.tables import text
 
 DAY, AUTUMN = date(2026, 2, 2), date(2025, 10, 26)
 
@@ -87,6 +89,38 @@ def test_a_cut_in_a_price_that_stands_last_is_refused(load, cut):
 )
 def test_a_timestamp_is_berlin_time_unless_it_says_otherwise(load, stamp):
     assert load(row(stamp)).take(date(2026, 7, 14)).second.tolist() == [18 * 3600 + 300]
+
+
+@pytest.mark.parametrize(
+    "stamp", ["14.7.2026 8:5:0", "2026-7-14 8:5", "2026-7-14T8:05:0+02", "2026-7-14_8-5-0"]
+)
+def test_a_clock_needs_no_leading_zeros(load, stamp):
+    assert load(row(stamp)).take(date(2026, 7, 14)).second.tolist() == [8 * 3600 + 300]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("zero", "price"),
+    [
+        ("2026-02-02 06:00:00.395", "2026-02-02 06:00:00.42"),
+        ("2026-02-02 06:00:00+01", "2026-02-02 06:00:00.000001+01"),
+        ("1770008400395", "1770008400420"),
+        ("1770008400.9", "1770008400.95"),
+        ("1770008400000000001", "1770008400000000002"),
+        ("46055.2500012", "46055.2500023"),
+    ],
+)
+def test_within_one_second_the_later_time_counts(load, monkeypatch, zero, price, order):
+    monkeypatch.setattr(text, "BATCH_ROWS", 1)
+    rows = [row(zero, cells="0,0,0,1,1,1"), row(price)][::order]
+    assert tidy(load(*rows).take(DAY)).price.ravel().tolist() == [1659, 1799, 1739]
+
+
+def test_of_two_rows_at_one_time_the_upper_counts_if_the_newest_come_first(load):
+    zero = "0,0,0,1,1,1"
+    stamps = [f"2026-02-02 0{hour}:00" for hour in (8, 7, 6)]
+    rows = tidy(load(*(row(stamp) + row(stamp, cells=zero) for stamp in stamps)).take(DAY))
+    assert rows.price[1].tolist() == [1799] * 3
 
 
 def test_the_order_of_lines_tells_the_repeated_hour_apart(load):

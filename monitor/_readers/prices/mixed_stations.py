@@ -113,8 +113,8 @@ class _Labelled:
         series, total = self._series, self._series.total
         if np.ptp(series.unix) <= 60:  # In a single poll, no label can come back.
             return total(series.is_clash & self._is_other) > 0
-        least = np.maximum(2, 0.2 * total(self._comes_back))
-        return np.greater_equal(total(series.is_clash & self._comes_back), least)
+        clashes = total(series.is_clash & self._comes_back)
+        return (clashes >= 2) & (5 * clashes >= total(self._comes_back))
 
     def overlaps(self) -> Bools:
         """Whether two labels, neither of them empty, are in use at the same time."""

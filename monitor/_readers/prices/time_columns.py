@@ -106,7 +106,8 @@ def _guess(table: Table, free: Sequence[int]) -> list[int]:
     dates = [place for place in candidates if _holds_only_dates(sample[place])]
     stamps = [at for at in candidates if at not in dates and mostly(sample[at], _is_any_time)]
     clock = _clock_column(table, free, with_hours=not stamps)
-    if dates and clock is not None and not any(_is_plain(header[place]) for place in stamps):
+    has_plain_stamp = any(_is_plain(header[place]) for place in stamps)
+    if dates and clock is not None and clock != dates[0] and not has_plain_stamp:
         places = [dates[0], clock]
     else:
         # Without any good column, the likeliest one is read, so that the error names its cell.

@@ -1,0 +1,241 @@
+"""Several stations or fuels in one table are read apart or refused, and never merged."""
+
+import random
+import shlex
+from datetime import datetime, timedelta
+
+import pandas as pd
+import pytest
+
+from monitor._common.errors import InputError
+from monitor._profiles.rows import NOT_GIVEN, tidy
+from monitor._readers.input_files import InputFile
+from monitor._readers.prices import mixed_stations
+from monitor._readers.prices.price_file import PriceFile
+from monitor._readers.tables import text
+
+START = datetime(2026, 2, 2)
+HEADINGS = ("Tanke", "x1", "Filiale", "tags", "brand", "station_street", "geo.lat", "wo", "Nr.")
+LABELS = (
+    lambda number: number,
+    lambda number: 50_411 + 1_337 * number,
+    lambda number: f"station={number}",
+    lambda number: ["Nord", "Ost", "Süd", "West"][number],
+)
+
+
+def log_of(chance, stations=3, *, pause=2, only_changes=False):
+    """Hourly polls of two days, `pause` seconds apart. Prices mostly fall, and sometimes jump."""
+    rows = []
+    for station in range(stations):
+        price = 1759 + 40 * station
+        for hour in range(48):
+            step = 60 if hour % 12 == 6 else chance.choice((0, 0, -10, -10))
+            price += step
+            if step or not hour or not only_changes:
+                time = START + timedelta(hours=hour, seconds=pause * station)
+                rows.append((time, station, (price - 100) / 1000, price / 1000))
+    log = pd.DataFrame(rows, columns=["time", "number", "diesel", "e5"])
+    return log.sort_values("time", kind="stable", ignore_index=True)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(table, *options, name="log.csv"):
+        named = {}
+        for role, _, heading in (option.partition("=") for option in options):
+            named.setdefault(role, []).append(heading)
+        table.drop(columns="number", errors="ignore").to_csv(tmp_path / name, index=False)
+        return PriceFile(InputFile.at(tmp_path / name), named=named)
+
+    return write_and_read
+
+
+def series_in(file):
+    """Each station's prices of each fuel, whatever the station is called."""
+    found = {}
+    for rows in (tidy(file.take(day)) for day in file.days):
+        for station, second, prices in zip(rows.station, rows.second, rows.price.T, strict=True):
+            for fuel, price in enumerate(prices.tolist()):
+                if price != NOT_GIVEN:
+                    found.setdefault(rows.names[station], []).append(
+                        (rows.day, second, fuel, price)
+                    )
+    return sorted(found.values())
+
+
+def clean(read, log):
+    return series_in(read(log.assign(station_id=log["number"])))
+
+
+def advice_in(error):
+    """The values of the first options that a refusal suggests."""
+    options = str(error).partition("If so, give ")[2].partition(". If ")[0]
+    return shlex.split(options)[1::2]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_station_column_under_any_heading_is_read_right_or_refused(read, seed):
+    chance = random.Random(seed)
+    pause, only_changes = chance.choice((0, 2, 300)), chance.random() < 0.4
+    log = log_of(chance, 4, pause=pause, only_changes=only_changes)
+    expected = clean(read, log)
+    names = chance.sample(("name", *HEADINGS), chance.choice((1, 2)))
+    parts = [log["number"]] if len(names) == 1 else divmod(log["number"], 2)
+    for name, part in zip(names, parts, strict=True):
+        log[name] = part.map(chance.choice(LABELS))
+    if "name" not in names and chance.random() < 0.3:
+        log["name"] = "fuel"
+    log = chance.choice((log, log[::-1], log.sort_values("number", kind="stable")))
+    log = log[chance.sample(list(log), len(log.columns))]
+
+    assert series_in(read(log, *(f"station={name}" for name in names))) == expected
+    try:
+        found = series_in(read(log))
+    except InputError as error:
+        found = advice_in(error)
+        assert {f"station={name}" for name in names} & set(found)
+    else:
+        assert found == expected
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Tanke": [50411, 7302, 61877]},
+        {"name": ["fuel"] * 3, "tags": ["station=1", "station=2", "station=3"]},
+        {"name": ["fuel"] * 3, "brand": ["Aral", "Jet", "Shell"]},
+        {"name": ["Aral", "Aral", "Jet"], "station_street": ["Nordweg", "Südweg", "Ostweg"]},
+        {"name": ["Aral"] * 3, "lat": [50.1, 50.1, 50.2], "lng": [7.1, 7.2, 7.2]},
+        {"id": ["köln"] * 3, "name": ["Aral", "Jet", "Shell"]},
+        {"nummer": [0, 1, 2], "dist": [0.4, 1.2, 2.5]},
+    ],
+    ids=" and ".join,
+)
+def test_where_the_column_is_plain_the_stations_are_read_apart(read, columns):
+    log = log_of(random.Random(0))
+    labels = {name: log["number"].map(cells.__getitem__) for name, cells in columns.items()}
+    assert series_in(read(log.assign(**labels))) == clean(read, log)
+
+
+def test_only_namesakes_get_a_longer_id_even_in_a_single_poll_of_equal_prices(read):
+    poll = {
+        "time": "2026-02-02 07:00",
+        "name": ["Aral", "Aral", "Jet"],
+        "station_street": [*"abc"],
+        "e5": 1.8,
+    }
+    file = read(pd.DataFrame(poll))
+    assert file.take(START.date()).names == ["aral a", "aral b", "jet"]
+    assert "station from name and station_street" in file.assumption
+
+
+def test_a_station_that_comes_only_after_many_rows_is_found(read, monkeypatch):
+    log = log_of(random.Random(0)).sort_values("number", kind="stable")
+    expected = clean(read, log)
+    monkeypatch.setattr(text, "BATCH_ROWS", 20)
+    monkeypatch.setattr(mixed_stations, "_MOST_ROWS", 100)
+    assert series_in(read(log.assign(name="fuel", Tanke=log["number"] + 7))) == expected
+
+
+def test_a_refusal_gives_the_option_to_paste_and_a_way_out(read):
+    log = log_of(random.Random(0), pause=600)
+    table = log.assign(**{"Meine Tanke": log["number"] + 7})
+    with pytest.raises(InputError, match=r"If not, give --column station=$") as refusal:
+        read(table)
+    assert series_in(read(table, *advice_in(refusal.value))) == clean(read, log)
+    as_one = read(table, "station=")
+    assert len(series_in(as_one)) == 1
+    assert "Meine Tanke" in as_one.warning
+
+
+def test_a_named_column_that_leaves_stations_mixed_is_refused(read):
+    log = log_of(random.Random(0))
+    with pytest.raises(InputError, match=r"give --column station=brand --column station=street$"):
+        read(log.assign(brand="Aral", street=log["number"]), "station=brand")
+
+
+def test_mixed_stations_that_no_column_tells_apart_are_warned_of(read):
+    log = log_of(random.Random(0))
+    assert "several stations" in read(log.assign(id=log.index)).warning
+
+
+HARMLESS = {
+    "id": lambda log: log.index,
+    "zeile": lambda log: log.index,
+    "poll_id": lambda log: "p" + log["time"].dt.strftime("%d%H"),
+    "abfrage": lambda log: log["time"].dt.strftime("%d%H"),
+    "stunde_des_tages": lambda log: log["time"].dt.hour,
+    "auf": lambda log: log["time"].dt.hour.between(6, 21).astype(int),
+    "ack": lambda log: log.index % 2 == 0,
+    "dist": lambda log: 0.4 + log["number"],
+    "ms": lambda log: random.Random(0).choices(range(80, 90), k=len(log)),
+    "temperatur": lambda log: [random.Random(row).randrange(50) / 10 for row in log.index],
+    "trend": lambda log: log.groupby("number")["e5"].diff().gt(0).map({True: "up", False: "down"}),
+    "milli": lambda log: (1000 * log["e5"]).round(),
+}
+
+
+@pytest.mark.parametrize("stations", [1, 3])
+@pytest.mark.parametrize("heading", HARMLESS)
+def test_a_harmless_column_changes_nothing(read, heading, stations):
+    log = log_of(random.Random(1), stations)
+    if stations > 1:
+        log["name"] = log["number"].map("ABC".__getitem__)
+    file = read(log.assign(**{heading: HARMLESS[heading](log)}))
+    assert (series_in(file), file.warning) == (clean(read, log), None)
+
+
+def test_a_log_that_repeats_the_old_price_before_the_new_one_is_of_one_station(read):
+    new = log_of(random.Random(0), 1, only_changes=True)
+    old = new.assign(time=new["time"].shift(-1) - timedelta(seconds=1)).dropna()
+    file = read(pd.concat([new, old]).sort_values("time"))
+    assert (len(series_in(file)), file.warning) == (1, None)
+
+
+@pytest.mark.parametrize("name", ["query.csv", "diesel.csv"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "tankerkoenig.0.stations.{number}.{fuel}.feed",
+        "{fuel}_station_{number}",
+        "Tanke{number}{Fuel}",
+        "station={number},fuel={fuel}",
+        "Aral {number} ({Fuel})",
+    ],
+)
+@pytest.mark.parametrize("heading", ["name", "tags"])
+def test_the_name_of_a_series_may_hold_its_fuel(read, heading, form, name):
+    log = log_of(random.Random(0))
+    long = log.melt(["time", "number"], var_name="fuel").assign(name="prices")
+    long[heading] = [
+        form.format(number=number, fuel=fuel, Fuel=fuel.title())
+        for number, fuel in zip(long["number"], long.pop("fuel"), strict=True)
+    ]
+    expected = clean(read, log)
+    assert series_in(read(long, name=name)) == expected
+    assert series_in(read(long, f"fuel={heading}", f"station={heading}", name=name)) == expected
+    with pytest.raises(InputError, match=f"--column price=value --column fuel={heading}"):
+        read(long, "e5=value", name=name)
+
+
+def test_a_station_called_after_a_fuel_is_no_series(read):
+    log = log_of(random.Random(0))
+    names = log.pop("number").map(["Diesel-Point", "Aral", "Jet"].__getitem__)
+    table = log[["time"]].assign(name=names, value=log["e5"])
+    assert len(series_in(read(table, name="e5.csv"))) == 3
+
+
+def test_codes_that_may_be_fuels_are_not_taken_for_stations(read):
+    long = log_of(random.Random(0), 1).melt(["time", "number"], var_name="art")
+    with pytest.raises(InputError, match="If it names fuels, give --column fuel=art"):
+        read(long.replace({"diesel": "D", "e5": "S"}), name="e5.csv")
+
+
+def test_no_two_stations_of_the_real_logs_are_merged(shared, read):
+    chance = random.Random(0)
+    log = pd.read_csv(shared / "polled/wetzlar-2026.csv.gz", nrows=6000)
+    for _ in range(5):
+        pair = log[log["station"].isin(chance.sample(sorted(set(log["station"])), 2))]
+        numbered = pair.drop(columns="station").assign(Tanke=pair["station"].factorize()[0] + 7)
+        assert series_in(read(numbered)) == series_in(read(pair))
