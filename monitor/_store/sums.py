@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
+from itertools import chain
 
 import numpy as np
 
@@ -73,15 +73,13 @@ def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
 
 def hourly(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dict[date, Ints]:
     """Each day's price-seconds and station-seconds as two lines of 24, whatever its status."""
-    rows = db.execute(
-        """SELECT day, price_seconds, station_seconds FROM hourly_sums
-        WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ? ORDER BY day, hour""",
-        [_id(db, scope), fuel, str(first), str(last)],
-    )
-    return {
-        date.fromisoformat(day): np.array([row[1:] for row in hours]).T
-        for day, hours in groupby(rows, key=lambda row: row[0])
-    }
+    where = "FROM hourly_sums WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ?"
+    values = [_id(db, scope), fuel, str(first), str(last)]
+    stored = db.execute(f"SELECT day {where} AND hour = 0 ORDER BY day", values)
+    rows = db.execute(f"SELECT price_seconds, station_seconds {where} ORDER BY day, hour", values)
+    # One array for all days is several times faster than one for each.
+    by_day = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, HOURS, 2)
+    return {date.fromisoformat(day): hours.T for (day,), hours in zip(stored, by_day, strict=True)}
 
 
 def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dict[date, UsableDay]:
