@@ -63,7 +63,9 @@ def run(programs, tmp_path):
 
 def test_the_demo(run, tmp_path):
     run("demo", "--language", "de")
-    assert "Simulierte Daten" in (tmp_path / "state/demo/site/method.html").read_text("utf-8")
+    page = (tmp_path / "state/demo/site/method.html").read_text("utf-8")
+    assert "Simulierte Daten" in page
+    assert "<h1>Methode</h1>" in page
 
 
 def test_a_workbook(run, tmp_path):

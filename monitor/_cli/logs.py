@@ -4,6 +4,8 @@ import logging
 import os
 import sys
 
+from monitor._common.text_files import printable
+
 # Prefixes from which the journal takes a line's priority.
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
 
@@ -15,7 +17,7 @@ class _LogFormat(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         # A file's name must not be able to forge a line or move the cursor.
-        record.msg = "".join(c if c.isprintable() else repr(c)[1:-1] for c in record.getMessage())
+        record.msg = printable(record.getMessage())
         record.args = None
         text = super().format(record)
         if self._for_journal:
