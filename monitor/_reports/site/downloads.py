@@ -7,15 +7,13 @@ from pydantic_core import to_json
 from monitor._analysis.results import FreeHistory, History
 from monitor._common.calendar import HOURS
 from monitor._common.formats import as_json
-from monitor._common.language import in_language
 from monitor._config.watches import Watch
 from monitor._reports.records.csv_text import csv_frame
 from monitor._reports.records.history import history_csv, history_records, weeks_csv, years_csv
 from monitor._reports.records.results import Record, event_record, result_record, settings_record
 from monitor._reports.site.builder import Builder
-from monitor._reports.words.events import current_stories
+from monitor._reports.words.events import Story
 from monitor._reports.words.setting import CREDIT
-from monitor._store.database import Database
 
 _ABOUT: Record = {
     "units": (
@@ -48,10 +46,8 @@ def add_watch_data(site: Builder, history: History, free: FreeHistory | None) ->
         site.text(f"{stem}.by-year.csv", years_csv(watch, free, simulated=simulated))
 
 
-def add_downloads(site: Builder, db: Database, watches: Sequence[Watch]) -> None:
-    """Add the events as data, and the page that lists all data files that the site has by now."""
-    with in_language("en"):
-        stories = current_stories(db, watches)
+def add_downloads(site: Builder, watches: Sequence[Watch], stories: list[Story]) -> None:
+    """Add the English `stories` as data, and the page that lists all data files so far."""
     told = [event_record(story, simulated=site.simulated) for story in stories]
     site.text("data/events.json", as_json(_ABOUT | {"simulated": site.simulated, "events": told}))
     files = [path for path in site.files if path.startswith("data/")]

@@ -10,7 +10,7 @@ from monitor._analysis.health import Health, check_health
 from monitor._analysis.local_markets import LocalMarkets
 from monitor._analysis.results import FreeHistory, History, free_history, load_history
 from monitor._common.calendar import DAY
-from monitor._common.language import current_language
+from monitor._common.language import current_language, in_language
 from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES
 from monitor._config.schema import Config
@@ -45,7 +45,7 @@ def site_files(
     """All files of the site, in the current language. Nothing is drawn or written yet."""
     site = Builder(simulated=notes.is_simulated(db), history_page=f"history/{watches[0].slug}.html")
     health = check_health(db, today)
-    stories = current_stories(db, watches)[::-1]
+    stories = current_stories(db, watches)
     url = config.reports.site_url
     periods = [Mark(each.first, each.last or date.max, each.label) for each in config.period]
 
@@ -59,14 +59,17 @@ def site_files(
         add_watch_data(site, history, free)
         histories.append(history)
         rows += of_watch
-    lead = histories[0]
-    _add_front_page(site, lead, rows, stories, periods, health)
-    add_weeks(site, lead, rows, stories, url)
-    add_years(site, lead, rows, stories, periods)
-    add_event_pages(site, stories, url, today)
+    lead, newest_first = histories[0], stories[::-1]
+    _add_front_page(site, lead, rows, newest_first, periods, health)
+    add_weeks(site, lead, rows, newest_first, url)
+    add_years(site, lead, rows, newest_first, periods)
+    add_event_pages(site, newest_first, url, today)
     add_local_markets(site, markets, lead, health)
     add_quality(site, db, watches, health, lead.paper_gap_ct)
-    add_downloads(site, db, watches)
+    if current_language() != "en":
+        with in_language("en"):
+            stories = current_stories(db, watches)
+    add_downloads(site, watches, stories)
     _add_method_page(site, watches)
     site.text("style.css", (TEMPLATES / "site" / "style.css").read_text(encoding="utf-8"))
     return list(site.files.values())
@@ -136,7 +139,7 @@ def _add_history_page(
     periods: Sequence[Mark],
     health: Health,
 ) -> None:
-    axis = TimeAxis(history, date.min, rows[-1].last if rows else date.min, periods)
+    axis = TimeAxis(history, date.min, _charted_until(history), periods)
     site.page(
         f"history/{history.watch.slug}.html",
         "history.html.j2",
@@ -153,6 +156,20 @@ def _add_history_page(
         rows=rows[-_WEEKS_ON_HISTORY_PAGE:],
         years=sorted({row.year for row in rows}),
     )
+
+
+def _charted_until(history: History) -> date:
+    """The last day of the history's charts.
+
+    Over years a day hardly shows, so they are then redrawn only each week and for a new hour.
+    """
+    if not history.results:
+        return date.min
+    first, last = history.results[0].window.last, history.results[-1].window.last
+    if last - first < _TWELVE_MONTHS:
+        return last
+    sunday = last - last.isoweekday() % 7 * DAY
+    return max([sunday, *(step.window.last for step in history.changes)])
 
 
 def _add_method_page(site: Builder, watches: Sequence[Watch]) -> None:
