@@ -205,20 +205,6 @@ class History:
         """The result that stood seven days before this one's last day."""
         return self.result_of(self.step_on(result.window.last - WEEK))
 
-    def last_free_change(self, result: Result) -> Step | None:
-        """The last step before this result that set the announced hour on free prices."""
-        for step in reversed(self.changes):
-            if step.window.regime == "free" and step.window.last < result.window.last:
-                return step
-        return None
-
-    def last_free_result(self, result: Result) -> Result | None:
-        """The newest result on free prices before this one."""
-        for earlier in reversed(self.results):
-            if earlier.window.regime == "free" and earlier.window.last < result.window.last:
-                return earlier
-        return None
-
     def result_of(self, step: Step | None) -> Result | None:
         """A step's result, if its window has one."""
         if step is None or step.window.finding is None:

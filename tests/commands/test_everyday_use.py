@@ -48,7 +48,7 @@ def test_result_has_the_fields_that_scripts_rely_on(february):
 
 
 def test_tables_for_people_show_the_same_figures(february):
-    assert "the best hour for a once-a-day price rise is 11:00" in february("result").stdout
+    assert "daily price rise at 2 stations is 11:00" in february("result").stdout
     assert "07:00     1.8790       2.0" in february("profile", "2026-02-02").stdout
     last_line = february("history").stdout.splitlines()[-1].split()
     saving = f"{february.json('result')['saving_ct']:.3f}"
@@ -163,7 +163,7 @@ def test_constant_prices_have_no_optimum(monitor):
         None,
         0,
     )
-    assert "no hour is better than another" in monitor("result").stdout
+    assert "Prices were the same all day." in monitor("result").stdout
 
 
 def test_init_writes_a_configuration_that_changes_no_result(monitor, february):

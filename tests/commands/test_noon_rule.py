@@ -72,8 +72,8 @@ def test_a_suspension_works_the_same_way_back(monitor):
 def test_every_form_of_a_result_under_the_rule_says_so(crossed):
     for command in ("result", "history", "events"):
         text = flowing(crossed(command).stdout)
-        assert CAVEAT in text, command
-        assert re.search("freely set prices(:| the best hour was) 11:00", text), command
+        assert re.search(f"{CAVEAT}|echoes the law", text), command
+        assert re.search("Before the [^.]* 11:00", text), command
     result = crossed.json("result")
     last_row = list(csv.DictReader(io.StringIO(crossed("history", "--csv").stdout)))[-1]
     for record in (result, crossed.json("history")[-1], last_row):
@@ -91,7 +91,7 @@ def test_the_papers_table_is_the_baseline_for_e5_alone(crossed):
     assert baseline["observed_range_ct"] == approx(100 * np.ptp(result["prices"]))
     assert baseline["predicted_range_ct"] < 2 < baseline["rms_gap_ct"]
     assert crossed.json("result", "--watch", "diesel")["baseline"] is None
-    assert "no comparison period" in flowing(crossed("result", "--watch", "diesel").stdout)
+    assert "has too few" in flowing(crossed("result", "--watch", "diesel").stdout)
 
 
 def test_february_gives_a_measured_baseline_and_the_months_between_are_no_gap(monitor):

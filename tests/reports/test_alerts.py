@@ -61,10 +61,11 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     for part in ("plain", "html"):
         text = text_of(alert, part)
         assert "11:00 had been consistently behind since 11 Feb 2026" in text
-        assert f"With 11:00 they would pay {event['loss_ct']:.3f} ct/l more" in text
-        assert f"{50 * event['loss_ct']:.1f} cents on a 50-litre fill" in text
-        assert f"highest at 07:00, and the gap was {100 * np.ptp(paper(None)):.1f} cents" in text
-        assert text.count("from 2 stations of about 15,000, so this is no result for Germany") == 1
+        weight = f"It hardly matters: 11:00 is only {event['loss_ct']:.3f} ct/l behind."
+        assert f"14:00 is now the best hour for the daily price rise. {weight}" in text
+        assert text.index(weight) < text.index("would save")
+        assert f"highest at 07:00, and the swing was {100 * np.ptp(paper(None)):.1f} ct/l" in text
+        assert text.count("only 2 of Germany") == 1
         for jargon in ("resample", "regime", "watch", "window", "λ", "99%"):
             assert jargon not in text
     assert "% of the draws" in event["text"]
@@ -109,7 +110,7 @@ def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
     alert = webhook.accepted[0]
     assert alert["message"].startswith(SHIFTED)
     for expected in (
-        "2 stations of about",
+        "only 2 of Germany",
         "14:00 is now the best hour",
         "Tankerkönig",
         "CC BY-NC-SA",
@@ -128,6 +129,8 @@ def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
         f"Super E5: the best hour shifted from 14:00 to {second['to_hour']}:00 (and 1 more change)"
     )
     assert first["title"] in text_of(alert)
+    loss = second["loss_ct"]
+    assert f"It beats 14:00 by {loss:.3f} ct/l, or {50 * loss:.1f} cents on a 50" in text_of(alert)
 
 
 @pytest.mark.slow

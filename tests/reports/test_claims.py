@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from market import day_rows, days, noon_rule, paper, switching, write_days
+from market import day_rows, days, later, noon_rule, paper, switching, write_days
 from naive import Row, as_csv
 from rig import ONE_WATCH
 
@@ -15,18 +15,60 @@ from monitor import PAPER_PRICES, solve
 CROSSING = switching(paper, "2026-04-01", noon_rule)
 
 
-def test_few_stations_are_named_in_the_headline_and_not_passed_off_as_germany(monitor):
-    monitor.configure(ONE_WATCH)
+def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stations(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert text.startswith(
-        "At 2 stations: On average, Super E5 prices jumped 16.9 cents a litre at 12:00; half of "
-        "that was gone by 16:00."
-    )
-    assert "no result for Germany as a whole" in text
-    assert "it was 9.8 ct/l across Germany" in text
-    assert "The prediction is for all of Germany, not for these stations." in text
-    assert monitor("digest").stdout.count("Super E5, 2 stations: prices jumped 16.9 ct/l") == 1
+    assert text.startswith("In the model, the best hour for the daily price rise in Germany is")
+    assert "Measured at only 2 of Germany's roughly 15,000 stations." in text
+    diesel = monitor("result", "--watch", "diesel").stdout
+    assert diesel.startswith("Diesel at 2 stations jumped 16.9 ct/l at 12:00 on average.")
+    digest = monitor("digest", "--now", "2026-04-25T07:00").stdout
+    assert digest.startswith("Subject: Super E5, 2 stations: jump of 16.9 ct/l at 12:00")
+    assert "nationwide" not in text + diesel + digest + monitor("history").stdout
+
+
+@pytest.mark.slow
+def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(monitor):
+    monitor.configure(ONE_WATCH)
+    profile = switching(switching(paper, "2026-02-21", later), "2026-04-01", noon_rule)
+    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-29", profile))
+    result = monitor.json("result")
+    text = monitor("result").stdout.partition("Add --tables")[0]
+    assert "at 2 stations is 11:00; the law's 12:00 is about as good." in text
+    assert "Before the rule, 2 to 20 Feb 2026: 11:00. It would save 0.198 ct/l." in text
+    assert f"{result['optimal_hour']}:00, no shift. Saving {result['saving_ct']:.3f} ct/l" in text
+    assert f"lowest λ {min(result['lambda']):.2f}" in text
+    assert "14:00" not in text  # The hour that was announced in March.
+    assert [text.count(caveat) for caveat in ("allows rises", "echo", "doubtful")] == [1, 1, 1]
+    assert len(text.split()) <= 135  # With the nine words on the few stations.
+
+
+@pytest.mark.slow
+def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
+    monitor.configure(ONE_WATCH)
+    profile = switching(paper, "2026-02-02", later)
+    monitor("ingest", write_days(monitor.archive, "2026-01-05", "2026-02-26", profile))
+    history = monitor.json("history")
+    pending = [row["day"] for row in history if row["decision"] == "pending"][-1]
+    (shift,) = monitor.json("events")
+    result = monitor.json("result", "--to", pending)
+    (saving,) = (entry["saving_ct"] for entry in result["ranking"] if entry["hour"] == 11)
+    text = monitor("result", "--to", pending, "--tables").stdout
+    assert f"Confirmed best hour: 11:00. It would save {saving:.3f} ct/l." in text
+    assert f"{result['optimal_hour']}:00, shift pending." in text
+    assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text
+    text = monitor("result", "--to", shift["day"]).stdout
+    assert "14:00, new shift." in text
+    assert "shifted from 11:00 to 14:00" in text
+    assert "14:00, no shift." in monitor("result").stdout
+
+
+def test_a_window_of_the_users_own_choosing_leads_with_its_own_hour(monitor):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-02-20"))
+    text = monitor("result", "--cost", "1.75").stdout
+    assert "at 2 stations is 15:00" in text
+    assert not re.search("Confirmed|shift", text)
 
 
 @pytest.mark.parametrize(
@@ -42,20 +84,17 @@ def test_the_paper_is_credited_only_with_its_own_result(monitor, setting, is_the
     monitor.configure(ONE_WATCH + setting)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert ("in Table 1 of Siemroth's paper" in text) == is_the_papers
+    assert ("From Table 1 of Siemroth's paper" in text) == is_the_papers
     assert ("with this monitor's own cost or weights" in text) != is_the_papers
 
 
-@pytest.mark.slow
-def test_a_window_across_the_change_of_rule_accuses_nobody_and_is_compared_with_nothing(monitor):
+def test_a_window_across_the_change_of_rule_accuses_nobody_and_recommends_nothing(monitor):
     monitor.configure(ONE_WATCH)
-    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", CROSSING))
-    mixed = monitor("result", "--to", "2026-04-08", "--tables").stdout
-    assert "prices at 2 stations, 2 Feb 2026 to 20 Feb 2026" in mixed
+    monitor("ingest", write_days(monitor.archive, "2026-03-15", "2026-04-08", CROSSING))
+    mixed = monitor("result", "--tables").stdout
+    assert "This spans a change of the law and recommends nothing." in mixed
     assert "The rule applied on only some of these days" in mixed
-    assert "prediction" not in mixed
-    for text in (mixed, monitor("result").stdout):
-        assert "a week earlier is not comparable" in text
+    assert "expected" not in mixed
 
 
 def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):
@@ -64,10 +103,7 @@ def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):
         monitor.archive, "2026-04-05", "2026-04-24", lambda d: np.roll(noon_rule(d), 2)
     )
     monitor("ingest", late)
-    assert (
-        "a litre of Super E5 cost 16.9 cents more at 14:00 than at 12:00"
-        in monitor("result").stdout
-    )
+    assert "Daily swing of 16.9 ct/l" in monitor("result").stdout
 
 
 def test_prices_that_do_follow_the_model_are_said_to(monitor):
@@ -75,22 +111,8 @@ def test_prices_that_do_follow_the_model_are_said_to(monitor):
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", lambda _: predicted))
     text = monitor("result", "--tables").stdout
-    assert "Did prices follow the model's prediction? Yes." in text
-    assert not re.search("in doubt|with caution", text)
-
-
-@pytest.mark.slow
-def test_the_baselines_swing_and_saving_do_not_stand_alone(monitor):
-    def calmer(day):
-        return 1.8 + (paper(day) - 1.8) / 2
-
-    profile = switching(switching(paper, "2026-03-01", calmer), "2026-04-01", noon_rule)
-    monitor.configure(ONE_WATCH)
-    monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-24", profile))
-    text = monitor("result", "--tables").stdout
-    assert "it was 9.8 ct/l (2 Feb 2026 to 20 Feb 2026). In the last period" in text
-    assert re.search(r"of free pricing, to 31 Mar 2026, it was (4\.9|5\.0) ct/l", text)
-    assert "50-litre fill. The saving is in doubt" in text
+    assert "Prices stayed close to the model" in text
+    assert "doubtful" not in text
 
 
 def test_a_single_rise_is_spoken_of_in_the_singular(monitor):

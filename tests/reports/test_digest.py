@@ -2,12 +2,13 @@
 
 import os
 import re
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from email import message_from_bytes, policy
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from german import readable
 from mail_server import MailServer
 from market import day_rows, days, later, noon_rule, paper, switching, write_days
 from naive import BERLIN, as_csv
@@ -15,7 +16,7 @@ from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 SOURCE = FROM_FOLDER.format(start="2026-01-05")
 MONDAY = "2026-02-02T07:00"
-JARGON = re.compile("window|optimum|announced|regime|watch|resampl|RMS|λ|baseline|anew")
+JARGON = re.compile("window|optimum|announced|regime|watch|resampl|RMS|baseline|anew")
 MOVING = switching(paper, "2026-02-02", later)
 
 
@@ -65,7 +66,7 @@ def test_weeks_of_downtime_end_in_one_digest_with_the_newest_prices(stocked):
     for now in ("2026-01-28T08:00", "2026-03-05T08:00", "2026-03-06T08:00"):
         stocked("run", "--now", now)
     (digest,) = stocked.mails("digest")
-    assert "prices to 4 Mar 2026" in text_of(digest)
+    assert "26 Feb to 4 Mar 2026" in text_of(digest)
 
 
 @pytest.mark.slow
@@ -98,51 +99,51 @@ def test_one_cycle_with_a_past_date_repeats_no_digest(stocked):
     assert len(stocked.mails("digest")) == 1
 
 
-def test_on_free_prices_the_digest_leads_with_the_best_hour_and_its_equals(stocked):
-    (stocked.archive / "2026-01-24-prices.csv").unlink()
-    stocked.configure(SOURCE, NO_SITE + 'site_url = "https://example.org/reset/"\n')
-    stocked("run", "--now", MONDAY)
-    (digest,) = stocked.mails("digest")
-    assert digest["Subject"] == (
-        "Super E5, 2 stations: best hour for the daily rise 11:00, saving 0.198 ct/l in the model; "
-        "no shift confirmed in the model's hour"
-    )
-    for part in ("plain", "html"):
-        text = text_of(digest, part)
-        assert text.count("10:00 to 16:00") >= 3
-        assert "to 25 Jan 2026 the model gave 11:00 and a saving of 0.198 ct/l" in text
-        assert "Missing days: 24 Jan 2026" in text
-        assert "https://example.org/reset/index.html" in text
+@pytest.mark.parametrize(
+    ("first", "last", "profile", "figure", "caveats"),
+    [
+        ("2026-01-04", "2026-02-01", paper, "daily swing of 9.8 ct/l", 0),
+        ("2026-11-01", "2026-11-29", noon_rule, "jump of 16.9 ct/l at 12:00", 1),
+    ],
+    ids=["free", "rule"],
+)
+@pytest.mark.slow
+def test_a_quiet_weeks_digest_of_three_watches_has_at_most_250_words(
+    monitor, first, last, profile, figure, caveats
+):
+    monitor.configure(NO_SITE + 'site_url = "https://example.org/reset/"\n')
+    monitor("ingest", write_days(monitor.archive, first, last, profile))
+    digest = preview(monitor, f"{date.fromisoformat(last) + timedelta(1)}T07:00")
+    assert digest["Subject"] == f"Super E5, 2 stations: {figure}; no shift in the model's hour"
+    html = text_of(digest, "html")
+    assert (html.count("<img"), html.count('scope="row"')) == (1, 3)
+    assert "https://example.org/reset/history/e5.html" in html
+    results = [monitor.json("result", "--watch", name) for name in ("e5", "e10", "diesel")]
+    for text in (text_of(digest), readable(html)):
+        assert len(text.split()) <= 250
+        assert f"A litre cost €{results[0]['week']['mean_price']:.3f} on average." in text
+        for result in results:
+            assert f"{result['week']['mean_price']:.3f}" in text
+            assert f"{result['saving_ct']:.3f}" in text
+            assert f"{min(result['lambda']):.2f}" in text
+        assert (text.count("echo"), text.count("the law allows")) == (caveats, 1)
+        assert "11:00" in text.partition("the law allows")[2]
         assert "Tankerkönig" in text
         assert not JARGON.search(text)
 
 
 @pytest.mark.slow
-def test_under_the_rule_the_digest_leads_with_the_pattern_and_gives_the_caveat_once(monitor):
-    monitor.configure(NO_SITE)
-    monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-05-03", noon_rule))
-    digest = preview(monitor, "2026-05-04T07:00")
-    assert "prices jumped 16.9 ct/l at 12:00 on average; no shift" in digest["Subject"]
-    in_order = ["same as a week earlier", "0.005 ct/l short", "predicted a swing", "echo"]
-    for part in ("plain", "html"):
-        text = text_of(digest, part)
-        assert sorted(in_order, key=text.index) == in_order
-        assert text.count("echo") == text.count("the law allows") == 1
-        assert not JARGON.search(text)
-
-
-@pytest.mark.slow
-def test_the_digest_tells_how_far_a_pending_shift_is_and_then_of_the_confirmed_one(stocked):
+def test_the_digest_tells_of_a_pending_shift_and_then_of_the_confirmed_one(stocked):
     stocked("run", "--now", "2026-02-09T06:00")
     for day in range(10, 28):
         now = f"2026-02-{day:02}T06:00"
         stocked("run", "--now", now)
-        if (result := stocked.json("result"))["pending_since"]:
+        if stocked.json("result")["pending_since"]:
             break
     digest = preview(stocked, now)
-    assert digest["Subject"].endswith("no shift yet, but one is pending")
-    assert "on 1 of the 3 days needed" in text_of(digest, "html")
-    assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text_of(digest)
+    assert digest["Subject"].endswith("a shift is pending")
+    assert "Super E5: 11:00 has been clearly behind since" in text_of(digest, "html")
+    assert "no shift" not in text_of(digest).lower()
     stocked("run", "--now", "2026-02-23T07:00")
     digest = stocked.mails("digest")[-1]
     assert digest["Subject"].endswith("shifted from 11:00 to 14:00")
@@ -172,7 +173,7 @@ def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
         store(f"2026-02-{day}", f"2026-02-{day}", MOVING)
         if monitor.json("result", "--watch", "diesel")["pending_since"]:
             break
-    assert subject(f"2026-02-{day + 1}T06:00").endswith("one is pending for Diesel")
+    assert subject(f"2026-02-{day + 1}T06:00").endswith("a shift is pending for Diesel")
     store("2026-02-10", "2026-02-22", MOVING)
     assert subject("2026-02-23T06:00").endswith("the hour shifted for Diesel")
     store("2026-02-02", "2026-02-22", paper)
@@ -190,20 +191,24 @@ def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
         assert "1 earlier event is left out." in text_of(stocked.mails("digest")[-1], part)
 
 
-def test_the_digest_lists_every_change_of_the_window_optimum(monitor):
+def test_a_smaller_move_of_the_optimum_is_in_the_table_and_in_older_templates_variable(monitor):
     def noisy(day):
         return paper(day) + np.random.default_rng(day.toordinal()).normal(0, 0.03, 24)
 
     monitor.configure(ONE_WATCH, NO_SITE)
     monitor("ingest", write_days(monitor.archive, "2026-01-05", "2026-02-01", noisy))
+    history = monitor.json("history")[-8:]
+    was, now = (f"{row['optimal_hour']:02}:00" for row in (history[0], history[-1]))
+    assert was != now
+    assert f"Model: {now} (was {was})" in text_of(preview(monitor))
     changes = [
         f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 "
-        f"on {int(new['day'][-2:])} Jan 2026"
-        for old, new in pairwise(monitor.json("history")[-8:])
+        f"({int(new['day'][-2:])} Jan 2026)"
+        for old, new in pairwise(history)
         if old["optimal_hour"] != new["optimal_hour"]
     ]
-    assert changes
-    assert f"Super E5: {'; '.join(changes)}." in text_of(preview(monitor))
+    own_template(monitor, "digest.txt.j2", "{{ watches[0].changes }}")
+    assert text_of(preview(monitor)) == "; ".join(changes)
 
 
 @pytest.mark.slow
@@ -218,7 +223,7 @@ def test_the_message_is_well_formed_and_small(stocked):
         if part.get_content_type() == "image/png"
     }
     assert re.findall(r'<img src="cid:([^"]+)" alt="[^"]{20,}"', html) == list(images)
-    assert len(images) == 2
+    assert len(images) == 1
     assert all(image.startswith(b"\x89PNG") for image in images.values())
     assert len(html.encode()) < 80_000
     assert digest["Auto-Submitted"] == "auto-generated"
@@ -254,7 +259,7 @@ def test_an_own_template_replaces_only_its_namesake(stocked):
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert digest["Subject"] == "Stunde: 11:00"
-    assert "price rise is 11:00" in text_of(digest)
+    assert "price rise at 2 stations is 11:00" in text_of(digest)
 
 
 @pytest.mark.slow
@@ -263,7 +268,7 @@ def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
     assert "'mistyped' is undefined" in stocked("check", code=1).stderr
     assert "digest.txt.j2" in stocked("run", "--now", MONDAY, code=1).stderr
     (digest,) = stocked.mails("digest")
-    assert "price rise is 11:00" in text_of(digest)
+    assert "price rise at 2 stations is 11:00" in text_of(digest)
 
 
 def test_a_preview_sends_and_stores_nothing(stocked):
@@ -305,6 +310,6 @@ def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monito
     (shift,) = (event for event in monitor.json("events") if event["kind"] == "shift")
     assert shift["day"] < "2026-02-22"
     texts = [f"{mail['Subject']} {text_of(mail)}".lower() for mail in monitor.mails("digest")]
-    assert "prices to 22 feb 2026" in texts[0]
+    assert "no figures this week" in texts[0]
     assert ["shifted" in text for text in texts] == [False, True, False]
     assert ["no shift" in text for text in texts] == [True, False, True]

@@ -94,7 +94,7 @@ def test_the_page_and_the_feed_tell_a_shift_of_three_watches_once(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-01-12", "2026-03-15", MOVING))
     page = pages(monitor, "2026-03-16")["events.html"]
     assert page.count("<article>") == 1
-    assert "3 of 3 shifts held." in page
+    assert "1 of 1 shift held." in page
     entries = feed(monitor, "2026-03-16")
     assert len(entries) == len({event["day"] for event in monitor.json("events")}) < 3
 
@@ -167,7 +167,7 @@ def test_an_upgrade_keeps_the_feed_id_and_the_count_of_stations(released):
     for _ in ("before the first write", "after it"):
         (entry,) = feed(released, "2026-02-21T09:00")
         assert entry["id"] == uuid.uuid5(feed_id, name).urn
-        assert "post code 50 (1 station)" in pages(released, "2026-02-21T09:00")["events.html"]
+        assert "post code 50, 1 station" in pages(released, "2026-02-21T09:00")["events.html"]
         released("run", "--now", "2026-02-21T09:00")
 
 

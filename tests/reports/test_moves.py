@@ -1,11 +1,12 @@
-"""Which watches' stories share a section, and what its title says."""
+"""Which watches' stories are one move of the market, what its title says, and how it counts."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
 from monitor._reports.words.events import Story
-from monitor._reports.words.moves import moves_of
+from monitor._reports.words.moves import TrackRecord, moves_of, track_record
 from monitor._store.events import Event
 
 NAMES = ("E5", "Diesel", "E10", "Cologne")
@@ -18,7 +19,7 @@ def story(rank, old, new, days_later=0, kind="shift", regime="free"):
 
 
 def titles(*stories):
-    return [section.title for section in moves_of(stories)]
+    return [move.title for move in moves_of(stories)]
 
 
 def test_the_first_watch_leads_although_it_confirmed_last():
@@ -52,10 +53,32 @@ def test_a_shift_within_an_hour_of_the_leads_is_named_with_its_own_hours(lead, o
     ],
     ids=["other way", "new hour", "old hour", "much later", "other law", "kind", "same watch"],
 )
-def test_a_different_change_has_its_own_section(other):
+def test_a_different_change_is_a_move_of_its_own(other):
     assert len(titles(story(0, 11, 12), other)) == 2
 
 
-def test_a_change_of_the_law_is_one_section_whatever_the_hours():
+def test_a_change_of_the_law_is_one_move_whatever_the_hours():
     stories = [story(rank, 11, 15 + 2 * rank, kind="rule") for rank in range(4)]
     assert titles(*stories) == ["E5: 11 to 15 (and 3 other fuels or places alike)"]
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "counts"),
+    [
+        ((True, True, True), (1, 0, 0)),
+        ((None, True), (1, 0, 0)),
+        ((True, False), (0, 1, 0)),
+        ((None, None), (0, 0, 1)),
+    ],
+)
+def test_one_move_counts_once_and_held_only_if_it_did_wherever_judged(verdicts, counts):
+    shifts = [
+        replace(story(rank, 11, 14, days_later=rank).event, held=held)
+        for rank, held in enumerate(verdicts)
+    ]
+    assert track_record(shifts) == track_record(reversed(shifts)) == TrackRecord(*counts)
+
+
+def test_two_shifts_of_one_watch_count_twice():
+    shifts = [replace(story(0, 11, 12, days).event, held=True) for days in (0, 7)]
+    assert track_record(shifts).sentence == "2 of 2 shifts held."

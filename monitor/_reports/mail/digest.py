@@ -148,7 +148,7 @@ def _opening(week: Week) -> str:
     course = measured_week.extremes_sentence(week)
     if measured_week.has_jump(week):
         course = gettext(
-            "Half the jump was gone by %(half_gone)s, and prices were lowest at %(cheapest)s.",
+            "Half was gone by %(half_gone)s, and %(cheapest)s was cheapest.",
             half_gone=hour(week.pattern.half_gone_hour),
             cheapest=hour(week.prices.index(min(week.prices))),
         )
