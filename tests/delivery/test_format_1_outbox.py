@@ -18,7 +18,8 @@ COMPOSED = b"Subject: As it was\r\nMessage-ID: <2@old>\r\nX-Reset-Monitor: alert
 def test_composed_uncomposed_and_partly_delivered_mail_arrives_once(monitor, monkeypatch):
     monitor.state.mkdir()
     with monkeypatch.context() as first_release:
-        for name in list(MIGRATIONS)[1:]:
+        # Undoing this puts them back last first, which must restore their order.
+        for name in reversed(list(MIGRATIONS)[1:]):
             first_release.delitem(MIGRATIONS, name)
         with open_for_writing(monitor.state / "monitor.db"):
             pass
