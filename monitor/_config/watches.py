@@ -1,8 +1,4 @@
-"""Watches as the analysis needs them: weights read, defaults filled in.
-
-Notebooks get only a state folder, and learn the watches from this. The JSON uses the keys of the
-configuration file, which every later release keeps.
-"""
+"""Watches as the analysis needs them: weights read, defaults filled in."""
 
 import json
 import re
@@ -17,8 +13,7 @@ from monitor._common.calendar import HOURS
 from monitor._common.errors import ConfigError, InputError
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.fuels import FUEL_NAMES, Fuel
-from monitor._config import schema
-from monitor._config.schema import Config
+from monitor._config.schema import Config, WatchSection
 from monitor._config.scopes import Scope, scope_of
 from monitor._model.paper import PAPER_WEIGHTS
 from monitor._model.settings import RulePeriod, Settings
@@ -27,6 +22,8 @@ from monitor._model.shifts import Thresholds
 PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
 # Raise this when a release computes windows differently, so that stored ones are redone.
 _METHOD_VERSION = 1
+# No other section may be added lightly: some hold secrets.
+_STORED_SECTIONS = {"analysis", "shifts", "watch", "rule"}
 
 WeightsReader = Callable[[Path], tuple[float, ...]]
 WeightsSource = Literal["paper", "equal"] | Path
@@ -100,7 +97,7 @@ class Watch:
         return fingerprint_of(json.dumps(values, sort_keys=True, default=date.isoformat).encode())
 
 
-def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[Watch]:
+def resolve_watches(config: Config, read_weights: WeightsReader) -> list[Watch]:
     """The configured watches, in order. Raises ConfigError if a weights file cannot be read."""
     analysis, shifts = config.analysis, config.shifts
     thresholds = Thresholds(
@@ -141,7 +138,7 @@ def resolve_watches(config: schema.Config, read_weights: WeightsReader) -> list[
 
 
 def _weights(
-    watch: schema.WatchSection, read_weights: WeightsReader
+    watch: WatchSection, read_weights: WeightsReader
 ) -> tuple[tuple[float, ...], WeightsSource]:
     if isinstance(watch.weights, Path):
         try:
@@ -153,13 +150,15 @@ def _weights(
     return PAPER_WEIGHTS, "paper"
 
 
-# No other section may be added lightly: some hold secrets.
-_SECTIONS = {"analysis", "shifts", "watch", "rule"}
-
-
 def settings_as_json(config: Config, watches: Sequence[Watch]) -> str:
-    """The sections that shape results, with the weights that `watches` got from files."""
-    sections = config.model_dump(mode="json", by_alias=True, include=_SECTIONS, exclude_unset=True)
+    """The sections that shape results, with the weights that `watches` got from files.
+
+    Notebooks get only a state folder, and learn the watches from this. It uses the keys of the
+    configuration file, which every later release keeps.
+    """
+    sections = config.model_dump(
+        mode="json", by_alias=True, include=_STORED_SECTIONS, exclude_unset=True
+    )
     weights_by_file = {
         str(entry.weights): watch.settings.weights
         for entry, watch in zip(config.watch, watches, strict=True)

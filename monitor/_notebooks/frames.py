@@ -1,4 +1,4 @@
-"""The public functions that read a state folder into DataFrames."""
+"""The public functions that read a state folder into DataFrames, without its configuration file."""
 
 import os
 import sqlite3
@@ -9,19 +9,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from monitor._analysis.refresh import refresh_results
 from monitor._analysis.results import load_history
 from monitor._analysis.summing import priced_first
 from monitor._common.errors import MonitorError
+from monitor._common.progress import Progress
 from monitor._config.format_1 import recover_watch
 from monitor._config.watches import Watch, watches_from_json
 from monitor._reports.records.history import history_records
 from monitor._reports.records.results import event_record
 from monitor._reports.words.events import current_stories
 from monitor._store import notebook_queries, notes, windows
-from monitor._store.database import Database, open_for_reading
+from monitor._store.database import Database, copy_in_memory, open_for_reading
 from monitor._store.notebook_queries import StoredWatch
 from monitor._store.state import State
 
+# A margin worked out from a price and a cost has rounding noise beyond these digits.
+_MARGIN_DIGITS = 9
+
+# The pandas types of the columns. All allow gaps.
 _DAY = "datetime64[s]"
 _WHOLE = "Int64"
 _NUMBER = "Float64"
@@ -29,7 +35,7 @@ _TEXT = "string"
 _FLAG = "boolean"
 _HOURS = "object"  # A tuple of hours in each cell.
 
-HISTORY_TYPES = {
+_HISTORY_TYPES = {
     "day": _DAY,
     "from": _DAY,
     "days_used": _WHOLE,
@@ -66,7 +72,7 @@ HISTORY_TYPES = {
     "simulated": _FLAG,
 }
 
-HOURLY_PRICE_TYPES = {
+_HOURLY_PRICE_TYPES = {
     "day": _DAY,
     "scope": _TEXT,
     "fuel": _TEXT,
@@ -76,7 +82,7 @@ HOURLY_PRICE_TYPES = {
     "status": _TEXT,
 }
 
-EVENT_TYPES = {
+_EVENT_TYPES = {
     "day": _DAY,
     "watch": _TEXT,
     "kind": _TEXT,
@@ -93,26 +99,95 @@ EVENT_TYPES = {
 }
 
 
-# A margin worked out from a price and a cost has rounding noise beyond these digits.
-_MARGIN_DIGITS = 9
+def read_history(state: str | os.PathLike[str], watch: str | None = None) -> pd.DataFrame:
+    """Read a watch's results: one row for each window, as `reset-monitor history` lists them.
+
+    `state` is the state folder, and `watch` a watch's name; the default is the first. Raises
+    ValueError for an unknown watch, and OSError if the folder has no database that can be read.
+    """
+    with _snapshot(state) as db:
+        chosen = _one_watch(db, watch)
+        if chosen is None:
+            return _frame([], _HISTORY_TYPES)
+        records = history_records(load_history(db, chosen), simulated=notes.is_simulated(db))
+        is_baseline_assumed = not _has_settings(db)
+    if is_baseline_assumed and any(record["regime"] != "free" for record in records):
+        first, last = chosen.baseline_span
+        warnings.warn(
+            f"Release 1.0.0 did not store the baseline's days. Assuming {first} to {last}.",
+            stacklevel=2,
+        )
+    return _frame(records, _HISTORY_TYPES)
 
 
-def has_settings(db: Database) -> bool:
+def read_hourly_prices(state: str | os.PathLike[str]) -> pd.DataFrame:
+    """Read the mean prices: one row for each day, set of stations, fuel and hour.
+
+    Raises OSError if the folder `state` has no database that can be read.
+    """
+    with _snapshot(state) as db:
+        return _frame(notebook_queries.hourly_prices(db), _HOURLY_PRICE_TYPES)
+
+
+def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
+    """Read the shifts and other events, as `reset-monitor events` lists them.
+
+    Raises OSError if the folder `state` has no database that can be read.
+    """
+    with _snapshot(state) as stored, copy_in_memory(stored) as db:
+        watches = _all_watches(db)
+        refresh_results(db, watches, Progress())  # No cycle may have run since an upgrade.
+        stories = current_stories(db, watches)
+        simulated = notes.is_simulated(db)
+        records = [event_record(story, simulated=simulated) for story in stories]
+    return _frame(records, _EVENT_TYPES)
+
+
+@contextmanager
+def _snapshot(state: str | os.PathLike[str]) -> Iterator[Database]:
+    """Opens the database for reading, and turns every failure to read it into an OSError."""
+    path = State(Path(state).expanduser()).database
+    if not path.is_file():
+        raise FileNotFoundError(
+            f"There is no {path.name} in {path.parent.absolute()}. Name the state folder itself, "
+            "as for `reset-monitor --state`."
+        )
+    try:
+        with open_for_reading(path) as db:
+            yield db
+    except MonitorError as error:
+        raise OSError(str(error)) from None
+    except sqlite3.Error as error:
+        raise OSError(
+            f"{path} cannot be read: {error}. If it belongs to the service or its folder is "
+            "read-only, read a backup of it in a folder of your own."
+        ) from None
+
+
+def _frame(records: Sequence[Mapping[str, object]], types: Mapping[str, str]) -> pd.DataFrame:
+    """A table with these columns and types, even if there are no records."""
+    columns = {}
+    for name, dtype in types.items():
+        columns[name] = pd.Series([record[name] for record in records], dtype=dtype)
+    return pd.DataFrame(columns)
+
+
+def _has_settings(db: Database) -> bool:
     """Whether the database holds its settings. Release 1.0.0 stored none."""
     return notes.get(db, "result_settings") is not None
 
 
-def all_watches(db: Database) -> list[Watch]:
+def _all_watches(db: Database) -> list[Watch]:
     """The watches of the last command that wrote to the database, in their order."""
     if settings := notes.get(db, "result_settings"):
         return priced_first(db, watches_from_json(settings))
     return [_recovered(db, stored) for stored in notebook_queries.latest_watches(db)]
 
 
-def one_watch(db: Database, name: str | None) -> Watch | None:
+def _one_watch(db: Database, name: str | None) -> Watch | None:
     """The watch of that name in any letter case, or the first. None if there is no watch yet."""
-    if has_settings(db):
-        watches = all_watches(db)
+    if _has_settings(db):
+        watches = _all_watches(db)
         return watches[_place_of(name, [watch.name for watch in watches])]
     stored = notebook_queries.latest_watches(db)
     if not stored:
@@ -151,74 +226,3 @@ def _likely_analyses(db: Database, name: str) -> list[dict[str, float]]:
         common["tolerance_minutes"] = latest.rises.tolerance_minutes
     margin = round(min(latest.prices) - latest.cost, _MARGIN_DIGITS)
     return [common | {"margin": margin}, common | {"cost": latest.cost}]
-
-
-def read_history(state: str | os.PathLike[str], watch: str | None = None) -> pd.DataFrame:
-    """Read a watch's results: one row for each window, as `reset-monitor history` lists them.
-
-    `state` is the state folder, and `watch` a watch's name; the default is the first. Raises
-    ValueError for an unknown watch, and OSError if the folder has no database that can be read.
-    """
-    with _snapshot(state) as db:
-        chosen = one_watch(db, watch)
-        if chosen is None:
-            return _frame([], HISTORY_TYPES)
-        records = history_records(load_history(db, chosen), simulated=notes.is_simulated(db))
-        is_baseline_assumed = not has_settings(db)
-    if is_baseline_assumed and any(record["regime"] != "free" for record in records):
-        first, last = chosen.baseline_span
-        warnings.warn(
-            f"Release 1.0.0 did not store the baseline's days. Assuming {first} to {last}.",
-            stacklevel=2,
-        )
-    return _frame(records, HISTORY_TYPES)
-
-
-def read_hourly_prices(state: str | os.PathLike[str]) -> pd.DataFrame:
-    """Read the mean prices: one row for each day, set of stations, fuel and hour.
-
-    Raises OSError if the folder `state` has no database that can be read.
-    """
-    with _snapshot(state) as db:
-        return _frame(notebook_queries.hourly_prices(db), HOURLY_PRICE_TYPES)
-
-
-def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
-    """Read the shifts and other events, as `reset-monitor events` lists them.
-
-    Raises OSError if the folder `state` has no database that can be read.
-    """
-    with _snapshot(state) as db:
-        stories = current_stories(db, all_watches(db))
-        simulated = notes.is_simulated(db)
-        records = [event_record(story, simulated=simulated) for story in stories]
-    return _frame(records, EVENT_TYPES)
-
-
-@contextmanager
-def _snapshot(state: str | os.PathLike[str]) -> Iterator[Database]:
-    """Opens the database for reading, and turns every failure to read it into an OSError."""
-    path = State(Path(state).expanduser()).database
-    if not path.is_file():
-        raise FileNotFoundError(
-            f"There is no {path.name} in {path.parent.absolute()}. Name the state folder itself, "
-            "as for `reset-monitor --state`."
-        )
-    try:
-        with open_for_reading(path) as db:
-            yield db
-    except MonitorError as error:
-        raise OSError(str(error)) from None
-    except sqlite3.Error as error:
-        raise OSError(
-            f"{path} cannot be read: {error}. If it belongs to the service or its folder is "
-            "read-only, read a backup of it in a folder of your own."
-        ) from None
-
-
-def _frame(records: Sequence[Mapping[str, object]], types: Mapping[str, str]) -> pd.DataFrame:
-    """A table with these columns and types, even if there are no records."""
-    columns = {}
-    for name, dtype in types.items():
-        columns[name] = pd.Series([record[name] for record in records], dtype=dtype)
-    return pd.DataFrame(columns)

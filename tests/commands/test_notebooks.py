@@ -197,8 +197,8 @@ def test_the_examples_of_the_manual_run_on_the_demo(monitor, monkeypatch):
     exec(plot, drawn)
     assert Path("reset-hour.png").stat().st_size > 10_000
     announced = drawn["left"].lines[1].get_ydata()
-    assert (announced[0], announced[-1]) == (11, 14)
-    assert len(drawn["right"].lines) == 5
+    assert (announced[0], announced[-1]) == (8, 11)
+    assert len(drawn["right"].lines) == 6
 
     counted = {}
     exec(query, counted)
