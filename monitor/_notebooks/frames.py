@@ -4,12 +4,12 @@ import os
 import sqlite3
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pandas as pd
 
-from monitor._analysis.refresh import refresh_results
+from monitor._analysis.refresh import is_refreshed, refresh_results
 from monitor._analysis.results import load_history
 from monitor._analysis.summing import priced_first
 from monitor._common.errors import MonitorError
@@ -134,9 +134,11 @@ def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
 
     Raises OSError if the folder `state` has no database that can be read.
     """
-    with _snapshot(state) as stored, copy_in_memory(stored) as db:
+    with _snapshot(state) as db, ExitStack() as stack:
         watches = _all_watches(db)
-        refresh_results(db, watches, Progress())  # No cycle may have run since an upgrade.
+        if not all(is_refreshed(db, watch) for watch in watches):  # As after an upgrade.
+            db = stack.enter_context(copy_in_memory(db))
+            refresh_results(db, watches, Progress())
         stories = current_stories(db, watches)
         simulated = notes.is_simulated(db)
         records = [event_record(story, simulated=simulated) for story in stories]
