@@ -159,9 +159,11 @@ class _Sending:
         outbox.forget_refusal(self._db, removed)
 
     def _mark_accepted(self, copy: Copy) -> None:
+        oldest = next(each for each in self._copies if each.recipient == copy.recipient)
         with self._db.atomic():
             outbox.mark_accepted(self._db, copy.message, copy.recipient, self._now)
-            outbox.forget_refusal(self._db, [copy.recipient])
+            if copy is oldest:  # Later copies must not keep a refused one from being given up.
+                outbox.forget_refusal(self._db, [copy.recipient])
         log.info("Sent the %s to %s.", self._kinds[copy.message], copy.label)
 
 

@@ -143,7 +143,7 @@ def test_a_refused_message_holds_up_no_later_one_and_is_given_up(monitor, webhoo
         owe_alert(monitor, "Later")
         assert "(HTTP 400): the service refuses" in deliver_on(monitor)
         assert webhook.titles == ["Later"]
-        owe_alert(monitor, "Refused")
+        owe_alert(monitor, "Later still")
         assert "HTTP 400" in deliver_on(monitor, 2.9)
         assert (deliver_on(monitor, 3), unsent(monitor)) == ("", 0)
     (mail,) = server.inbox(ADMIN) if has_mail else monitor.mails("notice")
