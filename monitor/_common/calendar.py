@@ -36,7 +36,7 @@ def seconds_in(day: date) -> int:
 
 def days_between(first: date, last: date) -> list[date]:
     """The days from `first` to `last`, with both included."""
-    return [first + offset * DAY for offset in range((last - first).days + 1)]
+    return list(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
 
 
 def runs_of(days: list[date]) -> list[tuple[date, date]]:

@@ -26,6 +26,8 @@ class RulePeriod:
 
 def regime_of(first: date, last: date, rules: Sequence[RulePeriod]) -> tuple[Regime, int | None]:
     """The regime of a span of days, and the latest legal hour within it."""
+    if not any(rule.first <= last for rule in rules):
+        return "free", None
     hours = [
         next((rule.hour for rule in rules if rule.covers(day)), None)
         for day in days_between(first, last)

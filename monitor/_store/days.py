@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from functools import lru_cache
+from typing import Any, Literal
 
-from monitor._common.fuels import FUELS
 from monitor._profiles.completeness import Extent
 from monitor._store.database import Database
 
@@ -72,22 +72,29 @@ def newest_whole(db: Database, last: date) -> date | None:
 
 def load(db: Database) -> dict[date, StoredDay]:
     """Every day in the register, incomplete ones too, oldest first."""
-    found = {}
-    for row in db.query("SELECT * FROM days ORDER BY day"):
-        day, stations = date.fromisoformat(row["day"]), row["station_count"]
-        found[day] = StoredDay(
-            day=day,
-            fingerprint=row["fingerprint"],
-            is_whole=bool(row["is_whole"]),
-            row_count=row["row_count"],
-            extent=None if stations is None else Extent(stations, tuple(json.loads(row["ends"]))),
-            poll_seconds=row["poll_seconds"],
-            file_stamp=row["file_stamp"],
-            version=row["version"],
-            has_lost_rows=bool(row["has_lost_rows"]),
-            is_incomplete=bool(row["is_incomplete"]),
-        )
-    return found
+    rows = db.execute(
+        """SELECT day, fingerprint, is_whole, row_count, station_count, ends, poll_seconds,
+        file_stamp, version, has_lost_rows, is_incomplete FROM days ORDER BY day"""
+    )
+    return {stored.day: stored for stored in map(_stored_day, rows)}
+
+
+# Most steps of a cycle read the whole register.
+@lru_cache(maxsize=1 << 13)
+def _stored_day(row: tuple[Any, ...]) -> StoredDay:
+    day, fingerprint, whole, rows, stations, ends, poll, stamp, version, lost, incomplete = row
+    return StoredDay(
+        day=date.fromisoformat(day),
+        fingerprint=fingerprint,
+        is_whole=bool(whole),
+        row_count=rows,
+        extent=None if stations is None else Extent(stations, tuple(json.loads(ends))),
+        poll_seconds=poll,
+        file_stamp=stamp,
+        version=version,
+        has_lost_rows=bool(lost),
+        is_incomplete=bool(incomplete),
+    )
 
 
 def put(db: Database, new: StoredDay) -> None:
@@ -143,18 +150,14 @@ def quality(
     db: Database, scope: str, first: date = date.min, last: date = date.max
 ) -> list[DayQuality]:
     """The status and the counts of each day that has sums for a scope, oldest first."""
-    rows = db.query(
-        "SELECT * FROM daily_quality WHERE scope = ? AND day BETWEEN ? AND ? ORDER BY day",
+    rows = db.execute(
+        """SELECT day, status, row_count, discarded_diesel, discarded_e5, discarded_e10
+        FROM daily_quality WHERE scope = ? AND day BETWEEN ? AND ? ORDER BY day""",
         [scope, str(first), str(last)],
     )
     return [
-        DayQuality(
-            day=date.fromisoformat(row["day"]),
-            status=row["status"],
-            rows=row["row_count"],
-            discarded=tuple(row[f"discarded_{fuel}"] for fuel in FUELS),
-        )
-        for row in rows
+        DayQuality(date.fromisoformat(day), status, count, tuple(discarded))
+        for day, status, count, *discarded in rows
     ]
 
 

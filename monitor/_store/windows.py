@@ -132,7 +132,11 @@ def last_days(db: Database, watch: str) -> set[date]:
 
 def load(db: Database, watch: str) -> dict[date, Window]:
     """A watch's stored windows by their last day, oldest first."""
-    rows = db.query("SELECT * FROM windows WHERE watch = ? ORDER BY day", [watch])
+    rows = db.execute(
+        """SELECT first_day, day, days_used, days_possible, regime, legal_hour, finding, problem,
+        problem_facts FROM windows WHERE watch = ? ORDER BY day""",
+        [watch],
+    )
     return {window.last: window for window in map(_window, rows)}
 
 
@@ -179,20 +183,23 @@ def put_decisions(db: Database, watch: str, steps: Sequence[Step]) -> None:
     )
 
 
-def _window(row: dict[str, Any]) -> Window:
+# The analysis, the digest and the site each read every window of every watch.
+@lru_cache(maxsize=1 << 15)
+def _window(row: tuple[Any, ...]) -> Window:
+    first, last, used, possible, regime, legal_hour, finding, problem, problem_facts = row
     cause = None
-    if row["problem_facts"]:
-        cause = read_problem(row["problem_facts"])
-    elif row["problem"]:
-        cause = read_format_1_problem(row["problem"])
+    if problem_facts:
+        cause = read_problem(problem_facts)
+    elif problem:
+        cause = read_format_1_problem(problem)
     return Window(
-        first=date.fromisoformat(row["first_day"]),
-        last=date.fromisoformat(row["day"]),
-        days_used=row["days_used"],
-        days_possible=row["days_possible"],
-        regime=row["regime"],
-        legal_hour=row["legal_hour"],
-        finding=row["finding"] and read_finding(row["finding"]),
+        first=date.fromisoformat(first),
+        last=date.fromisoformat(last),
+        days_used=used,
+        days_possible=possible,
+        regime=regime,
+        legal_hour=legal_hour,
+        finding=finding and read_finding(finding),
         cause=cause,
     )
 
@@ -217,8 +224,6 @@ def finding_json(finding: Finding) -> str:
     return to_json(fields).decode()
 
 
-# The analysis, the digest and the site each read every window of every watch.
-@lru_cache(maxsize=1 << 15)
 def read_finding(text: str) -> Finding:
     """Read a stored finding. Format 1's lack `poll_seconds` and `station_range`."""
     fields = from_json(text)

@@ -22,13 +22,13 @@ def as_csv(
     Every row carries the settings and the licence, because comment lines would trip CSV readers.
     """
     constant = {**constant, "licence": LICENCE}
-    constant_cells = [_cell(value) for value in constant.values()]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*columns, *constant, *last])
+    # Numbers as text are written faster, and these are written in every row.
+    constant_cells = [None if value is None else str(_cell(value)) for value in constant.values()]
     for row in rows:
-        first_cells = [_cell(row[name]) for name in columns]
-        writer.writerow(first_cells + constant_cells + [_cell(row[name]) for name in last])
+        writer.writerow([*_cells(row, columns), *constant_cells, *_cells(row, last)])
     return text.getvalue()
 
 
@@ -37,6 +37,11 @@ def csv_frame(columns: Sequence[str], constant: Mapping[str, object]) -> tuple[s
     header = as_csv(columns, [], constant)
     _, _, ending = as_csv([], [{}], constant).partition("\n")
     return header, ending
+
+
+def _cells(row: Record, names: Sequence[str]) -> list[object]:
+    values = map(row.__getitem__, names)
+    return [_cell(value) if type(value) in (str, tuple) else value for value in values]
 
 
 def _cell(value: object) -> object:
