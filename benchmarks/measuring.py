@@ -3,12 +3,14 @@
 import argparse
 import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+CHECKOUT = Path(__file__).resolve().parents[1]
 MONITOR = (sys.executable, "-m", "monitor")
 # Linux counts a parent's memory towards the peak of its child, so a small process starts each one.
 _STARTER = """
@@ -39,6 +41,15 @@ def measure(*command: object, fails: bool = False) -> Run:
     return Run(float(seconds), float(cpu_seconds), int(peak) * unit / 1e6, done.stdout, stderr)
 
 
+def checked_out(commit: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compileall.compile_dir(folder / "monitor", quiet=1)
+    return folder
+
+
 def resident_mb(process: int | str) -> float:
     """Linux only."""
     status = Path(f"/proc/{process}/status").read_text()
@@ -60,6 +71,6 @@ def parse_options(parser: argparse.ArgumentParser) -> argparse.Namespace:
     folder = options.folder
     folder.mkdir(parents=True, exist_ok=True)
     # As pip does for an installed package, and has done for the peers.
-    compileall.compile_dir(Path(__file__).parents[1] / "monitor", quiet=1)
+    compileall.compile_dir(CHECKOUT / "monitor", quiet=1)
     print(f"Simulated data in {folder}. {os.cpu_count()} cores, Python {sys.version.split()[0]}.")
     return options

@@ -1,7 +1,6 @@
 """The monitor with twelve simulated years of national size stored, and three watches."""
 
 import argparse
-import compileall
 import re
 import shutil
 import subprocess
@@ -13,7 +12,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import MONITOR, Run, measure, parse_options, resident_mb
+from measuring import CHECKOUT, MONITOR, Run, checked_out, measure, parse_options, resident_mb
 from national_days import HEADER, day_rows
 
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
@@ -29,7 +28,6 @@ ROWS = 450_000
 MARGIN = 0.2813
 # From a Tuesday to a Sunday, whose cycle on Monday also sends the digest.
 NEW_DAYS = days_between(LAST_DAY + DAY, LAST_DAY + 6 * DAY)
-CHECKOUT = Path(__file__).resolve().parents[1]
 _STORE = "import pathlib, sys, twelve_years as t; t.store_twelve_years(pathlib.Path(sys.argv[1]))"
 
 
@@ -76,15 +74,6 @@ def up_to_date(code: Path, home: Path) -> Installation:
     in_use = home.with_name(f"{home.name}-in-use")
     shutil.rmtree(in_use, ignore_errors=True)
     return Installation(code, shutil.copytree(home, in_use))
-
-
-def checked_out(commit: str, folder: Path) -> Path:
-    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", commit])
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    compileall.compile_dir(folder / "monitor", quiet=1)
-    return folder
 
 
 def store_twelve_years(state: Path) -> None:
