@@ -128,7 +128,8 @@ class Intake:
         with workspace.db.atomic():
             days.put(workspace.db, entry)
             days.set_incomplete(workspace.db, day, entry.is_incomplete)
-            if entry.is_incomplete:  # Whatever the source has for it is worth fetching again.
+            if entry.is_incomplete and day in self._complete_before:
+                # So that the next cycle takes the source's file, even if it is unchanged.
                 fetches.remove(workspace.db, "prices", day, day)
             with suppress(DamagedRowsError):  # A day before it is damaged: see `update_sums`.
                 self._summing.add(entry, self._rows_to_sum.pop(day, None), workspace.scopes)

@@ -16,9 +16,9 @@ from monitor._profiles.rows import DayRows, starts_of_runs
 # With fewer stations, their number and their last rows vary too much to mean anything.
 _FEWEST_STATIONS_JUDGED = 10
 _FEWEST_DAYS_COMPARED = 3
-_EARLY_SECONDS = 4 * 3600
-# All stations, nine tenths and half: so neither one late row nor a late minority hides a cut.
-_SHARES_ENDED = (1, 0.9, 0.5)
+# How many hours early all stations, nine tenths or half of them may have had their last row. So no
+# late minority hides a cut. Half get longer: the rule made many stop some hours sooner.
+_HOURS_EARLY_BY_SHARE = {1: 4, 0.9: 4, 0.5: 6}
 
 # One station may be shut for a day, but this many are not all shut at once.
 _TOO_MANY_TO_BE_SHUT = 4
@@ -35,7 +35,8 @@ ROUND_SECONDS = 20
 class Extent:
     """How many stations have rows on a day, and by which second they have had their last.
 
-    `ends` follows _SHARES_ENDED. A day whose rows were dropped before format 3 has only the first.
+    `ends` has a second for each share in _HOURS_EARLY_BY_SHARE. A day whose rows were dropped
+    before format 3 has only the first.
     """
 
     stations: int
@@ -45,7 +46,7 @@ class Extent:
 def extent_of(rows: DayRows) -> Extent:
     """Measure a day's tidy rows, of which there must be some."""
     last_seconds = rows.second[np.roll(starts_of_runs(rows.station), -1)]
-    ends = np.quantile(last_seconds, _SHARES_ENDED, method="lower")
+    ends = np.quantile(last_seconds, list(_HOURS_EARLY_BY_SHARE), method="lower")
     return Extent(len(last_seconds), tuple(ends.tolist()))
 
 
@@ -55,8 +56,9 @@ def falls_short(extent: Extent, usual: Sequence[Extent]) -> bool:
         return False
     if 2 * extent.stations < min(each.stations for each in usual):
         return True
-    ends_by_share = zip(extent.ends, *(each.ends for each in usual), strict=False)
-    return any(end < min(usual_ends) - _EARLY_SECONDS for end, *usual_ends in ends_by_share)
+    usual_ends = zip(*(each.ends for each in usual), strict=False)
+    by_share = zip(extent.ends, usual_ends, _HOURS_EARLY_BY_SHARE.values(), strict=False)
+    return any(end < min(ends) - 3600 * hours for end, ends, hours in by_share)
 
 
 def usual_extents(day: date, complete: Mapping[date, Extent]) -> list[Extent]:

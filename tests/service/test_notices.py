@@ -51,6 +51,16 @@ def test_old_data_gives_one_stale_alert_and_new_data_one_recovery(monitor, porta
     assert [event["kind"] for event in monitor.json("events")] == ["stale", "recovered"]
 
 
+def test_after_two_silent_weeks_every_day_is_fetched_before_the_recovery(monitor, portal):
+    portal.last_day = "2026-02-20"
+    for now in ("2026-02-28T08:00", "2026-03-07T08:00"):
+        monitor("run", "--now", now)
+    portal.last_day = "2026-03-06"
+    monitor("run", "--now", "2026-03-07T09:00")
+    assert subjects(monitor) == [STALE, RECOVERED]
+    assert monitor.json("status", "--now", "2026-03-07T09:00")["gaps"] == []
+
+
 @pytest.mark.parametrize("refusal", [401, 403])
 def test_a_refused_login_is_told_at_once_and_an_outage_after_it_is_no_recovery(
     monitor, portal, refusal

@@ -15,7 +15,6 @@ from monitor._cli import cli
 
 FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
 DAY = date(2026, 2, 10)
-TWELVE = [f"s{number}" for number in range(12)]
 
 
 def write(monitor, name, rows):
@@ -251,30 +250,6 @@ def test_a_price_that_moves_between_stations_reaches_a_regional_watch(monitor):
     assert prices(monitor, DAY, "--watch", "west")[12] == 1.999
     assert "Replaced whole: 1 day" in monitor("ingest", market(1)).stdout
     assert prices(monitor, DAY, "--watch", "west")[12] == 1.809
-
-
-def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor):
-    monitor.configure(FROM_FOLDER.format(start=FIRST), ONE_WATCH, NO_SITE)
-    for day in days(FIRST, LAST):
-        hours = 14 if day in (DAY, DAY + timedelta(1)) else 24
-        write(monitor, f"archive/{day}-prices.csv", day_rows(day, stations=TWELVE)[: 12 * hours])
-    assert "2026-02-10 to 2026-02-11 end over four" in monitor("ingest", monitor.archive).stderr
-    statuses = [status_of(monitor, day) for day in days("2026-02-09", "2026-02-13")]
-    assert statuses == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
-    health = monitor.json("status", "--now", NOW, code=1)
-    assert health["incomplete_days"] == ["2026-02-10", "2026-02-11"]
-    assert monitor.json("result")["days_used"] == 12
-
-    for day in (DAY, DAY + timedelta(1)):
-        write(monitor, f"archive/{day}-prices.csv", day_rows(day, stations=TWELVE))
-    monitor("run", "--now", NOW)
-    assert monitor.json("status", "--now", NOW)["incomplete_days"] == []
-    assert monitor.json("result")["days_used"] == 15
-
-
-def test_with_under_ten_stations_an_early_last_row_is_no_fault(stocked):
-    stocked("ingest", write(stocked, f"{DAY}-prices.csv", day_rows(DAY)[:28]))
-    assert status_of(stocked, DAY) == "usable"
 
 
 def test_status_is_unhealthy_when_recent_days_hold_only_placeholders(stocked):

@@ -1,32 +1,22 @@
-"""The row files: their format, how long they are kept, and what a crash or a restore leaves."""
+"""The row files: their format, how long they are kept, and whose they are."""
 
+import os
 import shutil
-import sqlite3
-from contextlib import closing
 from datetime import date
 
 import duckdb
 import pandas as pd
 import pytest
-from market import day_rows, days, later, paper, write_days
+from market import day_rows, days, later, write_days
+from mishaps import kept_days, write_market
 from naive import as_csv
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor
 
+from monitor._pipeline import admission
+from monitor._store.row_files import RowFiles
+
 FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
 SOURCE = FROM_FOLDER.format(start=FIRST)
-WEST = '[[watch]]\nname = "west"\npost_codes = ["5"]'
-
-
-def write_market(folder, first=FIRST, last=LAST, profile=paper):
-    """Without the first and last hours, so that each day depends on the one before."""
-    folder.mkdir(exist_ok=True)
-    for day in days(first, last):
-        (folder / f"{day}-prices.csv").write_text(as_csv(day_rows(day, profile)[6:-2]))
-    (folder / "stations.csv").write_text("uuid,post_code,brand\na,50667,\nb,01067,\n")
-
-
-def kept_days(monitor):
-    return sorted(path.stem for path in monitor.state.glob("rows/*/*.parquet"))
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +61,48 @@ def test_keep_raw_days_bounds_the_rows_and_changes_no_result(monitor, clean, kee
     assert "Warning" not in monitor("run", "--now", NOW).stderr
     assert kept_days(monitor) == kept_days(clean)[20 - keep :]
     assert monitor.results() == clean.results()
+
+
+def test_a_clock_that_is_ahead_drops_no_rows(monitor, clean):
+    monitor.copy_of(clean).configure(f"{SOURCE}keep_raw_days = 20", NO_SITE, ONE_WATCH)
+    monitor("run", "--now", "2026-04-01T08:00")
+    assert kept_days(monitor) == kept_days(clean)
+
+
+def test_a_long_import_drops_rows_as_it_goes_and_reads_back_none(monitor, monkeypatch):
+    read, most_kept, real = [], [], RowFiles.read
+
+    def noting_read(files, stored):
+        read.append(stored.day)
+        most_kept.append(len(kept_days(monitor)))
+        return real(files, stored)
+
+    monkeypatch.setattr(RowFiles, "read", noting_read)
+    monkeypatch.setattr(admission, "_BATCH_DAYS", 5)
+    write_market(monitor.archive)
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", monitor.archive)
+    assert read == []
+    results = monitor.results()
+
+    shutil.rmtree(monitor.state)
+    monitor.configure("[source]\nkeep_raw_days = 1", ONE_WATCH)
+    monitor("ingest", monitor.archive)
+    assert max(most_kept) < 10
+    assert monitor.results() == results
+
+
+def test_each_new_folder_is_synced_into_its_parent(monitor, monkeypatch):
+    synced, real = set(), os.fsync
+
+    def noting_sync(descriptor):
+        synced.add(os.fstat(descriptor).st_ino)
+        real(descriptor)
+
+    monkeypatch.setattr(os, "fsync", noting_sync)
+    monitor("ingest", write_days(monitor.archive, FIRST, FIRST))
+    for place in (".", "rows", "rows/2026", f"rows/2026/{FIRST}.parquet"):
+        assert (monitor.state / place).stat().st_ino in synced
 
 
 def test_an_export_cannot_spoil_a_day_whose_rows_are_gone(monitor, clean):
@@ -128,34 +160,3 @@ def test_naming_one_row_file_does_not_open_up_the_rest_of_the_state_folder(monit
     said = monitor("ingest", monitor.folder, row_file)
     assert "more file" not in said.stdout
     assert "monitor.db" not in said.stderr
-
-
-@pytest.mark.parametrize("restored", ["database and rows", "older database", "older rows", "rows"])
-def test_a_backup_is_restored_even_if_its_parts_differ_in_age(monitor, clean, tmp_path, restored):
-    def back_up(name):
-        (tmp_path / name).mkdir()
-        with (
-            closing(sqlite3.connect(monitor.state / "monitor.db")) as db,
-            closing(sqlite3.connect(tmp_path / name / "monitor.db")) as copy,
-        ):
-            db.backup(copy)
-        shutil.copytree(monitor.state / "rows", tmp_path / name / "rows")
-
-    monitor.configure(SOURCE, NO_SITE, ONE_WATCH)
-    write_market(monitor.archive)
-    write_market(monitor.archive, "2026-02-12", "2026-02-12", later)
-    monitor("run", "--now", "2026-02-15T08:00")
-    back_up("older")
-    write_market(monitor.archive, "2026-02-12", "2026-02-12")
-    monitor("run", "--now", "2026-02-20T08:00")
-    back_up("newer")
-
-    shutil.rmtree(monitor.state)
-    rows = tmp_path / ("older" if restored == "older rows" else "newer") / "rows"
-    shutil.copytree(rows, monitor.state / "rows", copy_function=shutil.copy)
-    if restored != "rows":
-        age = "older" if restored == "older database" else "newer"
-        shutil.copy(tmp_path / age / "monitor.db", monitor.state)
-    monitor("run", "--now", NOW)
-    assert monitor.results() == clean.results()
-    assert kept_days(monitor) == kept_days(clean)

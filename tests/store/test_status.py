@@ -122,3 +122,26 @@ def test_readers_hear_of_trouble_only_once_it_has_cost_a_day(healthy):
     with open_for_reading(healthy.state / "monitor.db") as db:
         assert check_health(db, LATER.date()).staleness is None
         assert "could not be reached" in check_health(db, LATER.date().replace(day=22)).staleness
+
+
+def test_a_watch_whose_latest_window_lacks_rows_is_unhealthy(healthy):
+    source = FROM_FOLDER.format(start="2026-02-16")
+    healthy.configure(source + "keep_raw_days = 3", ONE_WATCH, NO_SITE)
+    healthy("run", "--now", NOW)
+    assert problems(healthy) == []
+    healthy.configure(source, ONE_WATCH, NO_SITE, "[analysis]\nmax_price = 3")
+    healthy("run", "--now", NOW)
+    assert problems(healthy) == ["The latest window needs the rows of 2026-02-16 to 2026-02-17."]
+    healthy("backfill", "--from", "2026-02-16", "--to", "2026-02-17")
+    assert problems(healthy) == []
+
+
+def test_an_older_gap_in_the_latest_window_is_unhealthy_unless_it_is_the_sources(monitor):
+    write_days(monitor.archive, "2026-02-01", "2026-02-20")
+    monitor.configure(FROM_FOLDER.format(start="2026-02-01"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NOW)
+    monitor("forget", "--from", "2026-02-03", "--to", "2026-02-03", "--yes")
+    assert problems(monitor) == ["The latest window needs the rows of 2026-02-03."]
+    (monitor.archive / "2026-02-03-prices.csv").unlink()
+    monitor("run", "--now", NOW)
+    assert problems(monitor) == []

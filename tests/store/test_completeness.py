@@ -1,0 +1,203 @@
+"""A thin or cut day never counts, and never takes the place of a complete one."""
+
+from datetime import date
+
+import pytest
+from market import day_rows, days, later, paper, switching
+from mishaps import TWELVE, write_polls, write_twelve
+from naive import as_csv
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
+
+FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
+SETTINGS = (FROM_FOLDER.format(start=FIRST), ONE_WATCH, NO_SITE)
+DAY = date(2026, 2, 10)
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    monitor = Monitor(tmp_path_factory.mktemp("clean"))
+    monitor.configure(*SETTINGS)
+    write_twelve(monitor.archive, FIRST, LAST)
+    monitor("run", "--now", NOW)
+    return monitor
+
+
+@pytest.fixture
+def stocked(monitor, clean):
+    return monitor.copy_of(clean)
+
+
+def statuses(monitor, first, last):
+    query = "SELECT status FROM daily_quality WHERE day BETWEEN ? AND ? ORDER BY day"
+    return [status for (status,) in monitor.query(query, str(first), str(last))]
+
+
+@pytest.mark.parametrize(
+    ("lack", "status"),
+    [
+        ({"hours": 19}, "incomplete"),
+        ({"hours": 20}, "usable"),
+        ({"stations": TWELVE[:5]}, "incomplete"),
+        ({"stations": TWELVE[:6]}, "usable"),
+    ],
+    ids=str,
+)
+def test_the_limits_are_four_hours_and_half_the_stations(stocked, lack, status):
+    stocked("ingest", write_twelve(stocked.folder / "new", "2026-02-21", "2026-02-21", **lack))
+    assert statuses(stocked, "2026-02-21", "2026-02-21") == [status]
+
+
+def test_with_under_ten_stations_no_day_is_incomplete(monitor):
+    write_twelve(monitor.archive, FIRST, "2026-02-09", stations=TWELVE[:9])
+    monitor("ingest", write_twelve(monitor.archive, DAY, DAY, hours=3, stations=TWELVE[:1]))
+    assert statuses(monitor, DAY, DAY) == ["usable"]
+
+
+def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, clean):
+    monitor.configure(*SETTINGS)
+    write_twelve(monitor.archive, FIRST, LAST)
+    write_twelve(monitor.archive, DAY, "2026-02-11", hours=14)
+    assert "2026-02-10 to 2026-02-11 end over four" in monitor("ingest", monitor.archive).stderr
+    found = statuses(monitor, "2026-02-09", "2026-02-13")
+    assert found == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
+    health = monitor.json("status", "--now", NOW, code=1)
+    assert health["incomplete_days"] == ["2026-02-10", "2026-02-11"]
+    assert monitor.json("result")["days_used"] == 12
+
+    write_twelve(monitor.archive, DAY, "2026-02-11")
+    monitor("run", "--now", NOW)
+    monitor("status", "--now", NOW)
+    assert monitor.results() == clean.results()
+
+
+@pytest.mark.parametrize("late_stations", [1, 5])
+def test_a_few_stations_late_rows_hide_no_cut(stocked, late_stations):
+    write_twelve(stocked.archive, "2026-02-21", "2026-02-23", hours=14)
+    stocked("run", "--now", "2026-02-24T08:00")
+    log = write_polls(
+        stocked.folder / "log.csv", "2026-02-21", "2026-02-23", TWELVE[:late_stations]
+    )
+    stocked("ingest", log)
+    assert statuses(stocked, "2026-02-21", "2026-02-23") == ["incomplete"] * 3
+    merged = stocked.results()
+    stocked("run", "--now", "2026-02-24T09:00")
+    assert stocked.results() == merged
+
+
+@pytest.mark.parametrize(
+    ("usual_hours", "hours", "status"),
+    [
+        ([18] * 8 + [24] * 4, [16] * 11 + [24], "incomplete"),
+        ([24] * 12, [18] * 8 + [22] * 4, "usable"),
+    ],
+    ids=["one late row where most close early", "quieter evenings when the rule begins"],
+)
+def test_the_last_rows_of_most_stations_decide(monitor, usual_hours, hours, status):
+    def rows_of(day, open_hours):
+        return [
+            row
+            for station, count in zip(TWELVE, open_hours, strict=True)
+            for row in day_rows(day, stations=[station])[:count]
+        ]
+
+    rows = [row for day in days(FIRST, "2026-02-09") for row in rows_of(day, usual_hours)]
+    (monitor.folder / "export.csv").write_text(as_csv(rows + rows_of(DAY, hours)))
+    monitor("ingest", monitor.folder / "export.csv")
+    assert statuses(monitor, "2026-02-09", DAY) == ["usable", status]
+
+
+def test_one_stations_week_stands_in_for_no_market_and_keeps_no_day_out(stocked, clean):
+    stocked(
+        "ingest", write_polls(stocked.folder / "log.csv", "2026-02-21", "2026-02-27", minutes=2)
+    )
+    stocked("run", "--now", "2026-02-28T08:00")
+    assert stocked.json("result") == clean.json("result")
+    assert not stocked.json("status", "--now", "2026-02-28T08:00", code=1)["healthy"]
+    (notice,) = stocked.mails("alert")
+    assert "The newest prices are from 20 Feb 2026" in text_of(notice)
+
+    write_twelve(stocked.archive, "2026-02-21", "2026-02-27")
+    stocked("run", "--now", "2026-02-28T09:00")
+    stocked("status", "--now", "2026-02-28T09:00")
+    assert stocked.json("result")["mean_stations"] == 12
+
+
+def test_a_lasting_change_is_accepted_while_the_source_counts_as_stale(stocked):
+    stocked(
+        "ingest", write_polls(stocked.folder / "log.csv", "2026-02-21", "2026-03-01", minutes=2)
+    )
+    assert statuses(stocked, "2026-02-27", "2026-03-01") == ["incomplete", "warm-up", "usable"]
+    problem = stocked.json("status", "--now", "2026-03-02T08:00", code=1)["problems"][0]
+    assert problem.startswith("The source's newest prices are from 20 Feb 2026.")
+
+    write_twelve(stocked.archive, "2026-02-21", "2026-03-01")
+    stocked("run", "--now", "2026-03-02T08:00")
+    assert stocked.json("result")["mean_stations"] == 12
+
+
+def test_exports_are_fresh_prices_where_no_source_has_given_any(monitor):
+    monitor.configure(*SETTINGS)
+    monitor.archive.mkdir()
+    monitor("ingest", write_twelve(monitor.folder / "files", FIRST, DAY))
+    monitor("ingest", write_polls(monitor.folder / "log.csv", "2026-02-11", LAST, TWELVE))
+    monitor("run", "--now", NOW)
+    monitor("status", "--now", NOW)
+
+
+@pytest.mark.parametrize("lack", [{"hours": 14}, {"stations": TWELVE[:5]}], ids=str)
+@pytest.mark.parametrize("day", [FIRST, LAST])
+def test_a_complete_day_gives_way_to_an_incomplete_one_only_on_request(stocked, clean, day, lack):
+    files = write_twelve(stocked.folder / "new", day, day, **lack)
+    assert "add --replace" in stocked("ingest", files).stderr
+    assert stocked.results() == clean.results()
+    assert "Replaced whole: 1 day" in stocked("ingest", "--replace", files).stdout
+
+
+def test_a_cycle_restores_a_day_that_was_made_incomplete_by_hand(stocked, clean):
+    stocked("ingest", "--replace", write_twelve(stocked.folder / "new", DAY, DAY, hours=14))
+    assert statuses(stocked, DAY, DAY) == ["incomplete"]
+    stocked("run", "--now", NOW)
+    assert stocked.results() == clean.results()
+
+
+@pytest.mark.slow
+def test_a_source_that_cuts_the_day_of_a_shift_retracts_nothing(monitor):
+    monitor.configure(FROM_FOLDER.format(start="2026-01-05"), ONE_WATCH, NO_SITE)
+    moving = switching(paper, "2026-02-02", later)
+    write_twelve(monitor.archive, "2026-01-05", LAST, moving)
+    for now in ("2026-01-30T08:00", NOW):
+        monitor("run", "--now", now)
+    results, (shift,) = monitor.results(), monitor.json("events")
+    write_twelve(monitor.archive, shift["day"], LAST, moving, hours=14)
+    assert "was not taken" in monitor("run", "--now", NOW).stderr
+    assert monitor.results() == results
+    write_twelve(monitor.archive, shift["day"], LAST, moving)
+    assert monitor("run", "--now", NOW).stderr == ""
+    assert len(monitor.mails("alert")) == 1
+
+
+def test_a_day_counts_as_polled_from_a_quarter_of_its_stations_in_any_calls(stocked, clean):
+    all_rises = clean.json("result")["rises"]["total"]
+    rises_of_one = all_rises // (12 * 15)
+    found = []
+    for station in TWELVE[:3]:
+        log = write_polls(stocked.folder / "log.csv", LAST, LAST, [station])
+        stocked("ingest", log)
+        result = stocked.json("result")
+        found.append((result["rises"]["total"], result["poll_seconds"]))
+    assert found == [
+        (all_rises - rises_of_one, None),
+        (all_rises - 2 * rises_of_one, None),
+        (None, 1800),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cut_days"),
+    [("magdeburg-2026-diesel.csv.gz", []), ("wetzlar-2026.csv.gz", ["2026-08-06", "2026-08-23"])],
+)
+@pytest.mark.slow
+def test_of_real_markets_only_the_cut_days_are_incomplete(monitor, shared, name, cut_days):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", shared / "polled" / name)
+    assert monitor.json("status", code=None)["incomplete_days"] == cut_days
