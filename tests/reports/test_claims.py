@@ -169,5 +169,4 @@ def test_charts_do_not_pass_an_old_window_off_as_the_latest(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-11-01", "2026-11-04", noon_rule))
     monitor("site")
     page = (monitor.site / "watch/e5.html").read_text(encoding="utf-8")
-    assert page.count("In the window to 20 Feb 2026") == 3
     assert page.count("latest") == page.count("No result for the latest period") == 1

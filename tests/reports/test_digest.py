@@ -121,7 +121,7 @@ def test_a_quiet_weeks_digest_of_three_watches_has_at_most_250_words(
     results = [monitor.json("result", "--watch", name) for name in ("e5", "e10", "diesel")]
     for text in (text_of(digest), readable(html)):
         assert len(text.split()) <= 250
-        assert f"A litre cost €{results[0]['week']['mean_price']:.3f} on average." in text
+        assert f"A litre averaged €{results[0]['week']['mean_price']:.3f} this week." in text
         for result in results:
             assert f"{result['week']['mean_price']:.3f}" in text
             assert f"{result['saving_ct']:.3f}" in text
@@ -200,7 +200,9 @@ def test_a_smaller_move_of_the_optimum_is_in_the_table_and_in_older_templates_va
     history = monitor.json("history")[-8:]
     was, now = (f"{row['optimal_hour']:02}:00" for row in (history[0], history[-1]))
     assert was != now
-    assert f"Model: {now} (was {was})" in text_of(preview(monitor))
+    text = text_of(preview(monitor))
+    assert f"Model: {now} (was {was})" in text
+    assert "No shift in the model's hour. A new hour counts only once" in text
     changes = [
         f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 "
         f"({int(new['day'][-2:])} Jan 2026)"

@@ -13,7 +13,8 @@ from rig import NO_SITE, ONE_WATCH
 from monitor import PAPER_WEIGHTS
 
 E5 = 1
-HOLIDAYS = {date(2026, 5, 1), date(2026, 5, 14), date(2026, 12, 25), date(2027, 1, 1)}
+ASCENSION = date(2026, 5, 14)
+NEW_YEARS_TAX = "[shifts]\ntax_changes = [2026-01-01]\n"
 
 
 def jump(size_ct):
@@ -54,7 +55,7 @@ def digest(monitor, now):
         ("2026-05-17", "weekdays", 4),
         ("2026-03-29", "all", 7),
         ("2026-10-25", "weekends", 2),
-        ("2027-01-03", "all", 7),
+        ("2026-01-04", "all", 7),
         ("2026-11-11", "weekdays", 5),
     ],
     ids=["holiday", "clocks go forward", "clocks go back", "new tax", "ends on a Wednesday"],
@@ -64,12 +65,14 @@ def test_the_weeks_figures_are_those_of_a_naive_computation(monitor, last, kind,
     rows = irregular_rows(str(first - timedelta(15)), last)
     (monitor.folder / "export.csv").write_text(as_csv(rows))
     weights = PAPER_WEIGHTS if kind == "weekdays" else None
-    monitor.configure(f'{ONE_WATCH}days = "{kind}"', "" if weights else 'weights = "equal"')
+    monitor.configure(
+        NEW_YEARS_TAX, f'{ONE_WATCH}days = "{kind}"', "" if weights else 'weights = "equal"'
+    )
     monitor("ingest", monitor.folder / "export.csv")
 
     def counts(day):
         is_weekend = day.weekday() >= 5
-        is_weekday = not is_weekend and day not in HOLIDAYS
+        is_weekday = not is_weekend and day != ASCENSION
         return {"all": True, "weekends": is_weekend, "weekdays": is_weekday}[kind]
 
     prices = naive_prices(rows, list(filter(counts, days(str(first), last))))
@@ -119,25 +122,26 @@ def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
 
 @pytest.mark.slow
 def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
-    profile = switching(jump(30), "2027-01-01", lambda day: np.full(24, 1.967))
-    every_day = f'{ONE_WATCH}days = "all"\nweights = "equal"\n'
-    stored(monitor, "2026-12-06", "2027-01-03", profile, every_day)
+    profile = switching(jump(30), "2026-01-01", lambda day: np.full(24, 1.967))
+    rule = "[[rule]]\nfrom = 2025-01-01\n"
+    every_day = f'{NEW_YEARS_TAX}{rule}{ONE_WATCH}days = "all"\nweights = "equal"\n'
+    stored(monitor, "2025-12-07", "2026-01-04", profile, every_day)
     assert not monitor.json("result")["week"]["is_notable"]
-    for text in (monitor("result").stdout, digest(monitor, "2027-01-04")[1]):
-        assert "changed on 1 Jan 2027, so this week is compared with no other" in text
+    for text in (monitor("result").stdout, digest(monitor, "2026-01-05")[1]):
+        assert "changed on 1 Jan 2026, so this week is compared with no other" in text
         assert text.count("fuel tax") == 1
         assert "three weeks before" not in text
 
-    stored(monitor, "2027-01-04", "2027-01-10", profile, every_day)
+    stored(monitor, "2026-01-05", "2026-01-11", profile, every_day)
     week = monitor.json("result")["week"]
     assert week["pattern"] == {"range_ct": 0, "above_cheapest_ct": 0, "half_gone_hour": None}
     assert week["mean_price"] == approx(1.967)
-    _, body = digest(monitor, "2027-01-11")
+    _, body = digest(monitor, "2026-01-12")
     assert "Super E5 at 2 stations cost the same all day." in body
     assert "Week: 1.967 €/l, swing 0.0 ct/l Model" in body  # No change across the tax step.
     assert "lowest at" not in body
 
-    stored(monitor, "2027-01-11", "2027-01-31", profile, every_day)
+    stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
     assert "No best hour, no shift. Prices were the same all day." in monitor("result").stdout
 
 

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from monitor._analysis.health import check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
-from monitor._common.calendar import DAY, WEEK
+from monitor._common.calendar import DAY, HOURS, WEEK
 from monitor._common.formats import UNKNOWN, day, day_spans, hour, number, signed, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
@@ -29,9 +29,7 @@ from monitor._store.database import Database
 
 # This keeps the HTML under the size at which mail clients clip it.
 _MOST_EVENTS = 30
-
-# A figure in the table, and its change on a week earlier if that is known.
-Cell = tuple[str, str | None]
+_COLUMNS = ("price", "swing", "hour", "saving", "lowest_lambda")
 
 
 def digest_draft(
@@ -66,6 +64,7 @@ def digest_draft(
         "news": _news(histories, stories, listed),
         "chart": week and draft.attach(by_hour.week(week, lead.watch)),
         "table": [_row(history) for history in histories if history.latest or history.latest_week],
+        "window_days": lead.watch.window_days,
         "notes": _notes(histories),
         "history_page": f"history/{lead.watch.slug}.html",
         "events_after": after,
@@ -146,13 +145,13 @@ def _shift_news(histories: Sequence[History], stories: Sequence[Story]) -> str:
 def _opening(week: Week) -> str:
     """What follows the headline: the comparison, the day's course, and what a litre cost."""
     course = measured_week.extremes_sentence(week)
-    if measured_week.has_jump(week):
+    if measured_week.has_jump(week) and week.legal_hour is not None:
         course = gettext(
             "Half was gone by %(half_gone)s, and %(cheapest)s was cheapest.",
             half_gone=hour(week.pattern.half_gone_hour),
-            cheapest=hour(week.prices.index(min(week.prices))),
+            cheapest=hour((week.legal_hour - 1) % HOURS),
         )
-    price = gettext("A litre cost €%(price)s on average.", price=number(week.mean_price, 3))
+    price = gettext("A litre averaged €%(price)s this week.", price=number(week.mean_price, 3))
     return joined(measured_week.comparison_sentence(week), course, price)
 
 
@@ -168,7 +167,8 @@ def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
     """Each doubt about the data once, with the watch's name unless it is the first."""
     lead, week = histories[0].watch, histories[0].latest_week
     found: dict[str, str] = {}
-    coverage = cautions.thin_coverage_sentence(lead.scope, week.mean_stations) if week else None
+    measured = week or (histories[0].latest and histories[0].latest.finding)
+    coverage = measured and cautions.thin_coverage_sentence(lead.scope, measured.mean_stations)
     if coverage and not simulated:
         found[coverage] = coverage
     for history in histories:
@@ -204,7 +204,10 @@ def _news(
         sentence = best_hour.shift_sentence(result, is_shift_news=False)
         news.append(f"{watch_title(result.watch)}: {sentence}")
     if not pending and not any(story.event.kind in ("shift", "retracted") for story in stories):
-        news.append(gettext("No shift in the model's hour."))
+        # The table shows smaller moves too, and must not seem to contradict this.
+        has_moved = any(_earlier_optimum(history) is not None for history in histories)
+        why = best_hour.lasting_sentence() if has_moved else None
+        news.append(joined(gettext("No shift in the model's hour."), why))
     return news
 
 
@@ -230,7 +233,7 @@ def _notes(histories: Sequence[History]) -> list[str]:
 def _best_hour_sentence(result: Result) -> str | None:
     baseline = result.baseline
     if result.window.regime == "free":
-        return f"{watch_title(result.watch)}: {best_hour.headline(result)}."
+        return f"{best_hour.headline(result)} ({watch_title(result.watch)})."
     if baseline is None:
         return None
     if baseline.later_legal_hour is None or result.best_hour is None:
@@ -257,52 +260,41 @@ def _pending(histories: Sequence[History]) -> list[Result]:
 
 
 def _row(history: History) -> dict[str, object]:
+    """One watch's figures. The model's are unknown without a result, the others without a week."""
+    row: dict[str, object] = dict.fromkeys(_COLUMNS, (UNKNOWN, None))
+    if week := history.latest_week:
+        before = week.previous
+        row["price"] = _cell(week.mean_price, before.mean_price if before else None, 3)
+        row["swing"] = _cell(week.pattern.range_ct, before.pattern.range_ct if before else None, 1)
+    if history.latest:
+        new, old, was = history.latest.finding, _finding_before(history), _earlier_optimum(history)
+        moved = None if was is None else gettext("was %(hour)s", hour=hour(was))
+        row["hour"] = (hour(new.optimal_hour), moved)
+        row["saving"] = _cell(new.saving_ct, old.saving_ct if old else None, 3)
+        row["lowest_lambda"] = _cell(min(new.lambdas), min(old.lambdas) if old else None, 2)
+    return row | {"title": watch_title(history.watch)}
+
+
+def _finding_before(history: History) -> Finding | None:
+    """The finding of exactly a week before the latest, if both are wholly under the same law."""
     result = history.latest
-    earlier = result and history.week_before(result)
-    before = earlier.finding if result and earlier and _is_comparable(result, earlier) else None
-    price, swing = _measured_cells(history.latest_week)
-    optimum, saving, lowest_lambda = _model_cells(result.finding if result else None, before)
-    return {
-        "title": watch_title(history.watch),
-        "price": price,
-        "swing": swing,
-        "hour": optimum,
-        "saving": saving,
-        "lowest_lambda": lowest_lambda,
-    }
-
-
-def _is_comparable(result: Result, earlier: Result) -> bool:
-    """Whether the earlier result is exactly a week older, and wholly under the same law."""
+    earlier = history.week_before(result) if result else None
+    if result is None or earlier is None:
+        return None
     new, old = result.window, earlier.window
     is_same_law = "mixed" not in (new.regime, old.regime) and new.legal_hour == old.legal_hour
-    return is_same_law and old.last == new.last - WEEK
+    return earlier.finding if is_same_law and old.last == new.last - WEEK else None
 
 
-def _measured_cells(week: Week | None) -> list[Cell]:
-    if week is None:
-        return [(UNKNOWN, None)] * 2
-    before = week.previous
-    return [
-        _cell(week.mean_price, before.mean_price if before else None, 3),
-        _cell(week.pattern.range_ct, before.pattern.range_ct if before else None, 1),
-    ]
+def _earlier_optimum(history: History) -> int | None:
+    """The optimum of a week before, if it was another than the latest."""
+    before = _finding_before(history)
+    if before and history.latest and before.optimal_hour != history.latest.finding.optimal_hour:
+        return before.optimal_hour
+    return None
 
 
-def _model_cells(finding: Finding | None, before: Finding | None) -> list[Cell]:
-    if finding is None:
-        return [(UNKNOWN, None)] * 3
-    moved = None
-    if before and before.optimal_hour not in (None, finding.optimal_hour):
-        moved = gettext("was %(hour)s", hour=hour(before.optimal_hour))
-    return [
-        (hour(finding.optimal_hour), moved),
-        _cell(finding.saving_ct, before.saving_ct if before else None, 3),
-        _cell(min(finding.lambdas), min(before.lambdas) if before else None, 2),
-    ]
-
-
-def _cell(value: float, before: float | None, decimals: int) -> Cell:
+def _cell(value: float, before: float | None, decimals: int) -> tuple[str, str | None]:
     """A figure with its change. That is between the rounded figures, which readers have seen."""
     if before is None:
         return number(value, decimals), None

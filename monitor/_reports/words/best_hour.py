@@ -88,8 +88,13 @@ def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
         None,
         result.best_hour,
     ):
-        return gettext("A new hour counts as a shift only once it leads clearly and lastingly.")
+        return lasting_sentence()
     return None
+
+
+def lasting_sentence() -> str:
+    """Why an optimum can move without a shift."""
+    return gettext("A new hour counts only once its lead is clear and lasts.")
 
 
 def pending_sentence(result: Result) -> str | None:
