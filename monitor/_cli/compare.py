@@ -17,12 +17,12 @@ from monitor._cli.terminal import say, table
 from monitor._common.calendar import spans
 from monitor._common.errors import MonitorError
 from monitor._common.formats import as_json as to_json
-from monitor._common.formats import ct, hour, hours, number
+from monitor._common.formats import ct, hour, hours, joined, number
 from monitor._model.groups import Comparison, Grouping
 from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import Workspace
 from monitor._reports.records.local_markets import comparison_record, comparisons_csv
-from monitor._reports.words import cautions, local_markets, setting
+from monitor._reports.words import cautions, local_markets, provenance, rule
 from monitor._reports.words.local_markets import group_name
 
 _HOW_TO_GET_A_LIST = (
@@ -82,7 +82,7 @@ def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comp
 def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
     window = whole.window
     click.secho(f"{local_markets.swing_finding(grouping, comparison)}.", bold=True)
-    say(setting.joined(setting.source_line(whole), cautions.coverage_sentence(whole)))
+    say(joined(provenance.source_line(whole), cautions.coverage_sentence(whole)))
     say(*(f"Warning: {warning}" for warning in cautions.warnings(whole)))
     if comparison.groups:
         _show_table(grouping, comparison)
@@ -94,7 +94,7 @@ def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
     say(local_markets.left_out_sentence(grouping, comparison))
     if grouping == "rivals":
         say(local_markets.rivals_sentence())
-    say(setting.regime_sentence(window.regime, window.legal_hour))
+    say(rule.regime_sentence(window.regime, window.legal_hour))
     if window.regime != "free":
         first, last = whole.watch.baseline_span
         say(f"For freely set prices, add `--from {first} --to {last}`.")

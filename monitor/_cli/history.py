@@ -15,7 +15,7 @@ from monitor._common.formats import ct, hour, number, percent
 from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.history import history_csv, history_records
-from monitor._reports.words import best_hour, setting
+from monitor._reports.words import best_hour, rule
 from monitor._reports.words.names import watch_description
 
 
@@ -47,9 +47,9 @@ def _show_history(found: History, with_empty: bool) -> None:
     table(list(rows[0]), [list(row.values()) for row in rows])
     windows = [each.window for each in found.results if each.window.regime != "free"]
     for regime, legal_hour in dict.fromkeys((each.regime, each.legal_hour) for each in windows):
-        say(f"Regime {regime}: {setting.regime_sentence(regime, legal_hour)}")
+        say(f"Regime {regime}: {rule.regime_sentence(regime, legal_hour)}")
     if windows:
-        say(setting.baseline_sentence(found.baseline))
+        say(best_hour.baseline_sentence(found.baseline))
     if free := free_history(found):
         say(best_hour.free_history_sentence(free))
 

@@ -18,7 +18,7 @@ from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config.scopes import NATIONWIDE
 from monitor._model.settings import regime_of
 from monitor._pipeline.workspace import read_workspace, with_current_sums
-from monitor._reports.words.setting import regime_label
+from monitor._reports.words.rule import regime_label
 from monitor._store import days, sums
 
 _DAY_NOTES = {

@@ -14,9 +14,10 @@ from monitor._cli.options import (
 from monitor._cli.solutions import say_if_simulated, show_tables
 from monitor._cli.terminal import say, say_with_lead
 from monitor._common.formats import as_json as to_json
+from monitor._common.formats import joined
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.results import result_record
-from monitor._reports.words import best_hour, setting
+from monitor._reports.words import best_hour, provenance, rule
 from monitor._reports.words.cautions import paper_gap_sentence
 from monitor._reports.words.first_screen import FirstScreen, first_screen
 
@@ -55,7 +56,7 @@ def show_result(
 
 def _show_first_screen(screen: FirstScreen, is_simulated: bool) -> None:
     say_with_lead(f"{screen.headline}.")
-    say(setting.joined(screen.source, None if is_simulated else screen.coverage, screen.law))
+    say(joined(screen.source, None if is_simulated else screen.coverage, screen.law))
     say(*(f"Warning: {warning}" for warning in screen.warnings))
     for point in screen.points:
         click.echo()
@@ -66,13 +67,13 @@ def _show_first_screen(screen: FirstScreen, is_simulated: bool) -> None:
 def _show_details(found: Result) -> None:
     window, uncertainty = found.window, found.finding.uncertainty
     say(
-        f"Window: {best_hour.window_sentence(found)} Regime: {window.regime}.",
-        setting.joined(best_hour.runner_up_sentence(found), best_hour.certainty_sentence(found)),
+        f"Window: {provenance.window_sentence(found)} Regime: {window.regime}.",
+        joined(best_hour.runner_up_sentence(found), best_hour.certainty_sentence(found)),
         best_hour.pending_sentence(found),
     )
     if found.baseline and window.legal_hour is not None:
         say(best_hour.rank_sentence(found.baseline, window.legal_hour))
-    say(best_hour.check_sentence(found), best_hour.rises_sentence(found))
+    say(rule.check_sentence(found), rule.rises_sentence(found))
     if found.paper_gap_ct is not None and found.paper_gap_ct <= PAPER_GAP_LIMIT_CT:
         say(paper_gap_sentence(found.paper_gap_ct))  # A larger gap is among the warnings above.
     show_tables(found.solution, uncertainty.probability if uncertainty else None)

@@ -7,7 +7,7 @@ from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, hour, hours, percent
 from monitor._model.equilibrium import Solution
 from monitor._reports.words.best_hour import case_name, near_best_sentence
-from monitor._reports.words.setting import SIMULATED
+from monitor._reports.words.provenance import SIMULATED
 
 
 def show_solution(solution: Solution) -> None:

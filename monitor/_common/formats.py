@@ -153,3 +153,8 @@ def _format_date(value: date, pattern: str, language: Language) -> str:
     from babel.dates import format_date
 
     return format_date(value, pattern, locale=language)
+
+
+def joined(*sentences: str | None) -> str:
+    """Whole sentences as one paragraph, without those that do not apply."""
+    return " ".join(filter(None, sentences))

@@ -21,7 +21,7 @@ from monitor._demo.portal import PASSWORD, USER, simulated_portal
 from monitor._pipeline.cycle import run_cycle
 from monitor._pipeline.workspace import read_workspace, write_workspace
 from monitor._reports.words import best_hour, measured_week
-from monitor._reports.words.setting import SIMULATED
+from monitor._reports.words.provenance import SIMULATED
 from monitor._store import notes
 from monitor._store.state import State
 

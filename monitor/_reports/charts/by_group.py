@@ -18,7 +18,7 @@ from monitor._profiles.stations import EAST, NORTH, SOUTH, WEST, Listing, positi
 from monitor._reports.charts.spec import Bar, Bars, Chart, Dot, DotMap
 from monitor._reports.words import local_markets
 from monitor._reports.words.local_markets import group_name
-from monitor._reports.words.setting import regime_label
+from monitor._reports.words.rule import regime_label
 
 _LONGEST_NAME = 24
 # The map's measures, in points. In Germany a degree of longitude is about 0.63 of one of latitude.

@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from monitor._analysis.measured_week import MeanDay, Week
 from monitor._analysis.results import Result
 from monitor._common.calendar import HOURS
-from monitor._common.formats import ct, day, hour, hours, number, share, span
+from monitor._common.formats import ct, day, hour, hours, joined, number, share, span
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._reports.charts.spec import Chart, Plot, Series
+from monitor._reports.words.best_hour import baseline_source
 from monitor._reports.words.names import stations, watch_title, weights_name
-from monitor._reports.words.setting import (
-    baseline_source,
-    joined,
-    regime_sentence,
-    source_line,
-)
+from monitor._reports.words.provenance import source_line
+from monitor._reports.words.rule import regime_sentence
 from monitor._store.events import Event, Facts
 
 

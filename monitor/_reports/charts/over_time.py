@@ -15,12 +15,12 @@ import numpy as np
 from monitor._analysis.results import History, Result
 from monitor._common.arrays import Floats
 from monitor._common.calendar import HOURS, days_between
-from monitor._common.formats import ct, day, hour, listed, number, span
+from monitor._common.formats import ct, day, hour, joined, listed, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values
 from monitor._reports.words.names import stations, watch_title
-from monitor._reports.words.setting import joined, regime_label
+from monitor._reports.words.rule import regime_label
 
 _MOST_COLUMNS = 700
 

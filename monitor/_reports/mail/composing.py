@@ -16,7 +16,7 @@ from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
 from monitor._reports.mail.draft import Draft
 from monitor._reports.templating import environment
-from monitor._reports.words.setting import credit, simulated_notice
+from monitor._reports.words.provenance import credit, simulated_notice
 from monitor._store.outbox import ChatMessage, MailKind, Queued
 
 # Seven-bit bodies pass through every server unchanged.

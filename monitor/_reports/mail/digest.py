@@ -10,7 +10,7 @@ from monitor._analysis.health import check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import UNKNOWN, day, day_spans, hour, number, signed, span
+from monitor._common.formats import UNKNOWN, day, day_spans, hour, joined, number, signed, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
@@ -19,11 +19,10 @@ from monitor._reports.charts import by_hour
 from monitor._reports.mail.alert import event_values
 from monitor._reports.mail.draft import Draft
 from monitor._reports.mail.released import released_digest_values
-from monitor._reports.words import best_hour, cautions, measured_week, setting
+from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import Story, digest_stories
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import place, stations, watch_title
-from monitor._reports.words.setting import joined
 from monitor._store import notes
 from monitor._store.database import Database
 
@@ -160,7 +159,7 @@ def _selection(watch: Watch, week: Week | None) -> str:
     if week is None:
         return gettext("Weekly digest")
     days = gettext("Weekly digest, %(days)s.", days=span(week.first, week.last))
-    return joined(days, setting.selection_line(watch, None))
+    return joined(days, provenance.selection_line(watch, None))
 
 
 def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
@@ -224,8 +223,8 @@ def _notes(histories: Sequence[History]) -> list[str]:
     if window and window.regime == "rule":
         caveat = gettext("The table's hour, saving and λ echo that rule and recommend nothing.")
     elif window and window.regime == "mixed":
-        caveat = setting.regime_sentence(window.regime, window.legal_hour)
-    law = joined(setting.law_sentence(lead.watch), caveat)
+        caveat = rule.regime_sentence(window.regime, window.legal_hour)
+    law = joined(rule.law_sentence(lead.watch), caveat)
     best = _best_hour_sentence(lead.latest) if lead.latest else None
     return [note for note in [*problems, law, best] if note]
 
@@ -237,7 +236,7 @@ def _best_hour_sentence(result: Result) -> str | None:
     if baseline is None:
         return None
     if baseline.later_legal_hour is None or result.best_hour is None:
-        return setting.baseline_sentence(baseline)
+        return best_hour.baseline_sentence(baseline)
     return gettext(
         "Before the rule, the model's best hour for %(fuel)s %(place)s was %(hour)s.",
         fuel=FUEL_NAMES[result.watch.fuel],

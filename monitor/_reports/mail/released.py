@@ -8,17 +8,16 @@ from datetime import date
 from itertools import pairwise
 
 from monitor._analysis.results import History, Result, free_history
-from monitor._common.formats import ct, day, hour
+from monitor._common.formats import ct, day, hour, joined
 from monitor._common.language import gettext
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.draft import Draft
 from monitor._reports.records.results import result_record
-from monitor._reports.words import best_hour, cautions, measured_week, setting
+from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import Story
 from monitor._reports.words.first_screen import first_screen
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_description, watch_title
-from monitor._reports.words.setting import joined
 
 _MOST_CHANGES = 40
 
@@ -62,7 +61,7 @@ def released_digest_values(
             by_hour.savings(result) or by_hour.lambdas(result),
         ]
     return {
-        "law": setting.law_sentence(lead.watch),
+        "law": rule.law_sentence(lead.watch),
         "briefing": briefing,
         "charts": [draft.attach(chart) for chart in charts],
         "free_history": free and best_hour.free_history_sentence(free),
@@ -92,7 +91,7 @@ def _watch(
         "problem": history.problem,
         "result": result and result_record(result, week, simulated=simulated),
         "summary": result and _summary(result, _is_news(result, stories)),
-        "regime": result and setting.regime_label(result.window.regime, result.window.legal_hour),
+        "regime": result and rule.regime_label(result.window.regime, result.window.legal_hour),
         "last_week": result and _last_week(history.week_before(result)),
         "overview": result and joined(measured, _baseline(result) or _saving(result)),
         "changes": _optimum_changes(history, after),
@@ -112,16 +111,16 @@ def _summary(result: Result, is_shift_news: bool) -> dict[str, object]:
         "runner_up": best_hour.runner_up_sentence(result),
         "standing": joined(standing, best_hour.shift_sentence(result, is_shift_news=is_shift_news)),
         "pending": best_hour.pending_sentence(result),
-        "regime": setting.regime_sentence(window.regime, window.legal_hour),
+        "regime": rule.regime_sentence(window.regime, window.legal_hour),
         "baseline": _baseline(result),
         "warnings": cautions.warnings(result),
-        "window": best_hour.window_sentence(result),
+        "window": provenance.window_sentence(result),
         "coverage": cautions.coverage_sentence(result),
     }
 
 
 def _baseline(result: Result) -> str | None:
-    return None if result.window.regime == "free" else setting.baseline_sentence(result.baseline)
+    return None if result.window.regime == "free" else best_hour.baseline_sentence(result.baseline)
 
 
 def _saving(result: Result) -> str:
@@ -138,7 +137,7 @@ def _last_week(earlier: Result | None) -> str:
     if earlier is None:
         return gettext("no result a week earlier")
     window, finding = earlier.window, earlier.finding
-    regime = setting.regime_label(window.regime, window.legal_hour)
+    regime = rule.regime_label(window.regime, window.legal_hour)
     return (
         f"{day(window.last)}: {hour(finding.optimal_hour)}, {ct(finding.saving_ct)} ct/l, {regime}"
     )

@@ -13,7 +13,7 @@ from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.shifts import Step
 from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import Record, pattern_record, settings_record, week_record
-from monitor._reports.words import setting
+from monitor._reports.words import rule
 
 _RELEASED_COLUMNS = (
     "day",
@@ -150,7 +150,7 @@ def _step_fields(step: Step) -> Record:
     window = step.window
     note = window.problem
     if note is None and window.regime != "free":
-        note = setting.regime_sentence(window.regime, window.legal_hour)
+        note = rule.regime_sentence(window.regime, window.legal_hour)
     return {
         "day": window.last,
         "from": window.first,

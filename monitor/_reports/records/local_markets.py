@@ -13,7 +13,7 @@ from monitor._model.groups import Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import Record, pattern_record, settings_record
-from monitor._reports.words import cautions, setting
+from monitor._reports.words import cautions, rule
 from monitor._reports.words.local_markets import description_sentence
 
 _PRICE_COLUMNS = [f"price_eur_{hour:02}" for hour in range(HOURS)]
@@ -78,7 +78,7 @@ def comparisons_csv(
 
 
 def _window_fields(window: Window, grouping: Grouping) -> Record:
-    regime = setting.regime_sentence(window.regime, window.legal_hour)
+    regime = rule.regime_sentence(window.regime, window.legal_hour)
     return {
         "by": grouping,
         "from": window.first,

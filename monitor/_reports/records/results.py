@@ -10,7 +10,7 @@ from monitor._config.watches import Watch
 from monitor._model.equilibrium import Solution
 from monitor._model.pattern import Pattern
 from monitor._model.settings import NOON
-from monitor._reports.words import cautions, setting
+from monitor._reports.words import cautions, rule
 from monitor._reports.words.events import Story
 
 Record = dict[str, object]
@@ -92,7 +92,7 @@ def result_record(result: Result, week: Week | None, *, simulated: bool) -> Reco
         "mean_stations": result.finding.mean_stations,
         "regime": window.regime,
         "legal_hour": window.legal_hour,
-        "note": setting.regime_sentence(window.regime, window.legal_hour),
+        "note": rule.regime_sentence(window.regime, window.legal_hour),
         "warnings": cautions.warnings(result),
         "simulated": simulated,
         "announced_hour": result.announced_hour,

@@ -19,7 +19,7 @@ from monitor._common.language import current_language
 from monitor._common.resources import METHOD, TEMPLATES
 from monitor._reports.charts.spec import Chart
 from monitor._reports.templating import environment
-from monitor._reports.words import best_hour, cautions, local_markets, names, setting
+from monitor._reports.words import best_hour, cautions, local_markets, names, provenance, rule
 from monitor._reports.words.first_screen import first_screen
 
 # What templates may call. All of it works on its arguments alone.
@@ -29,7 +29,8 @@ _WORDING = {
     "first_screen": first_screen,
     "local_markets": local_markets,
     "names": names,
-    "setting": setting,
+    "provenance": provenance,
+    "rule": rule,
     "span": formats.span,
 }
 

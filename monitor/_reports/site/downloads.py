@@ -13,7 +13,7 @@ from monitor._reports.records.history import history_csv, history_records, weeks
 from monitor._reports.records.results import Record, event_record, result_record, settings_record
 from monitor._reports.site.builder import Builder
 from monitor._reports.words.events import Story
-from monitor._reports.words.setting import CREDIT
+from monitor._reports.words.provenance import CREDIT
 
 _ABOUT: Record = {
     "units": (

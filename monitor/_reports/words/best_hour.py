@@ -4,11 +4,22 @@ from collections.abc import Sequence
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
 from monitor._common.calendar import HOURS
-from monitor._common.formats import ct, dated, day, exact, hour, hours, number, percent, share, span
+from monitor._common.formats import (
+    ct,
+    dated,
+    day,
+    exact,
+    hour,
+    hours,
+    joined,
+    number,
+    percent,
+    share,
+    span,
+)
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of
-from monitor._reports.words.names import place, stations, weights_name
-from monitor._reports.words.setting import joined
+from monitor._reports.words.names import place
 
 
 def headline(result: Result) -> str:
@@ -59,6 +70,68 @@ def near_best_sentence(solution: Solution) -> str | None:
         return _about_as_good(solution.near_best_hours)
     return gettext(
         "No other hour comes within %(limit)s ct/l of the best.", limit=exact(NEAR_BEST_CT)
+    )
+
+
+def baseline_source(baseline: Baseline) -> str:
+    """Where and when the baseline's prices were measured."""
+    days = span(baseline.first, baseline.last)
+    if baseline.mean_stations is not None:
+        count = max(round(baseline.mean_stations), 1)
+        return ngettext(
+            "prices at one station, %(days)s",
+            "prices at %(count)s stations, %(days)s",
+            count,
+            count=number(count),
+            days=days,
+        )
+    if baseline.is_as_published:
+        return gettext(
+            "prices for all of Germany in Table 1 of Siemroth's paper, %(days)s", days=days
+        )
+    return gettext(
+        "the paper's prices for all of Germany, with this monitor's own cost or weights, %(days)s",
+        days=days,
+    )
+
+
+def paper_sentence(baseline: Baseline) -> str | None:
+    """Says so if the baseline's prices are the paper's, and not this monitor's own."""
+    if baseline.source == "measured":
+        return None
+    if baseline.is_as_published:
+        return gettext("From Table 1 of Siemroth's paper.")
+    return gettext("From the paper's prices, with this monitor's own cost or weights.")
+
+
+def baseline_sentence(baseline: Baseline | None) -> str:
+    """The best hour on free prices, to stand beside any result under a rule."""
+    if baseline is None:
+        return gettext(
+            "Only freely set prices can show the best hour, and the comparison period has too few "
+            "for this fuel and these stations."
+        )
+    solution, source = baseline.solution, baseline_source(baseline)
+    if solution.optimal_hour is None:
+        return gettext(
+            "On freely set prices no hour was better than another (%(source)s).", source=source
+        )
+    values = {
+        "hour": hour(solution.optimal_hour),
+        "saving": ct(solution.saving_ct),
+        "source": source,
+    }
+    if baseline.later_legal_hour is None:
+        return gettext(
+            "On freely set prices the best hour was %(hour)s, saving %(saving)s ct/l in the model "
+            "(%(source)s).",
+            **values,
+        )
+    return gettext(
+        "Before the %(legal)02d:00 rule the best hour was %(hour)s, saving %(saving)s ct/l in the "
+        "model (%(source)s).",
+        legal=baseline.later_legal_hour,
+        **values,
     )
 
 
@@ -153,19 +226,6 @@ def _about_as_good(near_best_hours: Sequence[int]) -> str:
     )
 
 
-def window_sentence(result: Result) -> str:
-    """The window's days, stations and weights."""
-    window = result.window
-    return gettext(
-        "%(days)s, %(used)s of %(possible)s days used, %(stations)s. Weights: %(weights)s.",
-        days=span(window.first, window.last),
-        used=window.days_used,
-        possible=window.days_possible,
-        stations=stations(result.finding.mean_stations),
-        weights=weights_name(result.watch),
-    )
-
-
 def certainty_sentence(result: Result) -> str:
     """How much the best hour and its saving depend on which days happened to be in the window."""
     best, uncertainty = result.finding.optimal_hour, result.finding.uncertainty
@@ -207,61 +267,6 @@ def rank_sentence(baseline: Baseline, legal_hour: int) -> str:
         saving=ct(entry.saving_ct),
         loss=ct(entry.loss_ct),
     )
-
-
-def check_sentence(result: Result) -> str | None:
-    """The figures of the model check, if the window has one."""
-    check = result.check
-    if check is None:
-        return None
-    return gettext(
-        "For a rise at %(hour)s the model predicts a daily price range of %(predicted)s ct/l. The "
-        "observed range is %(observed)s ct/l, and the two paths are typically %(gap)s ct/l apart "
-        "(weighted root mean square).",
-        hour=hour(result.window.legal_hour),
-        predicted=number(check.predicted_range_ct, 2),
-        observed=number(check.observed_range_ct, 2),
-        gap=number(check.rms_gap_ct, 2),
-    )
-
-
-def rises_sentence(result: Result) -> str:
-    """How many rises came just after the legal hour, and what that does not prove."""
-    rises = result.finding.rises
-    if rises is None:
-        return gettext(
-            "These prices were polled, so they do not show when a price rose. "
-            "No figures on the timing of rises are given."
-        )
-    if not rises.total:
-        return gettext("No price rise was reported in this window.")
-    total = ngettext(
-        "%(count)s price rise was reported.",
-        "%(count)s price rises were reported.",
-        rises.total,
-        count=number(rises.total),
-    )
-    outside = ngettext(
-        "%(count)s was outside the %(minutes)s-minute span from %(hour)s.",
-        "%(count)s were outside the %(minutes)s-minute span from %(hour)s.",
-        rises.outside,
-        count=number(rises.outside),
-        minutes=rises.tolerance_minutes,
-        hour=hour(rises.hour),
-    )
-    jump = None
-    if rises.mean_jump_ct:
-        jump = gettext(
-            "A rise inside that span averaged %(jump)s ct/l.", jump=number(rises.mean_jump_ct, 1)
-        )
-    cautions = {
-        "free": gettext("No rule applied in this window."),
-        "mixed": gettext(
-            "The rule applied on only some of these days, so this says nothing of breaches."
-        ),
-        "rule": gettext("Times are those of reporting, so a rise outside is no proof of a breach."),
-    }
-    return joined(total, outside, jump, cautions[result.window.regime])
 
 
 def case_name(case: str) -> str:

@@ -7,8 +7,6 @@ from monitor._common.formats import day, hour, number, share, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._model.paper import PAPER_FROM, PAPER_TO
-from monitor._model.rule_check import FOLLOWS_WITHIN_CT
-from monitor._model.settings import Regime
 from monitor._model.windows import Finding
 from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
 
@@ -36,32 +34,6 @@ def thin_coverage_sentence(scope: Scope, mean_stations: float) -> str | None:
         count,
         count=number(count),
         all=number(STATIONS_IN_GERMANY),
-    )
-
-
-def echo_sentence(regime: Regime) -> str | None:
-    """The limit on a window's hour, saving and λ, for where the law has already been stated."""
-    if regime == "free":
-        return None
-    if regime == "mixed":
-        return gettext("This spans a change of the law and recommends nothing.")
-    return gettext("This echoes the law and recommends nothing.")
-
-
-def prediction_sentence(result: Result) -> str | None:
-    """Whether prices under the rule followed the model, and what follows for its savings."""
-    check = result.check
-    if check is None:
-        return None
-    swing = number(check.predicted_range_ct, 1)
-    if check.verdict == "followed":
-        return gettext(
-            "Prices stayed close to the model, which expected a swing of %(swing)s.", swing=swing
-        )
-    if abs(check.observed_range_ct - check.predicted_range_ct) <= FOLLOWS_WITHIN_CT:
-        return gettext("The model expected another course of the day, so its savings are doubtful.")
-    return gettext(
-        "The model expected a swing of %(swing)s, so its savings are doubtful.", swing=swing
     )
 
 

@@ -8,13 +8,14 @@ from datetime import date
 from monitor._analysis.health import cause_sentences
 from monitor._analysis.results import find_baseline
 from monitor._common.calendar import DAY, HOURS
-from monitor._common.formats import ct, day, hour, number, percent
+from monitor._common.formats import ct, day, hour, joined, number, percent
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._model.settings import RulePeriod
+from monitor._reports.words.best_hour import baseline_sentence
 from monitor._reports.words.names import watch_description, watch_title
-from monitor._reports.words.setting import baseline_sentence, joined, regime_sentence
+from monitor._reports.words.rule import regime_sentence
 from monitor._store import events
 from monitor._store.database import Database
 from monitor._store.events import Event, Facts

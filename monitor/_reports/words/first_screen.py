@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Result
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import ct, hour, hours, number, span
+from monitor._common.formats import ct, hour, hours, joined, number, span
 from monitor._common.language import gettext
-from monitor._reports.words import best_hour, cautions, measured_week, setting
-from monitor._reports.words.setting import joined
+from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 
 
 @dataclass(frozen=True)
@@ -54,8 +53,8 @@ def first_screen(
     stations = None if coverage else result.finding.mean_stations
     return FirstScreen(
         headline=headline,
-        source=setting.selection_line(result.watch, stations),
-        law=setting.law_sentence(result.watch),
+        source=provenance.selection_line(result.watch, stations),
+        law=rule.law_sentence(result.watch),
         coverage=coverage,
         warnings=cautions.warnings(result, beside=week),
         points=tuple(points),
@@ -67,8 +66,8 @@ def _best_hour(result: Result) -> Point:
     key = "saving" if result.window.regime == "free" else "free-hour"
     label = _best_hour_label(result)
     if savings is None:
-        return Point(key, label, gettext("Not known"), setting.baseline_sentence(None))
-    source = setting.paper_sentence(baseline) if baseline else None
+        return Point(key, label, gettext("Not known"), best_hour.baseline_sentence(None))
+    source = best_hour.paper_sentence(baseline) if baseline else None
     equals = best_hour.near_best_hours(savings)
     if best is None or len(equals) == HOURS:
         text = gettext("All hours are about as good.")
@@ -110,7 +109,7 @@ def _window(result: Result, is_shift_news: bool) -> Point:
             saving=ct(finding.saving_ct),
             lowest=number(min(finding.lambdas), 2),
         )
-        text = joined(figures, shift, cautions.echo_sentence(window.regime))
+        text = joined(figures, shift, rule.echo_sentence(window.regime))
     if result.announced_hour is not None:
         figure = f"{figure}, {best_hour.shift_state(result, is_shift_news=is_shift_news)}"
     return Point(key, label, figure, text)
@@ -119,7 +118,7 @@ def _window(result: Result, is_shift_news: bool) -> Point:
 def _week(result: Result, week: Week | None) -> Point:
     last = result.window.last
     label = gettext("Measured, %(days)s", days=span(last - WEEK + DAY, last))
-    verdict = cautions.prediction_sentence(result)
+    verdict = rule.prediction_sentence(result)
     if week is None:
         text = joined(measured_week.too_few_days_sentence(), verdict)
         return Point("swing", label, gettext("Not known"), text)
