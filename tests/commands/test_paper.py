@@ -1,17 +1,16 @@
 """Reproducing the paper: `solve` on its table, and each installation's check of its own prices."""
 
 import csv
+from uuid import UUID
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 import pytest
 from market import days, paper, write_days
-from naive import start_of
 from rig import NO_SITE, ONE_WATCH
 
 from monitor import PAPER_PRICES
 
+HEADER = "date,station_uuid,diesel,e5,e10,dieselchange,e5change,e10change\n"
 # Table 2 as the paper prints it: rank, hour, price, saving and blocks.
 TABLE_2 = [
     ("1", "11:00", 180.674, 0.199, "1"),
@@ -56,15 +55,15 @@ def test_februarys_national_medians_give_the_papers_hour(monitor, shared, tmp_pa
 def write_national_february(folder, prices, stations=10_000):
     """The paper's days and the Sunday before, on which all stations follow one profile."""
     folder.mkdir()
-    names = np.array([f"s{number}" for number in range(stations)])
+    lines = "".join(f"TIME,{UUID(int=number)},PRICES,1,1,1\n" for number in range(stations))
     for day in days("2026-02-01", "2026-02-20"):
-        hours = np.arange(24) if day.weekday() < 5 else np.array([0, 23])
-        times = pa.array(
-            np.repeat(start_of(day) + 3600 * hours, stations), pa.timestamp("s", "UTC")
-        )
-        e5 = np.repeat(np.array(prices)[hours], stations)
-        table = pa.table({"date": times, "station_uuid": np.tile(names, len(hours)), "e5": e5})
-        pyarrow.csv.write_csv(table, folder / f"{day}-prices.csv")
+        hours = [
+            lines.replace("TIME", f"{day} {hour:02}:00:00+01").replace(
+                "PRICES", f"1.700,{prices[hour]:.3f},1.750"
+            )
+            for hour in (range(24) if day.weekday() < 5 else (0, 23))
+        ]
+        (folder / f"{day}-prices.csv").write_text(HEADER + "".join(hours))
     return folder
 
 
@@ -73,7 +72,12 @@ def write_national_february(folder, prices, stations=10_000):
 def test_a_national_february_is_checked_against_table_1(monitor, tmp_path, hours_off, gap_ct):
     monitor.configure(NO_SITE, ONE_WATCH)
     monitor("ingest", write_national_february(tmp_path / "days", np.roll(PAPER_PRICES, hours_off)))
-    assert monitor.json("result")["paper_gap_ct"] == pytest.approx(gap_ct, abs=1e-6)
+    result = monitor.json("result")
+    assert result["paper_gap_ct"] == pytest.approx(gap_ct, abs=1e-6)
+    assert any("Table 1" in warning for warning in result["warnings"]) == bool(hours_off)
+    assert f"{gap_ct:.2f} ct" in monitor("result", "--tables").stdout
+    monitor("site")
+    assert f"{gap_ct:.2f} ct" in (monitor.site / "quality.html").read_text().replace("\xa0", " ")
 
     monitor("forget", "--from", "2026-02-20", "--yes")
     assert monitor.json("result")["paper_gap_ct"] is None

@@ -101,7 +101,7 @@ def _git(*arguments):
 
 
 def furnish(container: Container) -> None:
-    """Starts the servers, and fills the portal with simulated prices up to today."""
+    """Starts the servers, and gives the portal simulated prices of February and of late."""
     authority = trustme.CA()
     certificate = authority.issue_cert(HOSTNAME)
     certificate.private_key_and_cert_chain_pem.write_to_path(
@@ -113,7 +113,8 @@ def furnish(container: Container) -> None:
     container.write("/usr/local/bin/prepared-edit", EDITOR)
     # Through tomorrow, in case the test runs past midnight.
     tomorrow = datetime.now(BERLIN).date() + timedelta(days=1)
-    for day in days("2026-01-01", str(tomorrow)):
+    recent = days(str(tomorrow - timedelta(weeks=10)), str(tomorrow))
+    for day in days("2026-02-01", "2026-02-20") + recent:
         profile = paper if day < date(2026, 4, 1) else noon_rule
         path = f"/srv/archive/prices/{day:%Y/%m}/{day}-prices.csv"
         container.write(path, day_file(day, profile).decode())
