@@ -127,6 +127,11 @@ class Result:
             return False
         return self.change.window.last > self.window.last - WEEK
 
+    @property
+    def pending_since(self) -> date | None:
+        """Since when a shift is pending. Flat prices freeze a doubt, and must not report it."""
+        return None if self.finding.optimal_hour is None else self.announcement.doubted_since
+
     @cached_property
     def check(self) -> RuleCheck | None:
         """The model's prediction against these prices, if they are wholly under a rule."""

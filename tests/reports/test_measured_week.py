@@ -143,6 +143,8 @@ def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
     assert "No best hour, no shift. Prices were the same all day." in monitor("result").stdout
+    assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
+    assert digest(monitor, "2026-01-26")[0].endswith("no shift in the model's hour")
 
 
 @pytest.mark.slow

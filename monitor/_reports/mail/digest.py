@@ -252,7 +252,7 @@ def _notable_weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:
 
 def _pending(histories: Sequence[History]) -> list[Result]:
     results = [history.latest for history in histories]
-    return [result for result in results if result and result.announcement.doubted_since]
+    return [result for result in results if result and result.pending_since]
 
 
 # The table

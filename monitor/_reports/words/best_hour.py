@@ -139,7 +139,7 @@ def shift_state(result: Result, *, is_shift_news: bool) -> str:
     """Whether the announced hour has shifted, in two words."""
     if is_shift_news:
         return gettext("new shift")
-    return gettext("shift pending") if result.announcement.doubted_since else gettext("no shift")
+    return gettext("shift pending") if result.pending_since else gettext("no shift")
 
 
 def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
@@ -151,7 +151,7 @@ def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
             new=hour(result.change.announced_hour),
             day=day(result.change.window.last),
         )
-    if since := result.announcement.doubted_since:
+    if since := result.pending_since:
         return gettext(
             "%(hour)s has been clearly behind since %(day)s; if that lasts, it is a shift.",
             hour=hour(result.announced_hour),
@@ -173,7 +173,7 @@ def lasting_sentence() -> str:
 def pending_sentence(result: Result) -> str | None:
     """How far a pending shift has come, or None if none is pending."""
     announcement, thresholds = result.announcement, result.watch.thresholds
-    if announcement.doubted_since is None:
+    if result.pending_since is None:
         return None
     days = ngettext(
         "A shift is pending since %(day)s: other hours have led clearly on %(count)s of the "
@@ -181,7 +181,7 @@ def pending_sentence(result: Result) -> str | None:
         "A shift is pending since %(day)s: other hours have led clearly on %(count)s of the "
         "%(needed)s days needed.",
         thresholds.confirmations,
-        day=day(announcement.doubted_since),
+        day=day(result.pending_since),
         count=min(announcement.doubts, thresholds.confirmations),
         needed=thresholds.confirmations,
     )
