@@ -35,7 +35,7 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     result = monitor.json("result")
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations is 11:00; the law's 12:00 is about as good." in text
-    assert "Before the rule, 2 to 20 Feb 2026: 11:00. It would save 0.198 ct/l." in text
+    assert "Before the 12:00 rule, 2 to 20 Feb 2026: 11:00. It would save 0.198 ct/l." in text
     assert f"{result['optimal_hour']}:00, no shift. Saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.

@@ -1,6 +1,6 @@
 """The first screen of the front page, of a week's page and of `result`, so that they agree.
 
-It names one best hour besides the window's own, gives each caveat once, and stays under 125 words.
+It names one best hour besides the window's own, gives each caveat once, and stays near 120 words.
 """
 
 from dataclasses import dataclass
@@ -88,16 +88,18 @@ def _best_hour_label(result: Result) -> str:
     days = span(baseline.first, baseline.last)
     if baseline.later_legal_hour is None:
         return gettext("Free pricing, %(days)s", days=days)
-    return gettext("Before the rule, %(days)s", days=days)
+    return gettext(
+        "Before the %(legal)02d:00 rule, %(days)s", legal=baseline.later_legal_hour, days=days
+    )
 
 
 def _window(result: Result, is_shift_news: bool) -> Point:
     window, finding = result.window, result.finding
     key = "change" if window.regime == "free" else "computed-hour"
     days = span(window.first, window.last)
-    label = gettext("Prices of %(days)s", days=days)
+    label = gettext("Model rerun, %(days)s", days=days)
     if window.regime == "rule":
-        label = gettext("Under the rule, %(days)s", days=days)
+        label = gettext("Rerun under the rule, %(days)s", days=days)
     shift = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
     if finding.optimal_hour is None:
         figure = gettext("No best hour")
