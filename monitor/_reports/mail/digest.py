@@ -238,7 +238,8 @@ def _best_hour_sentence(result: Result) -> str | None:
     if baseline.later_legal_hour is None or result.best_hour is None:
         return best_hour.baseline_sentence(baseline)
     return gettext(
-        "Before the %(legal)02d:00 rule, the model's best hour for %(fuel)s %(place)s was %(hour)s.",
+        "Before the %(legal)02d:00 rule, the model's best hour for %(fuel)s %(place)s "
+        "was %(hour)s.",
         legal=baseline.later_legal_hour,
         fuel=FUEL_NAMES[result.watch.fuel],
         place=place(result.watch.scope, baseline.mean_stations),
