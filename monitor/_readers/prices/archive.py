@@ -204,7 +204,7 @@ def _tails(data: _Bytes, ends: Ints) -> tuple[Ints, Bools, Bools]:
     """Each line's prices, whether its flags are all 0, and whether its end is as usual."""
     digits = np.ascontiguousarray(_cut(data, ends - len(_LOWEST_TAIL), len(_LOWEST_TAIL)).T)
     digits -= _LOWEST_TAIL  # A byte below its range wraps round to above it.
-    is_usual = (digits <= _HIGHEST_TAIL - _LOWEST_TAIL).all(axis=0)
+    is_usual = np.logical_and.reduce(digits <= _HIGHEST_TAIL - _LOWEST_TAIL)
     flags = digits[_FLAG_COLUMNS, :]
     whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
     tenths = whole.astype(PRICE_TYPE)
