@@ -20,8 +20,8 @@ _IDS = (*headings.STATION_ID, *headings.ANY_ID, *headings.NAME)
 _DETAILS = {
     "post_code": with_prefixes(headings.POST_CODE),
     "brand": with_prefixes(headings.BRAND),
-    "latitude": with_prefixes(headings.LATITUDE),
-    "longitude": with_prefixes(headings.LONGITUDE),
+    "latitude": with_prefixes([*headings.LATITUDE, "y"]),
+    "longitude": with_prefixes([*headings.LONGITUDE, "x"]),
 }
 _LATITUDES_IN_GERMANY, _LONGITUDES_IN_GERMANY = (47, 56), (5, 16)
 

@@ -162,7 +162,8 @@ def test_mixed_stations_that_no_column_tells_apart_are_warned_of(read):
 
 HARMLESS = {
     "id": lambda log: log.index,
-    "zeile": lambda log: log.index,
+    "X": lambda log: log.index,
+    "fehler": lambda log: ["timeout" if row % 9 == 4 else "" for row in log.index],
     "poll_id": lambda log: "p" + log["time"].dt.strftime("%d%H"),
     "abfrage": lambda log: log["time"].dt.strftime("%d%H"),
     "stunde_des_tages": lambda log: log["time"].dt.hour,
@@ -239,3 +240,10 @@ def test_no_two_stations_of_the_real_logs_are_merged(shared, read):
         pair = log[log["station"].isin(chance.sample(sorted(set(log["station"])), 2))]
         numbered = pair.drop(columns="station").assign(Tanke=pair["station"].factorize()[0] + 7)
         assert series_in(read(numbered)) == series_in(read(pair))
+
+
+def test_a_few_quick_corrections_among_many_stations_are_no_sign(shared, read):
+    day = pd.read_csv(shared / "national/prices/2014/06/2014-06-08-prices.csv", nrows=20_000)
+    busiest = day[day["station_uuid"] == day["station_uuid"].mode()[0]].head(3)
+    table = pd.concat([day.assign(quelle=7), busiest.assign(quelle=8, e5=busiest["e5"] + 0.02)])
+    assert read(table).warning is None

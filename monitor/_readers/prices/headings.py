@@ -58,8 +58,9 @@ ADDRESS_PARTS = (
     POST_CODE,
     ("place", "city", "ort", "stadt", "standort", "location"),
 )
-LATITUDE = ("latitude", "lat", "breitengrad", "breite", "y")
-LONGITUDE = ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge", "x")
+LATITUDE = ("latitude", "lat", "breitengrad", "breite")
+LONGITUDE = ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge")
+PERHAPS_POSITION = re.compile(r"^[xy]$|(lat|lng|lon|tude)$|[ck]oord|gps|position")
 # What a join or flattened JSON puts before a heading, as in station_brand and coords.lat.
 _PREFIXES = (
     *("", "station", "stations", "tankstelle", "tankstellen"),

@@ -49,8 +49,8 @@ class _Kind(IntEnum):
 
     PLACE = 0
     NAME = 1
-    NUMBER = 2
-    DISTANCE = 3
+    CODE = 2
+    POSITION = 3
     YES_OR_NO = 4
     REMARK = 5
 
@@ -108,13 +108,13 @@ class _Labelled:
         self._is_other = starts_of_runs(labels)
         self._step = series.price - series.price[self._last]
 
-    def clashes(self) -> Bools:
+    def clashes(self, fewest: float) -> Bools:
         """Whether labels often come back with a clash."""
         series, total = self._series, self._series.total
         if np.ptp(series.unix) <= 60:  # In a single poll, no label can come back.
             return total(series.is_clash & self._is_other) > 0
         clashes = total(series.is_clash & self._comes_back)
-        return (clashes >= 2) & (5 * clashes >= total(self._comes_back))
+        return (clashes >= fewest) & (5 * clashes >= total(self._comes_back))
 
     def overlaps(self) -> Bools:
         """Whether two labels, neither of them empty, are in use at the same time."""
@@ -227,16 +227,17 @@ class StationCheck:
         columns, kind = self._layout.station, _kind_of(self._table, place)
         has_ids = columns.are_ids and stations > 1
         is_elsewhere = labelled.overlaps() & (kind == _Kind.PLACE and not has_ids)
-        clashes = labelled.clashes()
-        steadiness = labelled.steadiness(0.6 if kind == _Kind.YES_OR_NO else 0.25)
         # The more stations there are, the more chance can do.
-        is_steady = steadiness > np.sqrt(6 + 3 * np.log(stations))
+        chance = np.log(stations)
+        clashes = labelled.clashes(fewest=2 + 2 * chance)
+        steadiness = labelled.steadiness(0.6 if kind == _Kind.YES_OR_NO else 0.25)
+        is_steady = steadiness > np.sqrt(6 + 3 * chance)
 
         is_mixed = is_elsewhere | clashes
         if kind != _Kind.REMARK and not has_ids:
             is_mixed |= is_steady
         # If nothing else tells stations apart, a lesser doubt is enough.
-        if kind <= _Kind.NUMBER and stations == 1:
+        if kind <= _Kind.CODE and stations == 1:
             is_mixed |= steadiness > 2
         if kind <= _Kind.NAME and not columns.places and place not in columns.numbering:
             is_mixed |= labelled.differs_within_day()
@@ -245,9 +246,9 @@ class StationCheck:
 
         is_certain = bool((clashes & (is_steady | is_elsewhere)).any())
         # If only the file's name gives the fuel, the column may as well tell fuels apart.
-        may_name = kind <= _Kind.NUMBER and not has_ids and not self._layout.is_fuel_from_file_name
+        may_name = kind <= _Kind.CODE and not has_ids and not self._layout.is_fuel_from_file_name
         is_plain = bool(is_elsewhere.any()) or (is_certain and may_name and labelled.ends_clashes)
-        rank = (not is_elsewhere.any(), kind > _Kind.NUMBER, labelled.mean_step)
+        rank = (not is_elsewhere.any(), kind > _Kind.CODE, labelled.mean_step)
         mixed = np.unique(np.flatnonzero(is_mixed) // len(FUELS))
         return _Suspect(place, mixed, is_certain, is_plain, rank)
 
@@ -288,18 +289,19 @@ def _is_time(text: str) -> bool:
 
 
 def _kind_of(table: Table, place: int) -> _Kind:
-    heading = bare_heading(table.headings[place])
-    texts = {cell.lower() for cell in table.sample[place]} - NO_VALUE
+    heading, cells = bare_heading(table.headings[place]), table.sample[place]
+    texts = {cell.lower() for cell in cells} - NO_VALUE
     if heading in _OF_A_PLACE:
         return _Kind.PLACE
-    if heading in headings.DISTANCE:
-        return _Kind.DISTANCE
+    if heading in headings.DISTANCE or headings.PERHAPS_POSITION.search(heading):
+        return _Kind.POSITION
     if headings.REMARK.search(heading) or headings.OF_A_POLL.search(heading):
         return _Kind.REMARK
     if len(texts) > 1 and texts <= YES | NO:
         return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.YES_OR_NO
     if any(number_in(text) is None for text in texts):
-        return _Kind.NAME
+        is_filled = mostly([cell or "-" for cell in cells], lambda cell: cell.lower() in texts)
+        return _Kind.NAME if is_filled else _Kind.CODE
     if not all(map(_WHOLE_NUMBER.fullmatch, texts)) or all(map(_PRICE_IN_TENTHS.fullmatch, texts)):
         return _Kind.REMARK
-    return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.NUMBER
+    return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.CODE
