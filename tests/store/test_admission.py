@@ -3,7 +3,7 @@
 import csv
 import gzip
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from click.testing import CliRunner
@@ -231,7 +231,7 @@ def test_an_export_beside_a_day_file_that_is_too_small_is_reported_as_merged(sto
 
 @pytest.mark.parametrize("name", ["{day}-prices.csv", "export.csv"])
 def test_a_day_in_the_future_is_refused(stocked, twenty_days, name):
-    day = date.today() + timedelta(days=365)
+    day = date(2099, 1, 1)
     refused = stocked("ingest", write(stocked, name.format(day=day), day_rows(day)), code=1)
     assert f"its rows of {day} lie in the future" in refused.stderr
     assert stocked.results() == twenty_days.results()
