@@ -10,7 +10,7 @@ from monitor._common.calendar import DAY
 from monitor._common.formats import hour
 from monitor._config.watches import Watch
 from monitor._model.shifts import Announcement
-from monitor._store import events, outbox, windows
+from monitor._store import days, events, outbox, windows
 from monitor._store.database import Database
 from monitor._store.events import Event
 from monitor._store.windows import Analysed, Told
@@ -43,6 +43,8 @@ def alert_readers(
             if known and known.settings_key not in (None, watch.settings_key):
                 known = _under_new_settings(db, watch, known)
             _alert_of_watch(db, watch.name, known, present, now, may_alert)
+        if stored := days.complete(db):
+            windows.limit_told_to(db, stored[-1])
 
 
 def keep_owed_alert(db: Database, watch: Watch, before: Analysed, redone: Announcement) -> None:

@@ -25,7 +25,7 @@ _DAY_NOTES = {
     "usable": None,
     "warm-up": "A warm-up day: its opening prices are unknown, so it is in no window.",
     "waiting": "In no window: the rows of the days before it are not kept.",
-    "incomplete": "An incomplete day: its rows stop early, so it is in no window.",
+    "incomplete": "An incomplete day: most of its market is missing, so it is in no window.",
 }
 
 

@@ -124,6 +124,13 @@ def put_told(db: Database, watch: str, told: Told) -> None:
     db.table("told_hours").upsert(row, pk="watch")
 
 
+def limit_told_to(db: Database, last_day: date) -> None:
+    """Let no watch seem to have been followed beyond the newest day, as after `forget`."""
+    db.execute(
+        "UPDATE told_hours SET last_day = :day WHERE last_day > :day", {"day": str(last_day)}
+    )
+
+
 def last_days(db: Database, watch: str) -> set[date]:
     """The days on which the watch's stored windows end."""
     rows = db.execute("SELECT day FROM windows WHERE watch = ?", [watch])

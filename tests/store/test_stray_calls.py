@@ -93,6 +93,17 @@ def test_a_watch_that_comes_back_is_told_only_what_no_cycle_has_passed(running, 
     assert alerted_shifts(running) == told
 
 
+def test_forgotten_weeks_do_not_make_a_watch_seem_removed(running):
+    running.configure(*SETTINGS, DIESEL)
+    running("run", "--now", BEFORE)
+    running.configure(*SETTINGS)
+    running("forget", "--from", "2026-01-21", "--yes")
+    running("run", "--now", "2026-01-21T08:00")
+    shift_arrives(running)
+    running("run", "--now", AFTER)
+    assert alerted_shifts(running) == [("e5", "shift", 14)]
+
+
 @pytest.mark.parametrize("wrong", ["2026-02-02T08:00", "2026-02-11T08:00"])
 def test_a_clock_that_was_ahead_swallows_no_digest_and_leaves_no_future_event(running, wrong):
     running("run", "--now", wrong)
