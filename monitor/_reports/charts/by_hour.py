@@ -25,6 +25,8 @@ def week(week: Week, watch: Watch) -> Chart:
         series.append(
             Series(_week_to(before), _above_cheapest_ct(before.prices), "dashed", "muted")
         )
+    if week.pattern.half_gone_hour is None:
+        title = gettext("Prices were the same all day")
     days = span(week.first, week.last)
     return Chart(
         title,
@@ -117,7 +119,7 @@ def prices(result: Result) -> Chart:
     return Chart(title, alt, plot, source_line(result))
 
 
-def lambdas(result: Result) -> Chart:
+def lambdas(result: Result) -> Chart | None:
     """The inferred share of price-sensitive buyers by hour, with its band of costs."""
     finding, values = result.finding, result.solution.lambdas
     lowest = {"hour": hour(finding.dearest_hour), "value": number(min(values), 2)}
@@ -160,7 +162,7 @@ def weights(result: Result) -> Chart:
     return Chart(title, alt, plot, source)
 
 
-def paths(result: Result) -> Chart:
+def paths(result: Result) -> Chart | None:
     """The observed prices against the model's under the best reset-hour."""
     solution, finding = result.solution, result.finding
     best, changes = solution.ranking[0], solution.price_change_ct
@@ -235,10 +237,12 @@ def rises(result: Result) -> Chart | None:
     )
 
 
-def _model_chart(result: Result, title: str, alt: str, unit: str, series: list[Series]) -> Chart:
-    """A chart of the model's output. Its download says how far the regime lets one trust it."""
+def _model_chart(
+    result: Result, title: str, alt: str, unit: str, series: list[Series]
+) -> Chart | None:
+    """A chart of the model's output, if prices moved. Its download says how far to trust it."""
     if result.finding.optimal_hour is None:
-        title = gettext("Prices were the same all day")
+        return None
     source = joined(
         source_line(result), regime_sentence(result.window.regime, result.window.legal_hour)
     )

@@ -19,6 +19,7 @@ from monitor._common.formats import ct, day, hour, joined, listed, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT
 from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values
+from monitor._reports.words.best_hour import baseline_sentence
 from monitor._reports.words.names import stations, watch_title
 from monitor._reports.words.rule import regime_label
 
@@ -67,7 +68,9 @@ class TimeAxis:
             count=count,
         )
         echo = gettext("Under the rule, the model's results largely echo it.")
-        return joined(self.source, window, echo if self.days.rules else None)
+        if ruled := [each for each in self.results if each.window.regime != "free"]:
+            return joined(self.source, window, echo, baseline_sentence(ruled[-1].baseline))
+        return joined(self.source, window)
 
     def by_day(self, values: Iterable[tuple[date, float | None]]) -> Values:
         """One value for each day of the axis. A day without one stays a gap."""
@@ -111,7 +114,7 @@ def hours(axis: TimeAxis) -> Chart | None:
     optimal = axis.by_day((each.window.last, each.finding.optimal_hour) for each in results)
     series = [
         Series(gettext("Confirmed"), announced, "ribbon"),
-        Series(gettext("Best"), optimal, "dots", "accent"),
+        Series(gettext("Day by day"), optimal, "dots", "accent"),
     ]
     is_near_best = np.array([each.finding.loss_ct for each in results]) <= NEAR_BEST_CT
     band = Heat(*axis.columns(is_near_best.astype(float)), gettext("About as good"), "band")
@@ -132,7 +135,10 @@ def savings(axis: TimeAxis) -> Chart | None:
 
     def extent(some: list[Result]) -> str:
         amounts = [each.finding.saving_ct for each in some]
-        return _extent(ct(min(amounts)), ct(max(amounts)))
+        low, high = ct(min(amounts)), ct(max(amounts))
+        if low == high:
+            return gettext("%(amount)s ct/l", amount=low)
+        return gettext("%(low)s to %(high)s ct/l", low=low, high=high)
 
     intervals = [
         (each.window.last, uncertainty.saving_interval_ct)
@@ -184,12 +190,17 @@ def swings(axis: TimeAxis) -> Chart | None:
     if not (axis.results and weeks):
         return None
     sizes = [week.pattern.range_ct for week in weeks]
-    title = gettext(
-        "The measured swing was %(amounts)s, and %(last)s in the week to %(day)s",
-        amounts=_extent(number(min(sizes), 1), number(max(sizes), 1)),
-        last=number(sizes[-1], 1),
-        day=day(weeks[-1].last),
-    )
+    low, high = number(min(sizes), 1), number(max(sizes), 1)
+    title = gettext("The measured swing was %(amount)s ct/l in every week", amount=low)
+    if low != high:
+        title = gettext(
+            "The measured swing lay between %(low)s and %(high)s ct/l, and was %(last)s in the "
+            "week to %(day)s",
+            low=low,
+            high=high,
+            last=number(sizes[-1], 1),
+            day=day(weeks[-1].last),
+        )
     values = axis.by_day(
         (each, size)
         for week, size in zip(weeks, sizes, strict=True)
@@ -228,23 +239,17 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
 def _hours_title(shifts: Sequence[date], *, moved_with_law: bool) -> str:
     if not shifts:
         if moved_with_law:
-            return gettext("The confirmed best hour moved only when the law changed")
-        return gettext("The confirmed best hour did not shift")
+            return gettext("The model's hour moved only when the law changed")
+        return gettext("The model's hour did not shift")
     how_often = gettext("once, on %(day)s", day=day(shifts[0]))
     if len(shifts) > 1:
         how_often = gettext("%(count)s times", count=number(len(shifts)))
     if moved_with_law:
         return gettext(
-            "The confirmed best hour shifted %(how_often)s, and also moved with the law",
+            "The model's hour shifted %(how_often)s, and also moved with the law",
             how_often=how_often,
         )
-    return gettext("The confirmed best hour shifted %(how_often)s", how_often=how_often)
-
-
-def _extent(low: str, high: str) -> str:
-    if low == high:
-        return gettext("%(amount)s ct/l", amount=low)
-    return gettext("%(low)s to %(high)s ct/l", low=low, high=high)
+    return gettext("The model's hour shifted %(how_often)s", how_often=how_often)
 
 
 def _by_regime(results: list[Result], describe: Callable[[list[Result]], str]) -> str:

@@ -63,7 +63,7 @@ def released_digest_values(
     return {
         "law": rule.law_sentence(lead.watch),
         "briefing": briefing,
-        "charts": [draft.attach(chart) for chart in charts],
+        "charts": [draft.attach(chart) for chart in charts if chart],
         "free_history": free and best_hour.free_history_sentence(free),
         "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in stories),
         "event_lines": [
