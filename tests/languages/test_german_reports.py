@@ -75,7 +75,7 @@ def english_in_site(site, names=""):
 @pytest.mark.parametrize(
     ("english", "found"),
     [
-        ("<p>Es fehlt kein Tag: no file</p>", {"no", "file"}),
+        ("<p>Es fehlt kein Tag: no prices</p>", {"no", "prices"}),
         ('<img alt="Chart">', {"chart"}),
         ("<text>2 Mar 2026, 11:00</text>", {"mar", "11:00"}),
         ("0.199 ct/l, 9.8 ct/l, 15.000 Tankstellen, 5%", {"0.199", "9.8", "5%"}),

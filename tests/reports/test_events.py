@@ -42,10 +42,11 @@ def mail_without_charts(monitor):
 def pages(monitor, now):
     """The events page and the feed, without the rest of the site, which is slow to draw."""
     moment = datetime.fromisoformat(now).replace(tzinfo=BERLIN)
-    site = Builder("", simulated=False)
+    site = Builder(simulated=False, history_page="history/e5.html")
     with read_workspace(State(monitor.state), load_config(monitor.config), moment) as workspace:
-        add_event_pages(site, current_stories(workspace.db, workspace.watches)[::-1], None, moment)
-    return {file.path: file.render().decode() for file in site.files}
+        stories = current_stories(workspace.db, workspace.watches)
+    add_event_pages(site, stories[::-1], None, moment.date())
+    return {path: file.render().decode() for path, file in site.files.items()}
 
 
 def feed(monitor, now):
