@@ -121,7 +121,8 @@ def _warn_of_disputes(report: IngestReport) -> None:
     log.warning(
         "The files disagree on %s: other files have other rows for stations and times in %s. All "
         "rows were kept, and of two prices for one moment the later file's counts. To let one "
-        "file decide, ingest it again alone.",
+        "file decide, ingest it again alone. If they are of different stations, tell those apart "
+        "with --column station=HEADING and --replace.",
         name_days({admission.day for admission in disputed}),
         ", ".join(names[:_FILES_NAMED]) + more,
     )

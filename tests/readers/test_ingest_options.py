@@ -82,7 +82,7 @@ def write_noon_log(folder, first_day, zone, minutes, rows_in_file):
         ("2026-06-08", 15, 999),
         ("2026-06-08", 97, 999),
         ("2026-11-09", 30, 999),
-        ("2026-11-09", 60, 1),
+        ("2026-11-09", 60, 4),
     ],
 )
 def test_a_jump_before_the_legal_hour_warns_of_utc(monitor, first_day, minutes, rows_in_file):

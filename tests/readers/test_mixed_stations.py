@@ -15,7 +15,7 @@ from monitor._readers.prices.price_file import PriceFile
 from monitor._readers.tables import text
 
 START = datetime(2026, 2, 2)
-HEADINGS = ("Tanke", "x1", "Filiale", "tags", "brand", "station_street", "geo.lat", "wo", "Nr.")
+HEADINGS = ("Tanke", "x", "Einheit", "tags", "brand", "station_street", "geo.lat", "wo", "Nr.")
 LABELS = (
     lambda number: number,
     lambda number: 50_411 + 1_337 * number,

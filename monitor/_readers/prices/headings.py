@@ -107,11 +107,14 @@ IS_OPEN = ("isopen", "open", "geöffnet", "geoeffnet", "offen", "istoffen", "sta
 IS_CLOSED = ("isclosed", "closed", "geschlossen")
 STATUS = ("status", "stationstatus", "state", "zustand", "öffnungsstatus")
 DISTANCE = ("dist", "distance", "distkm", "distancekm", "entfernung", "km")
-# These say something about a row's time or price, and nothing about its station.
+# These follow a row's price or its clock, so they may take turns as stations do.
+DERIVED = re.compile(
+    r"trend|tendenz|richtung|direction|change|änder|delta|diff|level|niveau|rank|^rang"
+    r"|hour|stunde|minute|^min$|second|sekunde"
+)
+# These seldom name stations.
 REMARK = re.compile(
-    r"note|notiz|comment|kommentar|bemerkung|trend|tendenz|richtung|direction|change|änder"
-    r"|delta|diff|level|niveau|rank|^rang|status|unit|einheit"
-    r"|day|tag(?!s)|zeit|time|zone|hour|stunde|minute|^min$|second|sekunde"
+    r"note|notiz|comment|kommentar|bemerkung|status|unit|einheit|day|tag(?!s)|zeit|time|zone"
 )
 
 

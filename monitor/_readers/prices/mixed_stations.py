@@ -50,9 +50,9 @@ class _Kind(IntEnum):
     PLACE = 0
     NAME = 1
     CODE = 2
-    POSITION = 3
+    DETAIL = 3
     YES_OR_NO = 4
-    REMARK = 5
+    DERIVED = 5
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class _Suspect:
     stations: Ints
     is_certain: bool
     is_plain: bool
-    rank: tuple[bool, bool, float]
+    rank: tuple[bool, bool, float, _Kind]
 
 
 class _Series:
@@ -103,8 +103,8 @@ class _Labelled:
         # For each price, the last one of its series with its label, or else itself.
         self._last = np.empty_like(order)
         self._last[order] = np.where(is_first, order, np.roll(order, 1))
-        rows_back = np.arange(len(labels)) - self._last
-        self._follows, self._comes_back = rows_back > 0, rows_back > 1
+        self._rows_back = np.arange(len(labels)) - self._last
+        self._follows, self._comes_back = self._rows_back > 0, self._rows_back > 1
         self._is_other = starts_of_runs(labels)
         self._step = series.price - series.price[self._last]
 
@@ -121,6 +121,12 @@ class _Labelled:
         is_filled = self._labels != _NO_LABEL
         is_at_once = self._comes_back | (self._is_other & ~self._series.starts_round)
         return self._series.total(is_at_once & is_filled & np.roll(is_filled, 1)) > 0
+
+    def rotates(self) -> Bools:
+        """Whether the labels mostly follow each other in one order, as in rounds of polls."""
+        rows_back, total = self._rows_back, self._series.total
+        is_in_turn = self._comes_back & (rows_back == np.roll(rows_back, 1))
+        return total(is_in_turn) > 0.7 * total(self._follows)
 
     def differs_within_day(self) -> Bools:
         """Whether a day has more than one label."""
@@ -230,12 +236,12 @@ class StationCheck:
         # The more stations there are, the more chance can do.
         chance = np.log(stations)
         clashes = labelled.clashes(fewest=2 + 2 * chance)
-        steadiness = labelled.steadiness(0.6 if kind == _Kind.YES_OR_NO else 0.25)
+        steadiness = labelled.steadiness(0.35 if kind == _Kind.YES_OR_NO else 0.25)
         is_steady = steadiness > np.sqrt(6 + 3 * chance)
 
         is_mixed = is_elsewhere | clashes
-        if kind != _Kind.REMARK and not has_ids:
-            is_mixed |= is_steady
+        if kind != _Kind.DERIVED and not has_ids:
+            is_mixed |= is_steady | (labelled.rotates() & (steadiness > chance / 2))
         # If nothing else tells stations apart, a lesser doubt is enough.
         if kind <= _Kind.CODE and stations == 1:
             is_mixed |= steadiness > 2
@@ -248,7 +254,7 @@ class StationCheck:
         # If only the file's name gives the fuel, the column may as well tell fuels apart.
         may_name = kind <= _Kind.CODE and not has_ids and not self._layout.is_fuel_from_file_name
         is_plain = bool(is_elsewhere.any()) or (is_certain and may_name and labelled.ends_clashes)
-        rank = (not is_elsewhere.any(), kind > _Kind.CODE, labelled.mean_step)
+        rank = (not is_elsewhere.any(), kind > _Kind.CODE, labelled.mean_step, kind)
         mixed = np.unique(np.flatnonzero(is_mixed) // len(FUELS))
         return _Suspect(place, mixed, is_certain, is_plain, rank)
 
@@ -281,11 +287,12 @@ class StationCheck:
 
 
 def _label_of(text: str) -> int:
-    return _NO_LABEL if text.lower() in NO_VALUE else hash(text.lower())
+    label = text.lower()
+    return _NO_LABEL if label in NO_VALUE else hash(label)
 
 
 def _is_time(text: str) -> bool:
-    return is_timestamp(text) or is_date(text) or is_clock(text)
+    return not text.isdigit() and (is_timestamp(text) or is_date(text) or is_clock(text))
 
 
 def _kind_of(table: Table, place: int) -> _Kind:
@@ -293,15 +300,16 @@ def _kind_of(table: Table, place: int) -> _Kind:
     texts = {cell.lower() for cell in cells} - NO_VALUE
     if heading in _OF_A_PLACE:
         return _Kind.PLACE
-    if heading in headings.DISTANCE or headings.PERHAPS_POSITION.search(heading):
-        return _Kind.POSITION
-    if headings.REMARK.search(heading) or headings.OF_A_POLL.search(heading):
-        return _Kind.REMARK
+    if headings.DERIVED.search(heading):
+        return _Kind.DERIVED
+    details = (headings.PERHAPS_POSITION, headings.REMARK, headings.OF_A_POLL)
+    if heading in headings.DISTANCE or any(each.search(heading) for each in details):
+        return _Kind.DETAIL
     if len(texts) > 1 and texts <= YES | NO:
         return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.YES_OR_NO
     if any(number_in(text) is None for text in texts):
         is_filled = mostly([cell or "-" for cell in cells], lambda cell: cell.lower() in texts)
         return _Kind.NAME if is_filled else _Kind.CODE
     if not all(map(_WHOLE_NUMBER.fullmatch, texts)) or all(map(_PRICE_IN_TENTHS.fullmatch, texts)):
-        return _Kind.REMARK
+        return _Kind.DERIVED
     return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.CODE

@@ -82,7 +82,8 @@ class StationColumns:
         """Give each row's index into a list of station ids."""
         if not self.places:
             return np.zeros(len(batch.lines), dtype=np.int32), [self.only_id]
-        return batch.parse(self.all_places, self._id_of)
+        is_plain = len(self.all_places) == 1 and self.series is None
+        return batch.parse(self.all_places, station_id if is_plain else self._id_of)
 
     def _id_of(self, *cells: str) -> str:
         first, *others = (
