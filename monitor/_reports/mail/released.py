@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
+from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, free_history
 from monitor._common.formats import ct, day, hour, joined
 from monitor._common.language import gettext
@@ -90,7 +91,7 @@ def _watch(
         "description": watch_description(history.watch),
         "problem": history.problem,
         "result": result and result_record(result, week, simulated=simulated),
-        "summary": result and _summary(result, _is_news(result, stories)),
+        "summary": result and _summary(result, week, _is_news(result, stories)),
         "regime": result and rule.regime_label(result.window.regime, result.window.legal_hour),
         "last_week": result and _last_week(history.week_before(result)),
         "overview": result and joined(measured, _baseline(result) or _saving(result)),
@@ -98,14 +99,17 @@ def _watch(
     }
 
 
-def _summary(result: Result, is_shift_news: bool) -> dict[str, object]:
+def _summary(result: Result, week: Week | None, is_shift_news: bool) -> dict[str, object]:
     window, announced = result.window, result.announced_hour
     standing = gettext("No hour is confirmed.")
     if announced is not None:
         standing = gettext("The confirmed hour is %(new)s.", new=hour(announced))
+    # These templates put the window's saving and caveat beside the headline, so it must fit them.
+    headline = best_hour.headline(result.alone())
+    if week and window.regime != "free":
+        headline = measured_week.headline(week, result.watch)
     return {
-        # These templates put the window's saving beside the headline, so it names that hour.
-        "headline": best_hour.headline(result.alone()),
+        "headline": headline,
         "saving": _saving(result),
         "certainty": best_hour.certainty_sentence(result),
         "runner_up": best_hour.runner_up_sentence(result),
