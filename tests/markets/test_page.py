@@ -77,7 +77,7 @@ def test_the_page_shows_what_compare_gives_for_now_and_the_baseline(built):
 
     words, lone, dense = words_of(built), expected[0][3], expected[3][3]
     assert f"{dense:.1f} ct/l a day at stations with 6 or more rivals, and by {lone:.1f}" in words
-    assert "2 Feb 2026 to 6 Feb 2026: The daily swing" in words
+    assert "2 to 6 Feb 2026: The daily swing" in words
     assert "On freely set prices, the law's 12:00" in words
     assert "do not show the effect of competition" in words and "echo that rule" in words
 
@@ -138,7 +138,7 @@ def test_a_damaged_row_file_costs_only_this_page(built, monitor):
     path = monitor.state / "rows/2026/2026-04-20.parquet"
     content = path.read_bytes()
     path.write_bytes(content[:200] + bytes(50) + content[250:])
-    assert "is damaged" in monitor("site", *NOW).stderr
+    assert "are damaged" in monitor("site", *NOW).stderr
     assert "backfill --again --from 2026-04-20 --to 2026-04-20" in words_of(monitor)
 
 
@@ -225,10 +225,11 @@ def test_the_real_list_places_every_area_and_no_dot_hides_another(shared):
     group = group_with("", [10.0])
     areas = [replace(group, name=area) for area, size in sizes.items() if size >= 10]
     window = Window(WEEKDAYS[0], WEEKDAYS[-1], 15, 15, "free", None, None, None)
-    dots = swing_map(ground, WindowGroups(window, Comparison(areas, []))).picture.dots
+    drawn = swing_map(ground, WindowGroups(window, Comparison(areas, [])), "").plot
+    dots = drawn.dots
     assert len(dots) == 95
     closest = min(math.dist((a.x, a.y), (b.x, b.y)) for a, b in combinations(dots, 2))
-    assert closest > 1.9 * dots[0].radius
+    assert closest > 1.9 * drawn.radius
 
 
 @pytest.mark.parametrize(

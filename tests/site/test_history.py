@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import defaultdict
+from statistics import mode
 from xml.etree import ElementTree
 
 import market
@@ -63,17 +64,19 @@ def test_the_years_equal_a_count_over_the_history(built):
             str(sum(counted)),
         )
     near_best, total = sum(map(sum, by_year.values())), sum(map(len, by_year.values()))
-    assert f"as the best hour {near_best / total:.0%} of the time" in read(built, "index.html")
+    assert f"as the best hour {near_best / total:.0%} of the time" in read(built, "history/e5.html")
 
 
-def test_the_watchs_page_has_twelve_months_and_links_to_the_whole_history(built):
-    assert "2024" not in downloads(built, "watch/e5.html")[0]
-    assert 'href="../history/e5.html"' in read(built, "watch/e5.html")
-    assert re.search(r"Nov 2024 to 31 Jan 2026", downloads(built, "history/e5.html")[0])
+def test_the_front_page_has_twelve_months_and_the_history_page_all_whole_weeks(built):
+    assert "2024" not in downloads(built, "index.html")[0]
+    assert all("Nov 2024 to 15 Feb 2026" in each for each in downloads(built, "history/e5.html"))
+    for year in (2024, 2025, 2026):
+        assert f'href="../weeks/{year}.html"' in read(built, "history/e5.html")
 
 
-def test_a_years_page_has_charts_and_its_own_events(built):
-    assert len(downloads(built, "weeks/2026.html")) == 3
+def test_a_years_page_has_a_chart_and_its_own_events(built):
+    assert "shifted once" in downloads(built, "weeks/2026.html")[0]
+    assert "did not shift" in downloads(built, "weeks/2025.html")[0]
     assert "shifted from 11:00 to 14:00" in read(built, "weeks/2026.html")
     assert "shifted from" not in read(built, "weeks/2025.html")
 
@@ -93,31 +96,29 @@ def test_every_chart_downloads_with_its_title_source_and_credit(built, page):
         assert "Tankerkönig" in words
 
 
-def test_a_new_day_leaves_the_whole_history_and_past_years_alone(built, monitor):
+def test_the_titles_give_the_range_of_the_saving_and_the_hour_of_the_lowest_lambda(built):
+    rows = [row for row in built.json("history") if row["day"] <= "2026-02-15"]
+    savings = [row["saving_ct"] for row in rows]
+    page = read(built, "history/e5.html")
+    assert f"saving was {min(savings):.3f} to {max(savings):.3f} ct/l" in page
+    assert f"lowest at {mode(row['dearest_hour'] for row in rows):02}:00" in page
+
+
+def test_a_new_day_redraws_neither_the_whole_history_nor_past_years(built, monitor):
+    def inodes():
+        paths = ["weeks/2024.html", "weeks/2025.html"]
+        paths += re.findall(r'charts/[^"]+', read(monitor, "history/e5.html"))
+        return [(monitor.site / path).stat().st_ino for path in paths]
+
     monitor.copy_of(built)
-    kept = ["history/e5.html", "weeks/2024.html", "weeks/2025.html"]
-    before = [(monitor.site / name).stat().st_ino for name in kept]
+    before = inodes()
     ingest(monitor, "2026-02-21", "2026-02-21", market.later)
     monitor("site", "--now", "2026-02-22T08:00")
-    assert [(monitor.site / name).stat().st_ino for name in kept] == before
-    assert "21 Feb 2026" in read(monitor, "weeks/2026.html")
+    assert inodes() == before
+    assert "21 Feb 2026" in read(monitor, "history/e5.html")
 
 
-def test_a_corrected_sunday_or_a_new_period_redraws_the_year(built, monitor):
-    monitor.copy_of(built)
-    ingest(monitor, "2025-06-15", "2025-06-15", market.noon_rule)
-    monitor.configure(
-        ONE_WATCH, PERIOD, '[[period]]\nfrom = 2024-12-01\nto = 2024-12-09\nlabel = "Fog"'
-    )
-    monitor("site", "--now", NOW)
-    assert read(monitor, "weeks/2025.html") != read(built, "weeks/2025.html")
-    assert "Fog" in downloads(monitor, "weeks/2024.html")[0]
-
-
-def test_the_whole_historys_heat_map_counts_periods_and_does_not_call_them_days(built):
-    hours = [row["dearest_hour"] for row in built.json("history") if row["day"] <= "2026-01-31"]
-    title = (
-        f"07:00 was most often the dearest hour, in {hours.count(7) / len(hours):.0%} of periods"
-    )
-    assert title in read(built, "history/e5.html")
-    assert "of days" not in read(built, "history/e5.html")
+def test_a_shift_is_on_the_whole_history_before_its_week_ends(built, monitor):
+    monitor.copy_of(built)("forget", "--from", "2026-01-17", "--yes")
+    monitor("site", "--now", "2026-01-17T08:00")
+    assert "shifted once, on 15 Jan 2026" in read(monitor, "history/e5.html")

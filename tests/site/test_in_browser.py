@@ -38,7 +38,7 @@ STATES = (
     sites.too_few_days,
     sites.nothing_stored,
 )
-PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 720}
+PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
 OFFLINE = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 TARGETS = """() => [...document.querySelectorAll('[href], [src], [srcset]')]
     .map(each => new URL(each.href || each.src || each.srcset, location).href)"""
@@ -54,16 +54,12 @@ CUT_LABELS = """() => {
 }"""
 WORDS = {
     "en": {
-        "stations": "2 stations",
         "interval": "between {low:.3f} and {high:.3f} ct/l",
-        "announced": "{hour:02}:00 since",
-        "links": ["Skip to the content", "Reset-hour monitor", "Now", "Weeks"],
+        "links": ["Skip to the content", "Reset-hour monitor", "Now", "History"],
     },
     "de": {
-        "stations": "2 Tankstellen",
         "interval": "zwischen {low:.3f} und {high:.3f} ct/l",
-        "announced": "{hour:02}:00 als",
-        "links": ["Zum Inhalt springen", "Reset-Hour-Monitor", "Aktuell", "Wochen"],
+        "links": ["Zum Inhalt springen", "Reset-Hour-Monitor", "Aktuell", "Verlauf"],
     },
 }
 
@@ -177,9 +173,9 @@ def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, language
         f"{free['optimal_hour']:02}:00",
         f"{free['saving_ct']:.3f} ",
         f"{near_best[0]:02}:00 to",
-        f"{result['pattern']['range_ct']:.1f} ct/l",
-        f"{result['pattern']['above_cheapest_ct']:.1f} ct/l",
-        WORDS[language]["announced"].format(hour=result["announced_hour"]),
+        f"{result['optimal_hour']:02}:00",
+        f"{min(result['lambda']):.2f}",
+        f"{result['week']['pattern']['range_ct']:.1f} ct/l",
     ]
 
     def text_in(selector):
@@ -210,25 +206,36 @@ def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, language
 
 
 @pytest.mark.parametrize(
-    ("state", "viewport", "last_point"),
+    "state", [sites.crossing_the_rule, sites.three_noisy_weeks, sites.constant_prices]
+)
+def test_the_first_screen_has_the_answers_and_the_start_of_the_chart_in_few_words(
+    page, built, state
+):
+    page.set_viewport_size(DESKTOP)
+    page.goto((built[state].site / "index.html").as_uri())
+    assert page.locator(".points > div").count() == 3
+    chart = page.locator("figure img").first.bounding_box()
+    assert chart["y"] + chart["height"] / 2 <= DESKTOP["height"]
+    text, title = page.inner_text("main"), page.locator("figcaption").first.inner_text()
+    assert len(text.partition(title)[0].split()) <= 130
+    assert len(text.split()) <= 400
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
     [
-        (sites.crossing_the_rule, PHONE, "free-hour"),
-        (sites.crossing_the_rule, DESKTOP, "computed-hour"),
-        (sites.three_noisy_weeks, PHONE, "change"),
-        (sites.three_noisy_weeks, DESKTOP, "swing"),
+        ("index", "overview"),
+        ("history/e5", "weeks"),
+        ("history/e5", "years"),
+        ("watch/e5", "sensitivity"),
     ],
 )
-def test_the_answers_and_their_source_are_on_the_first_screen(
-    page, built, language, state, viewport, last_point
-):
-    if (language, last_point) == ("de", "change"):
-        last_point = "near-best"  # German is longer, so a phone shows two answers, not three.
-    page.set_viewport_size(viewport)
-    page.goto((built[state].site / "index.html").as_uri())
-    assert WORDS[language]["stations"] in page.inner_text(".source")
-    for selector in (".source", f"#{last_point} b"):
-        box = page.locator(selector).bounding_box()
-        assert box["y"] + box["height"] <= viewport["height"]
+def test_on_a_phone_a_tables_best_hour_is_in_view(page, built, language, name, table):
+    page.goto((built[sites.crossing_the_rule].site / f"{name}.html").as_uri())
+    cell = page.locator(f"#{table} tbody td").first
+    assert re.fullmatch(r"\d\d:00", in_english_notation(cell.inner_text(), language))
+    box = cell.bounding_box()
+    assert box["x"] + box["width"] <= PHONE["width"]
 
 
 def test_markup_in_a_watchs_title_stays_text(page, built):
@@ -255,5 +262,5 @@ def test_the_site_works_by_keyboard_under_a_sub_path(page, built, language):
             page.keyboard.press("Enter")
         server.shutdown()
     assert reached == WORDS[language]["links"]
-    assert page.url == base + "weeks/index.html"
+    assert page.url == base + "history/e5.html"
     assert all(url.startswith(base) for url in asked)

@@ -1,14 +1,14 @@
-"""What the site holds, and how it is kept up to date."""
+"""What the pages and the data files hold."""
 
 import csv
 import json
 import re
-import shutil
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
 import sites
-from market import later, noon_rule, write_days
+from market import write_days
 from rig import ONE_WATCH, Monitor, site_files
 
 ATOM = "{http://www.w3.org/2005/Atom}"
@@ -27,40 +27,6 @@ def copied(built, monitor):
 
 def read(monitor, name):
     return (monitor.site / name).read_text(encoding="utf-8")
-
-
-def inodes(monitor):
-    return {name: (monitor.site / name).stat().st_ino for name in site_files(monitor.site)}
-
-
-@pytest.mark.slow
-def test_a_second_build_writes_nothing_but_restores_a_lost_file(copied):
-    assert "Wrote 0 files" in copied("site", "--now", NOW).stdout
-    (copied.site / "weeks/2026-W10.html").unlink()
-    assert "Wrote 1 file." in copied("site", "--now", NOW).stdout
-
-
-@pytest.mark.slow
-def test_a_new_day_leaves_the_older_weeks_alone(copied):
-    before = inodes(copied)
-    copied("ingest", write_days(copied.folder / "new", "2026-04-27", "2026-04-27", noon_rule))
-    copied("site", "--now", NOW)
-    rewritten = {name for name, inode in inodes(copied).items() if before.get(name) != inode}
-    weeks = {name for name in rewritten if "-W" in name}
-    assert weeks == {"weeks/2026-W17.html", "weeks/2026-W18.html"}
-    assert 'rel="next" href="2026-W18.html"' in read(copied, "weeks/2026-W17.html")
-
-
-@pytest.mark.slow
-def test_after_a_correction_and_new_settings_the_site_equals_a_fresh_one(copied):
-    (copied.site / "robots.txt").write_text("mine")
-    copied("ingest", write_days(copied.folder / "new", "2026-02-10", "2026-02-11", later))
-    copied.configure(ONE_WATCH)
-    copied("site", "--now", NOW)
-    updated = site_files(copied.site)
-    shutil.rmtree(copied.site)
-    copied("site", "--now", NOW)
-    assert updated == site_files(copied.site) | {"robots.txt": b"mine"}
 
 
 def test_the_downloads_equal_the_commands_and_explain_themselves(built):
@@ -106,16 +72,66 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
 
 
 @pytest.mark.parametrize(
-    "name", ["index.html", "watch/e5.html", "weeks/2026-W17.html", "weeks/2026.html", "events.html"]
+    "name",
+    ["index", "watch/e5", "history/e5", "weeks/2026-W17", "weeks/2026", "events"],
 )
-def test_a_page_with_a_result_under_the_rule_has_the_caveat_and_the_baseline(built, name):
-    assert read(built, name).count("largely echo that rule") == 1
-    assert re.search("best hour was 11:00|rises only at 11:00 would save", read(built, name))
+def test_a_page_with_a_result_under_the_rule_has_the_caveat_once_and_the_baseline(built, name):
+    page = read(built, f"{name}.html")
+    assert len(re.findall(r"\becho", page)) == 1
+    assert re.search("best hour[^.]* (is|was) 11:00", page)
 
 
-def test_the_front_page_needs_no_term_of_the_method(built):
+def test_the_front_page_needs_no_term_of_the_method_but_lambda(built):
     words = re.sub("<[^>]*>", "", read(built, "index.html"))
-    assert not re.search("window|optimum|announced|regime|watch|resampl|draws|RMS|λ|anew", words)
+    assert not re.search("window|optimum|announced|regime|watch|resampl|draws|RMS|anew", words)
+    assert f"{min(built.json('result')['lambda']):.2f}" in words.partition("λ")[2][:80]
+
+
+def test_a_watchs_page_has_the_papers_four_figures_and_few_others(built):
+    assert read(built, "watch/e5.html").count("<figure") == 6
+
+
+def test_the_baselines_hours_stand_under_its_own_dates(built):
+    before_table = read(built, "watch/e5.html").partition('id="sensitivity"')[0]
+    assert "2 to 20 Feb 2026" in re.findall("<h2.*</h2>", before_table)[-1]
+
+
+def test_no_page_calls_two_stations_nationwide(built):
+    pages = [path for path in built.site.rglob("*.html") if path.name != "method.html"]
+    assert [path.name for path in pages if "nationwide" in path.read_text(encoding="utf-8")] == []
+
+
+def test_the_title_of_the_hours_names_both_steps_of_its_line(built):
+    announced = [row["announced_hour"] for row in built.json("history")]
+    assert sum(before != after for before, after in pairwise(announced)) == 2
+    for name in ("index.html", "history/e5.html"):
+        assert re.search("shifted once, on .*, and also moved with the law", read(built, name))
+
+
+def test_the_table_of_weeks_has_the_numbers_of_its_download(built):
+    table = read(built, "history/e5.html").partition('id="weeks"')[2]
+    shown = {
+        week: re.findall("<td>(.*?)</td>", cells)
+        for week, cells in re.findall(r">(2026-W\d\d)</a>(.*?)</tr>", table, re.DOTALL)
+    }
+    rows = csv.DictReader(read(built, "data/e5.by-week.csv").splitlines())
+    whole = [row for row in rows if row["saving_ct"] and row["range_ct"]]
+    assert len(whole) > 8
+    for row in whole:
+        assert shown[row["week"]][:6] == [
+            f"{int(row['optimal_hour']):02}:00",
+            f"{float(row['saving_ct']):.3f}",
+            f"{float(row['lowest_lambda']):.2f}",
+            f"{int(row['announced_hour']):02}:00",
+            f"{float(row['mean_price']):.3f}",
+            f"{float(row['range_ct']):.1f}",
+        ]
+
+
+def test_every_watch_has_a_history_page_even_without_prices(monitor):
+    monitor("site")
+    assert {path.stem for path in monitor.site.glob("history/*")} == {"e5", "e10", "diesel"}
+    assert '<a href="history/e5.html">History</a>' in read(monitor, "index.html")
 
 
 @pytest.mark.slow
@@ -123,7 +139,7 @@ def test_a_weeks_page_offers_its_citation(copied):
     copied.configure(ONE_WATCH, '[reports]\nsite_url = "https://example.org/reset"')
     copied("site", "--now", NOW)
     citation = read(copied, "weeks/2026-W08.html").partition('id="citation">')[2].split("<")[0]
-    for part in ("week 2026-W08", "2 stations", "2 Feb 2026 to 22 Feb 2026", "Tankerkönig"):
+    for part in ("week 2026-W08", "2 stations", "2 to 22 Feb 2026", "Tankerkönig"):
         assert part in citation
     assert citation.endswith("https://example.org/reset/weeks/2026-W08.html")
 
@@ -141,9 +157,9 @@ def test_another_language_redraws_pages_and_charts_but_leaves_the_data_alone(cop
 
 
 def test_the_front_page_names_the_law_and_does_not_pass_two_stations_off_as_germany(built):
-    assert read(built, "index.html").count("the law allows price rises only at 12:00") == 1
-    assert "come from 2 stations of about 15,000" in read(built, "index.html")
-    assert "come from 2 stations of about 15,000" in built("result").stdout
+    assert read(built, "index.html").count("rises only at 12:00") == 1
+    assert "only 2 of Germany" in read(built, "index.html")
+    assert "only 2 of Germany" in " ".join(built("result").stdout.split())
     assert built.json("result")["mean_stations"] == 2
 
 

@@ -122,7 +122,7 @@ def _gaps_by_cause(health: Health) -> list[tuple[date, date, str]]:
     missing = sorted(set(health.gaps) - set(incomplete))
     causes = {
         gettext("No usable file was obtained."): missing,
-        gettext("The day's prices stop early, so it counts as missing."): incomplete,
+        gettext("Most of the day's prices are lacking, so it counts as missing."): incomplete,
     }
     gaps = [
         (first, last, cause)
