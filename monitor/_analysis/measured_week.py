@@ -3,14 +3,15 @@
 Two windows in a row share most of their days, so a window shows only part of a week's change.
 """
 
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._common.calendar import DAY, WEEK, days_between, is_kind
+from monitor._common.calendar import DAY, HOURS, WEEK, days_between, is_kind
 from monitor._config.watches import Watch
 from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.settings import Regime, Settings, regime_of
@@ -69,11 +70,12 @@ class Week(MeanDay):
 class MeasuredDays:
     """A watch's usable days, from which any week can be measured without the database.
 
-    `hourly` holds each day's price-seconds and station-seconds as two lines of 24.
+    `totals[n]` holds the price-seconds and station-seconds of the first n `days`, by hour.
     """
 
     settings: Settings
-    hourly: Mapping[date, Ints]
+    days: Sequence[date]
+    totals: Ints
     polled: frozenset[date]
 
     def week_ending(self, last: date) -> Week | None:
@@ -109,11 +111,12 @@ class MeasuredDays:
         return next((day for day in self.settings.tax_changes if first <= day <= last), None)
 
     def _mean_day(self, first: date, last: date) -> MeanDay | None:
-        possible = [day for day in days_between(first, last) if is_kind(day, self.settings.days)]
-        used = [day for day in possible if day in self.hourly]
-        if not has_enough_days(len(used), len(possible)):
+        start, end = bisect_left(self.days, first), bisect_right(self.days, last)
+        used = self.days[start:end]
+        possible = sum(is_kind(day, self.settings.days) for day in days_between(first, last))
+        if not has_enough_days(len(used), possible):
             return None
-        price_seconds, seconds = np.sum([self.hourly[day] for day in used], axis=0)
+        price_seconds, seconds = self.totals[end] - self.totals[start]
         if not seconds.all():
             return None
         prices = tuple((price_seconds / seconds / 1000).tolist())
@@ -134,6 +137,11 @@ def load_measured_days(db: Database, watch: Watch) -> MeasuredDays:
     """Read the hourly sums of all days that may enter one of the watch's windows."""
     poll_seconds = sums.usable_days(db, watch.scope.key)
     stored = sums.hourly(db, watch.scope.key, watch.fuel, date.min, date.max)
-    hourly = {day: each for day, each in stored.items() if day in poll_seconds and each.any()}
+    days = [
+        day
+        for day, hourly in stored.items()
+        if day in poll_seconds and is_kind(day, watch.settings.days) and hourly.any()
+    ]
+    totals = np.cumsum([np.zeros((2, HOURS), np.int64), *(stored[day] for day in days)], axis=0)
     polled = frozenset(day for day, seconds in poll_seconds.items() if seconds is not None)
-    return MeasuredDays(watch.settings, hourly, polled)
+    return MeasuredDays(watch.settings, days, totals, polled)

@@ -63,7 +63,8 @@ class Baseline:
 class Result:
     """A window that has a finding, with the announced hour and the baseline at that time.
 
-    `change` is the step that set the announced hour. `paper_gap_ct` is the installation's.
+    `change` is the step that set the announced hour. Free prices need no `baseline` beside them.
+    `paper_gap_ct` is the installation's.
     """
 
     watch: Watch
@@ -71,7 +72,7 @@ class Result:
     finding: Finding
     announcement: Announcement
     change: Step | None
-    free_baseline: Baseline | None
+    baseline: Baseline | None
     paper_gap_ct: float | None
 
     @cached_property
@@ -96,11 +97,6 @@ class Result:
     def announced_hour(self) -> int | None:
         """The hour that stands after this window."""
         return self.announcement.hour
-
-    @property
-    def baseline(self) -> Baseline | None:
-        """The baseline to show beside this result. Free prices need none."""
-        return None if self.window.regime == "free" else self.free_baseline
 
     @property
     def free_savings_ct(self) -> tuple[float, ...] | None:
@@ -216,8 +212,9 @@ class History:
             return None
         announcement, change = step.decision.announcement, self.change_on(step.window.last)
         window, finding = step.window, step.window.finding
+        baseline = None if window.regime == "free" else self.baseline
         return Result(
-            self.watch, window, finding, announcement, change, self.baseline, self.paper_gap_ct
+            self.watch, window, finding, announcement, change, baseline, self.paper_gap_ct
         )
 
 
@@ -278,7 +275,7 @@ def chosen_result(
         raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
     step = history.step_on(last)
     announcement = step.decision.announcement if step else Announcement()
-    baseline = history.baseline if cost is None else find_baseline(db, watch)
+    baseline = None if window.regime == "free" else find_baseline(db, watch)
     change, gap_ct = history.change_on(last), history.paper_gap_ct
     return Result(watch, window, window.finding, announcement, change, baseline, gap_ct)
 
