@@ -41,8 +41,9 @@ def assert_ends_like(monitor, clean):
     monitor("run", "--now", AFTER)
     assert monitor.query("PRAGMA integrity_check") == [("ok",)]
     assert monitor.results() == clean.results()
-    assert site_files(monitor.site) == site_files(clean.site)
-    assert sorted(mail["X-Reset-Monitor"] for mail in monitor.mails()) == ["alert", "digest"]
+    for_readers = "SELECT kind FROM messages WHERE audience = 'readers' AND finished_at NOTNULL"
+    assert sorted(monitor.query(for_readers)) == [("alert",), ("digest",)]
+    assert len(monitor.mails()) == len(monitor.query("SELECT id FROM messages"))
 
 
 def test_kills_at_random_moments_of_a_catch_up(monitor, story):
@@ -72,6 +73,8 @@ def test_kills_at_random_moments_of_a_catch_up(monitor, story):
     )
     assert codes.count(-signal.SIGKILL) >= 6
     assert_ends_like(monitor, clean)
+    assert site_files(monitor.site) == site_files(clean.site)
+    assert len(monitor.mails()) == 2
 
 
 def test_a_disk_that_takes_no_more(monitor, story):
@@ -91,3 +94,9 @@ def test_a_disk_that_takes_no_more(monitor, story):
         assert done.stderr.count("Error: The database failed") <= 1
         assert_site_is_whole(monitor)
     assert_ends_like(monitor, clean)
+    # A notice of stale prices may fit where a day does not. The site then lists it too.
+    found, expected = site_files(monitor.site), site_files(clean.site)
+    assert found.keys() == expected.keys()
+    assert all(
+        b"Prices are stale" in found[name] for name in found if found[name] != expected[name]
+    )

@@ -48,6 +48,15 @@ def test_the_row_files_of_format_2_serve_a_new_watch(monitor):
     assert_holds(result["prices"], recorded["result"]["prices"])
 
 
+def test_the_first_writer_keeps_and_measures_the_row_files_of_format_2(monitor):
+    restore(monitor, "format_2")
+    files = {path: path.read_bytes() for path in monitor.state.glob("rows/*/*")}
+    said = monitor("ingest", write_days(monitor.archive, "2026-02-20", "2026-02-20", later))
+    assert (said.stdout, said.stderr) == ("Stored no new day; 1 more unchanged.\n", "")
+    assert {path: path.read_bytes() for path in monitor.state.glob("rows/*/*")} == files
+    assert monitor.query("SELECT DISTINCT json_array_length(ends) FROM days") == [(3,)]
+
+
 def test_a_later_migration_runs_on_disk_only_for_a_writer(monitor, stored, monkeypatch):
     monkeypatch.setitem(MIGRATIONS, "next", "CREATE TABLE added (id INTEGER) STRICT;")
     added = "SELECT name FROM sqlite_schema WHERE name = 'added'"

@@ -17,6 +17,7 @@ SETTINGS = (SOURCE, ONE_WATCH, NO_SITE + 'templates = "."', "[analysis]\nwindow_
 DIESEL = '[[watch]]\nname = "diesel"'
 MOVING = switching(paper, "2026-02-02", later)
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-21T08:00"
+SHIFT_DAY = "2026-02-11"  # The default settings have not seen the shift by then.
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +37,8 @@ def running(monitor, before_the_shift, monkeypatch):
     return monitor.copy_of(before_the_shift)
 
 
-def shift_arrives(monitor):
-    return write_days(monitor.archive, "2026-01-30", "2026-02-20", MOVING)
+def shift_arrives(monitor, last="2026-02-20"):
+    return write_days(monitor.archive, "2026-01-30", last, MOVING)
 
 
 def without_config(monitor, *arguments):
@@ -50,19 +51,19 @@ def alerted_shifts(monitor):
 
 def test_a_shift_that_is_ingested_without_the_configuration_is_mailed(running):
     settings = running.query("SELECT value FROM notes WHERE key = 'result_settings'")
-    said = without_config(running, "ingest", shift_arrives(running))
+    said = without_config(running, "ingest", shift_arrives(running, SHIFT_DAY))
     assert (said.exit_code, "the stored watches and settings apply" in said.stderr) == (0, True)
     assert running.query("SELECT value FROM notes WHERE key = 'result_settings'") == settings
-    running("run", "--now", AFTER)
+    running("run", "--now", "2026-02-12T08:00")
     assert alerted_shifts(running) == [("e5", "shift", 14)]
 
 
 @pytest.mark.parametrize("other", ["", "[analysis]\nmax_price = 1.83", DIESEL])
 def test_a_shift_that_is_ingested_under_other_settings_is_mailed(running, other):
     running.configure(other)
-    running("ingest", shift_arrives(running))
+    running("ingest", shift_arrives(running, SHIFT_DAY))
     running.configure(*SETTINGS)
-    running("run", "--now", AFTER)
+    running("run", "--now", "2026-02-12T08:00")
     assert alerted_shifts(running) == [("e5", "shift", 14)]
 
 
