@@ -87,6 +87,15 @@ def test_unseen_damage_is_unhealthy_once_it_costs_a_day_and_is_then_mended(stock
     assert stocked.json("profile", "2026-02-21")["status"] == "usable"
 
 
+@pytest.mark.slow
+def test_damage_that_only_the_site_meets_fails_no_cycle(stocked, clean):
+    rot(row_file(stocked, OLD_DAY))
+    stocked.configure(SOURCE, ONE_WATCH)
+    assert f"The rows of {OLD_DAY} are damaged" in stocked("run", "--now", NOW).stderr
+    stocked("run", "--now", NOW)
+    assert_healed(stocked, clean)
+
+
 def test_a_day_that_the_source_lacks_keeps_its_prices_and_its_file(stocked, clean):
     DAMAGES["truncated"](row_file(stocked, OLD_DAY))
     damaged = row_file(stocked, OLD_DAY).read_bytes()
