@@ -1,7 +1,6 @@
 """Comparing groups of stations: their hourly sums by day, and their results in a window."""
 
 import json
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -30,7 +29,7 @@ from monitor._profiles.stations import Listing
 from monitor._profiles.sums import DayGroups, GroupSums, add_up, sweep_stations
 from monitor._store import days, sums
 from monitor._store.database import Database
-from monitor._store.row_files import DamagedRowsError, RowFiles
+from monitor._store.row_files import RowFiles
 
 # Raise this when a release forms groups differently, so that the stored sums are made again.
 _GROUP_SUMS_VERSION = 1
@@ -181,9 +180,6 @@ def _grouped(sums: DayGroups, grouping: Grouping, brands: Sequence[str]) -> Grou
     return add_up(sums.brand.seconds, names)
 
 
-log = logging.getLogger(__name__)
-
-
 @dataclass(frozen=True)
 class SplitWindow:
     """A window with its comparisons. It has none without a result, or with `lacking_rows`.
@@ -239,11 +235,7 @@ def _split(
 ) -> SplitWindow:
     if window.finding is None:
         return SplitWindow(window)
-    try:
-        sums = summing.sums(window, progress)
-    except DamagedRowsError as error:
-        log.warning("The page on local markets lacks a day: %s", error)
-        return SplitWindow(window, lacking_rows=[error.day])
+    sums = summing.sums(window, progress)
     # Even part of a window is stored: where rows are soon dropped, it fills up day by day.
     summing.store(sums)
     if lacking := summing.lacking_rows(window):
