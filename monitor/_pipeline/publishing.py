@@ -23,9 +23,8 @@ def publish_site(workspace: Workspace) -> int:
     # This also stores the sums by group of stations for the days that lack them.
     markets = local_markets(db, workspace.state.row_files, watches[0], progress)
     with in_language(config.reports.language):
-        return folder.write(
-            key, site_files(db, config, watches, markets, today, progress), progress
-        )
+        files = site_files(db, config, watches, markets, today, progress)
+        return folder.write(key, files, progress)
 
 
 def open_site_folder(workspace: Workspace) -> SiteFolder:

@@ -1,4 +1,4 @@
-"""Drawing: what users' own labels do to a chart."""
+"""Drawing: awkward labels and empty series."""
 
 import warnings
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from monitor._reports.charts import drawing
 from monitor._reports.charts.axes import label_rows
-from monitor._reports.charts.spec import Days, Mark, Plot, Series
+from monitor._reports.charts.spec import Bar, Bars, Days, Mark, Plot, Series
 
 FIRST, LAST = date(2026, 1, 1), date(2026, 12, 31)
 MARKS = st.builds(
@@ -42,3 +42,10 @@ def test_periods_that_overlap_get_rows_of_their_own(marks):
             assert earlier.last < later.first
             # At nine points, a letter is at least five days of this axis wide.
             assert start + 5 * len(earlier.label) < next_start
+
+
+def test_a_window_without_any_group_keeps_its_place_in_the_legend():
+    bars = Bars(
+        "ct/l", ["lone"], {"latest": [Bar([(0, 0)], "0.0")], "baseline": [None]}, "from zero"
+    )
+    assert b">baseline<" in drawing.svg(bars, simulated=False, wide=False)

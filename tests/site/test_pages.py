@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from datetime import date
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -126,6 +127,18 @@ def test_the_table_of_weeks_has_the_numbers_of_its_download(built):
             f"{float(row['mean_price']):.3f}",
             f"{float(row['range_ct']):.1f}",
         ]
+
+
+def test_while_a_shift_is_pending_the_table_leads_with_the_headlines_hour(built):
+    rows = built.json("history")
+    pending = [row for row in rows if row["optimal_hour"] != row["announced_hour"]]
+    sunday = next(row for row in pending if date.fromisoformat(row["day"]).isoweekday() == 7)
+    assert sunday["regime"] == "free"
+    page = read(built, f"weeks/{date.fromisoformat(sunday['day']):%G-W%V}.html")
+    best, _, computed = re.findall("<td>(.+?)</td>", page.partition("<tbody>")[2])[:3]
+    assert best == f"{sunday['announced_hour']:02}:00"
+    assert computed == f"{sunday['optimal_hour']:02}:00"
+    assert best in re.search("<h1>.*</h1>", page)[0]
 
 
 def test_every_watch_has_a_history_page_even_without_prices(monitor):

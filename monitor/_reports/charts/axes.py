@@ -39,7 +39,7 @@ _DATES_PER_INCH = 1.3
 def draw_hour_axis(axes: Axes) -> None:
     """Label the x axis with the hours of the day."""
     axes.set_xlim(0, HOURS)
-    _x_ticks(axes, {at: hour(at) for at in range(0, HOURS + 1, 6)})
+    _x_ticks(axes, {at: hour(at) for at in range(0, HOURS, 6)})
 
 
 def label_rows(days: Days, inches: float) -> list[list[tuple[Mark, float]]]:
@@ -71,8 +71,8 @@ def draw_day_axis(axes: Axes, days: Days, inches: float, *, shade_rules: bool) -
     ticks, pattern = _round_dates(
         date.fromordinal(ceil(left)), date.fromordinal(int(right)), inches
     )
-    # A date that was moved in from the end would run into its neighbour.
-    ticks = [tick for tick in ticks if not _is_at_end(axes, tick.toordinal())]
+    # A label at the very end would run out of the picture.
+    ticks = [tick for tick in ticks if tick.toordinal() <= right - 0.03 * (right - left)]
     _x_ticks(axes, {tick.toordinal(): dated(tick, pattern) for tick in ticks})
     along_x = axes.get_xaxis_transform()
     for row, labelled in enumerate(label_rows(days, inches)):
@@ -133,14 +133,7 @@ def _x_ticks(axes: Axes, labels: dict[int, str]) -> None:
     axes.add_collection(axis, autolim=False)
     below = moved(axes, along_x, 0, -16)
     for place, label in labels.items():
-        side = "right" if _is_at_end(axes, place) else "center"
-        axes.text(place, 0, label, ha=side, color=LIGHT["muted"], transform=below)
-
-
-def _is_at_end(axes: Axes, place: float) -> bool:
-    """Whether a label centred there would run out of the picture."""
-    left, right = axes.get_xlim()
-    return place > right - 0.03 * (right - left)
+        axes.text(place, 0, label, ha="center", color=LIGHT["muted"], transform=below)
 
 
 def _limits(days: Days) -> tuple[float, float]:

@@ -25,7 +25,7 @@ def week(week: Week, watch: Watch) -> Chart:
         series.append(
             Series(_week_to(before), _above_cheapest_ct(before.prices), "dashed", "muted")
         )
-    if week.pattern.half_gone_hour is None:
+    if all(each.pattern.half_gone_hour is None for each in (week, before) if each):
         title = gettext("Prices were the same all day")
     days = span(week.first, week.last)
     return Chart(

@@ -267,9 +267,7 @@ def _draw_bars(figure: Figure, bars: Bars, below: float) -> None:
         middle = row * steps_a_row + (len(bars.series) - 1) / 2
         axes.text(-0.03, middle, name, size=9, ha="right", va="center", transform=along_y)
     handles, longest, beside = [], 0.0, moved(axes, axes.transData, 3, 0)
-    for step, (colour, series) in enumerate(
-        zip(("main", "accent"), bars.series.values(), strict=False)
-    ):
+    for step, series in enumerate(bars.series.values()):
         boxes = []
         for row, bar in enumerate(series):
             if bar is None:
@@ -280,7 +278,7 @@ def _draw_bars(figure: Figure, bars: Bars, below: float) -> None:
             axes.text(end, y, bar.note, size=8, va="center", transform=beside)
             if bar.dot is not None:
                 axes.plot(bar.dot, y, "o", color=LIGHT["paper"], markersize=3)
-        handles.append(_draw_boxes(axes, boxes, LIGHT[colour]))
+        handles.append(_draw_boxes(axes, boxes, LIGHT["accent" if step else "main"]))
     axes.set(xlim=(0, longest or 1), ylim=(steps - 0.5, -0.5))
     if bars.x_axis == "hours":
         draw_hour_axis(axes)

@@ -26,7 +26,7 @@ from monitor._reports.words.names import watch_title
 class Row:
     """A watch's last window of one ISO week, and the measured week, as tables show them.
 
-    The baseline stands only beside a window under a rule. Without a result, `warnings` says why.
+    `best_hour` is the one that the first screen leads with. Without a result, `warnings` says why.
     """
 
     title: str
@@ -42,9 +42,9 @@ class Row:
     saving_ct: float | None
     lowest_lambda: float | None
     shift: str | None
-    baseline_hour: int | None
-    baseline_saving_ct: float | None
-    baseline_source: str | None
+    best_hour: int | None
+    best_saving_ct: float | None
+    is_from_paper: bool
     warnings: tuple[str, ...]
 
     @property
@@ -61,6 +61,7 @@ def weekly_rows(history: History) -> list[Row]:
 def _row(history: History, step: Step, week: Week | None) -> Row:
     window, result = step.window, history.result_of(step)
     finding, baseline = window.finding, result.baseline if result else None
+    best, savings = (result.best_hour, result.free_savings_ct) if result else (None, None)
     warnings = (window.cause.sentence,) if window.cause else ()
     return Row(
         title=watch_title(history.watch),
@@ -76,9 +77,9 @@ def _row(history: History, step: Step, week: Week | None) -> Row:
         saving_ct=finding.saving_ct if finding else None,
         lowest_lambda=min(finding.lambdas) if finding else None,
         shift=shift_state(result, is_shift_news=result.has_just_shifted) if result else None,
-        baseline_hour=baseline.solution.optimal_hour if baseline else None,
-        baseline_saving_ct=baseline.solution.saving_ct if baseline else None,
-        baseline_source=baseline.source if baseline else None,
+        best_hour=best,
+        best_saving_ct=savings[best] if savings and best is not None else None,
+        is_from_paper=baseline is not None and baseline.source == "paper",
         warnings=cautions.warnings(result) if result else warnings,
     )
 
