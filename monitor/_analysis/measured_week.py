@@ -46,22 +46,22 @@ class MeanDay:
 class Week(MeanDay):
     """The average day of seven, with the days that it may be compared with.
 
-    `previous` is the week before, and `earlier` the three weeks before. Each is None if it has too
-    few days, or if a change of the rule or of the tax would spoil the comparison.
+    `previous` is the week before, and `earlier_range_ct` the swing of the three weeks before. Each
+    is None for too few days, or if a change of the rule or of the tax would spoil the comparison.
     """
 
     regime: Regime
     legal_hour: int | None
     tax_change: date | None
     previous: MeanDay | None
-    earlier: MeanDay | None
+    earlier_range_ct: float | None
 
     @property
     def is_notable(self) -> bool:
         """Whether the swing differs markedly from that of the three weeks before."""
-        if self.earlier is None:
+        usual = self.earlier_range_ct
+        if usual is None:
             return False
-        usual = self.earlier.pattern.range_ct
         difference = abs(self.pattern.range_ct - usual) + _ROUNDING_CT
         return difference >= max(NOTABLE_SHARE * usual, NOTABLE_CT)
 
@@ -82,30 +82,41 @@ class MeasuredDays:
         """The week of the seven days up to `last`, or None if too few of them are usable."""
         first = last - WEEK + DAY
         measured = self._mean_day(first, last)
-        if measured is None:
+        if measured is None or not self._has_enough_days(first, last):
             return None
         regime, legal_hour = regime_of(first, last, self.settings.rules)
         tax_change = self._tax_change(first, last)
-        previous = earlier = None
-        if tax_change is None:
-            earlier = self._days_before(measured, 3)
-            # One odd day hardly moves three weeks' swing, but it does move one week's price.
-            if self._tax_change(first - WEEK, first - DAY) is None:
-                previous = self._days_before(measured, 1)
+        previous = earlier_range_ct = None
+        if tax_change is None and (earlier := self._weeks_before(measured, 3)):
+            # Week by week, as peaks at different hours would flatten one average day.
+            swings = sum(each.days_used * each.pattern.range_ct for each in earlier)
+            earlier_range_ct = swings / sum(each.days_used for each in earlier)
+        # One odd day hardly moves three weeks' swing, but it does move one week's price.
+        if self._tax_change(first - WEEK, last) is None:
+            previous = next(iter(self._weeks_before(measured, 1)), None)
         return Week(
             **vars(measured),
             regime=regime,
             legal_hour=legal_hour,
             tax_change=tax_change,
             previous=previous,
-            earlier=earlier,
+            earlier_range_ct=earlier_range_ct,
         )
 
-    def _days_before(self, week: MeanDay, weeks: int) -> MeanDay | None:
-        """The weeks before one, if the same rule or none held throughout them and it."""
-        first = week.first - weeks * WEEK
+    def _weeks_before(self, week: MeanDay, count: int) -> list[MeanDay]:
+        """The weeks before one, if they have enough days and were priced under the same law."""
+        first = week.first - count * WEEK
         regime, _ = regime_of(first, week.last, self.settings.rules)
-        return None if regime == "mixed" else self._mean_day(first, week.first - DAY)
+        if regime == "mixed" or not self._has_enough_days(first, week.first - DAY):
+            return []
+        offsets = [back * WEEK for back in range(1, count + 1)]
+        weeks = [self._mean_day(week.first - offset, week.last - offset) for offset in offsets]
+        return [each for each in weeks if each]
+
+    def _has_enough_days(self, first: date, last: date) -> bool:
+        used = bisect_right(self.days, last) - bisect_left(self.days, first)
+        possible = sum(is_kind(day, self.settings.days) for day in days_between(first, last))
+        return has_enough_days(used, possible)
 
     def _tax_change(self, first: date, last: date) -> date | None:
         return next((day for day in self.settings.tax_changes if first <= day <= last), None)
@@ -113,9 +124,6 @@ class MeasuredDays:
     def _mean_day(self, first: date, last: date) -> MeanDay | None:
         start, end = bisect_left(self.days, first), bisect_right(self.days, last)
         used = self.days[start:end]
-        possible = sum(is_kind(day, self.settings.days) for day in days_between(first, last))
-        if not has_enough_days(len(used), possible):
-            return None
         price_seconds, seconds = self.totals[end] - self.totals[start]
         if not seconds.all():
             return None

@@ -43,7 +43,7 @@ def solve_table(
     say(
         _optimum(solution),
         "This holds for freely set prices. On prices set under a rule, as in Germany since "
-        "1 April 2026, the result largely echoes that rule.",
+        "1 April 2026, the rule distorts the result.",
         f"Prices: from the column {given.price_column}, in {given.unit} per litre.",
         f"Weights: {weights_name}.",
     )

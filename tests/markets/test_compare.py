@@ -150,7 +150,7 @@ def test_the_table_has_the_figures_and_says_what_they_are_not(stored):
 def test_results_under_the_rule_carry_their_caveat_in_every_form(towns):
     towns("ingest", write_prices(towns.folder / "april", "2026-04-12", "2026-04-17"))
     for form in ([], ["--json"], ["--csv"]):
-        assert "echo that rule" in towns("compare", "--by", "rivals", *form).stdout
+        assert "distorts the" in towns("compare", "--by", "rivals", *form).stdout
 
 
 def test_rows_that_are_not_kept_are_named_with_a_backfill_that_works(towns):

@@ -79,7 +79,7 @@ def test_the_page_shows_what_compare_gives_for_now_and_the_baseline(built):
     assert f"{dense:.1f} ct/l a day at stations with 6 or more rivals, and by {lone:.1f}" in words
     assert "2 to 6 Feb 2026: The daily swing" in words
     assert "On freely set prices, the law's 12:00" in words
-    assert "do not show the effect of competition" in words and "echo that rule" in words
+    assert "do not show the effect of competition" in words and "distorts the" in words
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ SOURCE = FROM_FOLDER.format(start="2026-01-05")
 REPORTS = NO_SITE + 'templates = "."\n'
 MOVING = switching(paper, "2026-02-02", later)
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-27T08:00"
-SHIFTED = "Super E5: the best hour shifted from 11:00 to 14:00"
+SHIFTED = "Super E5: the best hour for the rise shifted from 11:00 to 14:00"
 WITHDRAWN = "Super E5: 14:00 is withdrawn, and 11:00 takes its place"
 
 
@@ -92,7 +92,8 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
     (alert,) = moving.mails("alert")
     assert len({event["day"] for event in moving.json("events")}) > 1
     assert alert["Subject"] == (
-        "Diesel: the best hour shifted from 11:00 to 14:00 (also E5 <every day>; Super E10)"
+        "Diesel: the best hour for the rise shifted from 11:00 to 14:00 "
+        "(also E5 <every day>; Super E10)"
     )
     assert text_of(alert).count("shifted from") == 1
     assert "Super E10: from 11:00 to 14:00" in text_of(alert)
@@ -126,7 +127,8 @@ def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
     (alert,) = moving.mails("alert")
     first, second = moving.json("events")
     assert alert["Subject"] == (
-        f"Super E5: the best hour shifted from 14:00 to {second['to_hour']}:00 (and 1 more change)"
+        f"Super E5: the best hour for the rise shifted from 14:00 to {second['to_hour']}:00 "
+        "(and 1 more change)"
     )
     assert first["title"] in text_of(alert)
     loss = second["loss_ct"]
@@ -360,5 +362,5 @@ def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
     moving("run", "--now", AFTER)
     assert moving.mails("alert")[0]["Subject"] == (
         "Super E5: the model's computed hour shifted from 11:00 to 14:00, "
-        "largely an echo of the 12:00 rule"
+        "distorted by the 12:00 rule"
     )

@@ -18,7 +18,8 @@ CROSSING = switching(paper, "2026-04-01", noon_rule)
 def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stations(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert text.startswith("In the model, the best hour for the daily price rise in Germany is")
+    assert text.startswith("On prices from before the rule, the model's best hour")
+    assert "for the daily rise in Germany is" in text
     assert "Measured at only 2 of Germany's roughly 15,000 stations." in text
     diesel = monitor("result", "--watch", "diesel").stdout
     assert diesel.startswith("Diesel at 2 stations jumped 16.9 ct/l at 12:00 on average.")
@@ -35,11 +36,13 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     result = monitor.json("result")
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations is 11:00; the law's 12:00 is about as good." in text
-    assert "Before the 12:00 rule, 2 to 20 Feb 2026: 11:00. It would save 0.198 ct/l." in text
-    assert f"{result['optimal_hour']}:00, no shift. Saving {result['saving_ct']:.3f} ct/l" in text
+    assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers would save 0.198 ct/l" in text
+    assert (
+        f"{result['optimal_hour']}:00, no new shift. Saving {result['saving_ct']:.3f} ct/l" in text
+    )
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.
-    assert [text.count(caveat) for caveat in ("allows rises", "echo", "doubtful")] == [1, 1, 1]
+    assert [text.count(caveat) for caveat in ("allows rises", "distort", "doubtful")] == [1, 1, 1]
     assert len(text.split()) <= 135  # With the nine words on the few stations.
 
 
@@ -54,13 +57,13 @@ def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
     result = monitor.json("result", "--to", pending)
     (saving,) = (entry["saving_ct"] for entry in result["ranking"] if entry["hour"] == 11)
     text = monitor("result", "--to", pending, "--tables").stdout
-    assert f"Confirmed best hour: 11:00. It would save {saving:.3f} ct/l." in text
+    assert f"Confirmed best hour: 11:00. Drivers would save {saving:.3f} ct/l" in text
     assert f"{result['optimal_hour']}:00, shift pending." in text
     assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text
     text = monitor("result", "--to", shift["day"]).stdout
     assert "14:00, new shift." in text
     assert "shifted from 11:00 to 14:00" in text
-    assert "14:00, no shift." in monitor("result").stdout
+    assert "14:00, no new shift." in monitor("result").stdout
 
 
 def test_a_window_of_the_users_own_choosing_leads_with_its_own_hour(monitor):

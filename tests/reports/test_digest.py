@@ -126,7 +126,7 @@ def test_a_quiet_weeks_digest_of_three_watches_has_at_most_250_words(
             assert f"{result['week']['mean_price']:.3f}" in text
             assert f"{result['saving_ct']:.3f}" in text
             assert f"{min(result['lambda']):.2f}" in text
-        assert (text.count("echo"), text.count("the law allows")) == (caveats, 1)
+        assert (text.count("distort"), text.count("the law allows")) == (caveats, 1)
         assert "11:00" in text.partition("the law allows")[2]
         assert "Tankerkönig" in text
         assert not JARGON.search(text)

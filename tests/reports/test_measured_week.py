@@ -110,6 +110,13 @@ def test_a_week_is_notable_from_a_fifth_and_three_cents(monitor, before_ct, now_
     assert f"swing {now_ct}.0 ct/l ({now_ct - before_ct:+}.0)" in body
 
 
+def test_a_peak_that_moved_is_no_swing_that_grew(monitor):
+    profile = switching(lambda day: np.roll(paper(day), -7), "2026-01-12", paper)
+    stored(monitor, "2026-01-04", "2026-02-01", profile)
+    assert not monitor.json("result")["week"]["is_notable"]
+    assert "The same as in the three weeks before." in digest(monitor, "2026-02-02")[1]
+
+
 def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
     weekends = '[[watch]]\nname = "e10"\ndays = "weekends"\nweights = "equal"\n'
     profile = switching(jump(20), "2026-11-28", jump(30))
@@ -142,7 +149,7 @@ def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
     assert "lowest at" not in body
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
-    assert "No best hour, no shift. Prices were the same all day." in monitor("result").stdout
+    assert "No best hour, no new shift. Prices were the same all day." in monitor("result").stdout
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
     assert digest(monitor, "2026-01-26")[0].endswith("no shift in the model's hour")
 

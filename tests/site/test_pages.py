@@ -69,7 +69,7 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
         assert entry.findtext(f"{ATOM}title").startswith(event["title"])
         terms = [category.get("term") for category in entry.findall(f"{ATOM}category")]
         assert terms == [event["kind"], event["regime"]]
-        assert ("largely echo" in entry.findtext(f"{ATOM}summary")) == (event["regime"] == "rule")
+        assert ("distorts the" in entry.findtext(f"{ATOM}summary")) == (event["regime"] == "rule")
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
 )
 def test_a_page_with_a_result_under_the_rule_has_the_caveat_once_and_the_baseline(built, name):
     page = read(built, f"{name}.html")
-    assert len(re.findall(r"\becho", page)) == 1
+    assert len(re.findall(r"\bdistort", page)) == 1
     assert re.search("best hour[^.]* (is|was) 11:00", page)
 
 

@@ -73,8 +73,8 @@ def good_hours(
 
     bars = _bars(gettext("Hours about as good as the best (dot)"), grouping, windows, bar, "hours")
     if windows[0].window.regime != "free":
-        echo = gettext("Hours computed under a price rule largely echo that rule.")
-        bars = replace(bars, caveat=f"{echo} {bars.caveat}")
+        limit = gettext("A price rule distorts the computed hours.")
+        bars = replace(bars, caveat=f"{limit} {bars.caveat}")
     judged = next((each for each in windows if each.window.regime == "free"), windows[0])
     return Chart(
         local_markets.hours_finding(judged.window, judged.comparison, legal_hour),

@@ -67,9 +67,9 @@ class TimeAxis:
             count,
             count=count,
         )
-        echo = gettext("Under the rule, the model's results largely echo it.")
+        limit = gettext("The price rule distorts the model's results.")
         if ruled := [each for each in self.results if each.window.regime != "free"]:
-            return joined(self.source, window, echo, baseline_sentence(ruled[-1].baseline))
+            return joined(self.source, window, limit, baseline_sentence(ruled[-1].baseline))
         return joined(self.source, window)
 
     def by_day(self, values: Iterable[tuple[date, float | None]]) -> Values:

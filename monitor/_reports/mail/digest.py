@@ -97,7 +97,7 @@ def _week_figure(histories: Sequence[History], *, simulated: bool) -> str:
 def _week_in_brief(name: str, week: Week) -> str:
     """A week's swing. Only a notable one grows or shrinks."""
     values = {"watch": name, "swing": measured_week.swing(week), "hour": hour(week.legal_hour)}
-    usual = week.earlier.pattern.range_ct if week.earlier and week.is_notable else None
+    usual = week.earlier_range_ct if week.is_notable else None
     if measured_week.has_jump(week):
         if usual is None:
             return gettext("%(watch)s: jump of %(swing)s ct/l at %(hour)s", **values)
@@ -124,7 +124,9 @@ def _shift_news(histories: Sequence[History], stories: Sequence[Story]) -> str:
         if shifts[-1].regime != "free":
             return gettext("the model's computed hour shifted")
         old, new = hour(shifts[-1].from_hour), hour(shifts[-1].to_hour)
-        return gettext("the best hour shifted from %(old)s to %(new)s", old=old, new=new)
+        return gettext(
+            "the best hour for the rise shifted from %(old)s to %(new)s", old=old, new=new
+        )
     newest = {story.event.kind: story.watch_title for story in stories}
     if "retracted" in newest:
         return gettext("the hour was corrected for %(watch)s", watch=newest["retracted"])
@@ -206,6 +208,8 @@ def _news(
         # The table shows smaller moves too, and must not seem to contradict this.
         has_moved = any(_earlier_optimum(history) is not None for history in histories)
         why = best_hour.lasting_sentence() if has_moved else None
+        if any(story.event.kind == "rule" for story in stories):
+            why = gettext("A new hour under a new law does not count as one.")
         news.append(joined(gettext("No shift in the model's hour."), why))
     return news
 
@@ -221,7 +225,7 @@ def _notes(histories: Sequence[History]) -> list[str]:
     window = next((history.latest.window for history in histories if history.latest), None)
     caveat = None
     if window and window.regime == "rule":
-        caveat = gettext("The table's hour, saving and λ echo that rule and recommend nothing.")
+        caveat = gettext("That distorts the table's hour, saving and λ: they recommend nothing.")
     elif window and window.regime == "mixed":
         caveat = rule.regime_sentence(window.regime, window.legal_hour)
     law = joined(rule.law_sentence(lead.watch), caveat)

@@ -117,7 +117,7 @@ def weeks_csv(history: History, *, simulated: bool) -> str:
         if week:
             row |= week_record(week) | pattern_record(week.pattern)
             row["mean_stations"] = week.mean_stations
-            row["earlier_range_ct"] = week.earlier and week.earlier.pattern.range_ct
+            row["earlier_range_ct"] = week.earlier_range_ct
         if finding := window.finding:
             row["optimal_hour"] = finding.optimal_hour
             row["saving_ct"] = finding.saving_ct

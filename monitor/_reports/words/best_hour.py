@@ -33,11 +33,17 @@ def headline(result: Result) -> str:
         return gettext(
             "In the model, the hour of the daily price rise hardly matters %(place)s", place=where
         )
-    statement = gettext(
-        "In the model, the best hour for the daily price rise %(place)s is %(hour)s",
-        place=where,
-        hour=hour(best),
-    )
+    answer = {"place": where, "hour": hour(best)}
+    if result.baseline and result.baseline.later_legal_hour is not None:
+        statement = gettext(
+            "On prices from before the rule, the model's best hour for the daily rise %(place)s "
+            "is %(hour)s",
+            **answer,
+        )
+    else:
+        statement = gettext(
+            "In the model, the best hour for the daily price rise %(place)s is %(hour)s", **answer
+        )
     # An announced hour that has fallen behind is no measure for the law's.
     if legal_hour is None or best not in equals:
         return statement
@@ -136,10 +142,10 @@ def baseline_sentence(baseline: Baseline | None) -> str:
 
 
 def shift_state(result: Result, *, is_shift_news: bool) -> str:
-    """Whether the announced hour has shifted, in two words."""
+    """Whether the announced hour has shifted, in a few words."""
     if is_shift_news:
         return gettext("new shift")
-    return gettext("shift pending") if result.pending_since else gettext("no shift")
+    return gettext("shift pending") if result.pending_since else gettext("no new shift")
 
 
 def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:

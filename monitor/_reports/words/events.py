@@ -30,10 +30,9 @@ class Story:
     """One event in words.
 
     `lines` need no knowledge of the method, while `details` do. The first line says what changed
-    and how much it matters.
-    `brief` is the event in one line,
-    for below the story of a watch that changed alike. Every event under a rule has a `caveat`.
-    `watch_rank` is the watch's place in the configuration.
+    and how much it matters. `brief` is the event in one line, for below the story of a watch that
+    changed alike. Every event under a rule has a `caveat`. `watch_rank` is the watch's place in
+    the configuration.
     """
 
     event: Event
@@ -122,7 +121,9 @@ def _shift(event: Event, facts: Facts, name: str) -> Story:
     values = _values(event, name) | {"loss": ct(facts.loss_ct)}
     saving = None
     if event.regime == "free":
-        title = gettext("%(name)s: the best hour shifted from %(old)s to %(new)s", **values)
+        title = gettext(
+            "%(name)s: the best hour for the rise shifted from %(old)s to %(new)s", **values
+        )
         change = gettext(
             "In the model, %(new)s is now the best hour for the daily price rise.", **values
         )

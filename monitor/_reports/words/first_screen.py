@@ -73,7 +73,9 @@ def _best_hour(result: Result) -> Point:
         text = gettext("All hours are about as good.")
         return Point(key, label, gettext("None"), joined(text, source))
     text = joined(
-        gettext("It would save %(saving)s ct/l.", saving=ct(savings[best])),
+        gettext(
+            "Drivers would save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
+        ),
         gettext("About as good: %(hours)s.", hours=hours(equals)) if {best} < set(equals) else None,
         source,
     )
@@ -85,21 +87,16 @@ def _best_hour_label(result: Result) -> str:
     if baseline is None:
         is_confirmed = result.best_hour is not None and result.best_hour == result.announced_hour
         return gettext("Confirmed best hour") if is_confirmed else gettext("Best hour")
-    days = span(baseline.first, baseline.last)
-    if baseline.later_legal_hour is None:
-        return gettext("Free pricing, %(days)s", days=days)
-    return gettext(
-        "Before the %(legal)02d:00 rule, %(days)s", legal=baseline.later_legal_hour, days=days
-    )
+    return gettext("Best hour, %(days)s", days=span(baseline.first, baseline.last))
 
 
 def _window(result: Result, is_shift_news: bool) -> Point:
     window, finding = result.window, result.finding
     key = "change" if window.regime == "free" else "computed-hour"
     days = span(window.first, window.last)
-    label = gettext("Model rerun, %(days)s", days=days)
+    label = gettext("Model result, %(days)s", days=days)
     if window.regime == "rule":
-        label = gettext("Rerun under the rule, %(days)s", days=days)
+        label = gettext("Under the rule, %(days)s", days=days)
     shift = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
     if finding.optimal_hour is None:
         figure = gettext("No best hour")
@@ -111,7 +108,7 @@ def _window(result: Result, is_shift_news: bool) -> Point:
             saving=ct(finding.saving_ct),
             lowest=number(min(finding.lambdas), 2),
         )
-        text = joined(figures, shift, rule.echo_sentence(window.regime))
+        text = joined(figures, shift, rule.distortion_sentence(window.regime))
     if result.announced_hour is not None:
         figure = f"{figure}, {best_hour.shift_state(result, is_shift_news=is_shift_news)}"
     return Point(key, label, figure, text)

@@ -154,7 +154,7 @@ def hours_finding(window: Window, comparison: Comparison, legal_hour: int | None
     """Whether the groups agree on a good hour. Only freely set prices can tell."""
     groups = known_groups(comparison)
     if window.regime != "free":
-        return gettext("Under a price rule, the groups' best hours largely echo that rule")
+        return gettext("A price rule distorts the groups' computed hours")
     if len(groups) < 2:
         return gettext("Fewer than two groups are large enough to compare")
     if all(group.solution.optimal_hour is None for group in groups):

@@ -68,14 +68,14 @@ def comparison_sentence(week: Week) -> str | None:
             "The fuel tax changed on %(day)s, so this week is compared with no other.",
             day=day(week.tax_change),
         )
-    if week.earlier is None:
+    if week.earlier_range_ct is None:
         return None
-    before = swing(week.earlier)
+    before = number(week.earlier_range_ct, 1)
     if before == swing(week):
         return gettext("The same as in the three weeks before.")
     if is_flat(week):
         return gettext("In the three weeks before, prices swung by %(swing)s ct/l.", swing=before)
-    if week.pattern.range_ct > week.earlier.pattern.range_ct:
+    if week.pattern.range_ct > week.earlier_range_ct:
         return gettext("Up from %(swing)s in the three weeks before.", swing=before)
     return gettext("Down from %(swing)s in the three weeks before.", swing=before)
 

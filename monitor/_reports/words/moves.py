@@ -35,7 +35,7 @@ class Move:
         names_an_hour = event.kind != "rule" and event.to_hour is not None
         if names_an_hour and event.regime == "rule":
             title = gettext(
-                "%(title)s, largely an echo of the %(legal)02d:00 rule",
+                "%(title)s, distorted by the %(legal)02d:00 rule",
                 title=title,
                 legal=event.legal_hour,
             )

@@ -43,19 +43,19 @@ def regime_sentence(regime: Regime, legal_hour: int | None) -> str:
             "The price rule changed in this period, so the model's figures recommend nothing."
         )
     return gettext(
-        "By law these prices could rise only at %(hour)s, so the model's figures largely echo "
-        "that rule and recommend nothing.",
+        "By law these prices could rise only at %(hour)s. That distorts the model's figures, so "
+        "they recommend nothing.",
         hour=hour(legal_hour),
     )
 
 
-def echo_sentence(regime: Regime) -> str | None:
+def distortion_sentence(regime: Regime) -> str | None:
     """The limit on a window's hour, saving and λ, for where the law has already been stated."""
     if regime == "free":
         return None
     if regime == "mixed":
         return gettext("This spans a change of the law and recommends nothing.")
-    return gettext("This echoes the law and recommends nothing.")
+    return gettext("The rule distorts this, so it recommends nothing.")
 
 
 def prediction_sentence(result: Result) -> str | None:
