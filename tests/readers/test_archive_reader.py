@@ -29,7 +29,7 @@ def usual_lines(chance):
 
 def outcome(read, content):
     try:
-        block = archive.block_of([read(memoryview(content))])
+        block = read(memoryview(content))
     except ValueError:
         return "left to the general reader"
     return (
@@ -38,6 +38,11 @@ def outcome(read, content):
         block.price.tolist(),
         block.is_unchanged.tolist(),
     )
+
+
+@pytest.fixture(autouse=True)
+def _small_pieces(monkeypatch):
+    monkeypatch.setattr(archive, "_PIECE", 1000)
 
 
 def test_usual_lines_do_not_reach_the_csv_parser(monkeypatch):

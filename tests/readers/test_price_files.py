@@ -240,8 +240,7 @@ def test_too_many_stations_or_rows_are_refused(load, monkeypatch, limit):
 def test_small_blocks_and_spilling_to_disk_change_nothing(load, monkeypatch, tmp_path):
     rows = [row(f"2026-02-{1 + n % 20:02} 06:00:{n % 7:02}+01", f"s{n % 9}") for n in range(300)]
     expected = contents(load(*rows))
-    monkeypatch.setattr(archive, "_PIECE_BYTES", 300)
-    monkeypatch.setattr(archive, "_PIECES_IN_BLOCK", 3)
+    monkeypatch.setattr(archive, "_BLOCK_BYTES", 1000)
     monkeypatch.setattr(spool, "_ROWS_IN_MEMORY", 40)
     assert contents(load(*rows, scratch=tmp_path)) == expected
     # The general reader takes over at the last line, and starts afresh.

@@ -6,13 +6,10 @@ parsing takes. Every byte is checked, and lines that look different are left to 
     2026-02-02 06:54:26+01,0e18d0d3-ed38-4e7f-a18e-507a78ad901d,1.689,1.799,1.739,1,1,1
 """
 
-import io
 import re
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -33,14 +30,13 @@ _Bytes = NDArray[np.uint8]
 
 _FLAG_HEADINGS = tuple(f"{fuel}change" for fuel in FUELS)
 _HEADINGS = ("date", "station_uuid", *FUELS, *_FLAG_HEADINGS)
-# Pieces of this many bytes stay in the processor's cache from one step to the next.
-_PIECE_BYTES = 4 << 20
 # One block holds a usual day, so that its 15,000 station ids are decoded once.
-_PIECES_IN_BLOCK = 12
+_BLOCK_BYTES = 40 << 20
 
+_TEXT = pa.dictionary(pa.int32(), pa.binary())
 _TYPES = {
-    "date": pa.dictionary(pa.int32(), pa.binary()),
-    "station_uuid": pa.binary(),
+    "date": _TEXT,
+    "station_uuid": _TEXT,
     **dict.fromkeys(FUELS, pa.float32()),
     **dict.fromkeys(_FLAG_HEADINGS, pa.uint8()),
 }
@@ -48,61 +44,40 @@ _PLAIN_ID = re.compile(rb"[\w.:-]{1,64}")
 
 _STAMP = re.compile(rb"20\d\d-\d\d-\d\d \d\d:\d\d:\d\d\+\d\d,")
 _ID_START, _ID_WIDTH = 23, 36
-_ID_END = _ID_START + _ID_WIDTH
 _ID_CHARACTERS = b"0123456789abcdef-"
 _LOWEST_TAIL = np.frombuffer(b",0.000,0.000,0.000,0,0,0", np.uint8)[:, None]
 _HIGHEST_TAIL = np.frombuffer(b",9.999,9.999,9.999,3,3,3", np.uint8)[:, None]
 _PRICE_COLUMNS, _FLAG_COLUMNS = (1, 7, 13), (19, 21, 23)
-_LINE_WIDTH = _ID_END + len(_LOWEST_TAIL)
-_LINE_FEED, _COMMA = b"\n,"
+_LINE_WIDTH = _ID_START + _ID_WIDTH + len(_LOWEST_TAIL)
+# Pieces of this many bytes stay in the processor's cache from one step to the next.
+_PIECE = 1 << 21
+_LINE_FEED = ord("\n")
 
 
 class OtherFormatError(Exception):
     """The general reader must take over: it reads the file, or names the line at fault."""
 
 
-class Piece(NamedTuple):
-    """Some lines, as in PriceBlock, but with each line's station id as it was written."""
-
-    moment: Ints
-    moments: list[int]
-    ids: pa.Array
-    price: Ints
-    is_unchanged: Bools
-
-
 def read_blocks(file: InputFile) -> Iterator[PriceBlock]:
     """Yield a file's rows. Raises OtherFormatError at the first thing that is not the archive's."""
     with open_single(file) as content:
-        if content.stream.readline(MAX_LINE_LENGTH).rstrip(b"\r\n") != ",".join(_HEADINGS).encode():
+        stream = content.stream
+        if stream.readline(MAX_LINE_LENGTH).rstrip(b"\r\n") != ",".join(_HEADINGS).encode():
             raise OtherFormatError
-        pieces = map(cut_lines, _whole_lines(content.stream))
-        try:
-            while some := list(islice(pieces, _PIECES_IN_BLOCK)):
-                yield block_of(some)
-        except ValueError:  # Arrow's errors are ValueErrors too.
-            raise OtherFormatError from None
+        buffer = np.empty(_BLOCK_BYTES + MAX_LINE_LENGTH, dtype=np.uint8).data
+        while size := stream.readinto(buffer[:_BLOCK_BYTES]):
+            rest_of_line = stream.readline(MAX_LINE_LENGTH)
+            if len(rest_of_line) == MAX_LINE_LENGTH:
+                raise OtherFormatError
+            buffer[size : size + len(rest_of_line)] = rest_of_line
+            try:
+                block = cut_lines(buffer[: size + len(rest_of_line)])
+            except ValueError:  # Arrow's errors are ValueErrors too.
+                raise OtherFormatError from None
+            yield block
 
 
-def block_of(pieces: list[Piece]) -> PriceBlock:
-    """Join pieces, and number their stations. Raises ValueError for an id that is not plain."""
-    moment: list[Ints] = []
-    moments: list[int] = []
-    for piece in pieces:
-        moment.append(piece.moment + len(moments))
-        moments += piece.moments
-    ids = pa.chunked_array([piece.ids for piece in pieces]).dictionary_encode().combine_chunks()
-    return PriceBlock(
-        moment=np.hstack(moment),
-        moments=moments,
-        station=np.from_dlpack(ids.indices).view(np.int32),
-        names=_station_ids(ids.dictionary.to_pylist()),
-        price=np.hstack([piece.price for piece in pieces]),
-        is_unchanged=np.hstack([piece.is_unchanged for piece in pieces]),
-    )
-
-
-def parse_lines(lines: memoryview) -> Piece:
+def parse_lines(lines: memoryview) -> PriceBlock:
     """Parse whole lines below the header. Raises ValueError for any that is not the archive's."""
     table = pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(lines)),
@@ -114,32 +89,33 @@ def parse_lines(lines: memoryview) -> Piece:
     ).combine_chunks()
     if not table.num_rows:
         raise ValueError("no rows")
-    stamps, ids, *columns = (column.chunk(0) for column in table.columns)
+    stamps, stations, *columns = (column.chunk(0) for column in table.columns)
     euros = np.array([np.from_dlpack(column) for column in columns[: len(FUELS)]])
     flags = np.array([np.from_dlpack(column) for column in columns[len(FUELS) :]])
     if flags.max() not in FLAGS or (euros > DEAREST_KEPT / 1000).any():
         raise ValueError("an unknown flag, or prices that may be cents")
-    return Piece(
+    return PriceBlock(
         moment=np.from_dlpack(stamps.indices).view(np.int32),
         moments=list(map(_unix_time, stamps.dictionary.to_pylist())),
-        ids=ids,
+        station=np.from_dlpack(stations.indices).view(np.int32),
+        names=list(map(_station, stations.dictionary.to_pylist())),
         price=kept_prices(euros.clip(-1, None) * 1000, flags == REMOVED),
         is_unchanged=flags.max(axis=0) == UNCHANGED,
     )
 
 
-def cut_lines(lines: memoryview) -> Piece:
+def cut_lines(lines: memoryview) -> PriceBlock:
     """Give the result of `parse_lines(lines)` in less time."""
     data = np.frombuffer(lines, np.uint8)
-    if data[-1] != _LINE_FEED:
+    ends = _line_ends(data)
+    if ends is None:
         return parse_lines(lines)
-    ends = np.flatnonzero(data == _LINE_FEED)
     widths = np.diff(ends, prepend=-1) - 1
     starts, is_usual = ends - widths, widths == _LINE_WIDTH
-    if widths.min() <= _ID_END or is_usual.mean() < 0.8 or (data[starts + _ID_END] != _COMMA).any():
+    if widths.min() <= _ID_START + _ID_WIDTH or is_usual.mean() < 0.8:
         return parse_lines(lines)
-    stamps = _stamps(data, starts)
-    if stamps is None:
+    stamps, ids = _stamps(data, starts), _ids(data, starts)
+    if stamps is None or ids is None:
         return parse_lines(lines)
 
     price, is_unchanged, has_usual_tail = _tails(data, ends)
@@ -148,23 +124,10 @@ def cut_lines(lines: memoryview) -> Piece:
     if others.size:
         spans = zip(starts[others].tolist(), ends[others].tolist(), strict=True)
         parsed = parse_lines(memoryview(b"".join([lines[start : end + 1] for start, end in spans])))
-        if len(parsed.ids) != others.size:  # A lone carriage return ends a row too.
+        if len(parsed.station) != others.size:  # A lone carriage return ends a row too.
             return parse_lines(lines)
         price[:, others], is_unchanged[others] = parsed.price, parsed.is_unchanged
-    ids = pa.py_buffer(_cut(data, starts + _ID_START, _ID_WIDTH))
-    fixed = pa.Array.from_buffers(pa.binary(_ID_WIDTH), len(starts), [None, ids])
-    return Piece(*stamps, fixed.cast(pa.binary()), price, is_unchanged)
-
-
-def _whole_lines(stream: io.BufferedReader) -> Iterator[memoryview]:
-    """Each piece takes the place of the one before in memory."""
-    buffer = np.empty(_PIECE_BYTES + MAX_LINE_LENGTH, dtype=np.uint8).data
-    while size := stream.readinto(buffer[:_PIECE_BYTES]):
-        rest_of_line = stream.readline(MAX_LINE_LENGTH)
-        if len(rest_of_line) == MAX_LINE_LENGTH:
-            raise ValueError("a line without an end")
-        buffer[size : size + len(rest_of_line)] = rest_of_line
-        yield buffer[: size + len(rest_of_line)]
+    return PriceBlock(*stamps, *ids, price, is_unchanged)
 
 
 @lru_cache(maxsize=1 << 13)
@@ -175,13 +138,23 @@ def _unix_time(text: bytes) -> int:
     return int(moment.timestamp())
 
 
-def _station_ids(texts: list[bytes]) -> list[str]:
-    joined = b"".join(texts)
-    if not joined.translate(None, _ID_CHARACTERS) and set(map(len, texts)) == {_ID_WIDTH}:
-        return b",".join(texts).decode().split(",")  # The archive's UUIDs are ids as they are.
-    if not all(map(_PLAIN_ID.fullmatch, texts)):
-        raise ValueError("an id that is not plain")
-    return [station_id(text.decode()) for text in texts]
+@lru_cache(maxsize=1 << 16)
+def _station(text: bytes) -> str:
+    if not _PLAIN_ID.fullmatch(text):
+        raise ValueError(text)
+    return station_id(text.decode())
+
+
+def _line_ends(data: _Bytes) -> Ints | None:
+    """None if the last line has no end, or the lines are so short that a list of them is large."""
+    if data[-1] != _LINE_FEED:
+        return None
+    ends = []
+    for at in range(0, len(data), _PIECE):
+        ends.append(at + np.flatnonzero(data[at : at + _PIECE] == _LINE_FEED))
+        if len(ends[-1]) * _ID_START > _PIECE:
+            return None
+    return np.concatenate(ends)
 
 
 def _stamps(data: _Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:
@@ -200,18 +173,37 @@ def _stamps(data: _Bytes, starts: Ints) -> tuple[Ints, list[int]] | None:
     return batch, [_unix_time(text[:-1]) for text in texts]
 
 
+def _ids(data: _Bytes, starts: Ints) -> tuple[Ints, list[str]] | None:
+    """Each id is cut with the comma after it."""
+    width = _ID_WIDTH + 1
+    buffers = [None, pa.py_buffer(_cut(data, starts + _ID_START, width))]
+    encoded = pa.Array.from_buffers(pa.binary(width), len(starts), buffers).dictionary_encode()
+    commas = b"," * len(encoded.dictionary)
+    distinct = encoded.dictionary.buffers()[1].to_pybytes()[: width * len(commas)]
+    each_ends_in_comma = distinct[_ID_WIDTH::width] == commas
+    has_nothing_else = distinct.translate(None, _ID_CHARACTERS) == commas
+    if not (each_ends_in_comma and has_nothing_else):
+        return None
+    return np.from_dlpack(encoded.indices).view(np.int32), distinct[:-1].decode().split(",")
+
+
 def _tails(data: _Bytes, ends: Ints) -> tuple[Ints, Bools, Bools]:
     """Each line's prices, whether its flags are all 0, and whether its end is as usual."""
-    digits = np.ascontiguousarray(_cut(data, ends - len(_LOWEST_TAIL), len(_LOWEST_TAIL)).T)
-    digits -= _LOWEST_TAIL  # A byte below its range wraps round to above it.
-    is_usual = np.logical_and.reduce(digits <= _HIGHEST_TAIL - _LOWEST_TAIL)
-    flags = digits[_FLAG_COLUMNS, :]
-    whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
-    tenths = whole.astype(PRICE_TYPE)
-    for digit in decimals:
-        tenths = 10 * tenths + digit
-    tenths[flags == REMOVED] = NO_PRICE
-    return tenths, flags.max(axis=0) == UNCHANGED, is_usual
+    price = np.empty((len(FUELS), len(ends)), PRICE_TYPE)
+    is_unchanged, is_usual = np.empty((2, len(ends)), dtype=bool)
+    width, step = len(_LOWEST_TAIL), _PIECE // _LINE_WIDTH
+    for rows in (slice(at, at + step) for at in range(0, len(ends), step)):
+        digits = np.ascontiguousarray(_cut(data, ends[rows] - width, width).T)
+        digits -= _LOWEST_TAIL  # A byte below its range wraps round to above it.
+        is_usual[rows] = (digits <= _HIGHEST_TAIL - _LOWEST_TAIL).all(axis=0)
+        flags = digits[_FLAG_COLUMNS, :]
+        is_unchanged[rows] = flags.max(axis=0) == UNCHANGED
+        whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
+        tenths = whole.astype(PRICE_TYPE)
+        for digit in decimals:
+            tenths = 10 * tenths + digit
+        price[:, rows] = np.where(flags == REMOVED, NO_PRICE, tenths)
+    return price, is_unchanged, is_usual
 
 
 def _cut(data: _Bytes, starts: Ints, width: int) -> _Bytes:
