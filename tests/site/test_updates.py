@@ -38,7 +38,9 @@ def ingesting(day, profile):
 DATA = {
     "a new day": ingesting("2026-04-13", noon_rule),
     "a corrected day of the baseline": ingesting("2026-03-10", later),
-    "a corrected day before a week": ingesting("2026-03-20", noon_rule),
+    "a corrected day of the week before": ingesting("2026-03-20", noon_rule),
+    # A wider swing, which a later week's page shows only in its comparison with earlier weeks.
+    "a corrected day two weeks before": ingesting("2026-03-09", lambda day: 3 * paper(day) - 3.5),
     "a day forgotten": lambda monitor: monitor(
         "forget", "--from", "2026-03-24", "--to", "2026-03-24", "--yes"
     ),
@@ -97,6 +99,7 @@ def test_when_only_time_has_passed_the_site_equals_a_fresh_one(copied):
     assert "Not up to date" in (copied.site / "index.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_after_a_change_of_the_templates_the_site_equals_a_fresh_one(copied, monkeypatch):
     templates = shutil.copytree(builder.TEMPLATES, copied.folder / "templates")
     page = templates / "site/week.html.j2"
