@@ -15,6 +15,7 @@ from monitor._common.fuels import FUELS
 from monitor._common.language import gettext, in_language
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import watches_from_json
+from monitor._profiles.completeness import LONGEST_GAP_DAYS
 from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
@@ -26,9 +27,6 @@ UNFINISHED_CYCLE = (
     "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
     "watchdog, or it could not use the database. The log says which."
 )
-# Two ranges that were loaded apart, such as a baseline and the recent days, have a long hole
-# between them. It is no gap, unless the source was asked for its days.
-_LONGEST_UNASKED_GAP = 28
 _DAYS_CHECKED_FOR_PRICES = 31
 
 
@@ -193,7 +191,6 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
     """Survey the database. `unfinished_at` is the start of a later cycle that died, if any."""
     stored, incomplete = days.complete(db), days.incomplete(db)
     past = [day for day in stored if day <= today]
-    has_source = notes.get(db, "has_run") and fetches.has_served(db)
     if unfinished_at:
         last_error: str | None = UNFINISHED_CYCLE
         last_error_at: str | None = unfinished_at.isoformat(timespec="seconds")
@@ -203,7 +200,7 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
         today=today,
         first_day=stored[0] if stored else None,
         last_day=past[-1] if past else None,
-        last_source_day=days.newest_whole(db, today) if has_source else None,
+        last_source_day=days.newest_whole(db, today) if fetches.serves_cycles(db) else None,
         days_stored=len(stored),
         gaps=_gaps(db, past, set(incomplete)),
         waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
@@ -268,7 +265,7 @@ def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]
     gaps = []
     for last, first in holes:
         missing = days_between(last + DAY, first - DAY)
-        is_short = len(missing) <= _LONGEST_UNASKED_GAP
+        is_short = len(missing) <= LONGEST_GAP_DAYS
         gaps += [day for day in missing if is_short or day in incomplete or day in asked]
     return gaps
 

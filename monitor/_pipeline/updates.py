@@ -66,7 +66,8 @@ def _judge_days(db: Database) -> None:
     """Mark the incomplete days, and enter the silent days that prices carry through."""
     known = days.load(db)
     extents = {day: stored.extent for day, stored in known.items() if stored.extent}
-    incomplete = incomplete_days(extents)
+    exported = {day for day, stored in known.items() if not stored.is_whole}
+    incomplete = incomplete_days(extents, stand_ins=exported if fetches.serves_cycles(db) else ())
     stations = {day: extent.stations for day, extent in extents.items() if day not in incomplete}
     were_carried = {day for day, stored in known.items() if stored.fingerprint == _NO_ROWS}
     carried = carried_days(days.silent(db) - (known.keys() - were_carried), stations)

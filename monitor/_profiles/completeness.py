@@ -19,6 +19,8 @@ _FEWEST_DAYS_COMPARED = 3
 # How many hours early all stations, nine tenths or half of them may have had their last row. So no
 # late minority hides a cut. Half get longer: the rule made many stop some hours sooner.
 _HOURS_EARLY_BY_SHARE = {1: 4, 0.9: 4, 0.5: 6}
+# A longer hole parts two ranges that were loaded apart, such as a baseline and the recent days.
+LONGEST_GAP_DAYS = 28
 
 # One station may be shut for a day, but this many are not all shut at once.
 _TOO_MANY_TO_BE_SHUT = 4
@@ -75,12 +77,20 @@ def usual_extents(day: date, complete: Mapping[date, Extent]) -> list[Extent]:
     return [complete[each] for each in usual] if len(usual) >= _FEWEST_DAYS_COMPARED else []
 
 
-def incomplete_days(extents: Mapping[date, Extent]) -> set[date]:
-    """The days that fall short of the complete days before them."""
+def incomplete_days(extents: Mapping[date, Extent], stand_ins: Collection[date]) -> set[date]:
+    """The days that fall short of the complete days before them.
+
+    `stand_ins` only take the place of the source's days, so they make no lasting change: each is
+    judged as if it followed the last complete day.
+    """
     complete: dict[date, Extent] = {}
+    previous = last_complete = date.min
     for day in sorted(extents):
-        if not falls_short(extents[day], usual_extents(day, complete)):
-            complete[day] = extents[day]
+        stands_in = day in stand_ins and (day - previous).days - 1 <= LONGEST_GAP_DAYS
+        judged_as = last_complete + DAY if stands_in else day
+        if not falls_short(extents[day], usual_extents(judged_as, complete)):
+            complete[day], last_complete = extents[day], day
+        previous = day
     return extents.keys() - complete.keys()
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from monitor._store import notes
 from monitor._store.database import Database
 
 FileKind = Literal["prices", "stations"]
@@ -45,10 +46,10 @@ def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
     }
 
 
-def has_served(db: Database) -> bool:
-    """Whether the source has ever given a good file of prices."""
+def serves_cycles(db: Database) -> bool:
+    """Whether cycles run here, and the source has ever given a good file of prices."""
     condition = "kind = 'prices' AND coalesce(validator, sha256) IS NOT NULL"
-    return db.table("fetches").count_where(condition) > 0
+    return bool(notes.get(db, "has_run") and db.table("fetches").count_where(condition))
 
 
 def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:

@@ -122,17 +122,25 @@ def test_one_stations_week_stands_in_for_no_market_and_keeps_no_day_out(stocked,
     assert stocked.json("result")["mean_stations"] == 12
 
 
-def test_a_lasting_change_is_accepted_while_the_source_counts_as_stale(stocked):
-    stocked(
-        "ingest", write_polls(stocked.folder / "log.csv", "2026-02-21", "2026-03-01", minutes=2)
-    )
-    assert statuses(stocked, "2026-02-27", "2026-03-01") == ["incomplete", "warm-up", "usable"]
+@pytest.mark.parametrize("first", ["2026-02-21", "2026-03-02"])
+def test_one_stations_log_never_takes_over_from_the_source(stocked, clean, first):
+    stocked("ingest", write_polls(stocked.folder / "log.csv", first, "2026-03-24"))
+    assert set(statuses(stocked, first, "2026-03-24")) == {"incomplete"}
+    assert stocked.json("result") == clean.json("result")
+
+
+def test_without_a_source_a_lasting_change_is_accepted_on_its_eighth_day(monitor):
+    monitor.configure(ONE_WATCH)
+    monitor("ingest", write_twelve(monitor.folder / "files", FIRST, DAY))
+    monitor("ingest", write_polls(monitor.folder / "log.csv", "2026-02-11", "2026-02-19"))
+    assert statuses(monitor, "2026-02-17", "2026-02-19") == ["incomplete", "warm-up", "usable"]
+
+
+def test_exports_of_the_whole_market_count_while_the_source_is_called_stale(stocked):
+    stocked("ingest", write_polls(stocked.folder / "log.csv", "2026-02-21", "2026-03-01", TWELVE))
+    assert set(statuses(stocked, "2026-02-21", "2026-03-01")) == {"usable"}
     problem = stocked.json("status", "--now", "2026-03-02T08:00", code=1)["problems"][0]
     assert problem.startswith("The source's newest prices are from 20 Feb 2026.")
-
-    write_twelve(stocked.archive, "2026-02-21", "2026-03-01")
-    stocked("run", "--now", "2026-03-02T08:00")
-    assert stocked.json("result")["mean_stations"] == 12
 
 
 def test_exports_are_fresh_prices_where_no_source_has_given_any(monitor):
