@@ -21,7 +21,7 @@ from monitor._pipeline.messages import deliver
 from monitor._pipeline.publishing import publish_site
 from monitor._pipeline.repair import despite_damage, repair_rows
 from monitor._pipeline.scheduling import queue_digest_if_due, queue_notice_if_due
-from monitor._pipeline.updates import update_results
+from monitor._pipeline.updates import adopt_retention, update_results
 from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
 from monitor._store.database import Database, open_for_reading, open_for_writing
@@ -86,8 +86,9 @@ def _run_steps(workspace: Workspace) -> _Problems:
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
     source_answered = False
 
-    # 1. Finish what a crash, a restore or an upgrade has left undone in the kept rows.
+    # 1. Settle which rows are kept, and finish what a crash, a restore or an upgrade left undone.
     with problems.caught():
+        adopt_retention(workspace)
         repair_rows(workspace)
 
     # 2. Fetch the missing days, and look for corrections of recent ones.

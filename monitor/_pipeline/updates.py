@@ -1,5 +1,6 @@
 """Bringing sums and results up to date with the stored days, and warning of what they lack."""
 
+import json
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from monitor._pipeline.repair import despite_damage
 from monitor._pipeline.workspace import Workspace
 from monitor._profiles.completeness import carried_days, incomplete_days
 from monitor._profiles.opening import CARRY_DAYS, closing_prices
-from monitor._store import days, fetches, sums
+from monitor._store import days, fetches, notes, sums
 from monitor._store.database import Database
 from monitor._store.days import StoredDay
 
@@ -50,12 +51,25 @@ def oldest_kept_day(workspace: Workspace) -> date | None:
     return min(workspace.now.date(), stored[-1] + DAY) - keep_days * DAY
 
 
+def adopt_retention(workspace: Workspace) -> None:
+    """Note a cycle's settings. From then on, a call with others deletes no rows."""
+    notes.put(workspace.db, "cycle_retention", _retention(workspace))
+
+
+def _retention(workspace: Workspace) -> str:
+    """How long rows are kept, and which sums must be made before they go."""
+    limits = workspace.configured_watches[0].price_limits
+    scopes = sorted(scope.key for scope in workspace.scopes)
+    return json.dumps([workspace.config.source.keep_raw_days, limits, scopes])
+
+
 def _update_sums(workspace: Workspace) -> None:
     db = workspace.db
     _judge_days(db)
     summing = workspace.summing()
     summing.carry_out(summing.plan(workspace.scopes), workspace.progress)
-    if oldest_kept := oldest_kept_day(workspace):
+    may_drop = notes.get(db, "cycle_retention") in (None, _retention(workspace))
+    if may_drop and (oldest_kept := oldest_kept_day(workspace)):
         _drop_rows_before(workspace, oldest_kept)
     if kept := sums.days_with_closing_prices(db):
         with db.atomic():

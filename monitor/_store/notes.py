@@ -11,6 +11,7 @@ Key = Literal[
     "simulated",
     "default_start",
     "result_settings",
+    "cycle_retention",
     "has_run",
     "has_caught_up",
     "last_digest_week",

@@ -67,6 +67,20 @@ def test_a_shift_that_is_ingested_under_other_settings_is_mailed(running, other)
     assert alerted_shifts(running) == [("e5", "shift", 14)]
 
 
+@pytest.mark.parametrize("kept", ["", "keep_raw_days = 1"])
+def test_a_call_under_other_settings_deletes_no_rows(running, kept):
+    settings = (SOURCE + kept, *SETTINGS[1:])
+    running.configure(*settings)
+    running("run", "--now", BEFORE)
+    before = set(running.state.glob("rows/*/*"))
+    running.configure("[source]\nkeep_raw_days = 1\n[analysis]\nmax_price = 1.83")
+    running("ingest", shift_arrives(running, SHIFT_DAY))
+    assert before < set(running.state.glob("rows/*/*"))
+    running.configure(*settings)
+    running("run", "--now", "2026-02-12T08:00")
+    assert alerted_shifts(running) == [("e5", "shift", 14)]
+
+
 def test_new_settings_swallow_no_correction_that_was_ingested_before_them(running):
     running("ingest", write_days(running.folder / "corrected", "2026-01-12", "2026-01-29", later))
     running.configure(*SETTINGS, "[shifts]\ntax_changes = [2028-01-01]")
