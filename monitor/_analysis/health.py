@@ -123,8 +123,14 @@ class Health:
 
     @property
     def is_stale(self) -> bool:
-        """Whether the newest valid prices are over two days old, or there are none."""
+        """Whether the newest valid prices, or the source's, are over two days old or lacking."""
         return self.stale_cause is not None
+
+    @property
+    def has_fresh_prices(self) -> bool:
+        """Whether valid prices of the last two days are stored, if only from exports."""
+        priced = self.last_priced_day
+        return priced is not None and (self.today - priced).days <= STALE_AFTER_DAYS
 
     @property
     def last_priced_day(self) -> date | None:
@@ -141,9 +147,8 @@ class Health:
     def stale_cause(self) -> StaleCause | None:
         """Why the prices are stale, if they are."""
         priced, from_source = self.last_priced_day, self.last_source_day
-        oldest_fresh = self.today - STALE_AFTER_DAYS * DAY
-        if priced and priced >= oldest_fresh:
-            is_source_late = from_source and from_source < oldest_fresh
+        if self.has_fresh_prices:
+            is_source_late = from_source and (self.today - from_source).days > STALE_AFTER_DAYS
             return StaleCause("old_source", from_source) if is_source_late else None
         if unpriced_since := [day for day in self.unpriced_days if not priced or day > priced]:
             return StaleCause("invalid_prices", min(unpriced_since))

@@ -141,6 +141,9 @@ def test_exports_of_the_whole_market_count_while_the_source_is_called_stale(stoc
     assert set(statuses(stocked, "2026-02-21", "2026-03-01")) == {"usable"}
     problem = stocked.json("status", "--now", "2026-03-02T08:00", code=1)["problems"][0]
     assert problem.startswith("The source's newest prices are from 20 Feb 2026.")
+    digest = stocked("digest", "--now", "2026-03-02T08:00").stdout
+    assert "The source's newest prices are from 20 Feb 2026." in " ".join(digest.split())
+    assert "No new prices" not in digest
 
 
 def test_exports_are_fresh_prices_where_no_source_has_given_any(monitor):

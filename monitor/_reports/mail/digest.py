@@ -50,7 +50,7 @@ def digest_draft(
     draft.values = {
         "data_through": health.last_priced_day,
         "staleness": health.staleness,
-        "is_stale": health.is_stale,
+        "is_stale": not health.has_fresh_prices,
         "gaps": day_spans([gap for gap in missing if gap > newest - reach]),
         "week_figure": _week_figure(histories, simulated=simulated),
         "shift_news": _shift_news(histories, stories),
