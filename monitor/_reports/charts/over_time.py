@@ -190,17 +190,11 @@ def swings(axis: TimeAxis) -> Chart | None:
     if not (axis.results and weeks):
         return None
     sizes = [week.pattern.range_ct for week in weeks]
-    low, high = number(min(sizes), 1), number(max(sizes), 1)
-    title = gettext("The measured swing was %(amount)s ct/l in every week", amount=low)
-    if low != high:
-        title = gettext(
-            "The measured swing lay between %(low)s and %(high)s ct/l, and was %(last)s in the "
-            "week to %(day)s",
-            low=low,
-            high=high,
-            last=number(sizes[-1], 1),
-            day=day(weeks[-1].last),
-        )
+    title = gettext(
+        "The measured swing was %(last)s ct/l in the week to %(day)s",
+        last=number(sizes[-1], 1),
+        day=day(weeks[-1].last),
+    )
     values = axis.by_day(
         (each, size)
         for week, size in zip(weeks, sizes, strict=True)
