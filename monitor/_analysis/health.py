@@ -122,11 +122,6 @@ class Health:
         return (self.today - self.last_day).days if self.last_day else None
 
     @property
-    def is_stale(self) -> bool:
-        """Whether the newest valid prices, or the source's, are over two days old or lacking."""
-        return self.stale_cause is not None
-
-    @property
     def has_fresh_prices(self) -> bool:
         """Whether valid prices of the last two days are stored, if only from exports."""
         priced = self.last_priced_day
@@ -160,7 +155,7 @@ class Health:
 
         Trouble with the source is left out while it has cost them no day.
         """
-        if self.age_days == 1 and not self.is_stale:
+        if self.age_days == 1 and not self.stale_cause:
             return None
         return self._causes_in_words()
 
