@@ -26,7 +26,7 @@ _BUSY_SECONDS = 20
 # Too large to read in every cycle. They change only together with a day's revision, a watch's
 # mark or a station list's entry.
 _DERIVED_TABLES = {"hourly_sums", "rises", "closing_prices", "group_sums", "windows", "listings"}
-_OUTBOX_TABLES = {"messages", "deliveries"}
+_OUTBOX_TABLES = {"messages", "deliveries", "delivery_settings", "refused_addresses"}
 
 
 @contextmanager
