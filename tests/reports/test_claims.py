@@ -18,8 +18,8 @@ CROSSING = switching(paper, "2026-04-01", noon_rule)
 def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stations(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert text.startswith("On prices from before the rule, the model's best hour")
-    assert "for the daily rise in Germany is" in text
+    assert text.startswith("Before the rule, the model's best hour")
+    assert "for the daily price rise in Germany was" in text
     assert "Measured at only 2 of Germany's roughly 15,000 stations." in text
     diesel = monitor("result", "--watch", "diesel").stdout
     assert diesel.startswith("Diesel at 2 stations jumped 16.9 ct/l at 12:00 on average.")
@@ -36,7 +36,7 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     result = monitor.json("result")
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations is 11:00; the law's 12:00 is about as good." in text
-    assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers would save 0.198 ct/l" in text
+    assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
     assert (
         f"{result['optimal_hour']}:00, no new shift. Saving {result['saving_ct']:.3f} ct/l" in text
     )
@@ -57,7 +57,7 @@ def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
     result = monitor.json("result", "--to", pending)
     (saving,) = (entry["saving_ct"] for entry in result["ranking"] if entry["hour"] == 11)
     text = monitor("result", "--to", pending, "--tables").stdout
-    assert f"Confirmed best hour: 11:00. Drivers would save {saving:.3f} ct/l" in text
+    assert f"Confirmed best hour: 11:00. Drivers might save {saving:.3f} ct/l" in text
     assert f"{result['optimal_hour']}:00, shift pending." in text
     assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text
     text = monitor("result", "--to", shift["day"]).stdout

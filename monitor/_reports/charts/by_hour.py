@@ -127,7 +127,7 @@ def lambdas(result: Result) -> Chart | None:
         title = gettext("Buyers appear least price-sensitive at %(hour)s (λ = %(value)s)", **lowest)
     else:
         title = gettext(
-            "λ is lowest at %(hour)s (%(value)s), but under the rule it does not measure buyers",
+            "λ is lowest at %(hour)s (%(value)s), but the rule distorts it",
             **lowest,
         )
     cheaper, dearer = (case.lambdas or values for case in result.solution.cost_band)
@@ -196,7 +196,7 @@ def rule_check(result: Result) -> Chart | None:
         return None
     title = gettext(
         "The model predicted a swing of %(predicted)s ct/l under the rule; "
-        "the observed one is %(observed)s",
+        "this period's was %(observed)s",
         predicted=number(check.predicted_range_ct, 1),
         observed=number(check.observed_range_ct, 1),
     )

@@ -110,7 +110,10 @@ def hours(axis: TimeAxis) -> Chart | None:
     title = _hours_title(shifts, moved_with_law=len(steps) > len(shifts))
     if all(each.finding.optimal_hour is None for each in results):
         title = gettext("Prices were the same all day, so no hour is better than another")
-    announced = axis.by_day((each.window.last, each.announced_hour) for each in results)
+    # The line breaks where the law changes, as hours under different laws cannot be compared.
+    announced = axis.by_day(
+        (each.window.last, each.announced_hour) for each in results if each.window.regime != "mixed"
+    )
     optimal = axis.by_day((each.window.last, each.finding.optimal_hour) for each in results)
     series = [
         Series(gettext("Confirmed"), announced, "ribbon"),

@@ -36,8 +36,8 @@ def headline(result: Result) -> str:
     answer = {"place": where, "hour": hour(best)}
     if result.baseline and result.baseline.later_legal_hour is not None:
         statement = gettext(
-            "On prices from before the rule, the model's best hour for the daily rise %(place)s "
-            "is %(hour)s",
+            "Before the rule, the model's best hour for the daily price rise %(place)s "
+            "was %(hour)s",
             **answer,
         )
     else:

@@ -190,7 +190,7 @@ def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> Stor
         **values,
     )
     brief = gettext("%(name)s: the model computes %(new)s; before, it was %(old)s.", **values)
-    lines = [joined(law, first), _measured(event), computed]
+    lines = [joined(law, first), computed, _measured(event)]
     return Story(event, title, tuple(filter(None, lines)), brief=brief)
 
 
@@ -247,13 +247,12 @@ def _pattern(prices: Sequence[float], last: date, *, is_earlier: bool) -> str | 
     }
     if is_earlier:
         return gettext(
-            "In the period to %(day)s they were highest at %(dearest)s, and the swing was "
-            "%(range)s ct/l.",
+            "In the period to %(day)s they were highest at %(dearest)s.",
             **values,
         )
     return gettext(
         "In the period to %(day)s, average prices were highest at %(dearest)s and lowest at "
-        "%(cheapest)s, a swing of %(range)s ct/l.",
+        "%(cheapest)s, %(range)s ct/l apart.",
         **values,
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Result
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import ct, hour, hours, joined, number, span
+from monitor._common.formats import ct, day, hour, hours, joined, number, span
 from monitor._common.language import gettext
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 
@@ -74,7 +74,7 @@ def _best_hour(result: Result) -> Point:
         return Point(key, label, gettext("None"), joined(text, source))
     text = joined(
         gettext(
-            "Drivers would save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
+            "Drivers might save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
         ),
         gettext("About as good: %(hours)s.", hours=hours(equals)) if {best} < set(equals) else None,
         source,
@@ -109,8 +109,11 @@ def _window(result: Result, is_shift_news: bool) -> Point:
             lowest=number(min(finding.lambdas), 2),
         )
         text = joined(figures, shift, rule.distortion_sentence(window.regime))
-    if result.announced_hour is not None:
-        figure = f"{figure}, {best_hour.shift_state(result, is_shift_news=is_shift_news)}"
+    if result.change:
+        state = best_hour.shift_state(result, is_shift_news=is_shift_news)
+        if not (is_shift_news or result.pending_since):
+            state = gettext("no shift since %(day)s", day=day(result.change.window.last))
+        figure = f"{figure}, {state}"
     return Point(key, label, figure, text)
 
 
