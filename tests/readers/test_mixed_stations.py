@@ -106,6 +106,7 @@ def test_a_station_column_under_any_heading_is_read_right_or_refused(read, seed)
         {"name": ["fuel"] * 3, "tags": ["station=1", "station=2", "station=3"]},
         {"name": ["fuel"] * 3, "brand": ["Aral", "Jet", "Shell"]},
         {"name": ["Aral", "Aral", "Jet"], "station_street": ["Nordweg", "Südweg", "Ostweg"]},
+        {"name": ["Aral", "Aral", "Jet"], "Str.": ["Nordweg", "Südweg", "Ostweg"]},
         {"name": ["Aral"] * 3, "lat": [50.1, 50.1, 50.2], "lng": [7.1, 7.2, 7.2]},
         {"id": ["köln"] * 3, "name": ["Aral", "Jet", "Shell"]},
         {"nummer": [0, 1, 2], "dist": [0.4, 1.2, 2.5]},
@@ -149,6 +150,31 @@ def test_a_refusal_gives_the_option_to_paste_and_a_way_out(read):
     assert "Meine Tanke" in as_one.warning
 
 
+@pytest.mark.parametrize("labels", [(7, 8), (50.1234, 50.2345)])
+def test_a_few_changes_at_two_stations_are_refused(read, labels):
+    minutes = pd.to_timedelta([6 * 60 + 37 * row for row in range(8)], unit="min")
+    prices = [1.819, 1.829, 1.809, 1.819, 1.799, 1.809, 1.789, 1.799]
+    with pytest.raises(InputError, match="If so, give --column station=wo"):
+        read(pd.DataFrame({"time": START + minutes, "wo": labels * 4, "e5": prices}))
+
+
+@pytest.mark.parametrize("rise", [0, 0.1])
+@pytest.mark.parametrize("polls", [1, 2, 3])
+@pytest.mark.parametrize("stations", [2, 6])
+def test_a_few_slow_polls_of_named_stations_are_refused(read, stations, polls, rise):
+    rows = [
+        (
+            START + timedelta(hours=poll, minutes=5 * at),
+            "ABCDEF"[at],
+            1.799 + rise * poll - at / 100,
+        )
+        for poll in range(polls)
+        for at in range(stations)
+    ]
+    with pytest.raises(InputError, match="If so, give --column station=wo"):
+        read(pd.DataFrame(rows, columns=["time", "wo", "e5"]))
+
+
 def test_a_named_column_that_leaves_stations_mixed_is_refused(read):
     log = log_of(random.Random(0))
     with pytest.raises(InputError, match=r"give --column station=brand --column station=street$"):
@@ -173,6 +199,10 @@ HARMLESS = {
     "ms": lambda log: random.Random(0).choices(range(80, 90), k=len(log)),
     "temperatur": lambda log: [random.Random(row).randrange(50) / 10 for row in log.index],
     "trend": lambda log: log.groupby("number")["e5"].diff().gt(0).map({True: "up", False: "down"}),
+    "ampel": lambda log: pd.qcut(log["e5"], 3, labels=["grün", "gelb", "rot"]),
+    "meldung": lambda log: "E5 kostet " + log["e5"].astype(str),
+    "phase": lambda log: (log["time"].dt.hour // 3).map([*"abcdefgh"].__getitem__),
+    "version": lambda log: log["time"].gt("2026-02-02 09:00").map({False: "v1", True: "v2"}),
     "milli": lambda log: (1000 * log["e5"]).round(),
 }
 
@@ -220,6 +250,13 @@ def test_the_name_of_a_series_may_hold_its_fuel(read, heading, form, name):
         read(long, "e5=value", name=name)
 
 
+def test_the_history_of_iobroker_needs_no_options(read):
+    log = log_of(random.Random(0))
+    long = log.melt(["time", "number"], var_name="fuel", value_name="val")
+    ids = "tankerkoenig.0.stations." + long["number"].astype(str) + "." + long.pop("fuel") + ".feed"
+    assert series_in(read(long.assign(id=ids, ack=True, q=0))) == clean(read, log)
+
+
 def test_a_station_called_after_a_fuel_is_no_series(read):
     log = log_of(random.Random(0))
     names = log.pop("number").map(["Diesel-Point", "Aral", "Jet"].__getitem__)
@@ -240,6 +277,13 @@ def test_no_two_stations_of_the_real_logs_are_merged(shared, read):
         pair = log[log["station"].isin(chance.sample(sorted(set(log["station"])), 2))]
         numbered = pair.drop(columns="station").assign(Tanke=pair["station"].factorize()[0] + 7)
         assert series_in(read(numbered)) == series_in(read(pair))
+
+
+@pytest.mark.parametrize("heading", ["ampel", "meldung", "phase"])
+def test_a_harmless_column_does_not_split_a_real_station(shared, read, heading):
+    log = pd.read_csv(shared / "cologne-2023-2026.csv.gz", nrows=1000, usecols=["date", "e5"])
+    log["time"] = pd.to_datetime(log.pop("date").str[:19])
+    assert series_in(read(log.assign(**{heading: HARMLESS[heading](log)}))) == series_in(read(log))
 
 
 def test_a_few_quick_corrections_among_many_stations_are_no_sign(shared, read):

@@ -77,7 +77,7 @@ FUEL = (
 )
 # These hold the price only if no heading says "price".
 VALUE = (
-    *("value", "wert", "state", "amount", "betrag", "cost", "kosten"),
+    *("value", "val", "wert", "state", "amount", "betrag", "cost", "kosten"),
     *("eur", "euro", "eurl", "eurperl", "eurperliter", "eurperlitre", "ct", "cent", "cents"),
 )
 _PRICE_WORD = "prices?|preise?"

@@ -7,6 +7,8 @@ take turns too, so the prices decide. These signs count at the rows where a labe
 - The series has another price within the same round of polls, which is a clash.
 - The price is nearer to that label's last one than to the series' last one.
 - The series seems to rise, or to repeat itself, while that label's price only goes on falling.
+
+The last two do not count where the labels merely follow the price or the clock.
 """
 
 import re
@@ -36,11 +38,13 @@ _OF_A_PLACE = headings.with_prefixes(
         *headings.NAME,
         *headings.BRAND,
         *(name for part in headings.ADDRESS_PARTS for name in part),
+        "str",
         *headings.LATITUDE,
         *headings.LONGITUDE,
     ]
 )
 _WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
+_DEGREES = re.compile(r"\d\d?[.,]\d{4,}")
 _PRICE_IN_TENTHS = re.compile(r"[12]\d\d9(\.0)?")
 
 
@@ -106,7 +110,11 @@ class _Labelled:
         self._rows_back = np.arange(len(labels)) - self._last
         self._follows, self._comes_back = self._rows_back > 0, self._rows_back > 1
         self._is_other = starts_of_runs(labels)
-        self._step = series.price - series.price[self._last]
+        self._step = step = series.price - series.price[self._last]
+        # A price falls far more often than it rises, and a log of changes never repeats it.
+        repeats, follows = series.total(self._follows & (step == 0)), series.total(self._follows)
+        least_odd = np.where(repeats <= 0.02 * follows, 0, 1)[series.number]
+        self._fewer_odd = (series.step >= least_odd).astype(int) - (step >= least_odd)
 
     def clashes(self, fewest: float) -> Bools:
         """Whether labels often come back with a clash."""
@@ -129,8 +137,19 @@ class _Labelled:
         return total(is_in_turn) > 0.7 * total(self._follows)
 
     def differs_within_day(self) -> Bools:
-        """Whether a day has more than one label."""
-        return self._series.total(self._is_other & ~self._series.starts_day) > 0
+        """Whether the label changes within a day, unless it does so just once in a longer log."""
+        total = self._series.total
+        return total(self._is_other & ~self._series.starts_day) > total(self._follows).clip(max=1)
+
+    def explained_rises(self) -> Floats:
+        """How many rises and repeats vanish by label, in standard errors. Below zero, more come."""
+        return self._score(self._fewer_odd * self._comes_back)
+
+    def follows_price_or_clock(self) -> Bools:
+        """Whether labels come back out of turn, and mostly dearer or always at the same price."""
+        step, total = self._step * self._comes_back, self._series.total
+        is_odd: Bools = (total(step > 0) > 1.5 * total(step < 0)) | (total(self._step != 0) == 0)
+        return is_odd & (total(self._comes_back) >= _FEWEST_TURNS) & ~self.rotates()
 
     def steadiness(self, least_share: float) -> Floats:
         """How much more like a station's the prices move by label, in standard errors.
@@ -142,16 +161,13 @@ class _Labelled:
         is_turn = self._comes_back & (series.day[self._last] == series.day)
         share = np.bincount(series.day, is_turn) / np.bincount(series.day)
         is_turn &= share[series.day] >= least_share
-        # A price falls far more often than it rises, and a log of changes never repeats it.
-        has_only_changes = total(self._follows & (step == 0)) <= 0.02 * total(self._follows)
-        least_odd = np.where(has_only_changes, 0, 1)[series.number]
-        fewer_odd = (series.step >= least_odd).astype(int) - (step >= least_odd)
         nearer = np.abs(series.step) - np.abs(step)
-        scores = [
-            total(gain * is_turn) / np.sqrt(total(gain**2 * is_turn).clip(1))
-            for gain in (fewer_odd, nearer)
-        ]
-        return np.where(total(is_turn) >= _FEWEST_TURNS, np.max(scores, axis=0), np.nan)
+        best = np.maximum(self._score(self._fewer_odd * is_turn), self._score(nearer * is_turn))
+        return np.where(total(is_turn) >= _FEWEST_TURNS, best, np.nan)
+
+    def _score(self, gain: Ints) -> Floats:
+        spread: Floats = np.sqrt(self._series.total(gain**2).clip(1))
+        return self._series.total(gain) / spread
 
     @property
     def ends_clashes(self) -> bool:
@@ -238,15 +254,18 @@ class StationCheck:
         clashes = labelled.clashes(fewest=2 + 2 * chance)
         steadiness = labelled.steadiness(0.35 if kind == _Kind.YES_OR_NO else 0.25)
         is_steady = steadiness > np.sqrt(6 + 3 * chance)
+        explained = labelled.explained_rises()
 
-        is_mixed = is_elsewhere | clashes
+        seems_mixed = np.zeros_like(clashes)
         if kind != _Kind.DERIVED and not has_ids:
-            is_mixed |= is_steady | (labelled.rotates() & (steadiness > chance / 2))
+            seems_mixed |= is_steady | (labelled.rotates() & (steadiness > chance / 2))
+            seems_mixed |= explained > np.sqrt(2.5 + 3 * chance)
         # If nothing else tells stations apart, a lesser doubt is enough.
         if kind <= _Kind.CODE and stations == 1:
-            is_mixed |= steadiness > 2
+            seems_mixed |= steadiness > 2
         if kind <= _Kind.NAME and not columns.places and place not in columns.numbering:
-            is_mixed |= labelled.differs_within_day()
+            seems_mixed |= labelled.differs_within_day() & ((explained >= -1) | labelled.rotates())
+        is_mixed = is_elsewhere | clashes | (seems_mixed & ~labelled.follows_price_or_clock())
         if not is_mixed.any():
             return None
 
@@ -310,6 +329,8 @@ def _kind_of(table: Table, place: int) -> _Kind:
     if any(number_in(text) is None for text in texts):
         is_filled = mostly([cell or "-" for cell in cells], lambda cell: cell.lower() in texts)
         return _Kind.NAME if is_filled else _Kind.CODE
+    if texts and all(map(_DEGREES.fullmatch, texts)):
+        return _Kind.DETAIL
     if not all(map(_WHOLE_NUMBER.fullmatch, texts)) or all(map(_PRICE_IN_TENTHS.fullmatch, texts)):
         return _Kind.DERIVED
     return _Kind.NAME if headings.NUMBERING.search(heading) else _Kind.CODE
