@@ -16,8 +16,7 @@ from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import spans
 from monitor._common.errors import MonitorError
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import ct, hour, hours, joined, number
+from monitor._common.formats import ct, hour, hours, joined, json_text, number
 from monitor._model.groups import Comparison, Grouping
 from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import Workspace
@@ -50,7 +49,7 @@ def show_comparison(
         comparison = _comparison(workspace, whole, grouping)
         simulated = workspace.is_simulated
     if as_json:
-        click.echo(to_json(comparison_record(whole, grouping, comparison, simulated=simulated)))
+        click.echo(json_text(comparison_record(whole, grouping, comparison, simulated=simulated)))
     elif as_csv:
         compared = [(whole.window, grouping, comparison)]
         click.echo(comparisons_csv(chosen, compared, simulated=simulated), nl=False)

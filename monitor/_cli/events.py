@@ -5,7 +5,7 @@ import click
 from monitor._cli.options import Options
 from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say
-from monitor._common.formats import as_json as to_json
+from monitor._common.formats import json_text
 from monitor._pipeline.workspace import with_current_events
 from monitor._reports.records.results import event_record
 from monitor._reports.words.events import current_stories
@@ -18,7 +18,7 @@ def show_events(options: Options, as_json: bool) -> None:
         stories = current_stories(workspace.db, workspace.watches)
         is_simulated = workspace.is_simulated
     if as_json:
-        click.echo(to_json([event_record(story, simulated=is_simulated) for story in stories]))
+        click.echo(json_text([event_record(story, simulated=is_simulated) for story in stories]))
         return
     say_if_simulated(is_simulated)
     for story in stories:

@@ -10,8 +10,7 @@ from monitor._cli.options import (
 )
 from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say, table
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import ct, hour, number, percent
+from monitor._common.formats import ct, hour, json_text, number, percent
 from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.history import history_csv, history_records
@@ -30,7 +29,7 @@ def show_history(
         found = load_history(workspace.db, chosen)
         if as_json or as_csv:
             rows = history_records(found, simulated=workspace.is_simulated, with_empty=with_empty)
-            click.echo(history_csv(found.watch, rows) if as_csv else to_json(rows), nl=as_json)
+            click.echo(history_csv(found.watch, rows) if as_csv else json_text(rows), nl=as_json)
         else:
             say_if_simulated(workspace.is_simulated)
             _show_history(found, with_empty)

@@ -12,8 +12,7 @@ from monitor._cli.solutions import say_if_simulated
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS, berlin_now
 from monitor._common.errors import MonitorError
-from monitor._common.formats import UNKNOWN, hour
-from monitor._common.formats import as_json as to_json
+from monitor._common.formats import UNKNOWN, hour, json_text
 from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config.scopes import NATIONWIDE
 from monitor._model.settings import regime_of
@@ -62,7 +61,7 @@ def show_profile(
                 "prices": prices,
                 "stations": stations,
             }
-            click.echo(to_json(record))
+            click.echo(json_text(record))
             return
         say_if_simulated(workspace.is_simulated)
         label = regime_label(regime, legal_hour)

@@ -13,8 +13,7 @@ from monitor._cli.options import (
 )
 from monitor._cli.solutions import say_if_simulated, show_tables
 from monitor._cli.terminal import say, say_with_lead
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import joined
+from monitor._common.formats import joined, json_text
 from monitor._pipeline.updates import warn_of_lack
 from monitor._reports.records.results import result_record
 from monitor._reports.words import best_hour, provenance, rule
@@ -41,7 +40,7 @@ def show_result(
         week = windows.week_ending(found.window.last)
         is_simulated = workspace.is_simulated
     if as_json:
-        click.echo(to_json(result_record(found, week, simulated=is_simulated)))
+        click.echo(json_text(result_record(found, week, simulated=is_simulated)))
         return
     if cost is not None or (found.window.last - found.window.first).days + 1 != chosen.window_days:
         # The announced hour rests on other settings, and must not lead this result.

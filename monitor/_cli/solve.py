@@ -7,8 +7,7 @@ import click
 from monitor._cli.options import Options
 from monitor._cli.solutions import show_solution
 from monitor._cli.terminal import say, table
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import ct, hour
+from monitor._common.formats import ct, hour, json_text
 from monitor._common.fuels import Fuel
 from monitor._config.watches import PAPER_WEIGHTS_NAME
 from monitor._model import equilibrium
@@ -94,4 +93,4 @@ def _print_json(
         "weight_column": weight_column,
         "price_column": price_column,
     }
-    click.echo(to_json(solution_record(solution) | sources))
+    click.echo(json_text(solution_record(solution) | sources))

@@ -8,8 +8,7 @@ from monitor._analysis.health import Health, check_health, latest_window_problem
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now, spans
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import counted
+from monitor._common.formats import counted, json_text
 from monitor._store.database import open_for_reading
 from monitor._store.state import unfinished_cycles
 
@@ -26,7 +25,7 @@ def show_status(options: Options, as_json: bool, now: datetime | None) -> None:
         health = check_health(db, (now or berlin_now()).date(), unfinished_at)
         problems = health.problems + latest_window_problems(db, options.state.row_files, health)
     if as_json:
-        click.echo(to_json(_record(health, problems)))
+        click.echo(json_text(_record(health, problems)))
     else:
         say(*_lines(health, problems))
     raise click.exceptions.Exit(1 if problems else 0)

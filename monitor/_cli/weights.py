@@ -11,8 +11,7 @@ from monitor._cli.options import require_one_of
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS, DayKind
 from monitor._common.errors import InputError
-from monitor._common.formats import as_json as to_json
-from monitor._common.formats import counted, hour, share
+from monitor._common.formats import counted, hour, json_text, share
 from monitor._common.progress import Progress
 from monitor._common.text_files import printable
 from monitor._readers.traffic import Selection, count_traffic
@@ -57,7 +56,7 @@ def compute_weights(
             "skipped": traffic.skipped,
             "warning": traffic.warning,
         }
-        click.echo(to_json(record))
+        click.echo(json_text(record))
         return
     if output:
         rows = "".join(f"{at},{weight!r}\n" for at, weight in enumerate(traffic.weights))

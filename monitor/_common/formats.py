@@ -123,9 +123,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def as_json(value: object, indent: int | None = 2) -> str:
+def json_text(value: object) -> str:
     """Strict JSON, with dates in ISO form."""
-    return json.dumps(value, indent=indent, allow_nan=False, default=date.isoformat)
+    return json.dumps(value, indent=2, allow_nan=False, default=date.isoformat)
 
 
 def _runs_of_hours(values: Sequence[int]) -> list[tuple[int, int]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from monitor._model.equilibrium import Solution
 
 # Prices follow the prediction if they stay within this of it in every hour.
 FOLLOWS_WITHIN_CT = 1.0
-# They contradict it if they are further than this from it in any hour.
-CONTRADICTS_BEYOND_CT = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,11 +31,9 @@ class RuleCheck:
         return max(abs(observed - predicted) for observed, predicted in pairs)
 
     @property
-    def verdict(self) -> Literal["followed", "partly", "contradicted"]:
-        """Whether prices followed the prediction, judged by the largest gap."""
-        if self.largest_gap_ct <= FOLLOWS_WITHIN_CT:
-            return "followed"
-        return "partly" if self.largest_gap_ct <= CONTRADICTS_BEYOND_CT else "contradicted"
+    def is_followed(self) -> bool:
+        """Whether prices stayed close to the prediction in every hour."""
+        return self.largest_gap_ct <= FOLLOWS_WITHIN_CT
 
 
 def check_rule(baseline: Solution, legal_hour: int, observed_prices: Sequence[float]) -> RuleCheck:

@@ -64,7 +64,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
         weight = f"It hardly matters: 11:00 is only {event['loss_ct']:.3f} ct/l behind."
         assert f"14:00 is now the best hour for the daily price rise. {weight}" in text
         assert text.index(weight) < text.index("would save")
-        assert f"highest at 07:00, and the swing was {100 * np.ptp(paper(None)):.1f} ct/l" in text
+        assert "they were highest at 07:00." in text
         assert text.count("only 2 of Germany") == 1
         for jargon in ("resample", "regime", "watch", "window", "λ", "99%"):
             assert jargon not in text

@@ -37,9 +37,8 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations is 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert (
-        f"{result['optimal_hour']}:00, no new shift. Saving {result['saving_ct']:.3f} ct/l" in text
-    )
+    assert f"{result['optimal_hour']}:00, no shift since 21 Apr 2026." in text
+    assert f"Saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.
     assert [text.count(caveat) for caveat in ("allows rises", "distort", "doubtful")] == [1, 1, 1]
@@ -63,7 +62,7 @@ def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
     text = monitor("result", "--to", shift["day"]).stdout
     assert "14:00, new shift." in text
     assert "shifted from 11:00 to 14:00" in text
-    assert "14:00, no new shift." in monitor("result").stdout
+    assert "14:00, no shift since" in monitor("result").stdout
 
 
 def test_a_window_of_the_users_own_choosing_leads_with_its_own_hour(monitor):

@@ -1,6 +1,7 @@
 """The week's figures against a naive computation, and what reports say of unusual weeks."""
 
 import csv
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -149,7 +150,7 @@ def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
     assert "lowest at" not in body
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
-    assert "No best hour, no new shift. Prices were the same all day." in monitor("result").stdout
+    assert re.search("No best hour, no shift since .*same all day", monitor("result").stdout)
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
     assert digest(monitor, "2026-01-26")[0].endswith("no shift in the model's hour")
 

@@ -6,7 +6,7 @@ from pydantic_core import to_json
 
 from monitor._analysis.results import FreeHistory, History
 from monitor._common.calendar import HOURS
-from monitor._common.formats import as_json
+from monitor._common.formats import json_text
 from monitor._config.watches import Watch
 from monitor._reports.records.csv_text import csv_frame
 from monitor._reports.records.history import history_csv, history_records, weeks_csv, years_csv
@@ -41,7 +41,7 @@ def add_watch_data(site: Builder, history: History, free: FreeHistory | None) ->
     site.text(f"{stem}.by-week.csv", weeks_csv(history, simulated=simulated))
     if result := history.latest:
         latest = result_record(result, history.latest_week, simulated=simulated)
-        site.text(f"{stem}.latest.json", as_json(about | latest))
+        site.text(f"{stem}.latest.json", json_text(about | latest))
     if free:
         site.text(f"{stem}.by-year.csv", years_csv(watch, free, simulated=simulated))
 
@@ -49,7 +49,7 @@ def add_watch_data(site: Builder, history: History, free: FreeHistory | None) ->
 def add_downloads(site: Builder, watches: Sequence[Watch], stories: list[Story]) -> None:
     """Add the English `stories` as data, and the page that lists all data files so far."""
     told = [event_record(story, simulated=site.simulated) for story in stories]
-    site.text("data/events.json", as_json(_ABOUT | {"simulated": site.simulated, "events": told}))
+    site.text("data/events.json", json_text(_ABOUT | {"simulated": site.simulated, "events": told}))
     files = [path for path in site.files if path.startswith("data/")]
     site.page("downloads.html", "downloads.html.j2", watches=watches, files=files)
 

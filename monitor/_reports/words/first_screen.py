@@ -40,7 +40,7 @@ def first_screen(
 ) -> FirstScreen:
     """The best hour, the window's own result, and the `week` that ends the window.
 
-    By default a shift is news for seven days. The digest knows better what its readers were told.
+    A shift is news for seven days, unless a caller knows what its readers were told.
     """
     if is_shift_news is None:
         is_shift_news = result.has_just_shifted

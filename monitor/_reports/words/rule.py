@@ -64,7 +64,7 @@ def prediction_sentence(result: Result) -> str | None:
     if check is None:
         return None
     swing = number(check.predicted_range_ct, 1)
-    if check.verdict == "followed":
+    if check.is_followed:
         return gettext(
             "Prices stayed close to the model, which expected a swing of %(swing)s.", swing=swing
         )
