@@ -126,10 +126,7 @@ def lambdas(result: Result) -> Chart | None:
     if result.window.regime == "free":
         title = gettext("Buyers appear least price-sensitive at %(hour)s (λ = %(value)s)", **lowest)
     else:
-        title = gettext(
-            "λ is lowest at %(hour)s (%(value)s), but the rule distorts it",
-            **lowest,
-        )
+        title = gettext("λ is lowest at %(hour)s (%(value)s)", **lowest)
     cheaper, dearer = (case.lambdas or values for case in result.solution.cost_band)
     series = [
         Series(gettext("λ at a cost of €%(cost)s", cost=number(finding.cost, 3)), values),
