@@ -307,7 +307,7 @@ def history(options: Options, /, **arguments: Any) -> None:
 @click.pass_obj
 def events(options: Options, /, **arguments: Any) -> None:
     """List shifts and other events, oldest first, and whether the shifts held."""
-    from monitor._cli.events import show_events
+    from monitor._cli.history import show_events
 
     show_events(options, **arguments)
 

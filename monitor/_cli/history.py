@@ -1,4 +1,4 @@
-"""The command `history`."""
+"""The commands `history` and `events`."""
 
 import click
 
@@ -13,8 +13,12 @@ from monitor._cli.terminal import say, table
 from monitor._common.formats import ct, hour, json_text, number, percent
 from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
+from monitor._pipeline.workspace import with_current_events
 from monitor._reports.records.history import history_csv, history_records
+from monitor._reports.records.results import event_record
 from monitor._reports.words import best_hour, rule
+from monitor._reports.words.events import current_stories
+from monitor._reports.words.moves import track_record
 from monitor._reports.words.names import watch_description
 
 
@@ -66,3 +70,22 @@ def _history_row(step: Step, found: Result | None) -> dict[str, object]:
         "Decision": step.decision.reason,
         "Swing ct/l": number(found.pattern.range_ct if found else None, 1),
     }
+
+
+def show_events(options: Options, as_json: bool) -> None:
+    """List shifts and other events, oldest first, and whether the shifts held."""
+    with options.reading() as stored, with_current_events(stored) as workspace:
+        stories = current_stories(workspace.db, workspace.watches)
+        is_simulated = workspace.is_simulated
+    if as_json:
+        click.echo(json_text([event_record(story, simulated=is_simulated) for story in stories]))
+        return
+    say_if_simulated(is_simulated)
+    for story in stories:
+        click.secho(f"{story.event.day}  {story.event.kind}  {story.title}", bold=True)
+        say(story.text)
+        click.echo()
+    if not stories:
+        say("No events yet.")
+    if total := track_record(story.event for story in stories).sentence:
+        say(total)

@@ -9,11 +9,11 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from monitor._analysis.health import RECHECKED_DAYS
-from monitor._archive.folder import Folder
 from monitor._archive.portal import Portal
 from monitor._archive.source import (
     Fetched,
     FileTroubleError,
+    Folder,
     LoginError,
     NotPublishedError,
     Source,

@@ -11,9 +11,8 @@ from monitor._delivery.sending import Destinations, send_messages
 from monitor._pipeline.configuration_notice import note_working_configuration
 from monitor._pipeline.workspace import Workspace
 from monitor._reports.mail.alert import alert_draft
-from monitor._reports.mail.composing import Composer, TemplateError
+from monitor._reports.mail.composing import Composer, Draft, TemplateError
 from monitor._reports.mail.digest import digest_draft
-from monitor._reports.mail.draft import Draft
 from monitor._reports.mail.notice import notice_draft
 from monitor._store import outbox
 from monitor._store.outbox import ChatMessage, MailKind, Queued, new_message_id

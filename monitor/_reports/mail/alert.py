@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from monitor._config.watches import Watch
 from monitor._reports.charts import by_hour
-from monitor._reports.mail.draft import Draft
+from monitor._reports.mail.composing import Draft
 from monitor._reports.records.results import event_record
 from monitor._reports.words.cautions import thin_coverage_sentence
 from monitor._reports.words.events import Story, current_stories, stories_of

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
@@ -14,7 +14,7 @@ from jinja2.environment import TemplateModule
 from monitor._common.errors import MonitorError
 from monitor._common.language import gettext
 from monitor._common.resources import TEMPLATES
-from monitor._reports.mail.draft import Draft
+from monitor._reports.charts.spec import Chart
 from monitor._reports.templating import environment
 from monitor._reports.words.provenance import credit, simulated_notice
 from monitor._store.outbox import ChatMessage, MailKind, Queued
@@ -23,6 +23,20 @@ from monitor._store.outbox import ChatMessage, MailKind, Queued
 _POLICY = SMTP.clone(cte_type="7bit")
 # With a short title and what a service adds, a chat message stays within 1,000 characters.
 _MOST_CHAT_CHARACTERS = 920
+
+
+@dataclass
+class Draft:
+    """`values` are what the templates see. docs/mail.md lists them."""
+
+    values: dict[str, object] = field(default_factory=dict)
+    charts: dict[str, Chart] = field(default_factory=dict)
+
+    def attach(self, chart: Chart) -> dict[str, str]:
+        """Add a chart to the message, and return what a template needs to show it."""
+        cid = f"chart{len(self.charts) + 1}@reset-hour-monitor.invalid"
+        self.charts[cid] = chart
+        return {"title": chart.title, "alt": chart.alt, "src": f"cid:{cid}"}
 
 
 class TemplateError(MonitorError):

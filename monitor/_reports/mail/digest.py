@@ -17,7 +17,7 @@ from monitor._config.watches import Watch
 from monitor._model.windows import Finding
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.alert import event_values
-from monitor._reports.mail.draft import Draft
+from monitor._reports.mail.composing import Draft
 from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import Story, digest_stories

@@ -5,7 +5,7 @@ from datetime import date
 
 from monitor._common.formats import day
 from monitor._common.language import gettext, ngettext
-from monitor._reports.mail.draft import Draft
+from monitor._reports.mail.composing import Draft
 from monitor._store import outbox
 from monitor._store.database import Database
 from monitor._store.outbox import Queued

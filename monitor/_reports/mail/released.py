@@ -12,7 +12,7 @@ from monitor._analysis.results import History, Result, free_history
 from monitor._common.formats import ct, day, hour, joined
 from monitor._common.language import gettext
 from monitor._reports.charts import by_hour
-from monitor._reports.mail.draft import Draft
+from monitor._reports.mail.composing import Draft
 from monitor._reports.records.results import result_record
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import Story
