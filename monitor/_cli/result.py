@@ -59,7 +59,8 @@ def _show_first_screen(screen: FirstScreen, is_simulated: bool) -> None:
     say(*(f"Warning: {warning}" for warning in screen.warnings))
     for point in screen.points:
         click.echo()
-        say_with_lead(f"{point.label}: {point.figure}.", point.text)
+        answer = f"{point.figure}, {point.shift}" if point.shift else point.figure
+        say_with_lead(f"{point.label}: {answer}.", point.text)
     click.echo()
 
 

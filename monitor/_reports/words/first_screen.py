@@ -15,12 +15,13 @@ from monitor._reports.words import best_hour, cautions, measured_week, provenanc
 
 @dataclass(frozen=True)
 class Point:
-    """One finding. `key` names it for templates and links, and `figure` is its short answer."""
+    """One finding. `key` names it for links, `figure` is its answer, and `shift` adds to it."""
 
     key: str
     label: str
     figure: str
     text: str
+    shift: str | None = None
 
 
 @dataclass(frozen=True)
@@ -109,12 +110,15 @@ def _window(result: Result, is_shift_news: bool) -> Point:
             lowest=number(min(finding.lambdas), 2),
         )
         text = joined(figures, shift, rule.distortion_sentence(window.regime))
-    if result.change:
-        state = best_hour.shift_state(result, is_shift_news=is_shift_news)
-        if not (is_shift_news or result.pending_since):
-            state = gettext("no shift since %(day)s", day=day(result.change.window.last))
-        figure = f"{figure}, {state}"
-    return Point(key, label, figure, text)
+    return Point(key, label, figure, text, _shift(result, is_shift_news))
+
+
+def _shift(result: Result, is_shift_news: bool) -> str | None:
+    if result.change is None:
+        return None
+    if is_shift_news or result.pending_since:
+        return best_hour.shift_state(result, is_shift_news=is_shift_news)
+    return gettext("no shift since %(day)s", day=day(result.change.window.last))
 
 
 def _week(result: Result, week: Week | None) -> Point:
