@@ -72,7 +72,7 @@ def test_a_suspension_works_the_same_way_back(monitor):
 def test_every_form_of_a_result_under_the_rule_says_so(crossed):
     for command in ("result", "history", "events"):
         text = flowing(crossed(command).stdout)
-        assert re.search(f"{CAVEAT}|rule distorts this", text), command
+        assert re.search(f"{CAVEAT}|rule distorts these figures", text), command
         assert re.search("Before the [^.]* 11:00", text), command
     result = crossed.json("result")
     last_row = list(csv.DictReader(io.StringIO(crossed("history", "--csv").stdout)))[-1]

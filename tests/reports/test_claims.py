@@ -37,7 +37,7 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations was 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert f"{result['optimal_hour']}:00, no shift since 21 Apr 2026." in text
+    assert f"{result['optimal_hour']}:00, moved with the law, no shift since." in text
     assert f"Saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.

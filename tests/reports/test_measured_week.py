@@ -115,7 +115,7 @@ def test_a_peak_that_moved_is_no_swing_that_grew(monitor):
     profile = switching(lambda day: np.roll(paper(day), -7), "2026-01-12", paper)
     stored(monitor, "2026-01-04", "2026-02-01", profile)
     assert not monitor.json("result")["week"]["is_notable"]
-    assert "The same as in the three weeks before." in digest(monitor, "2026-02-02")[1]
+    assert "As in the three weeks before." in digest(monitor, "2026-02-02")[1]
 
 
 def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
@@ -150,7 +150,7 @@ def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
     assert "lowest at" not in body
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
-    assert re.search("No best hour, no shift since .*same all day", monitor("result").stdout)
+    assert re.search("No best hour, no new shift.*same all day", monitor("result").stdout)
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
     assert digest(monitor, "2026-01-26")[0].endswith("no shift in the model's hour")
 

@@ -75,7 +75,7 @@ def test_the_front_page_has_twelve_months_and_the_history_page_all_whole_weeks(b
 
 
 def test_a_years_page_has_a_chart_and_its_own_events(built):
-    assert "shifted once" in downloads(built, "weeks/2026.html")[0]
+    assert "shifted on " in downloads(built, "weeks/2026.html")[0]
     assert "did not shift" in downloads(built, "weeks/2025.html")[0]
     assert "shifted from 11:00 to 14:00" in read(built, "weeks/2026.html")
     assert "shifted from" not in read(built, "weeks/2025.html")
@@ -121,4 +121,4 @@ def test_a_new_day_redraws_neither_the_whole_history_nor_past_years(built, monit
 def test_a_shift_is_on_the_whole_history_before_its_week_ends(built, monitor):
     monitor.copy_of(built)("forget", "--from", "2026-01-17", "--yes")
     monitor("site", "--now", "2026-01-17T08:00")
-    assert "shifted once, on 15 Jan 2026" in read(monitor, "history/e5.html")
+    assert "shifted on 15 Jan 2026" in read(monitor, "history/e5.html")

@@ -106,7 +106,7 @@ def test_the_title_of_the_hours_names_both_steps_of_its_line(built):
     announced = [row["announced_hour"] for row in built.json("history")]
     assert sum(before != after for before, after in pairwise(announced)) == 2
     for name in ("index.html", "history/e5.html"):
-        assert re.search("shifted once, on .*, and also moved with the law", read(built, name))
+        assert re.search("shifted on .*, and also moved with the law", read(built, name))
 
 
 def test_the_table_of_weeks_has_the_numbers_of_its_download(built):

@@ -238,15 +238,15 @@ def _hours_title(shifts: Sequence[date], *, moved_with_law: bool) -> str:
         if moved_with_law:
             return gettext("The model's hour moved only when the law changed")
         return gettext("The model's hour did not shift")
-    how_often = gettext("once, on %(day)s", day=day(shifts[0]))
+    when = gettext("on %(day)s", day=day(shifts[0]))
     if len(shifts) > 1:
-        how_often = gettext("%(count)s times", count=number(len(shifts)))
+        when = gettext("%(count)s times", count=number(len(shifts)))
     if moved_with_law:
         return gettext(
-            "The model's hour shifted %(how_often)s, and also moved with the law",
-            how_often=how_often,
+            "The model's hour shifted %(when)s, and also moved with the law",
+            when=when,
         )
-    return gettext("The model's hour shifted %(how_often)s", how_often=how_often)
+    return gettext("The model's hour shifted %(when)s", when=when)
 
 
 def _by_regime(results: list[Result], describe: Callable[[list[Result]], str]) -> str:

@@ -97,7 +97,7 @@ def _window(result: Result, is_shift_news: bool) -> Point:
     days = span(window.first, window.last)
     label = gettext("Model result, %(days)s", days=days)
     if window.regime == "rule":
-        label = gettext("Under the rule, %(days)s", days=days)
+        label = gettext("Model under the rule, %(days)s", days=days)
     shift = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
     if finding.optimal_hour is None:
         figure = gettext("No best hour")
@@ -114,11 +114,15 @@ def _window(result: Result, is_shift_news: bool) -> Point:
 
 
 def _shift(result: Result, is_shift_news: bool) -> str | None:
-    if result.change is None:
+    change = result.change
+    if change is None:
         return None
-    if is_shift_news or result.pending_since:
-        return best_hour.shift_state(result, is_shift_news=is_shift_news)
-    return gettext("no shift since %(day)s", day=day(result.change.window.last))
+    if not (is_shift_news or result.pending_since):
+        if change.decision.reason == "shift":
+            return gettext("no shift since %(day)s", day=day(change.window.last))
+        if change.decision.reason == "rule" and change.before.hour != change.announced_hour:
+            return gettext("moved with the law, no shift since")
+    return best_hour.shift_state(result, is_shift_news=is_shift_news)
 
 
 def _week(result: Result, week: Week | None) -> Point:

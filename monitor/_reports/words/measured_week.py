@@ -72,7 +72,7 @@ def comparison_sentence(week: Week) -> str | None:
         return None
     before = number(week.earlier_range_ct, 1)
     if before == swing(week):
-        return gettext("The same as in the three weeks before.")
+        return gettext("As in the three weeks before.")
     if is_flat(week):
         return gettext("In the three weeks before, prices swung by %(swing)s ct/l.", swing=before)
     if week.pattern.range_ct > week.earlier_range_ct:

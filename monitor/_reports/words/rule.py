@@ -55,7 +55,7 @@ def distortion_sentence(regime: Regime) -> str | None:
         return None
     if regime == "mixed":
         return gettext("This spans a change of the law and recommends nothing.")
-    return gettext("The rule distorts this, so it recommends nothing.")
+    return gettext("The rule distorts these figures; they recommend nothing.")
 
 
 def prediction_sentence(result: Result) -> str | None:
