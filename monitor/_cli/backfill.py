@@ -6,10 +6,11 @@ from datetime import date
 import click
 
 from monitor._archive.source import LoginError, SourceDownError
-from monitor._cli.changed_days import log_errors, name_days
+from monitor._cli.logs import log_errors
 from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.calendar import berlin_now
+from monitor._common.formats import name_days
 from monitor._pipeline import fetching
 from monitor._pipeline.fetching import Fetcher, portal_login
 from monitor._pipeline.repair import repair_rows

@@ -5,10 +5,10 @@ from datetime import date
 
 import click
 
-from monitor._cli.changed_days import name_days
 from monitor._cli.options import Options, require_order
 from monitor._cli.terminal import say
 from monitor._common.errors import MonitorError
+from monitor._common.formats import name_days
 from monitor._pipeline.admission import days_to_forget, forget_days
 from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.updates import update_results

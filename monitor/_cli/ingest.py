@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from monitor._cli.changed_days import log_errors, name_days
+from monitor._cli.logs import log_errors
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
-from monitor._common.formats import counted
+from monitor._common.formats import counted, first_few, name_days
 from monitor._common.fuels import FUELS
 from monitor._common.text_files import printable
 from monitor._pipeline.admission import Verdict
@@ -117,12 +117,11 @@ def _warn_of_disputes(report: IngestReport) -> None:
     if not disputed:
         return
     names = list(dict.fromkeys(name for admission in disputed for name in admission.disputed))
-    more = f" and {len(names) - _FILES_NAMED} more" if names[_FILES_NAMED:] else ""
     log.warning(
         "The files disagree on %s: other files have other rows for stations and times in %s. All "
         "rows were kept, and of two prices for one moment the later file's counts. To let one "
         "file decide, ingest it again alone. If they are of different stations, tell those apart "
         "with --column station=HEADING and --replace.",
         name_days({admission.day for admission in disputed}),
-        ", ".join(names[:_FILES_NAMED]) + more,
+        first_few(names, _FILES_NAMED),
     )

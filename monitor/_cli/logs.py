@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+from collections.abc import Iterable
 
 from monitor._common.text_files import printable
 
@@ -49,3 +50,9 @@ def start_logging(*, verbose: bool) -> None:
 def _writes_to_journal() -> bool:
     stream = os.fstat(2)
     return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+
+
+def log_errors(problems: Iterable[str]) -> None:
+    """Log each problem as an error."""
+    for problem in problems:
+        logging.getLogger(__name__).error("%s", problem)

@@ -5,11 +5,11 @@ first use, as the commands that only store prices never need it.
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import cache, lru_cache
 
-from monitor._common.calendar import HOURS, runs_of
+from monitor._common.calendar import HOURS, runs_of, spans
 from monitor._common.language import Language, current_language, gettext, pgettext
 
 UNKNOWN = "–"
@@ -121,6 +121,17 @@ def listed(items: Iterable[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun, for the terminal and the log. It is always English."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def name_days(days: Collection[date]) -> str:
+    """Days for the terminal and the log: "3 days (2026-02-01 to 2026-02-03)"."""
+    return f"{counted(len(days), 'day')} ({spans(sorted(days))})" if days else "no new day"
+
+
+def first_few(items: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The first items, and how many more there are. It is always English."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return separator.join(items[:most]) + more
 
 
 def json_text(value: object) -> str:

@@ -19,10 +19,10 @@ from monitor._config.watches import Watch, watches_from_json
 from monitor._reports.records.history import history_records
 from monitor._reports.records.results import event_record
 from monitor._reports.words.events import current_stories
-from monitor._store import notebook_queries, notes, windows
+from monitor._store import notes, sums, windows
 from monitor._store.database import Database, copy_in_memory, open_for_reading
-from monitor._store.notebook_queries import StoredWatch
 from monitor._store.state import State
+from monitor._store.windows import StoredWatch
 
 # A margin worked out from a price and a cost has rounding noise beyond these digits.
 _MARGIN_DIGITS = 9
@@ -126,7 +126,7 @@ def read_hourly_prices(state: str | os.PathLike[str]) -> pd.DataFrame:
     Raises OSError if the folder `state` has no database that can be read.
     """
     with _snapshot(state) as db:
-        return _frame(notebook_queries.hourly_prices(db), _HOURLY_PRICE_TYPES)
+        return _frame(sums.hourly_prices(db), _HOURLY_PRICE_TYPES)
 
 
 def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
@@ -183,7 +183,7 @@ def _all_watches(db: Database) -> list[Watch]:
     """The watches of the last command that wrote to the database, in their order."""
     if settings := notes.get(db, "result_settings"):
         return priced_first(db, watches_from_json(settings))
-    return [_recovered(db, stored) for stored in notebook_queries.latest_watches(db)]
+    return [_recovered(db, stored) for stored in windows.latest_watches(db)]
 
 
 def _one_watch(db: Database, name: str | None) -> Watch | None:
@@ -191,7 +191,7 @@ def _one_watch(db: Database, name: str | None) -> Watch | None:
     if _has_settings(db):
         watches = _all_watches(db)
         return watches[_place_of(name, [watch.name for watch in watches])]
-    stored = notebook_queries.latest_watches(db)
+    stored = windows.latest_watches(db)
     if not stored:
         return None
     return _recovered(db, stored[_place_of(name, [each.name for each in stored])])

@@ -13,6 +13,7 @@ from monitor._analysis.alerts import alert_readers
 from monitor._analysis.health import UNFINISHED_CYCLE
 from monitor._common.calendar import spans
 from monitor._common.errors import EXPECTED, BusyError, ConfigError, describe
+from monitor._common.formats import first_few
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
 from monitor._pipeline import heartbeat
@@ -181,7 +182,7 @@ def _record_outcome(state: State, db: Database, now: datetime, problems: Sequenc
         with db.atomic():
             notes.put(db, "is_failing", "yes" if problems else None)
             if problems:
-                _put_last_error(db, now, _in_one_line(problems))
+                _put_last_error(db, now, first_few(problems, _PROBLEMS_KEPT, " | "))
             elif unfinished:
                 _put_last_error(db, unfinished[-1].began_at, UNFINISHED_CYCLE)
     except sqlite3.Error:
@@ -196,10 +197,3 @@ def _record_outcome(state: State, db: Database, now: datetime, problems: Sequenc
 def _put_last_error(db: Database, at: datetime, text: str) -> None:
     notes.put(db, "last_error", text)
     notes.put(db, "last_error_at", at.isoformat(timespec="seconds"))
-
-
-def _in_one_line(problems: Sequence[str]) -> str:
-    shown = list(problems[:_PROBLEMS_KEPT])
-    if len(problems) > _PROBLEMS_KEPT:
-        shown.append(f"and {len(problems) - _PROBLEMS_KEPT} more")
-    return " | ".join(shown)

@@ -82,6 +82,11 @@ def hourly(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
     return {date.fromisoformat(day): hours.T for (day,), hours in zip(stored, by_day, strict=True)}
 
 
+def hourly_prices(db: Database) -> list[dict[str, object]]:
+    """Every row of the view `hourly_prices`, oldest first."""
+    return list(db.query("SELECT * FROM hourly_prices ORDER BY day, scope, fuel, hour"))
+
+
 def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dict[date, UsableDay]:
     """The sums of the days that may enter a window: usable, complete and with some price."""
     sums = hourly(db, scope, fuel, first, last)

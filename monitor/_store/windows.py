@@ -55,6 +55,24 @@ class Told:
     last_day: date | None
 
 
+@dataclass(frozen=True)
+class StoredWatch:
+    """A watch as the database knows it without its settings."""
+
+    name: str
+    description: str
+    settings_key: str
+
+
+def latest_watches(db: Database) -> list[StoredWatch]:
+    """The watches that have a window on the newest day, in the order in which they got it."""
+    rows = db.query(
+        """SELECT name, description, settings_key FROM watches JOIN windows ON watch = name
+        WHERE day = (SELECT max(day) FROM windows) ORDER BY windows.rowid"""
+    )
+    return [StoredWatch(**row) for row in rows]
+
+
 def analysed(db: Database, watch: str) -> Analysed | None:
     """The state of a watch's analysis, or None if it was never analysed."""
     for row in db.query("SELECT * FROM watches WHERE name = ?", [watch]):

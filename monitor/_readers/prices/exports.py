@@ -11,6 +11,7 @@ import numpy as np
 
 from monitor._common.arrays import Bools, Ints
 from monitor._common.calendar import BERLIN
+from monitor._common.formats import first_few
 from monitor._common.fuels import FUELS
 from monitor._profiles.rows import DEAREST_KEPT, NOT_GIVEN, PRICE_TYPE
 from monitor._readers.prices.blocks import FLAGS, REMOVED, UNCHANGED, PriceBlock, Units, kept_prices
@@ -149,9 +150,8 @@ class PriceExport:
         return "times with their own UTC offset"
 
     def _other_fuel_names(self) -> str:
-        names = [shown(name) for name, _ in self._other_fuels.most_common(_OTHER_FUELS_NAMED)]
-        more = len(self._other_fuels) - len(names)
-        return ", ".join(names) + (f" and {more} more" if more else "")
+        names = [shown(name) for name, _ in self._other_fuels.most_common()]
+        return first_few(names, _OTHER_FUELS_NAMED)
 
     def _parse(self, batch: Batch) -> _Rows | None:
         """None if all rows are for other fuels, or are those of failed polls."""

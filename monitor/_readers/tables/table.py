@@ -12,6 +12,7 @@ import numpy as np
 
 from monitor._common.arrays import Bools, Ints
 from monitor._common.errors import InputError
+from monitor._common.formats import first_few
 
 _T = TypeVar("_T")
 
@@ -178,8 +179,8 @@ class Table(ABC):
 
 def listed(headings: Sequence[str]) -> str:
     """List a table's first headings for a message."""
-    labels = [_label(heading, place) for place, heading in enumerate(headings[:_HEADINGS_LISTED])]
-    return ", ".join(labels) + (" and more" if headings[_HEADINGS_LISTED:] else "")
+    labels = [_label(heading, place) for place, heading in enumerate(headings)]
+    return first_few(labels, _HEADINGS_LISTED)
 
 
 def _label(heading: str, place: int) -> str:

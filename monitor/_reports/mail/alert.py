@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from monitor._config.watches import Watch
 from monitor._reports.charts import by_hour
-from monitor._reports.mail.composing import Draft
+from monitor._reports.mail.composing import MOST_EVENTS, Draft
 from monitor._reports.records.results import event_record
 from monitor._reports.words.cautions import thin_coverage_sentence
 from monitor._reports.words.events import Story, current_stories, stories_of
@@ -13,8 +13,6 @@ from monitor._store import events, notes
 from monitor._store.database import Database
 from monitor._store.events import Event
 
-# These keep the HTML under the size at which mail clients clip it.
-_MOST_EVENTS = 30
 _MOST_CHARTS = 6
 
 
@@ -24,7 +22,7 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
     `events` is newest first. `sections` begins with the first watch, whose news leads the subject.
     """
     happened = events.in_message(db, message)
-    stories = sorted(stories_of(db, watches, happened), key=_newest_first)[:_MOST_EVENTS]
+    stories = sorted(stories_of(db, watches, happened), key=_newest_first)[:MOST_EVENTS]
     sections = sorted(moves_of(stories), key=lambda section: section.lead.watch_rank)
 
     draft = Draft()

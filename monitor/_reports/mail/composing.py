@@ -19,6 +19,8 @@ from monitor._reports.templating import environment
 from monitor._reports.words.provenance import credit, simulated_notice
 from monitor._store.outbox import ChatMessage, MailKind, Queued
 
+# This keeps the HTML under the size at which mail clients clip it.
+MOST_EVENTS = 30
 # Seven-bit bodies pass through every server unchanged.
 _POLICY = SMTP.clone(cte_type="7bit")
 # With a short title and what a service adds, a chat message stays within 1,000 characters.

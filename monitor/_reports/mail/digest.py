@@ -17,7 +17,7 @@ from monitor._config.watches import Watch
 from monitor._model.windows import Finding
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.alert import event_values
-from monitor._reports.mail.composing import Draft
+from monitor._reports.mail.composing import MOST_EVENTS, Draft
 from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import Story, digest_stories
@@ -26,8 +26,6 @@ from monitor._reports.words.names import place, stations, watch_title
 from monitor._store import notes
 from monitor._store.database import Database
 
-# This keeps the HTML under the size at which mail clients clip it.
-_MOST_EVENTS = 30
 _COLUMNS = ("price", "swing", "hour", "saving", "lowest_lambda")
 
 
@@ -42,7 +40,7 @@ def digest_draft(
     noted = notes.get(db, "digest_news_after")
     after = date.fromisoformat(noted) if noted else newest - WEEK
     stories = digest_stories(db, watches, message, after)
-    listed = stories[-_MOST_EVENTS:]
+    listed = stories[-MOST_EVENTS:]
     reach = max(watch.window_days for watch in watches) * DAY
     missing = sorted({*health.gaps, *health.incomplete_days})
     simulated = notes.is_simulated(db)
