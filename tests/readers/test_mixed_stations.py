@@ -5,7 +5,10 @@ import shlex
 from datetime import datetime, timedelta
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from pyarrow import feather
 
 from monitor._common.errors import InputError
 from monitor._profiles.rows import NOT_GIVEN, tidy
@@ -257,17 +260,63 @@ def test_the_history_of_iobroker_needs_no_options(read):
     assert series_in(read(long.assign(id=ids, ack=True, q=0))) == clean(read, log)
 
 
-def test_a_station_called_after_a_fuel_is_no_series(read):
+@pytest.mark.parametrize("second", ["Aral", "Super Tank"])
+def test_a_station_called_after_a_fuel_is_no_series(read, second):
     log = log_of(random.Random(0))
-    names = log.pop("number").map(["Diesel-Point", "Aral", "Jet"].__getitem__)
+    names = log.pop("number").map(["Diesel-Point", second, "Jet"].__getitem__)
     table = log[["time"]].assign(name=names, value=log["e5"])
     assert len(series_in(read(table, name="e5.csv"))) == 3
 
 
-def test_codes_that_may_be_fuels_are_not_taken_for_stations(read):
+def test_a_fuel_in_a_stations_name_does_not_hide_that_of_its_series(read):
+    log = log_of(random.Random(0))
+    long = log.melt(["time", "number"], var_name="fuel", value_name="state")
+    names = long["number"].map(["jet_rudolf_diesel_str", "super_tank", "aral"].__getitem__)
+    long["entity_id"] = "sensor." + names + "_" + long.pop("fuel")
+    assert series_in(read(long)) == clean(read, log)
+
+
+def test_fuels_that_come_only_after_many_other_rows_are_not_mixed(read, monkeypatch):
+    monkeypatch.setattr(text, "BATCH_ROWS", 50)
+    log = log_of(random.Random(0), 1).assign(active=1.0)
+    long = log.melt("time", ["active", "diesel", "e5"], var_name="_field")
+    with pytest.raises(InputError, match="Instead, give --column price=value --column fuel=_field"):
+        read(long, "e5=value")
+
+
+def test_the_tags_of_influxdb_name_the_station_even_if_a_file_has_only_one(read):
+    log = log_of(random.Random(0), 2)
+    log = log.assign(name="fuel", tags="station=Ort " + log["number"].astype(str))
+    files = [read(part) for _, part in log.groupby("number")]
+    assert len({name for file in files for name in file.take(START.date()).names}) == 2
+
+
+@pytest.mark.parametrize("write", [pq.write_table, feather.write_feather])
+def test_the_fields_of_a_structure_are_columns(read, tmp_path, write):
+    log = log_of(random.Random(0))
+    labels = [{"job": "fuel", "site": f"Ort {number}"} for number in log["number"]]
+    write(pa.table(log.drop(columns="number").assign(labels=labels)), tmp_path / "log")
+    assert series_in(PriceFile(InputFile.at(tmp_path / "log"))) == clean(read, log)
+
+
+def test_a_position_that_is_rounded_in_two_ways_is_one_place(read):
+    log = log_of(random.Random(0))
+    latitudes = [(52.51, 52.5100001)[row % 2] for row in range(len(log))]
+    table = log.assign(name="Ort " + log["number"].astype(str), lat=latitudes)
+    assert series_in(read(table)) == clean(read, log)
+
+
+def test_a_station_with_an_address_needs_no_brand(read):
+    log = log_of(random.Random(0))
+    table = log.assign(brand=log["number"].map({0: "Aral", 1: "Jet"}), street=log["number"])
+    assert series_in(read(table)) == clean(read, log)
+
+
+@pytest.mark.parametrize(("name", "options"), [("e5.csv", []), ("log.csv", ["e5=value"])])
+def test_codes_that_may_be_fuels_are_not_taken_for_stations(read, name, options):
     long = log_of(random.Random(0), 1).melt(["time", "number"], var_name="art")
-    with pytest.raises(InputError, match="If it names fuels, give --column fuel=art"):
-        read(long.replace({"diesel": "D", "e5": "S"}), name="e5.csv")
+    with pytest.raises(InputError, match="fuels, give --column price=value --column fuel=art"):
+        read(long.replace({"diesel": "D", "e5": "S"}), *options, name=name)
 
 
 def test_no_two_stations_of_the_real_logs_are_merged(shared, read):

@@ -27,6 +27,7 @@ from monitor._readers.prices.station_columns import (
     find_station_columns,
     id_from_path,
     split_series_name,
+    tells_fuels_apart,
 )
 from monitor._readers.prices.time_columns import TimeColumns, find_time_columns, names_a_time
 from monitor._readers.tables.table import (
@@ -70,7 +71,8 @@ class Status:
 class PriceLayout:
     """What each column that is read means. `fuel` is the column that names each row's fuel.
 
-    A `sparse` table leaves a price's cell empty while the price stays as it is. `unread` are the
+    `is_fuel_assumed` if only the file's name or the user says which fuel the prices are for. A
+    `sparse` table leaves a price's cell empty while the price stays as it is. `unread` are the
     other columns that seem to hold prices.
     """
 
@@ -78,7 +80,7 @@ class PriceLayout:
     station: StationColumns
     prices: tuple[PriceColumn, ...]
     fuel: int | None
-    is_fuel_from_file_name: bool
+    is_fuel_assumed: bool
     status: Status | None
     sparse: bool
     unread: tuple[int, ...]
@@ -140,7 +142,9 @@ def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> P
 
     time = find_time_columns(table, chosen.get("time", []), free())
     taken += time.places
-    prices, fuel, is_fuel_from_file_name = _find_prices(table, chosen, free())
+    prices, fuel = _find_prices(table, chosen, free())
+    price_heading = table.headings[prices[0].place]
+    is_fuel_assumed = fuel is None and len(prices) == 1 and not fuel_named(price_heading)
     taken += [fuel, *(place for each in prices for place in (each.place, each.flag))]
     status = _find_status(table, free())
     taken.append(status.place if status else None)
@@ -155,10 +159,10 @@ def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> P
     if not station.places:
         # A table with a column for each station is read one column at a time.
         is_one_of_many = unread and len(prices) == 1 and prices[0].fuel in chosen
-        heading = table.headings[prices[0].place] if is_one_of_many else ""
+        heading = price_heading if is_one_of_many else ""
         station = replace(station, only_id=id_from_path(table.name, heading))
     sparse = _is_sparse(table, prices, station)
-    return PriceLayout(time, station, prices, fuel, is_fuel_from_file_name, status, sparse, unread)
+    return PriceLayout(time, station, prices, fuel, is_fuel_assumed, status, sparse, unread)
 
 
 def _places_chosen(table: Table, role: str, names: Sequence[str]) -> list[int]:
@@ -186,16 +190,13 @@ def _is_price(cell: str) -> bool:
 
 def _find_prices(
     table: Table, chosen: _Chosen, free: Sequence[int]
-) -> tuple[tuple[PriceColumn, ...], int | None, bool]:
-    """Returns the prices' columns, any column of fuels, and whether the file's name gave it."""
+) -> tuple[tuple[PriceColumn, ...], int | None]:
+    """Returns the prices' columns, and any column of fuels."""
     has_fuel_in_rows = "price" in chosen or "fuel" in chosen
     by_fuel = () if has_fuel_in_rows else _columns_by_fuel(table, chosen, free)
-    if any(fuel in chosen for fuel in FUELS):
-        if len(by_fuel) == 1:
-            _refuse_mixing_fuels(table, by_fuel[0].place, [*free, *chosen.get("station", [])])
-        return by_fuel, None, False
-    if any(_is_price(cell) for each in by_fuel for cell in set(table.sample[each.place])):
-        return by_fuel, None, False
+    has_prices = any(_is_price(cell) for each in by_fuel for cell in set(table.sample[each.place]))
+    if has_prices or any(fuel in chosen for fuel in FUELS):
+        return by_fuel, None
 
     said = [place for place in free if is_price_heading(table.headings[place])]
     values = [place for place in places_of(table.headings, headings.VALUE) if place in free]
@@ -203,7 +204,7 @@ def _find_prices(
     if place is None:
         if not by_fuel:
             raise table.refusal(f"has no column of prices. {ask_for_column(table, 'price')}")
-        return by_fuel, None, False
+        return by_fuel, None
 
     _, in_file_name = split_off_fuel(table.name.name)
     if "fuel" in chosen:
@@ -211,14 +212,14 @@ def _find_prices(
     else:
         fuel = _find_fuel_column(table, [*free, *chosen.get("station", [])], in_file_name)
     if fuel is not None:
-        return (PriceColumn(place, None, _find_flag(table, None)),), fuel, False
+        return (PriceColumn(place, None, _find_flag(table, None)),), fuel
     if in_file_name is None:
         raise table.refusal(
             f"does not say which fuel the column {table.label(place)} is for. If it is all one "
             f"fuel, give {column_option(table, 'e5', place)}, or the same for diesel or e10. "
             f"If a column names the fuel: {ask_for_column(table, 'fuel')}"
         )
-    return (PriceColumn(place, in_file_name, None),), None, True
+    return (PriceColumn(place, in_file_name, None),), None
 
 
 def _columns_by_fuel(table: Table, chosen: _Chosen, free: Sequence[int]) -> tuple[PriceColumn, ...]:
@@ -230,16 +231,6 @@ def _columns_by_fuel(table: Table, chosen: _Chosen, free: Sequence[int]) -> tupl
             flag = _find_flag(table, fuel_named(table.headings[place]) or fuel)
             columns.append(PriceColumn(place, fuel, flag))
     return tuple(columns)
-
-
-def _refuse_mixing_fuels(table: Table, price: int, places: Sequence[int]) -> None:
-    for place in places:
-        fuels = set(_fuels_in(table, place))
-        if len(fuels) > 1 and None not in fuels:
-            raise table.refusal(
-                f"has rows for several fuels, as the column {table.label(place)} shows. Give "
-                f"{column_option(table, 'price', price)} {column_option(table, 'fuel', place)}"
-            )
 
 
 def _find_fuel_column(table: Table, places: Sequence[int], in_file_name: Fuel | None) -> int | None:
@@ -256,8 +247,8 @@ def _find_fuel_column(table: Table, places: Sequence[int], in_file_name: Fuel | 
     for place in places:
         fuels = _fuels_in(table, place)
         named = [fuel for fuel in fuels if fuel]
-        least_share = 0.25 if len(set(named)) > 1 else 1 if in_file_name else 0.5
-        if named and len(named) >= least_share * len(fuels):
+        is_usual = len(named) >= (1 if in_file_name else 0.5) * len(fuels)
+        if named and (is_usual or tells_fuels_apart(set(table.sample[place]))):
             return place
     return None
 

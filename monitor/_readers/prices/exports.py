@@ -158,6 +158,7 @@ class PriceExport:
         batch = self._without_failed_polls(batch)
         if not len(batch.lines):
             return None
+        self.check.refuse_mixed_fuels(batch)
         fuel = self._fuel_of_rows(batch)
         if fuel is not None:
             batch, fuel = batch.only(fuel != _OTHER_FUEL), fuel[fuel != _OTHER_FUEL]

@@ -6,6 +6,7 @@ Lists hold bare headings, the likeliest first: in lower case, without spaces, pu
 import re
 import shlex
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from monitor._common.fuels import FUELS, Fuel
 from monitor._readers.tables.table import Table, bare_heading, listed, places_of, squashed
@@ -58,6 +59,7 @@ ADDRESS_PARTS = (
     POST_CODE,
     ("place", "city", "ort", "stadt", "standort", "location"),
 )
+OF_A_STATION = frozenset(chain(STATION_ID, NAME, BRAND, *ADDRESS_PARTS))
 LATITUDE = ("latitude", "lat", "breitengrad", "breite")
 LONGITUDE = ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge")
 PERHAPS_POSITION = re.compile(r"^[xy]$|(lat|lng|lon|tude)$|[ck]oord|gps|position")
@@ -93,11 +95,12 @@ _FUEL_NAMES: dict[Fuel, re.Pattern[str]] = {
     "e5": re.compile(f"{_FILLER}(?:(?:super(?:95)?)?e5|super(?:95)?){_FILLER}"),
     "e10": re.compile(f"{_FILLER}(?:super(?:95)?)?e10{_FILLER}"),
 }
+# Many stations lie on a Rudolf-Diesel-Straße.
 _FUEL_IN_NAME = re.compile(
-    r"(?<![^\W_])(?:super[ _-]?)?(?:diesel|e5|e10)(?:preise?)?(?![^\W_])"
-    r"|(?<![^\W_])super(?![^\W_])",
+    r"(?<![^\W_])(?<!rudolf[ _-])(?:super[ _-]?)?(?:diesel|e5|e10)(?:preise?)?(?![^\W_])",
     re.IGNORECASE,
 )
+_SUPER_IN_NAME = re.compile(r"(?<![^\W_])super(?![^\W_])", re.IGNORECASE)
 _OTHER_FUEL = re.compile(r"(?<![a-z])(plus|premium|ultimate|power|lkw|truck|hvo)", re.IGNORECASE)
 
 # Further columns
@@ -142,10 +145,11 @@ def is_price_heading(heading: str) -> bool:
 
 def split_off_fuel(name: str) -> tuple[str, Fuel | None]:
     """Take the fuel out of a name such as "aral_super_e10", if it names exactly one."""
-    fuels = {fuel_named(word) for word in _FUEL_IN_NAME.findall(name)}
+    pattern = _FUEL_IN_NAME if _FUEL_IN_NAME.search(name) else _SUPER_IN_NAME
+    fuels = {fuel_named(word) for word in pattern.findall(name)}
     if len(fuels) != 1 or _OTHER_FUEL.search(name):
         return name, None
-    return _FUEL_IN_NAME.sub("", name), fuels.pop()
+    return pattern.sub("", name), fuels.pop()
 
 
 def places_named(headings: Sequence[str], name: str) -> list[int]:

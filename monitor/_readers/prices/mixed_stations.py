@@ -1,4 +1,4 @@
-"""Finding rows of several stations that were read as those of one.
+"""Finding rows of several stations or fuels that were read as those of one.
 
 A series is one station's prices for one fuel. Where a series really holds several stations, their
 rows take turns, and so do the labels in some column that was left unused. Many harmless columns
@@ -25,12 +25,13 @@ from monitor._readers.prices import headings
 from monitor._readers.prices.blocks import is_possible_price
 from monitor._readers.prices.columns import PriceLayout
 from monitor._readers.prices.headings import column_option
-from monitor._readers.prices.station_columns import Split
+from monitor._readers.prices.station_columns import Split, tells_fuels_apart
 from monitor._readers.tables.table import Batch, Table, bare_heading, mostly
 from monitor._readers.tables.times import DAY_SECONDS, is_clock, is_date, is_timestamp
 from monitor._readers.tables.values import NO, NO_VALUE, YES, number_in, shown
 
 _MOST_ROWS = 200_000
+_MOST_TEXTS = 1000
 _FEWEST_TURNS = 6
 _NO_LABEL = 0
 _OF_A_PLACE = headings.with_prefixes(
@@ -198,6 +199,22 @@ class StationCheck:
         ]
         self._parts: list[Ints] = []
         self._stride = 1
+        may_name_fuels = (
+            [*self.unused, *layout.station.all_places] if layout.is_fuel_assumed else []
+        )
+        self._texts: dict[int, set[str]] = {place: set() for place in may_name_fuels}
+
+    def refuse_mixed_fuels(self, batch: Batch) -> None:
+        """Raise InputError once a column shows that prices taken for one fuel's are of several."""
+        for place, known in self._texts.items():
+            new = set(batch.columns[place].texts[:_MOST_TEXTS]) - known
+            if new and len(known) < _MOST_TEXTS:
+                known |= new
+                if tells_fuels_apart(known):
+                    raise self._table.refusal(
+                        f"has rows for several fuels, as the column {self._table.label(place)} "
+                        f"shows. Instead, give {self._fuel_options(place)}"
+                    )
 
     def labels_in(self, batch: Batch) -> Ints:
         """Give a line of numbers for each unused column. Equal cells get equal numbers."""
@@ -270,8 +287,8 @@ class StationCheck:
             return None
 
         is_certain = bool((clashes & (is_steady | is_elsewhere)).any())
-        # If only the file's name gives the fuel, the column may as well tell fuels apart.
-        may_name = kind <= _Kind.CODE and not has_ids and not self._layout.is_fuel_from_file_name
+        # If the table does not name the fuel, the column may as well tell fuels apart.
+        may_name = kind <= _Kind.CODE and not has_ids and not self._layout.is_fuel_assumed
         is_plain = bool(is_elsewhere.any()) or (is_certain and may_name and labelled.ends_clashes)
         rank = (not is_elsewhere.any(), kind > _Kind.CODE, labelled.mean_step, kind)
         mixed = np.unique(np.flatnonzero(is_mixed) // len(FUELS))
@@ -289,12 +306,16 @@ class StationCheck:
     def _way_out(self, suspect: _Suspect) -> str:
         table, places = self._table, self._layout.station.all_places
         advice = ""
-        if self._layout.is_fuel_from_file_name:
-            advice += f". If it names fuels, give {column_option(table, 'fuel', suspect.place)}"
+        if self._layout.is_fuel_assumed:
+            advice += f". If it names fuels, give {self._fuel_options(suspect.place)}"
         if not (suspect.is_certain and places):
             options = " ".join(column_option(table, "station", each) for each in places)
             advice += f". If not, give {options or '--column station='}"
         return advice
+
+    def _fuel_options(self, place: int) -> str:
+        price = column_option(self._table, "price", self._layout.prices[0].place)
+        return f"{price} {column_option(self._table, 'fuel', place)}"
 
     def _warn_of_clashes(self, series: _Series, names: list[str]) -> None:
         clashes, prices = series.total(series.is_clash), np.bincount(series.number)
@@ -307,6 +328,8 @@ class StationCheck:
 
 def _label_of(text: str) -> int:
     label = text.lower()
+    if _DEGREES.fullmatch(label):  # Within ten metres, positions differ only by rounding.
+        label = str(round(float(label.replace(",", ".")), 4))
     return _NO_LABEL if label in NO_VALUE else hash(label)
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -14,7 +14,7 @@ from monitor._common.arrays import Ints
 from monitor._common.fuels import Fuel
 from monitor._readers.prices import headings
 from monitor._readers.prices.headings import first_column, split_off_fuel
-from monitor._readers.tables.table import Batch, Table, bare_heading, mostly, places_of
+from monitor._readers.tables.table import Batch, Table, bare_heading, mostly, places_of, squashed
 from monitor._readers.tables.times import MONTH_NAME
 from monitor._readers.tables.values import NO_VALUE, shown, single_spaced
 
@@ -23,6 +23,7 @@ _LONGEST_ID = 200
 _UUID = re.compile(
     r"(?:\w{1,40}=)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE
 )
+_TAG_KEY = re.compile(r"(?:^|,)(\w{1,40})=")
 _ROW_ID = re.compile(r"[\d.]+|[0-9a-f{}-]{16,}", re.IGNORECASE)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Z][a-z]|E(?:5|10)$)")
 # Beside each price, ioBroker keeps parts of it, and the cheapest of all stations.
@@ -92,8 +93,8 @@ class StationColumns:
         )
         parts = [_further_part(cell) for cell in others]
         own = len(self.places) - 1
-        # Where a user joins a brand to a street, stations without a brand are fine.
-        start = _further_part(first) if self.is_named_by_user and any(parts) else station_id(first)
+        # A station with an address may lack a brand.
+        start = _further_part(first) if any(parts) else station_id(first)
         name = single_spaced(" ".join([start, *parts[:own]]))
         for split, part in zip(self.splits, parts[own:], strict=True):
             if split.ids is None or name in split.ids:
@@ -127,6 +128,15 @@ def split_series_name(text: str) -> tuple[str, Fuel | None]:
     return split_off_fuel(text if _UUID.search(text) else _CAMEL_HUMP.sub(" ", text))
 
 
+def tells_fuels_apart(texts: Iterable[str]) -> bool:
+    """Tell whether two texts have the same words but for the fuel, as names of stations do not."""
+    fuel_by_rest: dict[str, Fuel] = {}
+    for rest, fuel in map(split_series_name, texts):
+        if fuel and fuel_by_rest.setdefault("".join(filter(str.isalpha, rest)), fuel) != fuel:
+            return True
+    return False
+
+
 def holds_uuids(cells: Sequence[str]) -> bool:
     """Tell whether a column's cells are UUIDs, as the archive's ids are."""
     return mostly(cells, _UUID.fullmatch)
@@ -153,6 +163,7 @@ def find_station_columns(
     # Many stations share a name such as "Aral Tankstelle", so the address belongs to it.
     places = name or first_of(headings.BRAND)
     places += [place for part in headings.ADDRESS_PARTS for place in first_of(part)]
+    places += [at for at in free if at not in places and mostly(table.sample[at], _tags_a_station)]
     if series is not None:
         places.append(series)
     return StationColumns(tuple(places), series, numbering=numbering)
@@ -193,6 +204,12 @@ def _series_station(text: str) -> str:
         return match[1]
     name, _ = split_series_name(text.removeprefix("sensor."))
     return _words_of(name) or "sensor"
+
+
+def _tags_a_station(text: str) -> bool:
+    """InfluxDB writes a row's tags into one cell, as in brand=Aral,street=Ring."""
+    keys = set(map(squashed, _TAG_KEY.findall(text)))
+    return bool(keys) and keys <= headings.OF_A_STATION
 
 
 def _further_part(text: str) -> str:

@@ -97,7 +97,7 @@ class _Parquet:
             read_dictionary=[each.path for each in columns if each.physical_type == "BYTE_ARRAY"],
             page_checksum_verification=True,
         )
-        self._schema = self._file.schema_arrow
+        self._schema = _flattened(self._file.schema_arrow.empty_table()).schema
         self.names: list[str] = self._schema.names
         # INT96 cannot say its zone. Spark and Hive mean UTC, and Arrow notes what it was given.
         int96 = {each.path for each in columns if each.physical_type == "INT96"} & set(self.names)
@@ -107,18 +107,19 @@ class _Parquet:
         self.usually_in_utc = set() if note else int96
 
     def read(self, places: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
-        """Lists and structures are not read, and count as empty."""
+        """Lists and maps are not read, and count as empty."""
         names = [self.names[place] for place in places]
         flat = [each.name for each in self._schema if not pa.types.is_nested(each.type)]
         wanted = [name for name in dict.fromkeys(names) if name in flat]
         for batch in self._file.iter_batches(BATCH_ROWS, columns=wanted, use_threads=False):
             self._allowance.check(batch.nbytes)
-            yield batch.num_rows, [self._column(batch, name) for name in names]
+            rows = _flattened(batch)
+            yield batch.num_rows, [self._column(rows, name) for name in names]
 
-    def _column(self, batch: pa.RecordBatch, name: str) -> pa.Array:
-        if name not in batch.schema.names:
-            return pa.nulls(batch.num_rows)
-        array = batch.column(batch.schema.names.index(name))
+    def _column(self, rows: pa.Table, name: str) -> pa.Array:
+        if name not in rows.column_names:
+            return pa.nulls(rows.num_rows)
+        array = rows.column(rows.column_names.index(name)).chunk(0)
         return array.cast(pa.timestamp(array.type.unit, "UTC")) if name in self._in_utc else array
 
 
@@ -131,7 +132,7 @@ class _Feather:
             raise InputError(content.name, cause)
         self._is_stream = not start.startswith(b"ARROW")
         content.allowance.check(self._declared_size())
-        self.names: list[str] = self._open().schema.names
+        self.names: list[str] = _flattened(self._open().schema.empty_table()).column_names
 
     def read(self, places: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
         reader, rows = self._open(), 0
@@ -142,8 +143,8 @@ class _Feather:
             self._content.allowance.check(rows * _ROW_BYTES)
             stored.validate(full=True)  # Arrow trusts a file's offsets, and would read past them.
             for start in range(0, stored.num_rows, BATCH_ROWS):
-                batch = stored.slice(start, BATCH_ROWS)
-                yield batch.num_rows, [batch.column(place) for place in places]
+                batch = _flattened(stored.slice(start, BATCH_ROWS))
+                yield batch.num_rows, [batch.column(place).chunk(0) for place in places]
 
     def _open(self) -> pa.RecordBatchReader:
         self._content.stream.seek(0)
@@ -155,6 +156,11 @@ class _Feather:
         with mmap.mmap(self._content.stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
             marks = [found.start(1) for found in _COMPRESSED_BUFFER.finditer(data)]
             return sum(int.from_bytes(data[at - 8 : at], "little") for at in marks if at % 8 == 0)
+
+
+def _flattened(rows: pa.RecordBatch | pa.Table) -> pa.Table:
+    """Give each field of a structure a column, such as labels.station."""
+    return pa.table(rows).flatten()
 
 
 def _as_cells(array: pa.Array) -> Cells:
