@@ -46,6 +46,7 @@ def describe(error: Exception) -> str:
     if isinstance(error, sqlite3.Error):
         return (
             f"The database failed: {error}. Check the free space and the permissions of the state "
-            "folder; if monitor.db is damaged, restore it from a backup."
+            "folder. If monitor.db is damaged, restore it from a backup, or move it away: the next "
+            "cycle rebuilds it from the kept rows."
         )
     return f"Unexpected {type(error).__name__}: {error}"

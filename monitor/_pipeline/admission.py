@@ -57,11 +57,17 @@ class Admission:
 
 
 class Intake:
-    """Takes in days, each once: `admit` in any thread, then `enter` with the oldest first."""
+    """Takes in days, each once: `admit` in any thread, then `enter` with the oldest first.
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._files = workspace, workspace.state.row_files
-        self._stored = days.load(workspace.db)
+    A user's day files that go beyond the source's newest day only stand in for it, like exports.
+    """
+
+    def __init__(self, workspace: Workspace, *, is_from_source: bool) -> None:
+        db, self._workspace, self._files = workspace.db, workspace, workspace.state.row_files
+        self._stored, self._revision = days.load(db), days.revision(db)
+        self._whole_until = date.max
+        if not is_from_source and fetches.serves_cycles(db):
+            self._whole_until = days.newest_whole(db, date.max) or date.max
         self._complete_before = {
             day: each.extent
             for day, each in self._stored.items()
@@ -91,12 +97,13 @@ class Intake:
             return replace(rest or Admission(day, "too-small", None), left_out_day_files=True)
 
         parts = [offer.rows for offer in offers]
-        rows, is_whole = unite(parts), force_replace or bool(day_files)
+        rows = unite(parts)
+        is_whole = force_replace or (bool(day_files) and day <= self._whole_until)
         disputed = tuple(offers[place].file_name for place in contradicted(rows, parts))
         verdict: Verdict
         if stored is None or stored.row_count == 0:
             verdict = "added"
-        elif is_whole:
+        elif force_replace or day_files:
             verdict = "replaced"
         elif stored.has_rows_at_hand:
             verdict, is_whole = "merged", stored.is_whole
@@ -113,7 +120,9 @@ class Intake:
                 return Admission(day, verdict, stored, disputed)
         else:
             self._rows_to_sum[day] = rows
-        entry = self._files.write(rows, is_whole=is_whole, replacing=stored)
+        # The revision keeps versions growing where a day was forgotten and has come back.
+        version = max(stored.version if stored else 0, self._revision) + 1
+        entry = self._files.write(rows, is_whole=is_whole, version=version)
         return Admission(day, verdict, entry, disputed)
 
     def enter(self, admission: Admission) -> None:
@@ -156,7 +165,9 @@ class Intake:
             return is_incomplete
         if stored.is_whole and stored.extent and falls_short(extent, [stored.extent]):
             return True
-        # A poll log has many rows of few stations, and must not keep the whole market out.
+        # The many rows of a poll log, or of few stations, must not keep the whole market out.
+        if stored.poll_seconds and stored.extent:
+            return 2 * extent.stations < stored.extent.stations
         adds_stations = stored.extent and extent.stations > stored.extent.stations
         return 2 * len(rows) < stored.row_count and not adds_stations
 

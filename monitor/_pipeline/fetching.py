@@ -44,7 +44,6 @@ log = logging.getLogger(__name__)
 
 # A file that has failed for this long is tried once a day, and no longer fails the cycle.
 PATIENCE_DAYS = 7
-_MONTH = 31 * DAY
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ class Fetcher:
         wanted = sorted({*needed, *rechecked})
         if not wanted:
             return
-        intake = Intake(self.workspace)
+        intake = Intake(self.workspace, is_from_source=True)
         downloads = self._downloads(wanted, needed)
         for download, outcome in map_ahead(partial(self._admit, intake), downloads):
             if isinstance(outcome, str):
@@ -234,7 +233,7 @@ class Fetcher:
 def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
     db, yesterday = workspace.db, workspace.now.date() - DAY
-    start = _start(db, workspace.config, yesterday)
+    start = _start(workspace)
     known = {day: each for day, each in days.load(db).items() if day <= yesterday}
     asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
     failed = {day for day in asked if asked[day].problem}
@@ -289,19 +288,22 @@ def _correctable_days(
     """The stored days that the source may have corrected, which it does within two weeks."""
     span = RECHECKED_DAYS * DAY
     young = {day for day in known if day > yesterday - span}
-    # After downtime, an older day may have been looked at last while it was still young.
-    unsettled = {day for day in known if day in asked and asked[day].checked_on < day + span}
-    return young | unsettled
+    # After downtime, an older day may have been looked at last while it was still young. The
+    # clock may have been ahead then, so only later days prove that it no longer was.
+    after_newest = max(known, default=yesterday) + DAY
+    checked_on = {day: min(asked[day].checked_on, after_newest) for day in known if day in asked}
+    return young | {day for day in checked_on if checked_on[day] < day + span}
 
 
-def _start(db: Database, config: Config, yesterday: date) -> date:
+def _start(workspace: Workspace) -> date:
     """The first day that cycles keep complete.
 
     The default is fixed by the first cycle, so that no downtime, however long, leaves a hole.
     """
+    db, config = workspace.db, workspace.config
     start = config.source.start
     if start is None:
-        start = yesterday - config.analysis.window_days * DAY - _MONTH
+        start = workspace.recent_start
         # It is noted only once: a boot with a clock that is years behind must not move it for good.
         if noted := notes.get(db, "default_start"):
             start = min(start, date.fromisoformat(noted))

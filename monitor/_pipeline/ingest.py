@@ -126,7 +126,8 @@ class _PriceIngest:
         spool: DaySpool[Offer] = DaySpool(self.workspace.state.scratch)
         self._set_aside(exports, spool)
         offered = sorted(spool.row_counts.keys() | day_files.keys())
-        intake, zone_check = Intake(self.workspace), ZoneCheck(self.workspace.watches[0])
+        intake = Intake(self.workspace, is_from_source=False)
+        zone_check = ZoneCheck(self.workspace.watches[0])
         outcomes = map_ahead(partial(self._admit_day, day_files, spool, intake, spared), offered)
         for outcome in self.workspace.progress.track(outcomes, "Reading prices", len(offered)):
             for prices in outcome.day_files:

@@ -22,6 +22,7 @@ from monitor._readers.input_files import InputFile
 from monitor._readers.prices.price_file import PriceFile
 from monitor._store import days, fetches
 from monitor._store.days import StoredDay
+from monitor._store.fetches import Fetch, Version
 from monitor._store.row_files import DamagedRowsError
 
 log = logging.getLogger(__name__)
@@ -62,8 +63,7 @@ def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
                 is_whole = found.is_whole or stored.is_whole
                 days.put(db, replace(found, version=version, is_whole=is_whole))
             elif found and (stored is None or _is_newer(found, stored)):
-                days.put(db, found)
-                fetches.remove(db, "prices", day, day)
+                _adopt(workspace, found)
             elif found or (stored and stored.file_stamp) or files.looks_damaged(day):
                 files.set_aside(day)
                 _make_due(workspace, day, stored)
@@ -79,6 +79,15 @@ def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
 def _is_newer(found: StoredDay, stored: StoredDay) -> bool:
     """A day without an extent has never had a row file."""
     return stored.extent is None or found.version > stored.version
+
+
+def _adopt(workspace: Workspace, found: StoredDay) -> None:
+    """Enter a row file. It may be from an old backup, so the source has to confirm a recent one."""
+    db, day = workspace.db, found.day
+    days.put(db, found)
+    fetches.remove(db, "prices", day, day)
+    if found.is_whole and day >= workspace.recent_start:
+        fetches.put(db, "prices", day, Fetch(checked_on=day, version=Version()))
 
 
 def _make_due(workspace: Workspace, day: date, stored: StoredDay | None) -> None:
@@ -117,7 +126,7 @@ def _convert_old_downloads(workspace: Workspace) -> None:
             log.warning("%s. The day keeps its hourly prices, and the file stays.", error)
             return None
         rows = tidy(file.take(day))
-        return state.row_files.write(rows, is_whole=True, replacing=stored) if len(rows) else None
+        return state.row_files.write(rows, is_whole=True, version=1) if len(rows) else None
 
     converted = progress.track(map_ahead(convert, sizes), "Converting old downloads", len(sizes))
     for day, entry in zip(sizes, converted, strict=True):

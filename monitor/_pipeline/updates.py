@@ -174,8 +174,8 @@ def _warn_if_not_summed(workspace: Workspace, changed: Sequence[date]) -> None:
 def _warn_if_incomplete(db: Database, changed: Sequence[date]) -> None:
     if incomplete := sorted(set(changed).intersection(days.incomplete(db))):
         log.warning(
-            "The rows of %s end over four hours earlier than on the days before, or lack most of "
-            "their stations. Such a day is incomplete, and counts as missing until it is whole.",
+            "The rows of %s break off over four hours earlier than on the days before, or lack "
+            "most stations. Such a day is incomplete, and counts as missing until it is whole.",
             spans(incomplete),
         )
 

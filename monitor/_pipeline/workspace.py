@@ -9,6 +9,7 @@ from pathlib import Path
 
 from monitor._analysis.refresh import is_refreshed, refresh_results
 from monitor._analysis.summing import Summing, priced_first
+from monitor._common.calendar import DAY
 from monitor._common.errors import ConfigError
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
@@ -20,6 +21,8 @@ from monitor._store.database import Database, copy_in_memory, open_for_reading, 
 from monitor._store.state import State
 
 log = logging.getLogger(__name__)
+
+_MONTH = 31 * DAY
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,11 @@ class Workspace:
     def scopes(self) -> list[Scope]:
         """The sets of stations whose sums are kept up to date."""
         return kept_scopes(watch.scope for watch in self.configured_watches)
+
+    @property
+    def recent_start(self) -> date:
+        """The first day that a new installation fetches: a window, and a month before it."""
+        return self.now.date() - DAY - self.config.analysis.window_days * DAY - _MONTH
 
     @property
     def site_folder(self) -> Path:

@@ -19,6 +19,10 @@ _FEWEST_DAYS_COMPARED = 3
 # How many hours early all stations, nine tenths or half of them may have had their last row. So no
 # late minority hides a cut. Half get longer: the rule made many stop some hours sooner.
 _HOURS_EARLY_BY_SHARE = {1: 4, 0.9: 4, 0.5: 6}
+# So many stations all fall silent for hours only at night. By day, that is an outage.
+_NEVER_SILENT_STATIONS = 1000
+_LONGEST_SILENT_HOURS = 4
+_END_OF_NIGHT = 7
 # A longer hole parts two ranges that were loaded apart, such as a baseline and the recent days.
 LONGEST_GAP_DAYS = 28
 
@@ -46,10 +50,20 @@ class Extent:
 
 
 def extent_of(rows: DayRows) -> Extent:
-    """Measure a day's tidy rows, of which there must be some."""
+    """Measure a day's tidy rows, of which there must be some. An outage ends the day."""
     last_seconds = rows.second[np.roll(starts_of_runs(rows.station), -1)]
     ends = np.quantile(last_seconds, list(_HOURS_EARLY_BY_SHARE), method="lower")
+    if len(last_seconds) >= _NEVER_SILENT_STATIONS and (outage := _first_outage(rows)) is not None:
+        ends = ends.clip(max=outage)
     return Extent(len(last_seconds), tuple(ends.tolist()))
+
+
+def _first_outage(rows: DayRows) -> int | None:
+    """The second at which the first long silence begins that outlasts the night."""
+    minutes = np.flatnonzero(np.bincount(rows.second // 60))
+    silences = np.diff(minutes, prepend=0)
+    is_outage = (silences > 60 * _LONGEST_SILENT_HOURS) & (minutes > 60 * _END_OF_NIGHT)
+    return 60 * int((minutes - silences)[is_outage][0]) if is_outage.any() else None
 
 
 def falls_short(extent: Extent, usual: Sequence[Extent]) -> bool:

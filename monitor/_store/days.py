@@ -23,7 +23,7 @@ class StoredDay:
 
     A whole day came from the source or from a day file. Any other was pieced together from
     exports. `extent` is unknown for a day from format 1. `file_stamp` is None if the day has no
-    row file, and `has_lost_rows` says that it should have one. `version` counts its row files.
+    row file, and `has_lost_rows` says that it should have one. `version` grows with each file.
     """
 
     day: date

@@ -92,7 +92,7 @@ class RowFiles:
         except DamagedRowsError:
             return None
 
-    def write(self, rows: DayRows, *, is_whole: bool, replacing: StoredDay | None) -> StoredDay:
+    def write(self, rows: DayRows, *, is_whole: bool, version: int) -> StoredDay:
         """Put a day's tidy rows in their place, whole or not at all, and give their entry."""
         path = self.path(rows.day)
         if path.exists() and not self._is_labelled(rows.day):
@@ -105,7 +105,7 @@ class RowFiles:
         label = {
             "day": str(rows.day),
             "fingerprint": fingerprint_rows(rows),
-            "version": replacing.version + 1 if replacing else 1,
+            "version": version,
             "is_whole": is_whole,
             "poll_seconds": rows.poll_seconds,
             "only_polled": sorted(rows.only_polled or ()),

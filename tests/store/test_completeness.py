@@ -1,12 +1,17 @@
 """A thin or cut day never counts, and never takes the place of a complete one."""
 
 from datetime import date
+from itertools import product
 
+import numpy as np
 import pytest
 from market import day_rows, days, later, paper, switching
 from mishaps import TWELVE, write_polls, write_twelve
 from naive import as_csv
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
+
+from monitor._profiles.completeness import extent_of, falls_short
+from monitor._profiles.rows import DayRows
 
 FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
 SETTINGS = (FROM_FOLDER.format(start=FIRST), ONE_WATCH, NO_SITE)
@@ -57,7 +62,7 @@ def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, cle
     monitor.configure(*SETTINGS)
     write_twelve(monitor.archive, FIRST, LAST)
     write_twelve(monitor.archive, DAY, "2026-02-11", hours=14)
-    assert "2026-02-10 to 2026-02-11 end over four" in monitor("ingest", monitor.archive).stderr
+    assert "2026-02-10 to 2026-02-11 break off" in monitor("ingest", monitor.archive).stderr
     found = statuses(monitor, "2026-02-09", "2026-02-13")
     assert found == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
     health = monitor.json("status", "--now", NOW, code=1)
@@ -127,6 +132,50 @@ def test_one_stations_log_never_takes_over_from_the_source(stocked, clean, first
     stocked("ingest", write_polls(stocked.folder / "log.csv", first, "2026-03-24"))
     assert set(statuses(stocked, first, "2026-03-24")) == {"incomplete"}
     assert stocked.json("result") == clean.json("result")
+
+
+def test_one_stations_day_files_never_take_over_from_the_source(stocked, clean):
+    stocked(
+        "ingest", write_twelve(stocked.folder / "own", "2026-02-21", "2026-03-10", stations=["a"])
+    )
+    assert set(statuses(stocked, "2026-02-21", "2026-03-10")) == {"incomplete"}
+    assert stocked.json("result") == clean.json("result")
+
+
+def test_the_many_rows_of_a_whole_markets_polls_keep_no_day_of_the_source_out(stocked):
+    day, log = date(2026, 2, 21), stocked.folder / "log.csv"
+    polls = [
+        f"{day} {minute // 60}:{minute % 60:02},{station},open,{1.709 + minute % 3 / 100:.3f}\n"
+        for minute in range(0, 24 * 60, 10)
+        for station in TWELVE
+    ]
+    log.write_text("time,station,status,e5\n" + "".join(polls))
+    stocked("ingest", log)
+    write_twelve(stocked.archive, day, day)
+    stocked("run", "--now", "2026-02-22T08:00")
+    assert stocked.json("profile", day)["prices"] == stocked.json("profile", LAST)["prices"]
+
+
+@pytest.mark.parametrize(
+    ("stations", "silent_hours", "is_incomplete"),
+    [
+        (1000, range(9), True),
+        (1000, range(8, 13), True),
+        (1000, range(8, 11), False),
+        (1000, range(6), False),
+        (150, range(9), False),
+    ],
+)
+def test_a_large_market_that_falls_silent_for_hours_had_an_outage(
+    stations, silent_hours, is_incomplete
+):
+    def extent(hours):
+        station, hour = np.array(list(product(range(stations), hours)), np.int32).T
+        price = np.full((3, len(hour)), 1799, np.int16)
+        return extent_of(DayRows(DAY, list(map(str, range(stations))), station, 3600 * hour, price))
+
+    heard = [hour for hour in range(24) if hour not in silent_hours]
+    assert falls_short(extent(heard), [extent(range(24))]) == is_incomplete
 
 
 def test_without_a_source_a_lasting_change_is_accepted_on_its_eighth_day(monitor):

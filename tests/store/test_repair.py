@@ -140,6 +140,32 @@ def test_no_flipped_bit_passes_for_other_rows_or_raises(stocked):
             assert files.looks_damaged(day) or place < len(b"PAR1")
 
 
+@pytest.mark.parametrize("with_database", [True, False])
+def test_older_row_files_of_days_that_the_database_lacks_give_way_to_the_source(
+    monitor, clean, with_database
+):
+    monitor.configure(SOURCE, NO_SITE, ONE_WATCH)
+    monitor("ingest", write_days(monitor.folder / "wrong", FIRST, "2026-02-20", later))
+    shutil.copytree(monitor.state / "rows", monitor.folder / "backup")
+    monitor("forget", "--from", FIRST, "--yes")
+    if not with_database:
+        lose_database(monitor)
+    shutil.copytree(monitor.folder / "backup", monitor.state / "rows", dirs_exist_ok=True)
+    write_market(monitor.archive)
+    monitor("run", "--now", NOW)
+    assert_healed(monitor, clean)
+
+
+def test_a_row_file_from_before_its_day_was_forgotten_is_the_older_one(stocked, clean):
+    stocked("ingest", "--replace", write_days(stocked.folder / "wrong", OLD_DAY, OLD_DAY, later))
+    backup = row_file(stocked, OLD_DAY).read_bytes()
+    stocked("forget", "--from", OLD_DAY, "--to", OLD_DAY, "--yes")
+    stocked("run", "--now", NOW)
+    row_file(stocked, OLD_DAY).write_bytes(backup)
+    assert "older than recorded" in stocked("run", "--now", NOW).stderr
+    assert_healed(stocked, clean)
+
+
 @pytest.mark.parametrize("has_source", [True, False])
 def test_older_row_files_undo_no_correction(monitor, has_source):
     monitor.configure(SOURCE, NO_SITE, ONE_WATCH)

@@ -130,6 +130,14 @@ def test_a_clock_that_was_ahead_swallows_no_digest_and_leaves_no_future_event(ru
         assert len(running.mails("digest")) == count
 
 
+def test_a_clock_that_was_ahead_hides_no_correction(running):
+    before = running.json("profile", "2026-01-20")["prices"]
+    running("run", "--now", "2026-02-10T08:00")
+    write_days(running.archive, "2026-01-20", "2026-02-10", later)
+    running("run", "--now", "2026-02-11T08:00")
+    assert running.json("profile", "2026-01-20")["prices"] != before
+
+
 def test_events_follow_new_settings_at_once_as_the_history_does(running):
     running("ingest", shift_arrives(running))
     (stored,) = running.json("events")
