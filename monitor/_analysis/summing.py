@@ -192,9 +192,8 @@ class OpenedDays:
         for day in before:
             if day > self._last_closed:
                 self._close(day, self._rows_if_kept(day))
-        opened = self._last_prices.open(rows, since=min(before, default=rows.day))
-        self._close(rows.day, rows)
-        return opened
+        self._last_closed = rows.day
+        return self._last_prices.open_and_close(rows, since=min(before, default=rows.day))
 
     def _close(self, day: date, rows: DayRows | None) -> None:
         if rows:

@@ -12,7 +12,7 @@ from monitor._common.formats import hour
 from monitor._config.watches import Watch
 from monitor._model.settings import regime_of
 from monitor._profiles.merging import unite
-from monitor._profiles.opening import LastPrices, closing_prices
+from monitor._profiles.opening import LastPrices
 from monitor._profiles.rows import DayRows, tidy
 from monitor._profiles.sums import sweep
 
@@ -41,8 +41,7 @@ class ZoneCheck:
         if legal_hour is None:
             return
         rows = unite([tidy(part) for part in parts])
-        opened = self._last_prices.open(rows, since=day - DAY).within_limits(self._limits)
-        self._last_prices.close(closing_prices(rows))
+        opened = self._last_prices.open_and_close(rows, since=day - DAY).within_limits(self._limits)
         by_minute = sweep(opened).rise_sizes.sum(axis=0)
         minutes_early = (60 * legal_hour - np.arange(MINUTES)) % MINUTES
         is_early = (minutes_early >= _LATEST_MINUTES) & (minutes_early <= _EARLIEST_MINUTES)

@@ -89,14 +89,16 @@ class LastPrices:
 
     def close(self, closing: ClosingPrices) -> None:
         """Take note of the prices at the end of a day."""
-        stations = self._numbered(closing.names)
+        self._note(closing, self._numbered(closing.names))
+
+    def _note(self, closing: ClosingPrices, stations: Ints) -> None:
         for fuel, price in enumerate(closing.price):
             is_given = price != NOT_GIVEN
             self._price[fuel, stations[is_given]] = price[is_given]
             self._day[fuel, stations[is_given]] = closing.day.toordinal()
 
-    def open(self, rows: DayRows, since: date) -> OpenedDay:
-        """Add to a day's rows the prices that were last noted on the day `since` or later."""
+    def open_and_close(self, rows: DayRows, since: date) -> OpenedDay:
+        """Add to a day's rows the prices noted from the day `since` on, and then note its own."""
         reporting = self._numbered(rows.names)
         is_carried = self._day >= since.toordinal()
         is_quiet = np.logical_or.reduce(is_carried)
@@ -104,6 +106,7 @@ class LastPrices:
         quiet = np.flatnonzero(is_quiet)
         names = rows.names + [self._names[number] for number in quiet.tolist()]
         opening_price = np.where(is_carried, self._price, NO_PRICE).astype(PRICE_TYPE)
+        self._note(closing_prices(rows), reporting)
         return OpenedDay(replace(rows, names=names), opening_price[:, np.append(reporting, quiet)])
 
     def _numbered(self, names: list[str]) -> Ints:

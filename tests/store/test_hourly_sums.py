@@ -31,7 +31,9 @@ def day_sums(days, stations=None):
     last_prices = LastPrices()
     for each in earlier:
         last_prices.close(closing_prices(each))
-    opened = last_prices.open(rows, since=rows.day - timedelta(7)).within_limits((0.5, 4.0))
+    opened = last_prices.open_and_close(rows, since=rows.day - timedelta(7)).within_limits(
+        (0.5, 4.0)
+    )
     if stations:
         opened = opened.only(np.isin(opened.rows.names, list(stations)))
     return sweep(opened)
