@@ -7,7 +7,7 @@ prices jump at noon. The jump grows and wears off as the national one did in 202
 import uuid
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -136,6 +136,7 @@ _E5 = _Fuel(min(PAPER_PRICES), _PAPER_PATTERN, 0.115, 0.325)
 _DIESEL = _Fuel(1.67, 1.2 * _PAPER_PATTERN, 0.14, 0.35)
 
 
+@lru_cache(maxsize=32)  # Each cycle asks for the recent days again.
 def price_file(day: date) -> bytes:
     """One day's price changes. A station reports at midnight, and whenever its prices change."""
     random = np.random.default_rng(day.toordinal())

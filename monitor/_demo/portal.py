@@ -46,7 +46,8 @@ class _Handler(BaseHTTPRequestHandler):
 def simulated_portal() -> Iterator[str]:
     """Serve the simulated market while the block runs, and give its address."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        # A short poll, as the shutdown waits for the next one.
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}"
         finally:
