@@ -182,7 +182,7 @@ def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
 
 @pytest.mark.slow
 def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
-    monkeypatch.setattr("monitor._reports.mail.digest._MOST_EVENTS", 2)
+    monkeypatch.setattr("monitor._reports.mail.digest.MOST_EVENTS", 2)
     stocked.configure(SOURCE, NO_SITE)
     for now in ("2026-01-30T08:00", "2026-02-23T07:00"):
         stocked("run", "--now", now)
