@@ -239,7 +239,7 @@ def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     failed = {day for day in asked if asked[day].problem}
     covered = {*days_between(start, yesterday), *failed}
 
-    missing = covered - known.keys()
+    missing = (covered - known.keys()) | _awaited_days(workspace, fetcher)
     recent = _correctable_days(known, asked, yesterday)
     incomplete = {day for day in known if known[day].is_incomplete}
     only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
@@ -280,6 +280,16 @@ def _lost_days(workspace: Workspace, known: Mapping[date, StoredDay]) -> set[dat
     """The days that have lost rows which are to be kept, or which carry into such a day."""
     first = (oldest_kept_day(workspace) or FIRST_PRICE_DAY) - CARRY_DAYS * DAY
     return {day for day, each in known.items() if each.has_lost_rows and day >= first}
+
+
+def _awaited_days(workspace: Workspace, fetcher: Fetcher) -> set[date]:
+    """The days whose rows a waiting day needs. The portal is asked for them once a day."""
+    # Not for other scopes: a new watch would wait for each fetched day in turn.
+    waiting = days.waiting(workspace.db, date.min, date.max)
+    nationwide = [day for day, scope in waiting if scope == NATIONWIDE.key]
+    awaited = workspace.summing().lacking_rows_for(nationwide) if nationwide else set()
+    was_asked = any(map(fetcher.was_checked_today, awaited))
+    return set() if was_asked and fetcher.spares_portal else awaited
 
 
 def _correctable_days(

@@ -87,6 +87,15 @@ def test_unseen_damage_is_unhealthy_once_it_costs_a_day_and_is_then_mended(stock
     assert stocked.json("profile", "2026-02-21")["status"] == "usable"
 
 
+def test_a_day_that_waited_for_damaged_rows_is_summed_although_its_own_are_gone(stocked):
+    stocked.configure(SOURCE + "keep_raw_days = 3", NO_SITE, ONE_WATCH)
+    rot(row_file(stocked, "2026-02-20"))
+    write_market(stocked.archive, "2026-02-21", "2026-03-03")
+    for hour in (8, 9):
+        stocked("run", "--now", f"2026-03-04T0{hour}:00")
+    assert stocked.json("status", "--now", "2026-03-04T10:00")["waiting_days"] == []
+
+
 @pytest.mark.slow
 def test_damage_that_only_the_site_meets_fails_no_cycle(stocked, clean):
     rot(row_file(stocked, OLD_DAY))
