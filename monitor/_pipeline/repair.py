@@ -126,7 +126,8 @@ def _convert_old_downloads(workspace: Workspace) -> None:
             log.warning("%s. The day keeps its hourly prices, and the file stays.", error)
             return None
         rows = tidy(file.take(day))
-        return state.row_files.write(rows, is_whole=True, version=1) if len(rows) else None
+        version = stored.version + 1
+        return state.row_files.write(rows, is_whole=True, version=version) if len(rows) else None
 
     converted = progress.track(map_ahead(convert, sizes), "Converting old downloads", len(sizes))
     for day, entry in zip(sizes, converted, strict=True):

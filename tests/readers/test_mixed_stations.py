@@ -284,6 +284,13 @@ def test_fuels_that_come_only_after_many_other_rows_are_not_mixed(read, monkeypa
         read(long, "e5=value")
 
 
+def test_series_of_other_fuels_are_not_mixed_although_their_stations_differ(read):
+    log = log_of(random.Random(0), 2)
+    names = log.pop("number").map(["aral_diesel", "shell_e5"].__getitem__)
+    with pytest.raises(InputError, match="Instead, give --column price=value --column fuel=name"):
+        read(log[["time"]].assign(name=names, value=log["e5"]), "e5=value")
+
+
 def test_the_tags_of_influxdb_name_the_station_even_if_a_file_has_only_one(read):
     log = log_of(random.Random(0), 2)
     log = log.assign(name="fuel", tags="station=Ort " + log["number"].astype(str))
@@ -315,7 +322,8 @@ def test_a_station_with_an_address_needs_no_brand(read):
 @pytest.mark.parametrize(("name", "options"), [("e5.csv", []), ("log.csv", ["e5=value"])])
 def test_codes_that_may_be_fuels_are_not_taken_for_stations(read, name, options):
     long = log_of(random.Random(0), 1).melt(["time", "number"], var_name="art")
-    with pytest.raises(InputError, match="fuels, give --column price=value --column fuel=art"):
+    advice = "If it names fuels, give --column price=value --column fuel=art"
+    with pytest.raises(InputError, match=advice):
         read(long.replace({"diesel": "D", "e5": "S"}), *options, name=name)
 
 

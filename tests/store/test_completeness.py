@@ -62,7 +62,8 @@ def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, cle
     monitor.configure(*SETTINGS)
     write_twelve(monitor.archive, FIRST, LAST)
     write_twelve(monitor.archive, DAY, "2026-02-11", hours=14)
-    assert "2026-02-10 to 2026-02-11 break off" in monitor("ingest", monitor.archive).stderr
+    warning = monitor("ingest", monitor.archive).stderr
+    assert "2026-02-10 to 2026-02-11 break off over four" in warning
     found = statuses(monitor, "2026-02-09", "2026-02-13")
     assert found == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
     health = monitor.json("status", "--now", NOW, code=1)

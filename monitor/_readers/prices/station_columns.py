@@ -129,9 +129,16 @@ def split_series_name(text: str) -> tuple[str, Fuel | None]:
 
 
 def tells_fuels_apart(texts: Iterable[str]) -> bool:
-    """Tell whether two texts have the same words but for the fuel, as names of stations do not."""
+    """Tell whether texts name several fuels: all of them do, or two differ only in the fuel.
+
+    Names of stations do neither, although some hold the name of a fuel.
+    """
+    names = [split_series_name(text) for text in texts if text]
+    fuels = {fuel for _, fuel in names}
+    if len(fuels) > 1 and None not in fuels:
+        return True
     fuel_by_rest: dict[str, Fuel] = {}
-    for rest, fuel in map(split_series_name, texts):
+    for rest, fuel in names:
         if fuel and fuel_by_rest.setdefault("".join(filter(str.isalpha, rest)), fuel) != fuel:
             return True
     return False
