@@ -63,7 +63,8 @@ class Intake:
     """
 
     def __init__(self, workspace: Workspace, *, is_from_source: bool) -> None:
-        db, self._workspace, self._files = workspace.db, workspace, workspace.state.row_files
+        db = workspace.db
+        self._workspace, self._files = workspace, workspace.state.row_files
         self._stored, self._revision = days.load(db), days.revision(db)
         self._whole_until = date.max
         if not is_from_source and fetches.serves_cycles(db):

@@ -85,9 +85,11 @@ def _adopt(workspace: Workspace, found: StoredDay) -> None:
     """Enter a row file. It may be from an old backup, so the source has to confirm a recent one."""
     db, day = workspace.db, found.day
     days.put(db, found)
-    fetches.remove(db, "prices", day, day)
     if found.is_whole and day >= workspace.recent_start:
+        # As if last checked while it was young, so that the next cycle looks for a correction.
         fetches.put(db, "prices", day, Fetch(checked_on=day, version=Version()))
+    else:
+        fetches.remove(db, "prices", day, day)
 
 
 def _make_due(workspace: Workspace, day: date, stored: StoredDay | None) -> None:

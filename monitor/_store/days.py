@@ -22,8 +22,9 @@ class StoredDay:
     """What is known of a day without opening its row file.
 
     A whole day came from the source or from a day file. Any other was pieced together from
-    exports. `extent` is unknown for a day from format 1. `file_stamp` is None if the day has no
-    row file, and `has_lost_rows` says that it should have one. `version` grows with each file.
+    exports, or only stands in for a day that the source has yet to give. `extent` is unknown for a
+    day from format 1. `file_stamp` is None if the day has no row file, and `has_lost_rows` says
+    that it should have one. `version` grows with each file.
     """
 
     day: date

@@ -222,7 +222,6 @@ def _as_parquet(rows: DayRows, label: _Label) -> bytes:
         content,
         compression="zstd",
         write_statistics=False,
-        write_batch_size=1 << 16,
         write_page_checksum=True,
         # With one row group and one dictionary, stations keep their numbers when read back.
         row_group_size=len(rows),

@@ -59,7 +59,7 @@ ADDRESS_PARTS = (
     POST_CODE,
     ("place", "city", "ort", "stadt", "standort", "location"),
 )
-OF_A_STATION = frozenset(chain(STATION_ID, NAME, BRAND, *ADDRESS_PARTS))
+NAME_OR_ADDRESS = tuple(chain(NAME, BRAND, *ADDRESS_PARTS))
 LATITUDE = ("latitude", "lat", "breitengrad", "breite")
 LONGITUDE = ("longitude", "lng", "lon", "long", "längengrad", "laengengrad", "länge")
 PERHAPS_POSITION = re.compile(r"^[xy]$|(lat|lng|lon|tude)$|[ck]oord|gps|position")

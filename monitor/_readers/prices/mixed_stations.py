@@ -35,14 +35,7 @@ _MOST_TEXTS = 1000
 _FEWEST_TURNS = 6
 _NO_LABEL = 0
 _OF_A_PLACE = headings.with_prefixes(
-    [
-        *headings.NAME,
-        *headings.BRAND,
-        *(name for part in headings.ADDRESS_PARTS for name in part),
-        "str",
-        *headings.LATITUDE,
-        *headings.LONGITUDE,
-    ]
+    [*headings.NAME_OR_ADDRESS, "str", *headings.LATITUDE, *headings.LONGITUDE]
 )
 _WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
 _DEGREES = re.compile(r"\d\d?[.,]\d{4,}")

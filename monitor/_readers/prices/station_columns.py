@@ -24,6 +24,7 @@ _UUID = re.compile(
     r"(?:\w{1,40}=)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE
 )
 _TAG_KEY = re.compile(r"(?:^|,)(\w{1,40})=")
+_STATION_TAGS = frozenset(headings.STATION_ID + headings.NAME_OR_ADDRESS)
 _ROW_ID = re.compile(r"[\d.]+|[0-9a-f{}-]{16,}", re.IGNORECASE)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[A-Z][a-z]|E(?:5|10)$)")
 # Beside each price, ioBroker keeps parts of it, and the cheapest of all stations.
@@ -216,7 +217,7 @@ def _series_station(text: str) -> str:
 def _tags_a_station(text: str) -> bool:
     """InfluxDB writes a row's tags into one cell, as in brand=Aral,street=Ring."""
     keys = set(map(squashed, _TAG_KEY.findall(text)))
-    return bool(keys) and keys <= headings.OF_A_STATION
+    return bool(keys) and keys <= _STATION_TAGS
 
 
 def _further_part(text: str) -> str:

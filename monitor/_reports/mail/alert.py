@@ -13,6 +13,7 @@ from monitor._store import events, notes
 from monitor._store.database import Database
 from monitor._store.events import Event
 
+# This keeps the HTML under the size at which mail clients clip it.
 _MOST_CHARTS = 6
 
 
