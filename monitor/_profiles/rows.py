@@ -35,6 +35,8 @@ class DayRows:
     poll_seconds: int | None = None
     # The stations whose rows come from it, if that is not all of them.
     only_polled: frozenset[str] | None = None
+    # The clock hours in which that log never polls, so that their prices are only carried forward.
+    unpolled_hours: frozenset[int] = frozenset()
 
     @property
     def polled_stations(self) -> frozenset[str]:
@@ -89,6 +91,7 @@ def fingerprint_rows(rows: DayRows) -> str:
     hashed = hashlib.sha256(f"{rows.poll_seconds}\n".encode())
     hashed.update("\n".join(rows.names).encode())
     hashed.update("\n".join(sorted(rows.only_polled or ())).encode())
+    hashed.update(bytes(sorted(rows.unpolled_hours)))
     first_rows = np.flatnonzero(starts_of_runs(rows.station))
     for array, stored_type in ((first_rows, "<i4"), (rows.second, "<i4"), (rows.price, "<i2")):
         hashed.update(np.ascontiguousarray(array, dtype=stored_type).ravel().data)
