@@ -15,7 +15,7 @@ from monitor._common.language import gettext
 from monitor._model.groups import CLEAR_GAP_CT, Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._profiles.stations import EAST, NORTH, SOUTH, WEST, Listing, position_of
-from monitor._reports.charts.spec import Bar, Bars, Chart, Dot, DotMap
+from monitor._reports.charts.spec import Bar, Bars, Chart, Dot, DotMap, file_name
 from monitor._reports.words import local_markets
 from monitor._reports.words.local_markets import group_name
 from monitor._reports.words.rule import regime_label
@@ -37,6 +37,11 @@ class WindowGroups:
 
     window: Window
     comparison: Comparison
+    slug: str = ""
+
+    def file_name(self, subject: str) -> str:
+        """The name of a chart that leads with these groups."""
+        return file_name(self.slug, subject, self.window.first, self.window.last)
 
     @property
     def label(self) -> str:
@@ -58,6 +63,7 @@ def swings(grouping: Grouping, windows: Sequence[WindowGroups], source: str) -> 
         gettext("Bar chart of each group's daily swing. The table below has the numbers."),
         _bars(gettext("Daily swing, ct/l"), grouping, windows, bar, "from zero"),
         source,
+        windows[0].file_name(f"swing-by-{grouping}"),
     )
 
 
@@ -81,6 +87,7 @@ def good_hours(
         gettext("Chart of each group's best hours. The table below has the numbers."),
         bars,
         source,
+        windows[0].file_name(f"best-hour-by-{grouping}"),
     )
 
 
@@ -168,7 +175,7 @@ def swing_map(ground: Ground, areas: WindowGroups, source: str) -> Chart | None:
     # Each window has a map of its own, so a title that is quoted must say which it speaks of.
     days = span(areas.window.first, areas.window.last)
     title = f"{days}: {local_markets.swing_finding('area', areas.comparison)}"
-    return Chart(title, alt, dot_map, source)
+    return Chart(title, alt, dot_map, source, areas.file_name("swing-map"))
 
 
 def shade_scale(ranges_ct: Sequence[float]) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, day, hour, hours, joined, number, share, span
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._reports.charts.spec import Chart, Plot, Series
+from monitor._reports.charts.spec import Chart, Plot, Series, file_name
 from monitor._reports.words.best_hour import baseline_source
 from monitor._reports.words.names import stations, watch_title, weights_name
 from monitor._reports.words.provenance import source_line
@@ -33,6 +33,7 @@ def week(week: Week, watch: Watch) -> Chart:
         gettext("Line chart of each hour's price above that of the cheapest hour."),
         _day_plot(series, caveat="" if before else days),
         f"{watch_title(watch)}, {stations(week.mean_stations)}, {days}.",
+        file_name(watch.slug, "average-day", week.first, week.last),
     )
 
 
@@ -60,8 +61,10 @@ def savings(result: Result) -> Chart | None:
     """What each reset-hour saves on free prices: the window's own, or else the baseline's."""
     if result.window.regime == "free":
         solution, caveat, source = result.solution, _days(result), source_line(result)
+        name = _name(result, "saving-by-hour")
     elif baseline := result.baseline:
         solution = baseline.solution
+        name = file_name(result.watch.slug, "saving-by-hour", baseline.first, baseline.last)
         caveat = gettext("Freely set prices: %(days)s", days=span(baseline.first, baseline.last))
         source = gettext(
             "%(watch)s under free pricing, calculated from %(source)s.",
@@ -95,7 +98,7 @@ def savings(result: Result) -> Chart | None:
         hours=hours(near_best),
     )
     unit = gettext("Saving in the model by hour of the rise, ct/l")
-    return Chart(title, alt, Plot(unit, series, y_axis="from zero", caveat=caveat), source)
+    return Chart(title, alt, Plot(unit, series, y_axis="from zero", caveat=caveat), source, name)
 
 
 def prices(result: Result) -> Chart:
@@ -116,7 +119,7 @@ def prices(result: Result) -> Chart:
             cheapest=hour(result.finding.cheapest_hour),
             range=number(result.pattern.range_ct, 1),
         )
-    return Chart(title, alt, plot, source_line(result))
+    return Chart(title, alt, plot, source_line(result), _name(result, "price-by-hour"))
 
 
 def lambdas(result: Result) -> Chart | None:
@@ -134,7 +137,7 @@ def lambdas(result: Result) -> Chart | None:
     ]
     alt = gettext("Line chart of λ by hour. It is lowest at %(hour)s, with %(value)s.", **lowest)
     unit = gettext("λ, the inferred share of price-sensitive buyers")
-    return _model_chart(result, title, alt, unit, series)
+    return _model_chart(result, "lambda-by-hour", title, alt, unit, series)
 
 
 def weights(result: Result) -> Chart:
@@ -156,7 +159,7 @@ def weights(result: Result) -> Chart:
     unit = gettext("Weight, %% of the day")
     plot = Plot(unit, [Series(unit, [100 * each for each in shares], "bars")], y_axis="from zero")
     source = gettext("Weights: %(weights)s.", weights=weights_name(result.watch))
-    return Chart(title, alt, plot, source)
+    return Chart(title, alt, plot, source, _name(result, "weight-by-hour"))
 
 
 def paths(result: Result) -> Chart | None:
@@ -183,7 +186,9 @@ def paths(result: Result) -> Chart | None:
         Series(gettext("Observed"), solution.prices),
         Series(label, best.path, "dashed", "accent"),
     ]
-    return _model_chart(result, title, alt, gettext("Price, euros per litre"), series)
+    return _model_chart(
+        result, "model-prices", title, alt, gettext("Price, euros per litre"), series
+    )
 
 
 def rule_check(result: Result) -> Chart | None:
@@ -211,7 +216,7 @@ def rule_check(result: Result) -> Chart | None:
         series,
         caveat=gettext("Shapes only: says nothing about the price level."),
     )
-    return Chart(title, alt, plot, source_line(result))
+    return Chart(title, alt, plot, source_line(result), _name(result, "model-check"))
 
 
 def rises(result: Result) -> Chart | None:
@@ -231,11 +236,12 @@ def rises(result: Result) -> Chart | None:
         gettext("Bar chart of the share of price rises by hour of the day."),
         Plot(unit, series, y_axis="from zero", caveat=_days(result)),
         source_line(result),
+        _name(result, "rises-by-hour"),
     )
 
 
 def _model_chart(
-    result: Result, title: str, alt: str, unit: str, series: list[Series]
+    result: Result, subject: str, title: str, alt: str, unit: str, series: list[Series]
 ) -> Chart | None:
     """A chart of the model's output, if prices moved. Its download says how far to trust it."""
     if result.finding.optimal_hour is None:
@@ -243,7 +249,9 @@ def _model_chart(
     source = joined(
         source_line(result), regime_sentence(result.window.regime, result.window.legal_hour)
     )
-    return Chart(title, alt, Plot(unit, series, caveat=_days(result)), source)
+    return Chart(
+        title, alt, Plot(unit, series, caveat=_days(result)), source, _name(result, subject)
+    )
 
 
 def _day_plot(series: list[Series], caveat: str = "") -> Plot:
@@ -258,6 +266,10 @@ def _above_cheapest_ct(euros: Sequence[float]) -> list[float]:
 
 def _week_to(week: MeanDay) -> str:
     return gettext("Week to %(day)s", day=day(week.last))
+
+
+def _name(result: Result, subject: str) -> str:
+    return file_name(result.watch.slug, subject, result.window.first, result.window.last)
 
 
 def _days(result: Result) -> str:

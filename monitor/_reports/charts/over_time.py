@@ -18,7 +18,7 @@ from monitor._common.calendar import HOURS, days_between
 from monitor._common.formats import ct, day, hour, joined, listed, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT
-from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values
+from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values, file_name
 from monitor._reports.words.best_hour import baseline_sentence
 from monitor._reports.words.names import stations, watch_title
 from monitor._reports.words.rule import regime_label
@@ -71,6 +71,10 @@ class TimeAxis:
         if ruled := [each for each in self.results if each.window.regime != "free"]:
             return joined(self.source, window, limit, baseline_sentence(ruled[-1].baseline))
         return joined(self.source, window)
+
+    def file_name(self, subject: str) -> str:
+        """The name of a chart on this axis."""
+        return file_name(self.watch.slug, subject, self.days.first, self.days.last)
 
     def by_day(self, values: Iterable[tuple[date, float | None]]) -> Values:
         """One value for each day of the axis. A day without one stays a gap."""
@@ -127,6 +131,7 @@ def hours(axis: TimeAxis) -> Chart | None:
         gettext("Chart of the confirmed hour, the best hour and those about as good, by day."),
         Plot(unit, series, replace(axis.days, shifts=shifts), band, "hours"),
         axis.source_of_model,
+        axis.file_name("confirmed-hour"),
     )
 
 
@@ -160,6 +165,7 @@ def savings(axis: TimeAxis) -> Chart | None:
         gettext("Line chart of each window's saving, with its interval."),
         Plot(gettext("Saving at the best hour, ct/l"), series, axis.days, y_axis="from zero"),
         axis.source_of_model,
+        axis.file_name("saving"),
     )
 
 
@@ -183,6 +189,7 @@ def lambdas(axis: TimeAxis) -> Chart | None:
         gettext("Heat map of λ by hour and day."),
         Plot(gettext("Hour of the day"), [], axis.days, heat, "hours"),
         axis.source_of_model,
+        axis.file_name("lambda"),
     )
 
 
@@ -209,6 +216,7 @@ def swings(axis: TimeAxis) -> Chart | None:
         gettext("Line chart of the gap between the dearest and the cheapest hour, by week."),
         Plot(unit, [Series(unit, values)], axis.days, y_axis="from zero"),
         axis.source,
+        axis.file_name("swing"),
     )
 
 
@@ -230,6 +238,7 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
         gettext("Line chart of the number of stations with a price, by day."),
         Plot(unit, series, Days(first, last), y_axis="from zero"),
         source,
+        file_name("all", "stations", first, last),
     )
 
 

@@ -118,10 +118,16 @@ class Chart:
     """A plot with its words.
 
     The title states the finding, and `alt` is for readers who cannot see the plot. `source` names
-    the fuel, stations and days, so that a downloaded chart explains itself.
+    the fuel, stations and days, so that a downloaded chart explains itself. `name` is its file's.
     """
 
     title: str
     alt: str
     plot: AnyPlot
     source: str = ""
+    name: str = ""
+
+
+def file_name(slug: str, subject: str, first: date, last: date) -> str:
+    """A chart's name from its watch, subject and days: e5_swing_2026-02-02_2026-04-26."""
+    return f"{slug}_{subject}_{first}_{last}"

@@ -1,11 +1,18 @@
 """The price rule: what the law says, how it limits results, and how prices behave under it."""
 
-from monitor._analysis.results import Result
+from monitor._analysis.results import History, Result
 from monitor._common.formats import day, hour, joined, number
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.rule_check import FOLLOWS_WITHIN_CT
 from monitor._model.settings import Regime
+
+
+def page_path(history: History) -> str | None:
+    """The address of a watch's page on the legal hour. None without a result under a rule."""
+    if any(result.window.regime == "rule" for result in history.results):
+        return f"rule/{history.watch.slug}.html"
+    return None
 
 
 def law_sentence(watch: Watch) -> str | None:
