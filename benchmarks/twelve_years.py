@@ -4,15 +4,24 @@ import argparse
 import re
 import shutil
 import subprocess
-import sys
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from statistics import median
 
 import numpy as np
-from measuring import CHECKOUT, MONITOR, Run, checked_out, measure, parse_options, resident_mb
+from measuring import (
+    CHECKOUT,
+    MONITOR,
+    Installation,
+    Run,
+    checked_out,
+    measure,
+    parse_options,
+    report,
+    report_versions,
+    resident_mb,
+)
 from national_days import HEADER, day_rows
 
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
@@ -29,51 +38,30 @@ MARGIN = 0.2813
 # From a Tuesday to a Sunday, whose cycle on Monday also sends the digest.
 NEW_DAYS = days_between(LAST_DAY + DAY, LAST_DAY + 6 * DAY)
 _STORE = "import pathlib, sys, twelve_years as t; t.store_twelve_years(pathlib.Path(sys.argv[1]))"
+_READ_RESULT = (
+    "import sys, monitor; _, state, start, end = sys.argv; "
+    "print(monitor.read_result(state, start=start, end=end))"
+)
 
 
-@dataclass(frozen=True)
-class Installation:
-    """Some version's `code`, and a folder with its configuration, source and state."""
+def configure(monitor: Installation, margin: float = MARGIN, site: str = "true") -> None:
+    monitor.configure(FIRST_PRICE_DAY, f"[analysis]\nmargin = {margin}\n[reports]\nsite = {site}\n")
 
-    code: Path
-    home: Path
 
-    def python(self, *arguments: object) -> list[object]:
-        paths = f"PYTHONPATH={self.code}:{self.code / 'benchmarks'}"
-        return ["env", paths, "PYTHONSAFEPATH=1", sys.executable, *arguments]
-
-    @property
-    def command(self) -> list[object]:
-        config, state = self.home / "config.toml", self.home / "state"
-        return self.python("-m", "monitor", "--config", config, "--state", state)
-
-    def configure(self, margin: float = MARGIN, site: str = "true") -> None:
-        (self.home / "archive").mkdir(parents=True, exist_ok=True)
-        (self.home / "config.toml").write_text(
-            f'[source]\nurl = "archive"\nstart = {FIRST_PRICE_DAY}\n'
-            f"[analysis]\nmargin = {margin}\n[reports]\nsite = {site}\n"
-        )
-
-    def on_morning_after(self, day: date, name: str = "run") -> Run:
-        return measure(*self.command, name, "--now", f"{day + DAY}T08:00")
-
-    def with_new_day(self, day: date) -> Run:
-        (self.home / "archive" / f"{day}-prices.csv").write_bytes(HEADER + day_rows(day, ROWS))
-        return self.on_morning_after(day)
+def with_new_day(monitor: Installation, day: date) -> Run:
+    return monitor.with_new_day(day, HEADER + day_rows(day, ROWS))
 
 
 def up_to_date(code: Path, home: Path) -> Installation:
     """A copy of the twelve years in `home`, with their results and site. `home` is reused."""
     kept = Installation(code, home)
-    kept.configure()
+    configure(kept)
     if not (home / "state").exists():
         shutil.rmtree(home / "new", ignore_errors=True)
         measure(*kept.python("-c", _STORE, home / "new" / "state"))
         (home / "new" / "state").rename(home / "state")
     kept.on_morning_after(LAST_DAY)
-    in_use = home.with_name(f"{home.name}-in-use")
-    shutil.rmtree(in_use, ignore_errors=True)
-    return Installation(code, shutil.copytree(home, in_use))
+    return kept.working_copy()
 
 
 def store_twelve_years(state: Path) -> None:
@@ -114,12 +102,6 @@ def stored_sums(db: Database, day: date) -> Sums:
     )
 
 
-def report(label: str, *runs: Run) -> None:
-    seconds, peak = median(run.seconds for run in runs), max(run.peak_mb for run in runs)
-    cpu = median(run.cpu_seconds for run in runs)
-    print(f"{label:44}{seconds:8.2f} s{cpu:8.2f} s of CPU{peak:7.0f} MB", flush=True)
-
-
 def front_page_bytes(site: Path) -> int:
     """With its style sheet and both widths of every chart."""
     page = site / "index.html"
@@ -138,20 +120,34 @@ def idle_daemon_mb(command: list[object]) -> float:
     return idle
 
 
+def measure_results(monitor: Installation) -> None:
+    """The command and the notebook's function take turns."""
+    first, last = "2025-01-01", "2025-12-31"
+    read = ("-c", _READ_RESULT, monitor.home / "state", first, last)
+    commands = {
+        "result": [*monitor.command, "result"],
+        "result, for a year": [*monitor.command, "result", "--from", first, "--to", last],
+        "read_result, for that year": monitor.python(*read),
+    }
+    rounds = [[measure(*command) for command in commands.values()] for _ in range(5)]
+    for label, runs in zip(commands, zip(*rounds, strict=True), strict=True):
+        report(label, *runs)
+
+
 def measure_all(monitor: Installation) -> None:
     state, newest = monitor.home / "state", NEW_DAYS[-1]
-    monitor.configure(margin=0.25, site="false")
+    configure(monitor, margin=0.25, site="false")
     report("Every window again, after a new setting", monitor.on_morning_after(LAST_DAY))
-    monitor.configure(margin=0.25)
+    configure(monitor, margin=0.25)
     shutil.rmtree(state / "site")
     report("The site's first build", monitor.on_morning_after(LAST_DAY, "site"))
-    daily = [monitor.with_new_day(day) for day in NEW_DAYS]
+    daily = [with_new_day(monitor, day) for day in NEW_DAYS]
     report("A cycle with a new day and the site", *daily)
     report("The same, with the weekly digest", daily[-1])
     report("A cycle with nothing to do", *(monitor.on_morning_after(newest) for _ in range(7)))
     report("status", *(monitor.on_morning_after(newest, "status") for _ in range(7)))
     report("--help", *(measure(*MONITOR, "--help") for _ in range(7)))
-    report("result", *(measure(*monitor.command, "result") for _ in range(3)))
+    measure_results(monitor)
     site_bytes = sum(path.stat().st_size for path in (state / "site").rglob("*"))
     print(f"Database: {(state / 'monitor.db').stat().st_size / 1e6:.0f} MB")
     print(f"Site: {site_bytes / 1e6:.0f} MB")
@@ -162,14 +158,10 @@ def measure_all(monitor: Installation) -> None:
 def measure_side_by_side(ours: Installation, theirs: Installation, commit: str) -> None:
     """The two take turns, because a machine's speed varies from minute to minute."""
     both = (ours, theirs)
-    daily = [[each.with_new_day(day) for each in both] for day in NEW_DAYS]
+    daily = [[with_new_day(each, day) for each in both] for day in NEW_DAYS]
     idle = [[each.on_morning_after(NEW_DAYS[-1]) for each in both] for _ in range(5)]
-    for label, pairs in (("A cycle with a new day", daily), ("A cycle with nothing to do", idle)):
-        report(label, *(our for our, _ in pairs))
-        report(f"  at {commit}", *(their for _, their in pairs))
-        seconds = median(our.seconds / their.seconds for our, their in pairs)
-        cpu = median(our.cpu_seconds / their.cpu_seconds for our, their in pairs)
-        print(f"{'  median ratio':44}{seconds:8.2f}  {cpu:8.2f}")
+    report_versions("A cycle with a new day", daily, commit)
+    report_versions("A cycle with nothing to do", idle, commit)
 
 
 def main() -> None:
@@ -177,10 +169,15 @@ def main() -> None:
     parser.add_argument(
         "--against", metavar="COMMIT", help="Measure only the cycles, side by side with a commit."
     )
+    parser.add_argument(
+        "--results", action="store_true", help="Measure only `result` and `read_result`."
+    )
     options = parse_options(parser)
     folder, commit = options.folder.resolve(), options.against
     ours = up_to_date(CHECKOUT, folder / "twelve-years-checkout")
-    if commit is None:
+    if options.results:
+        measure_results(ours)
+    elif commit is None:
         measure_all(ours)
     else:
         code = checked_out(commit, folder / f"code-{commit}")
