@@ -10,12 +10,11 @@ from typing import Literal
 
 from monitor._analysis.summing import Summing
 from monitor._common import formats
-from monitor._common.calendar import DAY, days_between, spans
+from monitor._common.calendar import DAY, days_between, runs_of, spans
 from monitor._common.fuels import FUELS
 from monitor._common.language import gettext, in_language
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import watches_from_json
-from monitor._profiles.completeness import LONGEST_GAP_DAYS
 from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
@@ -27,7 +26,8 @@ UNFINISHED_CYCLE = (
     "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
     "watchdog, or it could not use the database. The log says which."
 )
-_DAYS_CHECKED_FOR_PRICES = 31
+# A longer hole that nobody asked the source to fill is a period left out, and no gap.
+_LONGEST_GAP_DAYS = 28
 
 
 Code = Literal[
@@ -43,6 +43,8 @@ Code = Literal[
 ]
 # These need an operator's hand, so waiting does not help.
 LOGIN_CODES: tuple[Code, ...] = ("login_refused", "login_unreadable")
+# With these, files come and do not count.
+UNUSABLE_CODES: tuple[Code, ...] = ("invalid_prices",)
 # Database format 1 stored one or two of these sentences in place of codes.
 _FORMAT_1_SENTENCES: dict[Code, str] = {
     "no_prices": r"No prices are stored yet",
@@ -96,8 +98,9 @@ class StaleCause:
 class Health:
     """The state of the prices, the mail and the last cycle.
 
-    `gaps` are the missing days between stored ones. `unpriced_days` are those of the newest
-    month's days on which no station had a valid price. `last_day` is never in the future.
+    Each missing day between stored ones is either in `gaps` or in one of the (first, last) ranges
+    of `not_loaded`, which are long and were never asked for. `unpriced_days` are stored, but no
+    station has a valid price on them. `last_day` is never in the future.
     `last_source_day` is the newest whole day, if cycles get prices from a source.
     """
 
@@ -107,6 +110,7 @@ class Health:
     last_source_day: date | None
     days_stored: int
     gaps: list[date]
+    not_loaded: list[tuple[date, date]]
     waiting_days: list[date]
     incomplete_days: list[date]
     unpriced_days: list[date]
@@ -133,6 +137,7 @@ class Health:
         if self.first_day is None or self.last_day is None:
             return None
         unusable = {*self.unpriced_days, *self.incomplete_days, *self.gaps}
+        unusable.update(*(days_between(*hole) for hole in self.not_loaded))
         day = self.last_day
         while day in unusable:
             day -= DAY
@@ -191,6 +196,7 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
     """Survey the database. `unfinished_at` is the start of a later cycle that died, if any."""
     stored, incomplete = days.complete(db), days.incomplete(db)
     past = [day for day in stored if day <= today]
+    gaps, not_loaded = _holes(db, past, incomplete)
     if unfinished_at:
         last_error: str | None = UNFINISHED_CYCLE
         last_error_at: str | None = unfinished_at.isoformat(timespec="seconds")
@@ -202,10 +208,11 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
         last_day=past[-1] if past else None,
         last_source_day=days.newest_whole(db, today) if fetches.serves_cycles(db) else None,
         days_stored=len(stored),
-        gaps=_gaps(db, past, set(incomplete)),
+        gaps=gaps,
+        not_loaded=runs_of(not_loaded),
         waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
         incomplete_days=incomplete,
-        unpriced_days=_unpriced(db, past[-_DAYS_CHECKED_FOR_PRICES:]),
+        unpriced_days=_unpriced(db, past),
         unsent_mail=len(outbox.unsent(db)),
         source_trouble=notes.source_trouble(db),
         is_failing=unfinished_at is not None or notes.get(db, "is_failing") is not None,
@@ -255,29 +262,36 @@ def cause_sentences(stored: str | None) -> tuple[str, ...]:
     return tuple(cause.sentence for cause in decode_causes(stored))
 
 
+def stale_title(stored: str | None) -> str:
+    """The title of a `stale` event with this stored cause, in the current language."""
+    if any(cause.code in UNUSABLE_CODES for cause in decode_causes(stored)):
+        return gettext("New price files cannot be used")
+    return gettext("Prices are stale")
+
+
 def _cause(code: Code, day: str | None) -> StaleCause:
     return StaleCause(code, date.fromisoformat(day) if day else None)
 
 
-def _gaps(db: Database, stored: list[date], incomplete: set[date]) -> list[date]:
-    holes = [(last, first) for last, first in pairwise(stored) if last + DAY != first]
-    asked = fetches.load(db, "prices") if holes else {}
-    gaps = []
-    for last, first in holes:
-        missing = days_between(last + DAY, first - DAY)
-        is_short = len(missing) <= LONGEST_GAP_DAYS
-        gaps += [day for day in missing if is_short or day in incomplete or day in asked]
-    return gaps
+def _holes(
+    db: Database, stored: list[date], incomplete: list[date]
+) -> tuple[list[date], list[date]]:
+    """The missing days between stored ones: the gaps, and the days that were not loaded."""
+    holes = [days_between(last + DAY, first - DAY) for last, first in pairwise(stored)]
+    expected = {*incomplete, *fetches.load(db, "prices")} if any(holes) else set()
+    expected.update(*(hole for hole in holes if len(hole) <= _LONGEST_GAP_DAYS))
+    missing = {day for hole in holes for day in hole}
+    return sorted(missing & expected), sorted(missing - expected)
 
 
-def _unpriced(db: Database, newest: list[date]) -> list[date]:
-    if not newest:
-        return []
-    summed, priced = set(), set()
+def _unpriced(db: Database, stored: list[date]) -> list[date]:
+    unpriced = set(stored)
     for fuel in FUELS:
-        hourly = sums.hourly(db, NATIONWIDE.key, fuel, newest[0], newest[-1])
-        for day, (_, station_seconds) in hourly.items():
-            summed.add(day)
-            if station_seconds.any():
-                priced.add(day)
-    return sorted(summed - priced)
+        counts = sums.station_counts(db, NATIONWIDE.key, fuel) if unpriced else {}
+        unpriced = {
+            day
+            for day in unpriced
+            if counts.get(day) == 0
+            and not sums.hourly(db, NATIONWIDE.key, fuel, day, day)[day][1].any()
+        }
+    return sorted(unpriced)

@@ -1,18 +1,16 @@
 """The command `status`."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import click
 
 from monitor._analysis.health import Health, check_health, latest_window_problems
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
-from monitor._common.calendar import berlin_now, spans
+from monitor._common.calendar import berlin_now, days_between, runs_of, spans
 from monitor._common.formats import counted, json_text
 from monitor._store.database import open_for_reading
 from monitor._store.state import unfinished_cycles
-
-_SPANS_NAMED = 50
 
 
 def show_status(options: Options, as_json: bool, now: datetime | None) -> None:
@@ -41,6 +39,7 @@ def _record(health: Health, problems: list[str]) -> dict[str, object]:
         "age_days": health.age_days,
         "days_stored": health.days_stored,
         "gaps": health.gaps,
+        "not_loaded": [{"from": first, "to": last} for first, last in health.not_loaded],
         "incomplete_days": health.incomplete_days,
         "waiting_days": health.waiting_days,
         "unsent_mail": health.unsent_mail,
@@ -52,11 +51,7 @@ def _record(health: Health, problems: list[str]) -> dict[str, object]:
 def _lines(health: Health, problems: list[str]) -> list[str]:
     verdict = f"Unhealthy. {' '.join(problems)}" if problems else "Healthy."
     stored = f"{counted(health.days_stored, 'day')}, {health.first_day} to {health.last_day}"
-    lines = [
-        verdict,
-        f"Prices: {stored if health.last_day else 'none'}",
-        f"Gaps: {spans(health.gaps, most=_SPANS_NAMED) or 'none'}",
-    ]
+    lines = [verdict, f"Prices: {stored if health.last_day else 'none'}", *_holes(health)]
     rare_days = {
         "Incomplete days": health.incomplete_days,
         "Days without a valid price": health.unpriced_days,
@@ -64,6 +59,22 @@ def _lines(health: Health, problems: list[str]) -> list[str]:
     }
     for label, days in rare_days.items():
         if days:
-            lines.append(f"{label}: {spans(days, most=_SPANS_NAMED)}")
+            lines.append(f"{label}: {spans(days, most=len(days))}")
     error = f"{health.last_error_at}: {health.last_error}" if health.last_error else "none"
     return [*lines, f"Unsent mail: {health.unsent_mail}", f"Last error: {error}"]
+
+
+def _holes(health: Health) -> list[str]:
+    lines = []
+    if gaps := runs_of(health.gaps):
+        which = "it" if len(gaps) == 1 else "the latest"
+        lines += [f"Gaps: {spans(health.gaps, most=len(gaps))}", _remedy(which, *gaps[-1])]
+    for first, last in health.not_loaded:
+        missing = days_between(first, last)
+        lines.append(f"Not loaded: {spans(missing)} ({counted(len(missing), 'day')})")
+        lines.append(_remedy("it", first, last))
+    return lines or ["Gaps: none"]
+
+
+def _remedy(which: str, first: date, last: date) -> str:
+    return f"  To fill {which}: reset-monitor backfill --from {first} --to {last}"

@@ -1,5 +1,6 @@
 """`status` says healthy only while prices arrive, and the last cycle ended well."""
 
+import re
 import sqlite3
 from datetime import date, datetime
 from gettext import NullTranslations
@@ -145,3 +146,28 @@ def test_an_older_gap_in_the_latest_window_is_unhealthy_unless_it_is_the_sources
     (monitor.archive / "2026-02-03-prices.csv").unlink()
     monitor("run", "--now", NOW)
     assert problems(monitor) == []
+
+
+def test_a_hole_that_was_never_asked_for_is_named_with_its_backfill_and_is_healthy(healthy):
+    write_days(healthy.archive, "2026-01-01", "2026-02-15")
+    healthy("backfill", "--from", "2026-01-01", "--to", "2026-01-02")
+    healthy("backfill", "--from", "2026-01-05", "--to", "2026-01-05")
+    record = healthy.json("status", "--now", NOW)
+    assert record["gaps"] == ["2026-01-03", "2026-01-04"]
+    assert record["not_loaded"] == [{"from": "2026-01-06", "to": "2026-02-15"}]
+    text = healthy("status", "--now", NOW).stdout
+    assert "Not loaded: 2026-01-06 to 2026-02-15 (41 days)\n" in text
+    for command in re.findall("reset-monitor (.+)", text):
+        assert "Gaps: none" not in healthy("status", "--now", NOW).stdout
+        healthy(*command.split())
+    assert "Gaps: none" in healthy("status", "--now", NOW).stdout
+    assert healthy.json("status", "--now", NOW)["not_loaded"] == []
+
+
+def test_an_old_day_without_prices_is_named_and_is_no_problem(monitor):
+    write_days(monitor.archive, "2026-01-01", "2026-02-20")
+    write_days(monitor.archive, "2026-01-03", "2026-01-04", lambda day: np.full(24, 9.999))
+    monitor.configure(FROM_FOLDER.format(start="2026-01-01"), ONE_WATCH, NO_SITE)
+    monitor("run", "--now", NOW)
+    text = monitor("status", "--now", NOW).stdout
+    assert "Days without a valid price: 2026-01-03 to 2026-01-04" in text
