@@ -12,7 +12,7 @@ from monitor._config.watches import Watch
 from monitor._model.shifts import Announcement
 from monitor._store import days, events, outbox, windows
 from monitor._store.database import Database
-from monitor._store.events import Event
+from monitor._store.events import Event, EventKind
 from monitor._store.windows import Analysed, Told
 
 log = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ def _news(
         return []
     correction = Event(
         day=today,
-        kind="retracted",
+        kind=EventKind.CORRECTION,
         watch=watch,
         from_hour=known.hour,
         to_hour=present.announced_hour,
@@ -126,7 +126,7 @@ def _new_events_from(known: Told, present: Analysed, current: list[Event]) -> li
         if event.id <= known.newest_event:
             break
         path.insert(0, event)
-        explains_the_law = explains_the_law or event.kind == "rule"
+        explains_the_law = explains_the_law or event.kind is EventKind.LAW_CHANGE
         if event.from_hour == known.hour and explains_the_law:
             return path
     return []
@@ -146,6 +146,6 @@ def _withdraw_overtaken_corrections(db: Database, watch: str, announced_hour: in
     Changed prices can restore a shift with its old date, or remove one that followed.
     """
     for event in reversed(events.current_of_watch(db, watch)):
-        if event.kind != "retracted" or event.to_hour == announced_hour:
+        if event.kind is not EventKind.CORRECTION or event.to_hour == announced_hour:
             return
         events.withdraw(db, event)

@@ -4,152 +4,221 @@ Two windows in a row share most of their days, so a window shows only part of a 
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
-from monitor._common.arrays import Ints
 from monitor._common.calendar import DAY, HOURS, WEEK, days_between, is_kind
 from monitor._config.watches import Watch
+from monitor._model.law_check import LawConflict, conflict_in, conflicts_by_day
 from monitor._model.pattern import Pattern, pattern_of
-from monitor._model.settings import Regime, Settings, regime_of
-from monitor._model.windows import has_enough_days
+from monitor._model.settings import Regime, Settings, law_changes, legal_hour_on
+from monitor._model.windows import UsableDay, has_enough_days, mostly_unpolled
 from monitor._store import sums
 from monitor._store.database import Database
 
-# A week is notable if its swing differs from that of the three weeks before by both of these.
+# A week is notable if its swing differs from that of the weeks before by both of these.
 NOTABLE_SHARE = 0.2
 NOTABLE_CT = 3.0
+NOTABLE_PRICE_MOVE_CT = 5.0
 _ROUNDING_CT = 1e-9
+_MOST_EARLIER_WEEKS = 3
+_LEAST_EARLIER_WEEKS = 2
 
 
 @dataclass(frozen=True)
 class MeanDay:
-    """The average usable day from `first` to `last`. Prices are in euros, in clock order.
+    """The average usable day of a week, under one law and one tax rate. Prices are in euros.
 
-    `mean_price` weighs the 24 prices by the watch's weights.
+    A week whose usable days lie on both sides of a change is cut down to those after it, and
+    `first` and `last` are then less than a week apart. A tax change's own day lies on neither side,
+    as the new rate reaches prices within it. `law_change` is set if a new law cut the week.
+    `mean_price` weighs the 24 prices, which are in clock order, by the watch's weights.
     """
 
     first: date
     last: date
+    first_used: date
+    last_used: date
     days_used: int
+    legal_hour: int | None
+    law_change: date | None
     mean_stations: float
-    is_polled: bool
     prices: tuple[float, ...]
     mean_price: float
     pattern: Pattern
+    is_polled: bool
+    thin_days: tuple[date, ...]
+    dropped_share: float
+    unpolled_hours: frozenset[int]
+
+    @property
+    def regime(self) -> Regime:
+        """Whether these days' prices were set freely or under a rule."""
+        return "free" if self.legal_hour is None else "rule"
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether a change of the law or the tax left some of the week's usable days out."""
+        return self.last - self.first < WEEK - DAY
 
 
 @dataclass(frozen=True)
 class Week(MeanDay):
-    """The average day of seven, with the days that it may be compared with.
+    """A week's average day, with what it is compared with.
 
-    `previous` is the week before, and `earlier_range_ct` the swing of the three weeks before. Each
-    is None for too few days, or if a change of the rule or of the tax would spoil the comparison.
+    The price is compared with `previous`: the week before, or across a tax change the last week
+    before that change, whose day is then `tax_change`. The swing is compared with
+    `earlier_range_ct`, the mean swing of the `earlier_weeks` weeks before under the same law.
     """
 
-    regime: Regime
-    legal_hour: int | None
-    tax_change: date | None
     previous: MeanDay | None
+    tax_change: date | None
     earlier_range_ct: float | None
+    earlier_weeks: int
+    law_conflict: LawConflict | None
 
     @property
     def is_notable(self) -> bool:
-        """Whether the swing differs markedly from that of the three weeks before."""
+        """Whether the swing differs markedly from that of the weeks before."""
         usual = self.earlier_range_ct
         if usual is None:
             return False
         difference = abs(self.pattern.range_ct - usual) + _ROUNDING_CT
         return difference >= max(NOTABLE_SHARE * usual, NOTABLE_CT)
 
+    @property
+    def price_move_ct(self) -> float | None:
+        """The mean price less that of `previous`."""
+        return 100 * (self.mean_price - self.previous.mean_price) if self.previous else None
 
-@dataclass(frozen=True)
+    @property
+    def has_price_moved(self) -> bool:
+        """Whether the mean price moved enough to be the week's news."""
+        return abs(self.price_move_ct or 0) + _ROUNDING_CT >= NOTABLE_PRICE_MOVE_CT
+
+    @property
+    def contradicts_law(self) -> bool:
+        """Whether the week's rises speak against the configured law."""
+        return self.law_conflict is not None
+
+
 class MeasuredDays:
-    """A watch's usable days, from which any week can be measured without the database.
+    """A watch's usable days, from which any week can be measured without the database."""
 
-    `totals[n]` holds the price-seconds and station-seconds of the first n `days`, by hour.
-    """
-
-    settings: Settings
-    days: Sequence[date]
-    totals: Ints
-    polled: frozenset[date]
+    def __init__(self, usable: Mapping[date, UsableDay], settings: Settings) -> None:
+        self._settings = settings
+        self._law_changes = law_changes(settings.rules)
+        self._usable = {day: usable[day] for day in sorted(usable) if is_kind(day, settings.days)}
+        self._days = list(self._usable)
+        self._mean_days: dict[date, MeanDay | None] = {}
+        # A poll does not show when a price rose.
+        timed = {day: each for day, each in self._usable.items() if each.poll_seconds is None}
+        rises = np.array([each.rise_counts for each in timed.values()], dtype=np.int64)
+        seconds = np.array([each.station_seconds for each in timed.values()]).reshape(-1, HOURS)
+        self._odd_days = conflicts_by_day(
+            list(timed),
+            rises.reshape(-1, HOURS, 60).sum(axis=2),
+            seconds.mean(axis=1) / 3600,
+            settings.rules,
+        )
 
     def week_ending(self, last: date) -> Week | None:
         """The week of the seven days up to `last`, or None if too few of them are usable."""
-        first = last - WEEK + DAY
-        measured = self._mean_day(first, last)
-        if measured is None or not self._has_enough_days(first, last):
+        week = self._mean_day(last)
+        if week is None:
             return None
-        regime, legal_hour = regime_of(first, last, self.settings.rules)
-        tax_change = self._tax_change(first, last)
-        previous = earlier_range_ct = None
-        if tax_change is None and (earlier := self._weeks_before(measured, 3)):
-            # Week by week, as peaks at different hours would flatten one average day.
-            swings = sum(each.days_used * each.pattern.range_ct for each in earlier)
-            earlier_range_ct = swings / sum(each.days_used for each in earlier)
-        # One odd day hardly moves three weeks' swing, but it does move one week's price.
-        if self._tax_change(first - WEEK, last) is None:
-            previous = next(iter(self._weeks_before(measured, 1)), None)
+        previous = self._mean_day(last - WEEK)
+        after = previous.last_used if previous else last - 2 * WEEK
+        taxes = [day for day in self._settings.tax_changes if after < day < week.first_used]
+        if taxes and previous is None:
+            previous = self._mean_day(last - 2 * WEEK)
+        earlier = [] if week.is_cut else self._weeks_before(week)
+        # Week by week, as peaks at different hours would flatten one average day.
+        swings = sum(each.days_used * each.pattern.range_ct for each in earlier)
         return Week(
-            **vars(measured),
-            regime=regime,
-            legal_hour=legal_hour,
-            tax_change=tax_change,
+            **vars(week),
             previous=previous,
-            earlier_range_ct=earlier_range_ct,
+            tax_change=max(taxes, default=None),
+            earlier_range_ct=swings / sum(each.days_used for each in earlier) if earlier else None,
+            earlier_weeks=len(earlier),
+            law_conflict=self._conflict(last - WEEK + DAY, last),
         )
 
-    def _weeks_before(self, week: MeanDay, count: int) -> list[MeanDay]:
-        """The weeks before one, if they have enough days and were priced under the same law."""
-        first = week.first - count * WEEK
-        regime, _ = regime_of(first, week.last, self.settings.rules)
-        if regime == "mixed" or not self._has_enough_days(first, week.first - DAY):
-            return []
-        offsets = [back * WEEK for back in range(1, count + 1)]
-        weeks = [self._mean_day(week.first - offset, week.last - offset) for offset in offsets]
-        return [each for each in weeks if each]
+    def law_conflict(self, first: date, last: date) -> LawConflict | None:
+        """The rises of a period's last week, or else of all of it, if they contradict the law."""
+        return self._conflict(max(first, last - WEEK + DAY), last) or self._conflict(first, last)
 
-    def _has_enough_days(self, first: date, last: date) -> bool:
-        used = bisect_right(self.days, last) - bisect_left(self.days, first)
-        possible = sum(is_kind(day, self.settings.days) for day in days_between(first, last))
-        return has_enough_days(used, possible)
+    def _conflict(self, first: date, last: date) -> LawConflict | None:
+        start = bisect_left(self._odd_days, first, key=lambda odd: odd.first)
+        end = bisect_right(self._odd_days, last, key=lambda odd: odd.first)
+        return conflict_in(self._odd_days[start:end], len(self._days_between(first, last)))
 
-    def _tax_change(self, first: date, last: date) -> date | None:
-        return next((day for day in self.settings.tax_changes if first <= day <= last), None)
+    def _weeks_before(self, week: MeanDay) -> list[MeanDay]:
+        """The weeks before one, as far back as each has enough days and the same law."""
+        earlier = []
+        for back in range(1, _MOST_EARLIER_WEEKS + 1):
+            each = self._mean_day(week.last - back * WEEK)
+            if each is None or each.law_change or each.legal_hour != week.legal_hour:
+                break
+            earlier.append(each)
+        return earlier if len(earlier) >= _LEAST_EARLIER_WEEKS else []
 
-    def _mean_day(self, first: date, last: date) -> MeanDay | None:
-        start, end = bisect_left(self.days, first), bisect_right(self.days, last)
-        used = self.days[start:end]
-        price_seconds, seconds = self.totals[end] - self.totals[start]
+    def _days_between(self, first: date, last: date) -> list[date]:
+        return self._days[bisect_left(self._days, first) : bisect_right(self._days, last)]
+
+    def _mean_day(self, last: date) -> MeanDay | None:
+        if last not in self._mean_days:
+            self._mean_days[last] = self._measure(last - WEEK + DAY, last)
+        return self._mean_days[last]
+
+    def _measure(self, first: date, last: date) -> MeanDay | None:
+        usable, taxes = self._days_between(first, last), self._settings.tax_changes
+        possible = sum(is_kind(day, self._settings.days) for day in days_between(first, last))
+        steady = [day for day in usable if day not in taxes]
+        if not steady or not has_enough_days(len(usable), possible):
+            return None
+        starts = [*self._law_changes, *(day + DAY for day in taxes)]
+        first = max([first, *(day for day in starts if usable[0] < day <= steady[-1])])
+        if steady[-1] < usable[-1]:
+            last = usable[-1] - DAY
+        used = {day: self._usable[day] for day in steady if day >= first}
+        seconds = np.sum([each.station_seconds for each in used.values()], axis=0)
         if not seconds.all():
             return None
+        price_seconds = np.sum([each.price_seconds for each in used.values()], axis=0)
         prices = tuple((price_seconds / seconds / 1000).tolist())
-        pattern = pattern_of(prices, self.settings.weights)
+        pattern = pattern_of(prices, self._settings.weights)
+        new_laws = [day for day in self._law_changes if usable[0] < day <= steady[-1]]
         return MeanDay(
             first=first,
             last=last,
+            first_used=min(used),
+            last_used=max(used),
             days_used=len(used),
+            legal_hour=legal_hour_on(max(used), self._settings.rules),
+            law_change=max(new_laws, default=None),
             mean_stations=int(seconds.sum()) / (len(used) * DAY.total_seconds()),
-            is_polled=not self.polled.isdisjoint(used),
             prices=prices,
             mean_price=min(prices) + pattern.above_cheapest_ct / 100,
             pattern=pattern,
+            is_polled=any(each.poll_seconds is not None for each in used.values()),
+            thin_days=tuple(day for day, each in used.items() if each.is_thin),
+            dropped_share=max(each.dropped_share for each in used.values()),
+            unpolled_hours=mostly_unpolled([each.unpolled_hours for each in used.values()]),
         )
 
 
-def load_measured_days(db: Database, watch: Watch) -> MeasuredDays:
-    """Read the hourly sums of all days that may enter one of the watch's windows."""
-    poll_seconds = sums.usable_days(db, watch.scope.key)
-    stored = sums.hourly(db, watch.scope.key, watch.fuel, date.min, date.max)
-    days = [
-        day
-        for day, hourly in stored.items()
-        if day in poll_seconds and is_kind(day, watch.settings.days) and hourly.any()
-    ]
-    totals = np.cumsum([np.zeros((2, HOURS), np.int64), *(stored[day] for day in days)], axis=0)
-    polled = frozenset(day for day, seconds in poll_seconds.items() if seconds is not None)
-    return MeasuredDays(watch.settings, days, totals, polled)
+def load_measured_days(
+    db: Database, watch: Watch, first: date = date.min, last: date = date.max
+) -> MeasuredDays:
+    """Read the sums of the days that may enter one of the watch's windows."""
+    return MeasuredDays(sums.usable(db, watch.scope.key, watch.fuel, first, last), watch.settings)
+
+
+def law_conflict_until(db: Database, watch: Watch, last: date) -> LawConflict | None:
+    """The rises of the window that ends on `last`, if they contradict the configured law."""
+    first = last - (watch.window_days - 1) * DAY
+    return load_measured_days(db, watch, first, last).law_conflict(first, last)

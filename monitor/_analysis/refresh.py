@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Literal
 
 from monitor._analysis.alerts import RECENT, keep_owed_alert
 from monitor._analysis.timelines import (
@@ -19,7 +18,7 @@ from monitor._config.watches import Watch
 from monitor._model.shifts import TRIAL_DAYS, Step, has_held
 from monitor._store import days, events, windows
 from monitor._store.database import Database
-from monitor._store.events import Event, Facts
+from monitor._store.events import Event, EventKind, Facts
 from monitor._store.windows import Analysed
 
 # An event that is found this long after its day, as by a backfill of years, is history.
@@ -124,18 +123,16 @@ def _find_events(db: Database, watch: Watch, steps: Sequence[Step]) -> list[Even
     announced_at = 0
     for place, step in enumerate(steps):
         if step.decision.reason == "shift":
-            event = _event("shift", watch, step, steps[announced_at:place])
+            event = _event(EventKind.SHIFT, watch, step, steps[announced_at:place])
             found.append(replace(event, held=_judge(db, watch, step, steps[place:])))
         elif step.decision.reason == "rule":
-            found.append(_event("rule", watch, step, steps[announced_at:place]))
+            found.append(_event(EventKind.LAW_CHANGE, watch, step, steps[announced_at:place]))
         if step.sets_hour:
             announced_at = place
     return found
 
 
-def _event(
-    kind: Literal["shift", "rule"], watch: Watch, step: Step, under_old_hour: Sequence[Step]
-) -> Event:
+def _event(kind: EventKind, watch: Watch, step: Step, under_old_hour: Sequence[Step]) -> Event:
     return Event(
         day=step.window.last,
         kind=kind,

@@ -20,6 +20,7 @@ from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of, solve
+from monitor._model.law_check import LawConflict
 from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
 from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.rule_check import RuleCheck, check_rule
@@ -35,7 +36,7 @@ NO_DATA = (
 
 @dataclass(frozen=True)
 class Baseline:
-    """The last trusted window of freely set prices. The paper's has no count of stations.
+    """The last trusted window of freely set prices. The paper's has no `window`.
 
     `later_legal_hour` is the hour of the first rule, if these days precede it.
     """
@@ -44,7 +45,12 @@ class Baseline:
     last: date
     solution: Solution
     later_legal_hour: int | None
-    mean_stations: float | None = None
+    window: Window | None = None
+
+    @property
+    def mean_stations(self) -> float | None:
+        """The number of stations with a price, on average."""
+        return self.window.finding.mean_stations if self.window and self.window.finding else None
 
     @property
     def source(self) -> Literal["measured", "paper"]:
@@ -74,6 +80,17 @@ class Result:
     change: Step | None
     baseline: Baseline | None
     paper_gap_ct: float | None
+    law_conflict: LawConflict | None
+
+    @property
+    def contradicts_law(self) -> bool:
+        """Whether the rises of this window, or of its last week, speak against the law."""
+        return self.law_conflict is not None
+
+    @property
+    def announced_since(self) -> date | None:
+        """The day since which the announced hour holds."""
+        return self.change.window.last if self.change else None
 
     @cached_property
     def solution(self) -> Solution:
@@ -176,6 +193,12 @@ class History:
         """The measured week that ends the latest window. It needs fewer days than a result."""
         return self.week_ending(self.steps[-1].window.last) if self.steps else None
 
+    @property
+    def law_conflict(self) -> LawConflict | None:
+        """The newest rises, if they contradict the configured law. It needs no result."""
+        window = self.steps[-1].window if self.steps else None
+        return self.days.law_conflict(window.first, window.last) if window else None
+
     @cached_property
     def weekly(self) -> list[tuple[Step, Week | None]]:
         """The last window of each calendar week, with the measured week that ends it."""
@@ -213,14 +236,15 @@ class History:
         announcement, change = step.decision.announcement, self.change_on(step.window.last)
         window, finding = step.window, step.window.finding
         baseline = None if window.regime == "free" else self.baseline
+        conflict = self.days.law_conflict(window.first, window.last)
         return Result(
-            self.watch, window, finding, announcement, change, baseline, self.paper_gap_ct
+            self.watch, window, finding, announcement, change, baseline, self.paper_gap_ct, conflict
         )
 
 
 def _last_until(steps: list[Step], day: date) -> Step | None:
-    place = bisect_right(steps, day, key=lambda step: step.window.last)
-    return steps[place - 1] if place else None
+    count = bisect_right(steps, day, key=lambda step: step.window.last)
+    return steps[count - 1] if count else None
 
 
 def load_history(db: Database, watch: Watch) -> History:
@@ -239,9 +263,7 @@ def find_baseline(db: Database, watch: Watch) -> Baseline | None:
     if window.finding and window.regime == "free":
         solution = solve(window.finding.prices, settings.weights, cost=window.finding.cost)
         later_hour = _later_legal_hour(watch, window.last)
-        return Baseline(
-            window.first, window.last, solution, later_hour, window.finding.mean_stations
-        )
+        return Baseline(window.first, window.last, solution, later_hour, window)
     if (watch.fuel, watch.scope, settings.days) != ("e5", NATIONWIDE, "weekdays"):
         return None
     try:
@@ -277,15 +299,16 @@ def chosen_result(
     announcement = step.decision.announcement if step else Announcement()
     baseline = None if window.regime == "free" else find_baseline(db, watch)
     change, gap_ct = history.change_on(last), history.paper_gap_ct
-    return Result(watch, window, window.finding, announcement, change, baseline, gap_ct)
+    conflict = history.days.law_conflict(first, last)
+    return Result(watch, window, window.finding, announcement, change, baseline, gap_ct, conflict)
 
 
 @dataclass(frozen=True)
 class FreeSpan:
     """The windows of free pricing that end from `first` to `last`, taken together.
 
-    The best hour loses least against each window's own best, on average. The near-best hours are
-    within the usual limit of it. `legal_near_best` counts the windows in which the legal hour
+    The best hour loses least against each window's own best, on average. `mean_loss_ct` is each
+    hour's loss against that hour. `legal_near_best` counts the windows in which the legal hour
     was near-best, and is None if no rule is configured.
     """
 
@@ -294,9 +317,14 @@ class FreeSpan:
     windows: int
     mean_stations: float
     best_hour: int
-    near_best_hours: tuple[int, ...]
+    mean_loss_ct: tuple[float, ...]
     mean_saving_ct: float
     legal_near_best: int | None
+
+    @property
+    def near_best_hours(self) -> tuple[int, ...]:
+        """The hours whose mean loss against the best hour is within the usual limit."""
+        return near_best_of(self.mean_loss_ct)
 
 
 @dataclass(frozen=True)
@@ -341,7 +369,7 @@ def _sum_up(results: Sequence[Result]) -> FreeSpan:
         windows=len(results),
         mean_stations=float(np.mean([result.finding.mean_stations for result in results])),
         best_hour=best_hour,
-        near_best_hours=near_best_of((mean_loss - mean_loss[best_hour]).tolist()),
+        mean_loss_ct=tuple((mean_loss - mean_loss[best_hour]).tolist()),
         mean_saving_ct=float(greatest_saving - mean_loss[best_hour]),
         legal_near_best=legal_near_best,
     )

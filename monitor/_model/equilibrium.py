@@ -115,15 +115,12 @@ class Solution:
 
         The two timing cases are what-ifs, not estimates. Their weights stay fixed under the reset.
         """
-        cases = [
-            self._case("cost-lower", self.weights, self.cost - _COST_BAND),
-            self._case("cost-higher", self.weights, self.cost + _COST_BAND),
-            self._case("equal-weights", np.ones(HOURS), self.cost),
-        ]
-        excess = np.array(self.prices) - min(self.prices)
-        for name, halving in _HALVING_EXCESS.items():
-            cases.append(self._case(name, 0.5 ** (excess / halving) * self.weights, self.cost))
-        return tuple(cases)
+        return tuple(
+            SensitivityCase(name, other.optimal_hour, other.saving_ct, other.near_best_hours)
+            if other
+            else SensitivityCase(name, None, None, None)
+            for name, other in sensitivity_solutions(self).items()
+        )
 
     @property
     def tau(self) -> float:
@@ -155,13 +152,6 @@ class Solution:
         if hour not in range(HOURS):
             raise ModelError(f"An hour is a whole number from 0 to 23, not {hour!r}.")
         return [candidate.hour for candidate in self.ranking].index(hour) + 1
-
-    def _case(self, name: str, weights: ArrayLike, cost: float) -> SensitivityCase:
-        try:
-            other = solve(self.prices, weights, cost=cost)
-        except ModelError:
-            return SensitivityCase(name, None, None, None)
-        return SensitivityCase(name, other.optimal_hour, other.saving_ct, other.near_best_hours)
 
     def _at_cost(self, cost: float) -> CostCase:
         try:
@@ -222,6 +212,26 @@ def solve(
         unrestricted_ct=100 * float(shares @ profile),
         ranking=tuple(candidates),
     )
+
+
+def sensitivity_solutions(solution: Solution) -> dict[str, Solution | None]:
+    """The same prices solved under each other assumption, by the name of the case."""
+    weights, cost = np.array(solution.weights), solution.cost
+    excess = np.array(solution.prices) - min(solution.prices)
+    cases = {
+        "cost-lower": (weights, cost - _COST_BAND),
+        "cost-higher": (weights, cost + _COST_BAND),
+        "equal-weights": (np.ones(HOURS), cost),
+    }
+    for name, halving in _HALVING_EXCESS.items():
+        cases[name] = (0.5 ** (excess / halving) * weights, cost)
+    solved: dict[str, Solution | None] = {}
+    for name, (other_weights, other_cost) in cases.items():
+        try:
+            solved[name] = solve(solution.prices, other_weights, cost=other_cost)
+        except ModelError:
+            solved[name] = None
+    return solved
 
 
 def losses_by_hour(solution: Solution) -> tuple[float, ...]:

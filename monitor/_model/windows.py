@@ -1,6 +1,7 @@
 """One trailing window: which days count, what they give, and how far that can be trusted."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from statistics import median_high
@@ -106,6 +107,18 @@ class UsableDay:
     rise_sizes: Ints
     # The usual time between polls, if the day's rows come from a poll log.
     poll_seconds: int | None = None
+    # Whether under half the usual stations reported.
+    is_thin: bool = False
+    # The share of the stations that count no more, as they have had no row for seven days.
+    dropped_share: float = 0.0
+    # The clock hours in which a poll log has no poll.
+    unpolled_hours: frozenset[int] = frozenset()
+
+
+def mostly_unpolled(by_day: Sequence[frozenset[int]]) -> frozenset[int]:
+    """The clock hours without a poll on more than half of the days, from each day's own."""
+    counts = Counter(hour for hours in by_day for hour in hours)
+    return frozenset(hour for hour in sorted(counts) if 2 * counts[hour] > len(by_day))
 
 
 @dataclass(frozen=True)
@@ -124,6 +137,7 @@ class Finding:
 
     `rises` is None if any day was polled, because a poll does not show when a price rose.
     `station_range` is the fewest and the most stations with a price in any hour of the day.
+    `dropped_share` is the greatest of any day, and `unpolled_hours` are those of most days.
     """
 
     prices: tuple[float, ...]
@@ -138,6 +152,9 @@ class Finding:
     evidence: Evidence | None
     poll_seconds: int | None = None
     station_range: tuple[float, float] | None = None
+    thin_days: tuple[date, ...] = ()
+    dropped_share: float = 0.0
+    unpolled_hours: frozenset[int] = frozenset()
 
     @property
     def lambdas(self) -> tuple[float, ...]:
@@ -261,6 +278,9 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
         evidence=evidence,
         poll_seconds=median_high(polls) if polls else None,
         station_range=_station_range(list(used), seconds),
+        thin_days=tuple(day for day, sums in used.items() if sums.is_thin),
+        dropped_share=max(sums.dropped_share for sums in used.values()),
+        unpolled_hours=mostly_unpolled([sums.unpolled_hours for sums in used.values()]),
     )
 
 

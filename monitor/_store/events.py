@@ -7,17 +7,28 @@ The column `validity` says whether the prices still bear an event out:
 - `retracted`: readers have been alerted since, so a repeat of the event is news again.
 """
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
 from itertools import count
-from typing import Any, Literal
+from typing import Any
 
+from pydantic import TypeAdapter
+
+from monitor._model.law_check import LawConflict
 from monitor._model.settings import Regime
 from monitor._store.database import Database
 
-Kind = Literal["shift", "rule", "retracted", "stale", "recovered"]
+
+class EventKind(StrEnum):
+    """The kinds of event. The values are those of the database, the JSON and the feed."""
+
+    SHIFT = "shift"
+    LAW_CHANGE = "rule"
+    CORRECTION = "retracted"
+    STALE = "stale"
+    RECOVERED = "recovered"
 
 
 @dataclass(frozen=True)
@@ -36,8 +47,17 @@ class Facts:
     before_day: date
     lambdas_before: tuple[float, ...]
     lambdas_after: tuple[float, ...]
-    prices_before: tuple[float, ...]
-    prices_after: tuple[float, ...]
+    prices_before: tuple[float, ...] = ()
+    prices_after: tuple[float, ...] = ()
+    law_conflict: LawConflict | None = None
+
+    @property
+    def contradicts_law(self) -> bool:
+        """Whether the rises of the event's window speak against the configured law."""
+        return self.law_conflict is not None
+
+
+_FACTS = TypeAdapter(Facts)
 
 
 @dataclass(frozen=True)
@@ -49,7 +69,7 @@ class Event:
     """
 
     day: date
-    kind: Kind
+    kind: EventKind
     watch: str | None = None
     from_hour: int | None = None
     to_hour: int | None = None
@@ -101,7 +121,7 @@ def put(db: Database, event: Event, *, is_history: bool = False) -> None:
         "regime": event.regime,
         "legal_hour": event.legal_hour,
         "cause": event.cause,
-        "facts": _facts_as_json(event.facts) if event.facts else None,
+        "facts": _FACTS.dump_json(event.facts).decode() if event.facts else None,
         "held": event.held,
         "message": event.message,
         "validity": "current" if event.is_current else "superseded",
@@ -179,52 +199,17 @@ def _select(db: Database, condition: str, *values: object) -> list[Event]:
 def _event(row: Mapping[str, Any]) -> Event:
     return Event(
         day=date.fromisoformat(row["day"]),
-        kind=row["kind"],
+        kind=EventKind(row["kind"]),
         watch=row["watch"],
         from_hour=row["from_hour"],
         to_hour=row["to_hour"],
         regime=row["regime"],
         legal_hour=row["legal_hour"],
         cause=row["cause"],
-        facts=_facts_from_json(row["facts"]) if row["facts"] else None,
+        facts=_FACTS.validate_json(row["facts"]) if row["facts"] else None,
         held=None if row["held"] is None else bool(row["held"]),
         message=row["message"],
         is_current=row["validity"] == "current",
         feed_name=row["feed_name"],
         id=row["id"],
-    )
-
-
-def _facts_as_json(facts: Facts) -> str:
-    return json.dumps(
-        {
-            "stations": facts.stations,
-            "since": facts.since.isoformat(),
-            "old_probability": facts.old_probability,
-            "new_probability": facts.new_probability,
-            "loss_ct": facts.loss_ct,
-            "saving_ct": facts.saving_ct,
-            "before_day": facts.before_day.isoformat(),
-            "lambdas_before": facts.lambdas_before,
-            "lambdas_after": facts.lambdas_after,
-            "prices_before": facts.prices_before,
-            "prices_after": facts.prices_after,
-        }
-    )
-
-
-def _facts_from_json(text: str) -> Facts:
-    fields = json.loads(text)
-    return Facts(
-        stations=fields["stations"],
-        since=date.fromisoformat(fields["since"]),
-        old_probability=fields["old_probability"],
-        new_probability=fields["new_probability"],
-        loss_ct=fields["loss_ct"],
-        saving_ct=fields["saving_ct"],
-        before_day=date.fromisoformat(fields["before_day"]),
-        lambdas_before=tuple(fields["lambdas_before"]),
-        lambdas_after=tuple(fields["lambdas_after"]),
-        prices_before=tuple(fields.get("prices_before", ())),
-        prices_after=tuple(fields.get("prices_after", ())),
     )

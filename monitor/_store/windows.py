@@ -245,6 +245,9 @@ def finding_json(finding: Finding) -> str:
         "evidence": finding.evidence and _evidence_fields(finding.evidence, finding),
         "poll_seconds": finding.poll_seconds,
         "station_range": finding.station_range,
+        "thin_days": finding.thin_days,
+        "dropped_share": finding.dropped_share,
+        "unpolled_hours": finding.unpolled_hours,
     }
     return to_json(fields).decode()
 
@@ -268,6 +271,9 @@ def read_finding(text: str) -> Finding:
         evidence=fields["evidence"] and _evidence(fields["evidence"], loss_ct, uncertainty),
         poll_seconds=fields.get("poll_seconds"),
         station_range=station_range and tuple(station_range),
+        thin_days=tuple(map(date.fromisoformat, fields.get("thin_days", ()))),
+        dropped_share=fields.get("dropped_share", 0.0),
+        unpolled_hours=frozenset(fields.get("unpolled_hours", ())),
     )
 
 
