@@ -1,4 +1,4 @@
-"""The one rule for alerts: when the announced hour is not the one readers know, tell them once."""
+"""Alerts: readers are told once of a new law, and of an announced hour that they do not know."""
 
 import logging
 from collections.abc import Sequence
@@ -7,13 +7,12 @@ from datetime import date, datetime
 
 from monitor._analysis.timelines import announcement_on, timeline
 from monitor._common.calendar import DAY
-from monitor._common.formats import hour
 from monitor._config.watches import Watch
 from monitor._model.shifts import Announcement
 from monitor._store import days, events, outbox, windows
 from monitor._store.database import Database
 from monitor._store.events import Event, EventKind
-from monitor._store.windows import Analysed, Told
+from monitor._store.windows import AnalysisState, KnownHour
 
 log = logging.getLogger(__name__)
 
@@ -24,18 +23,18 @@ RECENT = 7 * DAY
 def alert_readers(
     db: Database, watches: Sequence[Watch], now: datetime, *, may_alert: bool
 ) -> None:
-    """Queue one alert for all watches whose announced hour differs from what readers were told.
+    """Queue one alert for all watches whose announced hour or law is new to readers.
 
     Only a cycle calls this, after `refresh_results`, so no other command changes what readers
     know. The present hour is taken as known without `may_alert`, and for a watch that cycles have
     not followed in the past week of prices.
     """
-    told = windows.told(db)
-    newest = max((each.last_day for each in told.values() if each.last_day), default=None)
+    known_hours = windows.known_hours(db)
+    newest = max((each.last_day for each in known_hours.values() if each.last_day), default=None)
     # One transaction: readers count as told exactly when the alert is in the outbox.
     with db.atomic():
         for watch in watches:
-            present, known = windows.analysed(db, watch.name), told.get(watch.name)
+            present, known = windows.analysis_state(db, watch.name), known_hours.get(watch.name)
             if not present or present.settings_key != watch.settings_key:
                 continue
             if known and known.last_day and newest and known.last_day < newest - RECENT:
@@ -44,20 +43,22 @@ def alert_readers(
                 known = _under_new_settings(db, watch, known)
             _alert_of_watch(db, watch.name, known, present, now, may_alert)
         if stored := days.complete(db):
-            windows.limit_told_to(db, stored[-1])
+            windows.limit_known_hours_to(db, stored[-1])
 
 
-def keep_owed_alert(db: Database, watch: Watch, before: Analysed, redone: Announcement) -> None:
+def keep_owed_alert(
+    db: Database, watch: Watch, before: AnalysisState, redone: Announcement
+) -> None:
     """Keep new settings from swallowing an alert that is owed, where they give the same hour."""
-    known = windows.told(db).get(watch.name)
+    known = windows.known_hours(db).get(watch.name)
     owed = (before.announced_hour, before.legal_hour)
     if not known or known.settings_key != before.settings_key:
         return
     if owed != (known.hour, known.legal_hour) and owed == (redone.hour, redone.legal_hour):
-        windows.put_told(db, watch.name, replace(known, settings_key=None))
+        windows.put_known_hour(db, watch.name, replace(known, settings_key=None))
 
 
-def _under_new_settings(db: Database, watch: Watch, known: Told) -> Told:
+def _under_new_settings(db: Database, watch: Watch, known: KnownHour) -> KnownHour:
     """Take as known the hour that new settings give on the days that the last cycle had.
 
     So the settings alert nobody, while a shift on a day that has come since still does.
@@ -70,19 +71,25 @@ def _under_new_settings(db: Database, watch: Watch, known: Told) -> Told:
 
 
 def _alert_of_watch(
-    db: Database, watch: str, known: Told | None, present: Analysed, now: datetime, may_alert: bool
+    db: Database,
+    watch: str,
+    known: KnownHour | None,
+    present: AnalysisState,
+    now: datetime,
+    may_alert: bool,
 ) -> None:
     stored = events.announcements(db, watch)
     news = []
     if known and may_alert:
-        current = [event for event in stored if event.is_current]
-        news = _news(watch, known, present, current, now.date())
+        current = events.current_of_watch(db, watch)
+        news = _news_of_hour(watch, known, present, current, now.date())
+        news += [event for event in _new_laws(known, current) if event not in news]
     elif present.last_day:
         events.mark_as_history(db, watch, present.last_day - RECENT)
     if news:
         _queue(db, watch, news, now)
     _withdraw_overtaken_corrections(db, watch, present.announced_hour)
-    now_known = Told(
+    now_known = KnownHour(
         hour=present.announced_hour,
         legal_hour=present.legal_hour,
         newest_event=max((event.id for event in stored), default=0),
@@ -91,11 +98,24 @@ def _alert_of_watch(
         last_day=present.last_day,
     )
     if now_known != known:
-        windows.put_told(db, watch, now_known)
+        windows.put_known_hour(db, watch, now_known)
 
 
-def _news(
-    watch: str, known: Told, present: Analysed, current: list[Event], today: date
+def _new_laws(known: KnownHour, current: list[Event]) -> list[Event]:
+    """The changes of law on days that have been stored since the last cycle."""
+    if known.hour is None or known.last_day is None:
+        return []
+    return [
+        event
+        for event in current
+        if event.kind is EventKind.LAW_CHANGE
+        and event.id > known.newest_event
+        and event.day > known.last_day
+    ]
+
+
+def _news_of_hour(
+    watch: str, known: KnownHour, present: AnalysisState, current: list[Event], today: date
 ) -> list[Event]:
     """The events that take readers from the hour they know to the present one, oldest first."""
     if (known.hour, known.legal_hour) == (present.announced_hour, present.legal_hour):
@@ -103,7 +123,9 @@ def _news(
     if known.hour is None and not known.was_alerted:
         return []  # A first result changes nothing that readers knew.
     if path := _new_events_from(known, present, current):
-        return path
+        # A change of law is told once. If it was the last news, its new hour needs no alert.
+        last_alert = max(event.message or 0 for event in current)
+        return [event for event in path if event.message != last_alert]
     if known.hour == present.announced_hour:
         return []
     correction = Event(
@@ -118,22 +140,25 @@ def _news(
     return [correction]
 
 
-def _new_events_from(known: Told, present: Analysed, current: list[Event]) -> list[Event]:
-    """The latest events, if they are new and start from what readers know. Otherwise none."""
+def _new_events_from(known: KnownHour, present: AnalysisState, current: list[Event]) -> list[Event]:
+    """The latest changes of the hour, if they are new and start from what readers know."""
     path: list[Event] = []
-    explains_the_law = known.legal_hour == present.legal_hour
-    for event in reversed(current):
-        if event.id <= known.newest_event:
+    lacks_a_law = known.legal_hour != present.legal_hour
+    for event in reversed([event for event in current if event.facts]):
+        # A change of law is stored weeks before it has an hour, so its id cannot show that as new.
+        is_the_law = lacks_a_law and event.kind is EventKind.LAW_CHANGE
+        if event.id <= known.newest_event and not is_the_law:
             break
         path.insert(0, event)
-        explains_the_law = explains_the_law or event.kind is EventKind.LAW_CHANGE
-        if event.from_hour == known.hour and explains_the_law:
+        lacks_a_law = lacks_a_law and not is_the_law
+        if event.from_hour == known.hour and not lacks_a_law:
             return path
     return []
 
 
 def _queue(db: Database, watch: str, news: list[Event], now: datetime) -> None:
-    log.info("%s: the announced hour is now %s.", watch, hour(news[-1].to_hour))
+    for event in news:
+        log.info("%s: readers get an alert of the %s event of %s.", watch, event.kind, event.day)
     events.retract_superseded(db, watch)
     message = outbox.open_alert(db, now)
     for event in news:

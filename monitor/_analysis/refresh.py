@@ -1,10 +1,12 @@
 """Bringing the stored windows and events up to date with the sums and the settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 from monitor._analysis.alerts import RECENT, keep_owed_alert
+from monitor._analysis.measured_week import law_conflict_until
 from monitor._analysis.timelines import (
     announcement_on,
     compute_windows,
@@ -15,11 +17,12 @@ from monitor._analysis.timelines import (
 from monitor._common.calendar import DAY
 from monitor._common.progress import Progress
 from monitor._config.watches import Watch
+from monitor._model.settings import law_changes, legal_hour_on
 from monitor._model.shifts import TRIAL_DAYS, Step, has_held
 from monitor._store import days, events, windows
 from monitor._store.database import Database
 from monitor._store.events import Event, EventKind, Facts
-from monitor._store.windows import Analysed
+from monitor._store.windows import AnalysisState
 
 # An event that is found this long after its day, as by a backfill of years, is history.
 _OLDEST_NEWS = 84 * DAY
@@ -38,22 +41,22 @@ def refresh_results(db: Database, watches: Sequence[Watch], progress: Progress) 
 
 def is_refreshed(db: Database, watch: Watch) -> bool:
     """Whether a watch's stored windows and events are those of its settings and the sums."""
-    mark = windows.analysed(db, watch.name)
+    state = windows.analysis_state(db, watch.name)
     made_from = (watch.settings_key, days.revision(db))
-    return mark is not None and (mark.settings_key, mark.revision) == made_from
+    return state is not None and (state.settings_key, state.revision) == made_from
 
 
 def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
-    before, revision = windows.analysed(db, watch.name), days.revision(db)
+    before, revision = windows.analysis_state(db, watch.name), days.revision(db)
     redone = compute_windows(db, watch, outdated_days(db, watch), progress)
     steps = timeline(db, watch, redone)
     if not (before or steps):
         return
     last_day = steps[-1].window.last if steps else None
     present = announcement_on(steps, last_day)
-    after = Analysed(watch.settings_key, revision, last_day, present.hour, present.legal_hour)
+    after = AnalysisState(watch.settings_key, revision, last_day, present.hour, present.legal_hour)
     with db.atomic():
-        windows.put_analysed(db, watch.name, watch.description, after)
+        windows.put_analysis_state(db, watch.name, watch.description, after)
         windows.put(db, watch.name, redone)
         windows.put_decisions(db, watch.name, steps)
         _record_announcements(db, watch, steps, _history_through(before, after))
@@ -61,7 +64,7 @@ def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
             keep_owed_alert(db, watch, before, announcement_on(steps, before.last_day))
 
 
-def _history_through(before: Analysed | None, after: Analysed) -> date:
+def _history_through(before: AnalysisState | None, after: AnalysisState) -> date:
     """The day up to which a newly found event is too old for a digest."""
     if after.last_day is None:
         return date.min
@@ -75,15 +78,16 @@ def _history_through(before: Analysed | None, after: Analysed) -> date:
 def _record_announcements(
     db: Database, watch: Watch, steps: Sequence[Step], history_through: date
 ) -> None:
-    """Store one event for each change of the announced hour, and withdraw all others.
+    """Store one event for each shift and each change of law, and withdraw all others.
 
     An event that is new and dated up to `history_through` is history, which no digest lists.
     """
-    found = _find_events(db, watch, steps)
+    found = [*_shifts(db, watch, steps), *_changes_of_law(db, watch, steps)]
+    found.sort(key=lambda event: event.day)
     stored = events.announcements(db, watch.name)
-    known = _known_as(found, stored, watch.window_days)
-    for event in found:
-        old = known.get(event.day)
+    known = _match_stored(found, stored, watch.window_days)
+    for index, event in enumerate(found):
+        old = known.get(index)
         if old is None:
             events.put(db, event, is_history=event.day <= history_through)
             continue
@@ -96,60 +100,90 @@ def _record_announcements(
             events.withdraw(db, old)
 
 
-def _known_as(found: list[Event], stored: list[Event], most_days: int) -> dict[date, Event]:
-    """The stored event that each found one is, by the found one's day.
+def _match_stored(found: list[Event], stored: list[Event], most_days: int) -> dict[int, Event]:
+    """The stored event that each found one is, by the found one's index.
 
     A correction can move an event by some days. It is still the same event, and must not appear
     in a digest or the feed a second time. The closest pairs are made first.
     """
     pairs = [
-        (distance, new, old)
-        for new in found
+        (distance, index, old)
+        for index, new in enumerate(found)
         for old in stored
-        if (new.kind, new.to_hour) == (old.kind, old.to_hour)
-        and (distance := abs((new.day - old.day).days)) <= most_days
+        if _is_same_news(new, old) and (distance := _days_apart(new, old)) <= most_days
     ]
-    known: dict[date, Event] = {}
+    known: dict[int, Event] = {}
     taken: set[int] = set()
-    for _, new, old in sorted(pairs, key=lambda pair: pair[0]):
-        if new.day not in known and old.id not in taken:
-            known[new.day] = old
+    for _, index, old in sorted(pairs, key=lambda pair: pair[0]):
+        if index not in known and old.id not in taken:
+            known[index] = old
             taken.add(old.id)
     return known
 
 
-def _find_events(db: Database, watch: Watch, steps: Sequence[Step]) -> list[Event]:
-    found = []
-    announced_at = 0
-    for place, step in enumerate(steps):
+def _is_same_news(new: Event, old: Event) -> bool:
+    if new.kind is EventKind.LAW_CHANGE:
+        return (new.kind, new.legal_hour) == (old.kind, old.legal_hour)
+    return (new.kind, new.to_hour) == (old.kind, old.to_hour)
+
+
+def _days_apart(new: Event, old: Event) -> int:
+    # Releases before 1.3.0 dated a change of law by the first window under it, however late.
+    if new.kind is EventKind.LAW_CHANGE and old.facts and new.day < old.day == old.facts.since:
+        return 0
+    return abs((new.day - old.day).days)
+
+
+def _shifts(db: Database, watch: Watch, steps: Sequence[Step]) -> Iterator[Event]:
+    for index, step in enumerate(steps):
         if step.decision.reason == "shift":
-            event = _event(EventKind.SHIFT, watch, step, steps[announced_at:place])
-            found.append(replace(event, held=_judge(db, watch, step, steps[place:])))
-        elif step.decision.reason == "rule":
-            found.append(_event(EventKind.LAW_CHANGE, watch, step, steps[announced_at:place]))
-        if step.sets_hour:
-            announced_at = place
-    return found
+            yield Event(
+                day=step.window.last,
+                kind=EventKind.SHIFT,
+                watch=watch.name,
+                from_hour=step.before.hour,
+                to_hour=step.announced_hour,
+                regime=step.window.regime,
+                legal_hour=step.window.legal_hour,
+                facts=_facts(db, watch, steps, index),
+                held=_judge(db, watch, step, steps[index:]),
+            )
 
 
-def _event(kind: EventKind, watch: Watch, step: Step, under_old_hour: Sequence[Step]) -> Event:
-    return Event(
-        day=step.window.last,
-        kind=kind,
-        watch=watch.name,
-        from_hour=step.before.hour,
-        to_hour=step.announced_hour,
-        regime=step.window.regime,
-        legal_hour=step.window.legal_hour,
-        facts=_facts(step, under_old_hour),
-    )
+def _changes_of_law(db: Database, watch: Watch, steps: Sequence[Step]) -> Iterator[Event]:
+    """An event for each change of law between the first stored day and the last.
+
+    It gains its new hour and its facts from the first window that lies wholly under that law.
+    """
+    rules = watch.settings.rules
+    resets = [index for index, step in enumerate(steps) if step.decision.reason == "rule"]
+    for day, next_change in pairwise([*law_changes(rules), date.max]):
+        if not steps or not steps[0].window.last < day <= steps[-1].window.last:
+            continue
+        legal_hour = legal_hour_on(day, rules)
+        event = Event(
+            day=day,
+            kind=EventKind.LAW_CHANGE,
+            watch=watch.name,
+            from_hour=announcement_on(steps, day - DAY).hour,
+            regime="free" if legal_hour is None else "rule",
+            legal_hour=legal_hour,
+        )
+        for index in resets:
+            if day <= steps[index].window.last < next_change:
+                facts = _facts(db, watch, steps, index)
+                event = replace(event, to_hour=steps[index].announced_hour, facts=facts)
+        yield event
 
 
-def _facts(step: Step, under_old_hour: Sequence[Step]) -> Facts:
+def _facts(db: Database, watch: Watch, steps: Sequence[Step], index: int) -> Facts:
+    """The evidence for the hour that the step at `index` announced."""
+    step = steps[index]
+    start = next(each for each in reversed(range(index)) if steps[each].sets_hour)
     window, old, new = step.window, step.before.hour, step.announced_hour
     comparable = [
         each.window
-        for each in under_old_hour
+        for each in steps[start:index]
         if each.window.finding and each.window.regime != "mixed"
     ]
     # The latest window that shares no day with this one shows the change undiluted.
@@ -171,6 +205,7 @@ def _facts(step: Step, under_old_hour: Sequence[Step]) -> Facts:
         lambdas_after=window.finding.lambdas,
         prices_before=earlier.finding.prices,
         prices_after=window.finding.prices,
+        law_conflict=law_conflict_until(db, watch, window.last),
     )
 
 

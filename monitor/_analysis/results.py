@@ -25,7 +25,7 @@ from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
 from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.rule_check import RuleCheck, check_rule
 from monitor._model.shifts import Announcement, Step
-from monitor._model.windows import Finding, Window
+from monitor._model.windows import CostTooHigh, Finding, Window
 from monitor._store.database import Database
 
 NO_DATA = (
@@ -294,6 +294,8 @@ def chosen_result(
     if window.finding is None:
         other = history.results[-1].window.last if history.results else last
         hint = f" The latest window with a result is `--to {other}`." if other != last else ""
+        if isinstance(window.cause, CostTooHigh):
+            hint = f" Use a lower cost, or none to follow the price level.{hint}"
         raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
     step = history.step_on(last)
     announcement = step.decision.announcement if step else Announcement()

@@ -1,6 +1,6 @@
 """A watch's windows: those that are stored, with those redone whose sums have changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from monitor._common.calendar import DAY
@@ -18,12 +18,12 @@ _DAYS_AT_A_TIME = 366
 
 def outdated_days(db: Database, watch: Watch) -> list[date]:
     """The last days of the windows that must be computed. Every stored day ends one."""
-    mark = windows.analysed(db, watch.name)
-    if mark is None or mark.settings_key != watch.settings_key:
+    state = windows.analysis_state(db, watch.name)
+    if state is None or state.settings_key != watch.settings_key:
         return days.complete(db)
-    if mark.revision == days.revision(db):
+    if state.revision == days.revision(db):
         return []
-    changed = days.changed_since(db, watch.scope.key, mark.revision)
+    changed = days.changed_since(db, watch.scope.key, state.revision)
     reached = {day + offset * DAY for day in changed for offset in range(watch.window_days)}
     known = windows.last_days(db, watch.name)
     return [day for day in days.complete(db) if day in reached or day not in known]
@@ -49,7 +49,7 @@ def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> 
     return replay(in_order, watch.thresholds, earlier_rule_span(db, watch))
 
 
-def announcement_on(steps: list[Step], day: date | None) -> Announcement:
+def announcement_on(steps: Sequence[Step], day: date | None) -> Announcement:
     """What stood announced after the last window that ends on a day or before it."""
     for step in reversed(steps):
         if day and step.window.last <= day:

@@ -20,8 +20,8 @@ from monitor._model.settings import RulePeriod, Settings
 from monitor._model.shifts import Thresholds
 
 PAPER_WEIGHTS_NAME = "the paper's weekday car traffic (BASt, February 2025)"
-# Raise this when a release computes windows differently, so that stored ones are redone.
-_METHOD_VERSION = 1
+# Raise this when a release computes windows or events differently, so that stored ones are redone.
+_METHOD_VERSION = 2
 # No other section may be added lightly: some hold secrets.
 _STORED_SECTIONS = {"analysis", "shifts", "watch", "rule"}
 

@@ -25,17 +25,17 @@ class TooFewDays:
 
     used: int
     possible: int
-    kind: DayKind
+    days: DayKind
 
     @property
     def sentence(self) -> str:
         """The problem in the current language."""
         if not self.possible:
-            if self.kind == "weekends":
+            if self.days == "weekends":
                 return gettext("The window holds no weekend days.")
             return gettext("The window holds no weekdays.")
         counts = {"used": self.used, "possible": self.possible}
-        if self.kind == "weekdays":
+        if self.days == "weekdays":
             return ngettext(
                 "Only %(used)s of the window's %(possible)s weekdays is usable; "
                 "a result needs two thirds.",
@@ -44,7 +44,7 @@ class TooFewDays:
                 self.used,
                 **counts,
             )
-        if self.kind == "weekends":
+        if self.days == "weekends":
             return ngettext(
                 "Only %(used)s of the window's %(possible)s weekend days is usable; "
                 "a result needs two thirds.",
@@ -87,8 +87,7 @@ class CostTooHigh:
     def sentence(self) -> str:
         """The problem in the current language."""
         return gettext(
-            "The cost of %(cost)s EUR is not below the cheapest hour's price of %(price)s EUR. "
-            "Use a lower cost, or none to follow the price level.",
+            "The cost of %(cost)s EUR is not below the cheapest hour's price of %(price)s EUR.",
             cost=number(self.cost, 4),
             price=number(self.cheapest, 4),
         )

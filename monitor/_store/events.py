@@ -35,7 +35,8 @@ class EventKind(StrEnum):
 class Facts:
     """The evidence for a new announced hour, beside an earlier window that ends on `before_day`.
 
-    Events from database format 1 have no prices until their watch is analysed again.
+    `since` is the day of a shift's first doubt, or the last day of the first window under a new
+    law. Events from database format 1 have no prices until their watch is analysed again.
     """
 
     stations: int
@@ -64,7 +65,8 @@ _FACTS = TypeAdapter(Facts)
 class Event:
     """One row of the list of events.
 
-    A `shift` or `rule` event has `facts`, and a notice has a `cause` and no `watch`. `message` is
+    A shift has `facts`. A change of law is dated on the law's own day, and gains `to_hour` and
+    `facts` once a window lies wholly under it. A notice has a `cause` and no `watch`. `message` is
     the alert or notice that told of it. `id` and `feed_name` are given when it is first stored.
     """
 

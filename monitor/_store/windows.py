@@ -7,15 +7,13 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from pydantic_core import from_json, to_json
+from pydantic import TypeAdapter
+from pydantic_core import from_json
 
 from monitor._common.calendar import DayKind
-from monitor._model.rises import Rises
 from monitor._model.shifts import Step
-from monitor._model.uncertainty import Uncertainty
 from monitor._model.windows import (
     CostTooHigh,
-    Evidence,
     Finding,
     NoResultCause,
     TooFewDays,
@@ -24,12 +22,13 @@ from monitor._model.windows import (
 )
 from monitor._store.database import Database
 
-Fields = dict[str, Any]
+_FINDING = TypeAdapter(Finding)
+_CAUSE: TypeAdapter[NoResultCause] = TypeAdapter(NoResultCause)
 
 
 @dataclass(frozen=True)
-class Analysed:
-    """What a watch's stored windows were made from, and the announcement that they end on."""
+class AnalysisState:
+    """The state of a watch's stored windows: their inputs, and the hour that they end on."""
 
     settings_key: str
     revision: int
@@ -39,7 +38,7 @@ class Analysed:
 
 
 @dataclass(frozen=True)
-class Told:
+class KnownHour:
     """The announced hour as readers know it, and the legal hour under which it was set.
 
     Events with an id above `newest_event` were found since the last cycle. `was_alerted` is false
@@ -57,7 +56,7 @@ class Told:
 
 @dataclass(frozen=True)
 class StoredWatch:
-    """A watch as the database knows it without its settings."""
+    """A watch's name and description in the database, which does not hold its settings."""
 
     name: str
     description: str
@@ -73,10 +72,10 @@ def latest_watches(db: Database) -> list[StoredWatch]:
     return [StoredWatch(**row) for row in rows]
 
 
-def analysed(db: Database, watch: str) -> Analysed | None:
+def analysis_state(db: Database, watch: str) -> AnalysisState | None:
     """The state of a watch's analysis, or None if it was never analysed."""
     for row in db.query("SELECT * FROM watches WHERE name = ?", [watch]):
-        return Analysed(
+        return AnalysisState(
             settings_key=row["settings_key"],
             revision=row["revision"],
             last_day=date.fromisoformat(row["last_day"]) if row["last_day"] else None,
@@ -86,16 +85,16 @@ def analysed(db: Database, watch: str) -> Analysed | None:
     return None
 
 
-def put_analysed(db: Database, watch: str, description: str, analysed: Analysed) -> None:
+def put_analysis_state(db: Database, watch: str, description: str, state: AnalysisState) -> None:
     """Store the state of a watch's analysis. `description` is for people who browse the table."""
     row = {
         "name": watch,
         "description": description,
-        "settings_key": analysed.settings_key,
-        "revision": analysed.revision,
-        "last_day": analysed.last_day.isoformat() if analysed.last_day else None,
-        "announced_hour": analysed.announced_hour,
-        "legal_hour": analysed.legal_hour,
+        "settings_key": state.settings_key,
+        "revision": state.revision,
+        "last_day": state.last_day.isoformat() if state.last_day else None,
+        "announced_hour": state.announced_hour,
+        "legal_hour": state.legal_hour,
     }
     db.table("watches").upsert(row, pk="name")
 
@@ -113,10 +112,10 @@ def earlier_rule_span(
     return None
 
 
-def told(db: Database) -> dict[str, Told]:
-    """What readers know of each watch that a cycle has followed."""
+def known_hours(db: Database) -> dict[str, KnownHour]:
+    """The hour that readers know, for each watch that a cycle has followed."""
     return {
-        row["watch"]: Told(
+        row["watch"]: KnownHour(
             hour=row["hour"],
             legal_hour=row["legal_hour"],
             newest_event=row["newest_event"],
@@ -128,21 +127,21 @@ def told(db: Database) -> dict[str, Told]:
     }
 
 
-def put_told(db: Database, watch: str, told: Told) -> None:
+def put_known_hour(db: Database, watch: str, known: KnownHour) -> None:
     """Store what readers now know of a watch."""
     row = {
         "watch": watch,
-        "hour": told.hour,
-        "legal_hour": told.legal_hour,
-        "newest_event": told.newest_event,
-        "was_alerted": told.was_alerted,
-        "settings_key": told.settings_key,
-        "last_day": told.last_day.isoformat() if told.last_day else None,
+        "hour": known.hour,
+        "legal_hour": known.legal_hour,
+        "newest_event": known.newest_event,
+        "was_alerted": known.was_alerted,
+        "settings_key": known.settings_key,
+        "last_day": known.last_day.isoformat() if known.last_day else None,
     }
     db.table("told_hours").upsert(row, pk="watch")
 
 
-def limit_told_to(db: Database, last_day: date) -> None:
+def limit_known_hours_to(db: Database, last_day: date) -> None:
     """Let no watch seem to have been followed beyond the newest day, as after `forget`."""
     db.execute(
         "UPDATE told_hours SET last_day = :day WHERE last_day > :day", {"day": str(last_day)}
@@ -182,7 +181,7 @@ def put(db: Database, watch: str, windows: Iterable[Window]) -> None:
                 "regime": window.regime,
                 "legal_hour": window.legal_hour,
                 "problem": window.problem,
-                "problem_facts": window.cause and problem_json(window.cause),
+                "problem_facts": window.cause and _CAUSE.dump_json(window.cause).decode(),
                 "finding": window.finding and finding_json(window.finding),
             }
             for window in windows
@@ -214,7 +213,7 @@ def _window(row: tuple[Any, ...]) -> Window:
     first, last, used, possible, regime, legal_hour, finding, problem, problem_facts = row
     cause = None
     if problem_facts:
-        cause = read_problem(problem_facts)
+        cause = _CAUSE.validate_json(problem_facts)
     elif problem:
         cause = read_format_1_problem(problem)
     return Window(
@@ -230,74 +229,24 @@ def _window(row: tuple[Any, ...]) -> Window:
 
 
 def finding_json(finding: Finding) -> str:
-    """Write a finding for storage."""
-    uncertainty, rises = finding.uncertainty, finding.rises
-    fields = {
-        "prices": finding.prices,
-        "mean_stations": finding.mean_stations,
-        "cost": finding.cost,
-        "optimal_hour": finding.optimal_hour,
-        "saving_ct": finding.saving_ct,
-        "loss_ct": finding.loss_ct,
-        "uncertainty": uncertainty and _uncertainty_fields(uncertainty),
-        "rises": rises and _rises_fields(rises),
-        "tax_changes": finding.tax_changes,
-        "evidence": finding.evidence and _evidence_fields(finding.evidence, finding),
-        "poll_seconds": finding.poll_seconds,
-        "station_range": finding.station_range,
-        "thin_days": finding.thin_days,
-        "dropped_share": finding.dropped_share,
-        "unpolled_hours": finding.unpolled_hours,
-    }
-    return to_json(fields).decode()
+    """Write a finding for storage. Its evidence is left out where it repeats the finding."""
+    repeated = set()
+    if evidence := finding.evidence:
+        if evidence.loss_ct == finding.loss_ct:
+            repeated.add("loss_ct")
+        if evidence.probability == (finding.uncertainty and finding.uncertainty.probability):
+            repeated.add("probability")
+    return _FINDING.dump_json(finding, exclude={"evidence": repeated}).decode()
 
 
 def read_finding(text: str) -> Finding:
-    """Read a stored finding. Format 1's lack `poll_seconds` and `station_range`."""
+    """Read a stored finding. Fields that an earlier release did not write get their defaults."""
     fields = from_json(text)
-    loss_ct = tuple(fields["loss_ct"])
-    uncertainty = fields["uncertainty"] and _uncertainty(fields["uncertainty"])
-    station_range = fields.get("station_range")
-    return Finding(
-        prices=tuple(fields["prices"]),
-        mean_stations=fields["mean_stations"],
-        cost=fields["cost"],
-        optimal_hour=fields["optimal_hour"],
-        saving_ct=fields["saving_ct"],
-        loss_ct=loss_ct,
-        uncertainty=uncertainty,
-        rises=fields["rises"] and _rises(fields["rises"]),
-        tax_changes=tuple(map(date.fromisoformat, fields["tax_changes"])),
-        evidence=fields["evidence"] and _evidence(fields["evidence"], loss_ct, uncertainty),
-        poll_seconds=fields.get("poll_seconds"),
-        station_range=station_range and tuple(station_range),
-        thin_days=tuple(map(date.fromisoformat, fields.get("thin_days", ()))),
-        dropped_share=fields.get("dropped_share", 0.0),
-        unpolled_hours=frozenset(fields.get("unpolled_hours", ())),
-    )
-
-
-def problem_json(problem: NoResultCause) -> str:
-    """Write a problem for storage, as a code and its values."""
-    fields: Fields
-    match problem:
-        case TooFewDays(used=used, possible=possible, kind=kind):
-            fields = {"code": "too-few-days", "used": used, "possible": possible, "days": kind}
-        case UnpricedHour(hour=hour):
-            fields = {"code": "unpriced-hour", "hour": hour}
-        case CostTooHigh(cost=cost, cheapest=cheapest):
-            fields = {"code": "cost-too-high", "cost": cost, "cheapest": cheapest}
-    return to_json(fields).decode()
-
-
-def read_problem(text: str) -> NoResultCause:
-    """Read a stored problem."""
-    fields = from_json(text)
-    if fields["code"] == "too-few-days":
-        return TooFewDays(fields["used"], fields["possible"], fields["days"])
-    if fields["code"] == "unpriced-hour":
-        return UnpricedHour(fields["hour"])
-    return CostTooHigh(fields["cost"], fields["cheapest"])
+    if evidence := fields["evidence"]:
+        uncertainty = fields["uncertainty"]
+        evidence.setdefault("loss_ct", fields["loss_ct"])
+        evidence.setdefault("probability", uncertainty and uncertainty["probability"])
+    return _FINDING.validate_python(fields)
 
 
 def read_format_1_problem(sentence: str) -> NoResultCause:
@@ -314,58 +263,3 @@ def read_format_1_problem(sentence: str) -> NoResultCause:
         kind = "weekends"
     used, possible = map(int, numbers) if numbers else (0, 0)
     return TooFewDays(used, possible, kind)
-
-
-def _uncertainty_fields(uncertainty: Uncertainty) -> Fields:
-    return {
-        "probability": uncertainty.probability,
-        "saving_interval_ct": uncertainty.saving_interval_ct,
-    }
-
-
-def _uncertainty(fields: Fields) -> Uncertainty:
-    return Uncertainty(tuple(fields["probability"]), tuple(fields["saving_interval_ct"]))
-
-
-def _rises_fields(rises: Rises) -> Fields:
-    return {
-        "hour": rises.hour,
-        "tolerance_minutes": rises.tolerance_minutes,
-        "total": rises.total,
-        "inside": rises.inside,
-        "mean_jump_ct": rises.mean_jump_ct,
-        "by_hour": rises.by_hour,
-    }
-
-
-def _rises(fields: Fields) -> Rises:
-    return Rises(
-        hour=fields["hour"],
-        tolerance_minutes=fields["tolerance_minutes"],
-        total=fields["total"],
-        inside={int(minutes): count for minutes, count in fields["inside"].items()},
-        mean_jump_ct=fields["mean_jump_ct"],
-        by_hour=tuple(fields["by_hour"]),
-    )
-
-
-def _evidence_fields(evidence: Evidence, finding: Finding) -> Fields:
-    """Encode the evidence where it differs from the finding, which is around a tax change."""
-    fields: Fields = {"best_hour": evidence.best_hour, "newest_day": evidence.newest_day}
-    if evidence.loss_ct != finding.loss_ct:
-        fields["loss_ct"] = evidence.loss_ct
-    if evidence.probability != (finding.uncertainty and finding.uncertainty.probability):
-        fields["probability"] = evidence.probability
-    return fields
-
-
-def _evidence(
-    fields: Fields, loss_ct: tuple[float, ...], uncertainty: Uncertainty | None
-) -> Evidence:
-    probability = fields.get("probability", uncertainty and uncertainty.probability)
-    return Evidence(
-        best_hour=fields["best_hour"],
-        probability=probability and tuple(probability),
-        loss_ct=tuple(fields.get("loss_ct", loss_ct)),
-        newest_day=date.fromisoformat(fields["newest_day"]),
-    )

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from market import paper, write_days
-from rig import FROM_FOLDER, NO_SITE, text_of
+from market import noon_rule, paper, switching, write_days
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
 FIRST_DAY = date(2025, 9, 1)
 # Short windows make shifts frequent. The two watches see them on different days.
@@ -146,3 +146,82 @@ def test_after_each_cycle_readers_know_the_announced_hour_and_no_news_came_twice
     operator.publish(28, hours_later=12)  # Long enough to outlast Christmas.
     operator.cycle()
     assert operator.known["e5"] not in (None, before)
+
+
+@pytest.fixture
+def new_law(monitor):
+    """The noon rule begins on 1 April 2026. Its first whole window ends on 21 April."""
+    for kind in ("alert", "digest"):
+        (monitor.folder / f"{kind}.html.j2").write_text(EVENTS_AS_JSON)
+    reports = NO_SITE + 'templates = "."\n'
+    monitor.configure(FROM_FOLDER.format(start="2026-03-08"), ONE_WATCH, reports)
+    profile = switching(paper, "2026-04-01", noon_rule)
+    write_days(monitor.archive, "2026-03-08", "2026-04-30", profile)
+    return monitor
+
+
+def cycles(monitor, *days):
+    for day in days:
+        monitor("run", "--now", f"2026-{day}T08:00")
+
+
+def told(monitor, kind):
+    return [event for mail in monitor.mails(kind) for event in events_in(mail)]
+
+
+def feed_names(monitor):
+    return monitor.query("SELECT id, feed_name FROM events WHERE kind = 'rule'")
+
+
+def test_a_change_of_law_is_told_once_on_its_own_day(new_law):
+    cycles(new_law, "03-31", "04-01")
+    assert new_law.json("events") == []
+    cycles(new_law, "04-02")
+    news, names = [("e5", "rule", "2026-04-01", 11, None)], feed_names(new_law)
+    assert told(new_law, "alert") == news
+    cycles(new_law, "04-06", "04-22", "04-27")
+    assert told(new_law, "alert") == told(new_law, "digest") == news
+    (event,) = new_law.json("events")
+    assert event["day"] == "2026-04-01"
+    assert event["to_hour"] == new_law.json("result")["announced_hour"] != 11
+    assert feed_names(new_law) == names
+
+
+@pytest.mark.slow
+def test_readers_who_missed_the_day_of_a_new_law_hear_of_it_with_its_hour(new_law):
+    cycles(new_law, "04-10", "04-11")
+    assert told(new_law, "alert") == []
+    cycles(new_law, "04-22", "04-23")
+    hour = new_law.json("result")["announced_hour"]
+    assert told(new_law, "alert") == [("e5", "rule", "2026-04-01", 11, hour)]
+
+
+@pytest.mark.slow
+def test_an_hour_under_a_new_law_that_was_withdrawn_is_told_when_it_returns(new_law):
+    cycles(new_law, "03-31", "04-02", "04-22")
+    hour = new_law.json("result")["announced_hour"]
+    new_law("forget", "--from", "2026-04-15", "--yes")
+    cycles(new_law, "04-15", "04-23")
+    assert [(kind, old, new) for _, kind, _, old, new in told(new_law, "alert")] == [
+        ("rule", 11, None),
+        ("retracted", hour, 11),
+        ("rule", 11, hour),
+    ]
+    assert new_law.json("events")[-1]["to_hour"] == hour
+
+
+@pytest.mark.slow
+def test_a_law_that_changed_in_a_hole_keeps_the_feed_id_that_an_earlier_release_gave_it(new_law):
+    write_days(new_law.archive, "2026-07-01", "2026-07-31", noon_rule)
+    for path in new_law.archive.glob("2026-04-*"):
+        path.unlink()
+    new_law("ingest", new_law.archive)
+    cycles(new_law, "08-01")
+    names = feed_names(new_law)
+    new_law.query("UPDATE events SET day = json_extract(facts, '$.since') WHERE kind = 'rule'")
+    for table in ("watches", "told_hours"):
+        new_law.query(f"UPDATE {table} SET settings_key = 'of release 1.2.0'")
+    cycles(new_law, "08-01")
+    assert [event["day"] for event in new_law.json("events") if event["watch"]] == ["2026-04-01"]
+    assert feed_names(new_law) == names
+    assert told(new_law, "alert") == told(new_law, "digest") == []

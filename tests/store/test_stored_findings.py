@@ -10,8 +10,16 @@ from market import days
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
 from monitor._model.settings import Settings
-from monitor._model.windows import CostTooHigh, TooFewDays, UnpricedHour, UsableDay, analyse_window
+from monitor._model.windows import (
+    CostTooHigh,
+    TooFewDays,
+    UnpricedHour,
+    UsableDay,
+    Window,
+    analyse_window,
+)
 from monitor._store import windows
+from monitor._store.database import open_for_writing
 
 SETTINGS = Settings("all", PAPER_WEIGHTS, None, 0.2813, (), 15, ())
 DAYS = days("2026-03-25", "2026-03-31")
@@ -51,31 +59,60 @@ def test_a_finding_is_read_back_as_it_was(tax_days, poll_seconds):
 
 def test_a_finding_of_format_1_lacks_only_the_newer_fields():
     fields = json.loads(windows.finding_json(finding()))
-    del fields["poll_seconds"], fields["station_range"]
+    for newer in ("poll_seconds", "station_range", "thin_days", "dropped_share", "unpolled_hours"):
+        del fields[newer]
     assert windows.read_finding(json.dumps(fields)) == replace(finding(), station_range=None)
 
 
+def test_a_finding_carries_the_limits_of_its_days():
+    window = {day: replace(usable(day), unpolled_hours=frozenset({1, 2})) for day in DAYS}
+    for day in DAYS[:3]:
+        window[day] = replace(window[day], unpolled_hours=frozenset({2, 9}), dropped_share=0.2)
+    window[DAYS[4]] = replace(window[DAYS[4]], is_thin=True, dropped_share=0.1)
+    found = analyse_window(window, DAYS[0], DAYS[-1], SETTINGS).finding
+    assert (found.thin_days, found.dropped_share, found.unpolled_hours) == ((DAYS[4],), 0.2, {1, 2})
+    assert windows.read_finding(windows.finding_json(found)) == found
+
+
 @pytest.mark.parametrize(
-    ("problem", "in_format_1"),
+    ("cause", "in_format_1", "in_format_3"),
     [
-        (TooFewDays(0, 0, "weekends"), "The window holds no weekend days."),
+        (
+            TooFewDays(0, 0, "weekends"),
+            "The window holds no weekend days.",
+            '{"code":"too-few-days","used":0,"possible":0,"days":"weekends"}',
+        ),
         (
             TooFewDays(9, 15, "weekdays"),
             "Only 9 of the window's 15 weekdays are usable; a result needs two thirds.",
+            '{"code":"too-few-days","used":9,"possible":15,"days":"weekdays"}',
         ),
         (
             TooFewDays(2, 21, "all"),
             "Only 2 of the window's 21 days are usable; a result needs two thirds.",
+            '{"code":"too-few-days","used":2,"possible":21,"days":"all"}',
         ),
-        (UnpricedHour(3), "No station had a price at 03:00 on any usable day."),
+        (
+            UnpricedHour(3),
+            "No station had a price at 03:00 on any usable day.",
+            '{"code":"unpriced-hour","hour":3}',
+        ),
         (
             CostTooHigh(1.8, 1.781),
             "The cost of 1.8000 EUR is not below the cheapest hour's price of 1.7810 EUR. "
             "Use a lower cost, or none to follow the price level.",
+            '{"code":"cost-too-high","cost":1.8,"cheapest":1.781}',
         ),
     ],
 )
-def test_a_problem_is_read_back_from_either_format(problem, in_format_1):
-    assert windows.read_problem(windows.problem_json(problem)) == problem
-    assert windows.read_format_1_problem(in_format_1) == problem
-    assert problem.sentence == in_format_1
+def test_a_window_without_a_result_is_read_back_from_every_format(
+    tmp_path, cause, in_format_1, in_format_3
+):
+    window = Window(DAYS[0], DAYS[-1], 0, 7, "free", None, None, cause)
+    with open_for_writing(tmp_path / "monitor.db") as db:
+        windows.put_analysis_state(db, "e5", "", windows.AnalysisState("", 0, None, None, None))
+        windows.put(db, "e5", [window])
+        assert windows.load(db, "e5") == {DAYS[-1]: window}
+        for old in ((in_format_1, None), (in_format_1, in_format_3)):
+            db.execute("UPDATE windows SET problem = ?, problem_facts = ?", old)
+            assert windows.load(db, "e5") == {DAYS[-1]: window}
