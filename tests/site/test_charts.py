@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor._reports.charts import drawing
-from monitor._reports.charts.axes import label_rows
+from monitor._reports.charts.axes import day_scale, label_rows
 from monitor._reports.charts.spec import Bar, Bars, Days, Mark, Plot, Series
 
 FIRST, LAST = date(2026, 1, 1), date(2026, 12, 31)
@@ -21,7 +21,7 @@ MARKS = st.builds(
 )
 
 
-@pytest.mark.parametrize("label", ["价格上限", "⛽ मूल्य सीमा"])
+@pytest.mark.parametrize("label", ["价格上限", "⛽ मूल्य सीमा", "Tanke 👨\u200d🔧"])
 def test_a_glyph_that_the_font_lacks_stays_text_and_prints_no_warning(label):
     days = Days(FIRST, FIRST, periods=[Mark(FIRST, FIRST, label)])
     plot = Plot("ct/l", [Series("", [1.0])], days)
@@ -35,12 +35,13 @@ def test_a_glyph_that_the_font_lacks_stays_text_and_prints_no_warning(label):
 
 @given(st.lists(MARKS, max_size=8))
 def test_periods_that_overlap_get_rows_of_their_own(marks):
-    rows = label_rows(Days(FIRST, LAST, periods=marks), inches=3.8)
+    days = Days(FIRST, LAST, periods=marks)
+    rows = label_rows(days, day_scale(days, 43, 317))
     assert sorted(mark for row in rows for mark, _ in row) == sorted(marks)
     for row in rows:
         for (earlier, start), (later, next_start) in pairwise(row):
             assert earlier.last < later.first
-            # At nine points, a letter is at least five days of this axis wide.
+            # At nine points, a letter is at least five points wide.
             assert start + 5 * len(earlier.label) < next_start
 
 

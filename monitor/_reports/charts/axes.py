@@ -1,155 +1,58 @@
-"""A chart's colours, scales and marks on its time axis.
+"""A chart's scales, the labels on its axes, and the marks on its time axis."""
 
-Ticks are drawn as plain lines and text. Matplotlib's own take most of a chart's time, and know
-neither the reader's language nor which dates are round.
-"""
-
+from dataclasses import dataclass
 from datetime import date
-from math import ceil
-
-from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.transforms import ScaledTranslation, Transform
+from math import ceil, floor, log10
 
 from monitor._common.calendar import HOURS, days_between
 from monitor._common.formats import dated, hour, number
 from monitor._common.language import gettext
-from monitor._reports.charts.spec import Days, Mark, YAxis
+from monitor._reports.charts.shapes import (
+    LIGHT,
+    LINE_HEIGHT,
+    Areas,
+    Lines,
+    Shape,
+    Text,
+    rectangle,
+    text_width,
+)
+from monitor._reports.charts.spec import Days, Mark
 
-# For light and for dark pages. Blue and orange are Okabe and Ito's, safe for colour blindness.
-COLOURS = {
-    "main": ("#0072b2", "#56b4e9"),
-    "accent": ("#d55e00", "#e69f00"),
-    "muted": ("#66727e", "#a3aeb9"),
-    "ink": ("#1d262f", "#e7ecf1"),
-    "grid": ("#dde2e7", "#333d47"),
-    "shade": ("#f7ecd4", "#352e1d"),
-    "paper": ("#fefefe", "#14191f"),
-}
-LIGHT = {role: light for role, (light, _) in COLOURS.items()}
-# As a share of the font's size. It is a generous mean, as the reader's font is unknown.
-LETTER_WIDTH = 0.62
-# In inches.
-LINE_HEIGHT = 0.19
-_MOST_SHIFT_MARKS = 80
-_DATES_PER_INCH = 1.3
+_POINTS_PER_DATE, _POINTS_PER_HOUR_LABEL = 55, 45
 
 
-def draw_hour_axis(axes: Axes) -> None:
-    """Label the x axis with the hours of the day."""
-    axes.set_xlim(0, HOURS)
-    _x_ticks(axes, {at: hour(at) for at in range(0, HOURS, 6)})
+@dataclass(frozen=True)
+class Scale:
+    """A linear map from the values `low` and `high` to the points `start` and `end`."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, value: float) -> float:
+        """The point at which a value lies."""
+        return self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
 
 
-def label_rows(days: Days, inches: float) -> list[list[tuple[Mark, float]]]:
-    """Sort the rules and periods into rows above the plot, so that no label touches another.
-
-    Each comes with the place on the axis, which is so many `inches` long, where its label starts.
-    """
-    left, right = _limits(days)
-    days_per_letter = (right - left) / inches * LETTER_WIDTH * 9 / 72
-    rows: list[list[tuple[Mark, float]]] = []
-    taken_until: list[float] = []
-    for mark in sorted([*days.rules, *days.periods]):
-        start, end = _ends(mark, days)
-        length = len(mark.label) * days_per_letter
-        place = min(start, right - length)
-        row = next((row for row, until in enumerate(taken_until) if until < place), len(rows))
-        if row == len(rows):
-            rows.append([])
-            taken_until.append(left)
-        rows[row].append((mark, place))
-        taken_until[row] = max(end, place + length)
-    return rows
-
-
-def draw_day_axis(axes: Axes, days: Days, inches: float, *, shade_rules: bool) -> None:
-    """Label the x axis with dates, and mark rules, shifts and the user's periods on it."""
-    left, right = _limits(days)
-    axes.set_xlim(left, right)
-    ticks, pattern = _round_dates(
-        date.fromordinal(ceil(left)), date.fromordinal(int(right)), inches
-    )
-    # A label at the very end would run out of the picture.
-    ticks = [tick for tick in ticks if tick.toordinal() <= right - 0.03 * (right - left)]
-    _x_ticks(axes, {tick.toordinal(): dated(tick, pattern) for tick in ticks})
-    along_x = axes.get_xaxis_transform()
-    for row, labelled in enumerate(label_rows(days, inches)):
-        above = moved(axes, along_x, 0, 2 + 72 * LINE_HEIGHT * row)
-        for mark, place in labelled:
-            start, end = _ends(mark, days)
-            axes.plot([start, end], [1, 1], color=LIGHT["muted"], transform=above, clip_on=False)
-            axes.text(place, 1, mark.label, size=9, va="bottom", transform=above)
-            edges = [edge for edge in (start, end) if left < edge < right]
-            axes.vlines(edges, 0, 1, color=LIGHT["muted"], lw=1, ls=":", transform=along_x)
-    for rule in days.rules if shade_rules else ():
-        axes.axvspan(*_ends(rule, days), color=LIGHT["shade"], lw=0, zorder=-1)
-    if 0 < len(days.shifts) <= _MOST_SHIFT_MARKS:
-        axes.plot(
-            [shift.toordinal() for shift in days.shifts],
-            [0.025] * len(days.shifts),
-            "^",
-            color=LIGHT["ink"],
-            markersize=5,
-            transform=along_x,
-            clip_on=False,
-            label=gettext("Shift"),
-        )
-
-
-def draw_y_axis(axes: Axes, kind: YAxis, *, with_grid: bool) -> None:
-    """Scale and label the y axis. The series must be drawn by now."""
-    if kind == "hours":
-        axes.set_ylim(-0.5, HOURS - 0.5)
-        labels: dict[float, str] = {at: hour(at) for at in range(0, HOURS, 4)}
-    else:
-        if kind == "from zero":
-            axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-        labels = round_numbers(*axes.get_ylim(), most=5)
-    along_y = axes.get_yaxis_transform()
-    beside = moved(axes, along_y, -4, 0)
-    for place, label in labels.items():
-        axes.text(0, place, label, ha="right", va="center", color=LIGHT["muted"], transform=beside)
-    if with_grid:
-        lines = [[(0, place), (1, place)] for place in labels]
-        grid = LineCollection(lines, color=LIGHT["grid"], lw=0.8, transform=along_y, zorder=0.5)
-        axes.add_collection(grid, autolim=False)
-
-
-def round_numbers(low: float, high: float, *, most: int) -> dict[float, str]:
-    """Round values between two limits, each with its label."""
-    places = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-    step = round(float(places[1] - places[0]), 9)
-    decimals = next((count for count in range(9) if round(step, count) == step), 9)
-    return {float(place): number(place, decimals) for place in places if low <= place <= high}
-
-
-def _x_ticks(axes: Axes, labels: dict[int, str]) -> None:
-    along_x = axes.get_xaxis_transform()
-    left, right = axes.get_xlim()
-    lines = [[(left, 0), (right, 0)]] + [[(place, 0), (place, -0.025)] for place in labels]
-    axis = LineCollection(lines, color=LIGHT["muted"], lw=0.8, transform=along_x, clip_on=False)
-    axes.add_collection(axis, autolim=False)
-    below = moved(axes, along_x, 0, -16)
-    for place, label in labels.items():
-        axes.text(place, 0, label, ha="center", color=LIGHT["muted"], transform=below)
-
-
-def _limits(days: Days) -> tuple[float, float]:
-    """The ends of the axis, which is at least a week long."""
+def day_scale(days: Days, left: float, right: float) -> Scale:
+    """The scale of a time axis, by the days' ordinal numbers. It is at least a week long."""
     margin = max(0.5, (7 - (days.last - days.first).days) / 2)
-    return days.first.toordinal() - margin, days.last.toordinal() + margin
+    return Scale(days.first.toordinal() - margin, days.last.toordinal() + margin, left, right)
 
 
-def _ends(mark: Mark, days: Days) -> tuple[float, float]:
-    left, right = _limits(days)
-    return max(mark.first.toordinal() - 0.5, left), min(mark.last.toordinal() + 0.5, right)
+def hour_labels(x: Scale, *, offset: float = 0) -> dict[float, str]:
+    """As many round hours as fit, each placed at its start plus `offset` hours."""
+    step = next(n for n in (2, 3, 6, 12) if x(n) - x(0) >= _POINTS_PER_HOUR_LABEL)
+    return {at + offset: hour(at) for at in range(0, HOURS, step)}
 
 
-def _round_dates(first: date, last: date, inches: float) -> tuple[list[date], str]:
-    """The finest round dates whose labels fit, and the pattern to write them in."""
-    every = days_between(first, last)
+def day_labels(x: Scale) -> dict[float, str]:
+    """The finest round dates that fit on a time axis."""
+    # A label at the very end would run out of the picture.
+    last = x.high - (x.high - x.low) * 14 / (x.end - x.start)
+    every = days_between(date.fromordinal(ceil(x.low)), date.fromordinal(floor(last)))
     months = [day for day in every if day.day == 1]
     years = [day for day in months if day.month == 1]
     # Translators: date patterns for a chart's axis, in Unicode's notation. Keep them short.
@@ -159,9 +62,77 @@ def _round_dates(first: date, last: date, inches: float) -> tuple[list[date], st
         choices.append(([day for day in months if (day.month - 1) % n == 0], with_month))
     for n in (1, 2, 5, 25):
         choices.append(([day for day in years if day.year % n == 0], "y"))
-    return next(choice for choice in choices if len(choice[0]) <= _DATES_PER_INCH * inches)
+    most = (x.end - x.start) / _POINTS_PER_DATE
+    days, pattern = next(choice for choice in choices if len(choice[0]) <= most)
+    return {day.toordinal(): dated(day, pattern) for day in days}
 
 
-def moved(axes: Axes, transform: Transform, right: float, up: float) -> Transform:
-    """A transform moved by so many points."""
-    return transform + ScaledTranslation(right / 72, up / 72, axes.figure.dpi_scale_trans)
+def number_labels(low: float, high: float, *, most: int) -> dict[float, str]:
+    """Round numbers between two different limits, at most `most` steps apart."""
+    power = floor(log10((high - low) / most))
+    factor = next(n for n in (1, 2, 5, 10) if n * 10.0**power * most >= high - low)
+    step, decimals = factor * 10.0**power, max(-power - (factor == 10), 0)
+    multiples = range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)
+    return {n * step: number(n * step, decimals) for n in multiples}
+
+
+def x_axis(x: Scale, bottom: float, labels: dict[float, str]) -> list[Shape]:
+    """A level line with a tick and a label at each value."""
+    lines = [[(x.start, bottom), (x.end, bottom)]]
+    lines += [[(x(value), bottom), (x(value), bottom + 3.5)] for value in labels]
+    texts = [Text(x(value), bottom + 16, label, 10, "middle") for value, label in labels.items()]
+    return [Lines(lines, LIGHT["muted"], 0.8), *texts]
+
+
+def y_axis(x: Scale, y: Scale, labels: dict[float, str]) -> list[Shape]:
+    """A grid line and a label at each value."""
+    grid = [[(x.start, y(value)), (x.end, y(value))] for value in labels]
+    texts = [Text(x.start - 4, y(value) + 3.5, label, 10, "end") for value, label in labels.items()]
+    return [Lines(grid, LIGHT["grid"], 0.8), *texts]
+
+
+def label_rows(days: Days, x: Scale) -> list[list[tuple[Mark, float]]]:
+    """Sort the rules and periods into rows above the plot, so that no label touches another.
+
+    Each comes with the point at which its label starts.
+    """
+    rows: list[list[tuple[Mark, float]]] = []
+    taken_until: list[float] = []
+    for mark in sorted([*days.rules, *days.periods]):
+        start, end = _edges(mark, x)
+        length = text_width(mark.label)
+        left = min(start, x.end - length)
+        row = next((row for row, until in enumerate(taken_until) if until < left), len(rows))
+        if row == len(rows):
+            rows.append([])
+            taken_until.append(x.start)
+        rows[row].append((mark, left))
+        taken_until[row] = max(end, left + length)
+    return rows
+
+
+def rule_shading(days: Days, x: Scale, y: Scale) -> Areas:
+    """A tint behind the days under a rule."""
+    edges = [_edges(rule, x) for rule in days.rules]
+    return Areas([rectangle(start, y.end, end, y.start) for start, end in edges], LIGHT["shade"])
+
+
+def period_marks(days: Days, x: Scale, y: Scale) -> list[Shape]:
+    """A named line above each rule and period, with its first and last day dotted."""
+    shapes: list[Shape] = []
+    for row, labelled in enumerate(label_rows(days, x)):
+        level = y.end - 2 - LINE_HEIGHT * row
+        for mark, left in labelled:
+            start, end = _edges(mark, x)
+            sides = [[(at, y.start), (at, y.end)] for at in (start, end) if x.start < at < x.end]
+            shapes += [
+                Lines([[(start, level), (end, level)]], LIGHT["muted"], 1.5),
+                Lines(sides, LIGHT["muted"], 1, (1, 1.7)),
+                Text(left, level - 3, mark.label, colour=LIGHT["ink"]),
+            ]
+    return shapes
+
+
+def _edges(mark: Mark, x: Scale) -> tuple[float, float]:
+    start, end = x(mark.first.toordinal() - 0.5), x(mark.last.toordinal() + 0.5)
+    return max(start, x.start), min(end, x.end)

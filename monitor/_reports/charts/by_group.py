@@ -79,7 +79,7 @@ def good_hours(
 
     bars = _bars(gettext("Hours about as good as the best (dot)"), grouping, windows, bar, "hours")
     if windows[0].window.regime != "free":
-        limit = gettext("A price rule distorts the computed hours.")
+        limit = gettext("A price rule distorts these hours.")
         bars = replace(bars, caveat=f"{limit} {bars.caveat}")
     judged = next((each for each in windows if each.window.regime == "free"), windows[0])
     return Chart(

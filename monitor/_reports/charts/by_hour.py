@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from monitor._analysis.measured_week import MeanDay, Week
+from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Result
 from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, day, hour, hours, joined, number, share, span
@@ -13,25 +13,24 @@ from monitor._reports.words.best_hour import baseline_source
 from monitor._reports.words.names import stations, watch_title, weights_name
 from monitor._reports.words.provenance import source_line
 from monitor._reports.words.rule import regime_sentence
-from monitor._store.events import Event, Facts
+from monitor._store.events import Event, EventKind, Facts
 
 
 def week(week: Week, watch: Watch) -> Chart:
-    """The week's average day, beside the week before if the two may be compared."""
-    title = gettext("The week's average day")
-    series = [Series(_week_to(week), _above_cheapest_ct(week.prices))]
-    if before := week.previous:
+    """The week's average day, beside the week before if that had the same law and tax."""
+    title, days = gettext("The week's average day"), span(week.first, week.last)
+    series = [Series(days, _above_cheapest_ct(week.prices))]
+    before = week.previous
+    if before and before.legal_hour == week.legal_hour and week.tax_change is None:
         title = gettext("The week's average day, beside the week before")
-        series.append(
-            Series(_week_to(before), _above_cheapest_ct(before.prices), "dashed", "muted")
-        )
-    if all(each.pattern.half_gone_hour is None for each in (week, before) if each):
+        earlier_days = span(before.first, before.last)
+        series.append(Series(earlier_days, _above_cheapest_ct(before.prices), "dashed", "muted"))
+    if week.pattern.half_gone_hour is None:
         title = gettext("Prices were the same all day")
-    days = span(week.first, week.last)
     return Chart(
         title,
         gettext("Line chart of each hour's price above that of the cheapest hour."),
-        _day_plot(series, caveat="" if before else days),
+        _day_plot(series),
         f"{watch_title(watch)}, {stations(week.mean_stations)}, {days}.",
         file_name(watch.slug, "average-day", week.first, week.last),
     )
@@ -49,9 +48,11 @@ def before_and_after(event: Event, facts: Facts) -> Chart:
             after=hour(dearest),
         )
     earlier_label = gettext("Period to %(day)s", day=day(facts.before_day))
+    # A change of law is dated on its own day, and the prices are those of the first window after.
+    later_day = facts.since if event.kind is EventKind.LAW_CHANGE else event.day
     series = [
         Series(earlier_label, _above_cheapest_ct(before), "dashed", "accent"),
-        Series(gettext("Period to %(day)s", day=day(event.day)), _above_cheapest_ct(after)),
+        Series(gettext("Period to %(day)s", day=day(later_day)), _above_cheapest_ct(after)),
     ]
     alt = gettext("Line chart of prices by hour of the day, before and after the change.")
     return Chart(title, alt, _day_plot(series))
@@ -109,7 +110,7 @@ def prices(result: Result) -> Chart:
         low=number(min(values), 3),
         high=number(max(values), 3),
     )
-    series = [Series(gettext("Observed"), values)]
+    series = [Series("", values)]
     plot = Plot(gettext("Mean price, euros per litre"), series, caveat=_days(result))
     title = gettext("Prices were the same all day")
     if result.pattern.half_gone_hour is not None:
@@ -126,7 +127,7 @@ def lambdas(result: Result) -> Chart | None:
     """The inferred share of price-sensitive buyers by hour, with its band of costs."""
     finding, values = result.finding, result.solution.lambdas
     lowest = {"hour": hour(finding.dearest_hour), "value": number(min(values), 2)}
-    if result.window.regime == "free":
+    if result.window.regime == "free" and not result.contradicts_law:
         title = gettext("Buyers appear least price-sensitive at %(hour)s (λ = %(value)s)", **lowest)
     else:
         title = gettext("λ is lowest at %(hour)s (%(value)s)", **lowest)
@@ -157,7 +158,7 @@ def weights(result: Result) -> Chart:
         most=share(most),
     )
     unit = gettext("Weight, %% of the day")
-    plot = Plot(unit, [Series(unit, [100 * each for each in shares], "bars")], y_axis="from zero")
+    plot = Plot(unit, [Series("", [100 * each for each in shares], "bars")], y_axis="from zero")
     source = gettext("Weights: %(weights)s.", weights=weights_name(result.watch))
     return Chart(title, alt, plot, source, _name(result, "weight-by-hour"))
 
@@ -167,7 +168,7 @@ def paths(result: Result) -> Chart | None:
     solution, finding = result.solution, result.finding
     best, changes = solution.ranking[0], solution.price_change_ct
     title = gettext(
-        "In the model, a reset at %(hour)s flattens the day: %(less)s ct/l less at %(dearest)s, "
+        "In the model, a rise at %(hour)s flattens the day: %(less)s ct/l less at %(dearest)s, "
         "%(more)s more at %(cheapest)s",
         hour=hour(best.hour),
         less=number(-min(changes), 1),
@@ -175,13 +176,16 @@ def paths(result: Result) -> Chart | None:
         more=number(max(changes), 1),
         cheapest=hour(finding.cheapest_hour),
     )
+    if result.window.regime != "free" or result.contradicts_law:
+        # Figures in a title get quoted, and these are distorted.
+        title = gettext("The model's prices for this period, which recommend nothing")
     alt = gettext(
         "Line chart of the observed price by hour against the model's %(price)s euros, which is "
         "%(saving)s ct/l lower on weighted average.",
         price=number(best.path[0], 3),
         saving=ct(solution.saving_ct),
     )
-    label = gettext("Model, reset at %(hour)s", hour=hour(best.hour))
+    label = gettext("Model, rise at %(hour)s", hour=hour(best.hour))
     series = [
         Series(gettext("Observed"), solution.prices),
         Series(label, best.path, "dashed", "accent"),
@@ -222,15 +226,16 @@ def rule_check(result: Result) -> Chart | None:
 def rises(result: Result) -> Chart | None:
     """The share of price rises by hour. None without any, and under a rule, which fixes it."""
     counts = result.finding.rises
-    if counts is None or not counts.total or result.window.regime == "rule":
+    is_fixed = result.window.regime == "rule" and not result.contradicts_law
+    if counts is None or not counts.total or is_fixed:
         return None
     title = gettext(
         "%(share)s of rises were reported in the hour from %(hour)s",
         share=share(max(counts.by_hour) / counts.total),
-        hour=hour(counts.busiest_hour),
+        hour=hour(counts.by_hour.index(max(counts.by_hour))),
     )
     unit = gettext("Price rises, %% of all")
-    series = [Series(unit, [100 * count / counts.total for count in counts.by_hour], "bars")]
+    series = [Series("", [100 * count / counts.total for count in counts.by_hour], "bars")]
     return Chart(
         title,
         gettext("Bar chart of the share of price rises by hour of the day."),
@@ -246,26 +251,24 @@ def _model_chart(
     """A chart of the model's output, if prices moved. Its download says how far to trust it."""
     if result.finding.optimal_hour is None:
         return None
-    source = joined(
-        source_line(result), regime_sentence(result.window.regime, result.window.legal_hour)
+    window = result.window
+    trust = regime_sentence(
+        window.regime, window.legal_hour, is_contradicted=result.contradicts_law
     )
+    source = joined(source_line(result), trust)
     return Chart(
         title, alt, Plot(unit, series, caveat=_days(result)), source, _name(result, subject)
     )
 
 
-def _day_plot(series: list[Series], caveat: str = "") -> Plot:
+def _day_plot(series: list[Series]) -> Plot:
     unit = gettext("Price above the cheapest hour, ct/l")
-    return Plot(unit, series, y_axis="from zero", caveat=caveat)
+    return Plot(unit, series, y_axis="from zero")
 
 
 def _above_cheapest_ct(euros: Sequence[float]) -> list[float]:
     cheapest = min(euros)
     return [100 * (price - cheapest) for price in euros]
-
-
-def _week_to(week: MeanDay) -> str:
-    return gettext("Week to %(day)s", day=day(week.last))
 
 
 def _name(result: Result, subject: str) -> str:

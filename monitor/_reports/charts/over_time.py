@@ -1,23 +1,25 @@
 """Charts over time: the best hour, its saving, λ, the swing and the number of stations.
 
-Each title is worked out from the values that are drawn, so that it agrees with the line.
+Each title is worked out from the values that are drawn, so that it agrees with the line. It speaks
+only of the results since the last hole, and then names their days.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
+from itertools import takewhile
 from statistics import fmean
 
 import numpy as np
 
 from monitor._analysis.results import History, Result
 from monitor._common.arrays import Floats
-from monitor._common.calendar import HOURS, days_between
+from monitor._common.calendar import DAY, HOURS, WEEK, days_between
 from monitor._common.formats import ct, day, hour, joined, listed, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT
+from monitor._model.settings import RulePeriod, law_changes
 from monitor._reports.charts.spec import Chart, Days, Heat, Mark, Plot, Series, Values, file_name
 from monitor._reports.words.best_hour import baseline_sentence
 from monitor._reports.words.names import stations, watch_title
@@ -30,22 +32,47 @@ class TimeAxis:
     """A watch's days from `first` to `last`, and the result of the window that ends on each.
 
     The axis starts at the first of them that has a result. Without one, it cannot be charted.
+    `unbroken` are the results since the last hole, which is more than a week without any.
     """
 
     def __init__(self, history: History, first: date, last: date, periods: Sequence[Mark]) -> None:
-        self.watch = history.watch
+        self.watch, settings = history.watch, history.watch.settings
         self.results = [each for each in history.results if first <= each.window.last <= last]
-        first = self.results[0].window.last if self.results else first
+        ends = [each.window.last for each in self.results]
+        after_holes = [n for n in range(1, len(ends)) if ends[n] - ends[n - 1] > WEEK + DAY]
+        self.unbroken = self.results[max(after_holes, default=0) :]
+        first = ends[0] if ends else first
         self.weeks = [week for _, week in history.weekly if week and first <= week.last <= last]
-        rules = [
-            Mark(rule.first, rule.last or last, regime_label("rule", rule.hour))
-            for rule in self.watch.settings.rules
-        ]
 
         def touching(marks: Sequence[Mark]) -> list[Mark]:
             return [mark for mark in marks if mark.first <= last and mark.last >= first]
 
-        self.days = Days(first, last, touching(rules), periods=touching(periods))
+        rules = [mark for rule in settings.rules for mark in self._marks(rule, last)]
+        taxes = [each for each in settings.tax_changes if first < each <= last]
+        self.days = Days(first, last, touching(rules), periods=touching(periods), tax_changes=taxes)
+
+    def _marks(self, rule: RulePeriod, last: date) -> list[Mark]:
+        """A rule's days. If its newest rises contradict it, it is only assumed from then on."""
+        under_it = [each for each in self.results if rule.covers(each.window.last)]
+        doubted = takewhile(bool, (each.law_conflict for each in reversed(under_it)))
+        since = min((conflict.first for conflict in doubted if conflict), default=None)
+        held = Mark(rule.first, rule.last or last, regime_label("rule", rule.hour))
+        if since is None:
+            return [held]
+        assumed = Mark(since, held.last, regime_label("rule", rule.hour, is_contradicted=True))
+        has_held = any(
+            not each.contradicts_law for each in under_it if each.window.regime == "rule"
+        )
+        if has_held and rule.first < since:
+            return [held._replace(last=since - DAY), assumed]
+        return [assumed._replace(first=rule.first)]
+
+    def title(self, statement: str) -> str:
+        """A statement on the `unbroken` results, with their days unless they fill the axis."""
+        first, last = self.unbroken[0].window.last, self.unbroken[-1].window.last
+        if first == self.days.first and self.days.last - last <= WEEK:
+            return statement
+        return f"{span(first, last)}: {statement}"
 
     @property
     def source(self) -> str:
@@ -67,7 +94,7 @@ class TimeAxis:
             count,
             count=count,
         )
-        limit = gettext("The price rule distorts the model's results.")
+        limit = gettext("Under a price rule, the model's results are distorted.")
         if ruled := [each for each in self.results if each.window.regime != "free"]:
             return joined(self.source, window, limit, baseline_sentence(ruled[-1].baseline))
         return joined(self.source, window)
@@ -99,37 +126,26 @@ class TimeAxis:
 
 
 def hours(axis: TimeAxis) -> Chart | None:
-    """The announced hour and each window's optimum, on a band of the near-best hours."""
+    """The confirmed hour and each window's best hour, on a band of the hours about as good."""
     results = axis.results
     if not results:
         return None
-    steps = [
-        after
-        for before, after in pairwise(each for each in results if each.announced_hour is not None)
-        if before.announced_hour != after.announced_hour
-    ]
-    shifts = [
-        step.window.last for step in steps if step.change and step.change.decision.reason == "shift"
-    ]
-    title = _hours_title(shifts, moved_with_law=len(steps) > len(shifts))
-    if all(each.finding.optimal_hour is None for each in results):
-        title = gettext("Prices were the same all day, so no hour is better than another")
     # The line breaks where the law changes, as hours under different laws cannot be compared.
-    announced = axis.by_day(
+    confirmed = axis.by_day(
         (each.window.last, each.announced_hour) for each in results if each.window.regime != "mixed"
     )
     optimal = axis.by_day((each.window.last, each.finding.optimal_hour) for each in results)
     series = [
-        Series(gettext("Confirmed"), announced, "ribbon"),
-        Series(gettext("Day by day"), optimal, "dots", "accent"),
+        Series(gettext("Confirmed hour"), confirmed, "ribbon"),
+        Series(gettext("Best hour of each period"), optimal, "dots", "accent"),
     ]
     is_near_best = np.array([each.finding.loss_ct for each in results]) <= NEAR_BEST_CT
     band = Heat(*axis.columns(is_near_best.astype(float)), gettext("About as good"), "band")
     unit = gettext("Hour of the daily rise")
     return Chart(
-        title,
-        gettext("Chart of the confirmed hour, the best hour and those about as good, by day."),
-        Plot(unit, series, replace(axis.days, shifts=shifts), band, "hours"),
+        axis.title(_hours_statement(axis.unbroken)),
+        gettext("Chart of the confirmed hour, each period's best hour and those about as good."),
+        Plot(unit, series, replace(axis.days, shifts=_moves(results, "shift")), band, "hours"),
         axis.source_of_model,
         axis.file_name("confirmed-hour"),
     )
@@ -160,10 +176,22 @@ def savings(axis: TimeAxis) -> Chart | None:
         Series(gettext("Saving"), saving),
         Series(gettext("Day-to-day noise, 95%%"), lows, "band", upper=highs),
     ]
+    # A saving under a rule is distorted, and figures in a title get quoted.
+    title = gettext("The model's saving in these periods recommends nothing")
+    if free := [each for each in axis.unbroken if _is_free(each)]:
+        amounts = {"amounts": extent(free)}
+        title = axis.title(
+            gettext("On freely set prices, the model's saving was %(amounts)s", **amounts)
+        )
     return Chart(
-        gettext("The model's saving was %(amounts)s", amounts=_by_regime(results, extent)),
-        gettext("Line chart of each window's saving, with its interval."),
-        Plot(gettext("Saving at the best hour, ct/l"), series, axis.days, y_axis="from zero"),
+        title,
+        gettext("Line chart of each period's saving, with its interval."),
+        Plot(
+            gettext("Saving at each period's best hour, ct/l"),
+            series,
+            axis.days,
+            y_axis="from zero",
+        ),
         axis.source_of_model,
         axis.file_name("saving"),
     )
@@ -179,13 +207,13 @@ def lambdas(axis: TimeAxis) -> Chart | None:
         return gettext("at %(hour)s", hour=hour(dearest))
 
     title = gettext("Prices were the same all day")
-    if moving := [each for each in axis.results if each.finding.optimal_hour is not None]:
+    if moving := [each for each in axis.unbroken if each.finding.optimal_hour is not None]:
         title = gettext("λ was most often lowest %(hours)s", hours=_by_regime(moving, usual_hour))
     heat = Heat(
         *axis.columns(np.array([each.finding.lambdas for each in axis.results])), "λ", "share"
     )
     return Chart(
-        title,
+        axis.title(title),
         gettext("Heat map of λ by hour and day."),
         Plot(gettext("Hour of the day"), [], axis.days, heat, "hours"),
         axis.source_of_model,
@@ -195,8 +223,7 @@ def lambdas(axis: TimeAxis) -> Chart | None:
 
 def swings(axis: TimeAxis) -> Chart | None:
     """Each week's measured swing, over the days of that week."""
-    # Averaging days with different peaks flattens both, so a mixed week would show a false dip.
-    weeks = [week for week in axis.weeks if week.regime != "mixed"]
+    weeks = axis.weeks
     if not (axis.results and weeks):
         return None
     sizes = [week.pattern.range_ct for week in weeks]
@@ -214,7 +241,7 @@ def swings(axis: TimeAxis) -> Chart | None:
     return Chart(
         title,
         gettext("Line chart of the gap between the dearest and the cheapest hour, by week."),
-        Plot(unit, [Series(unit, values)], axis.days, y_axis="from zero"),
+        Plot(unit, [Series("", values, "steps")], axis.days, y_axis="from zero"),
         axis.source,
         axis.file_name("swing"),
     )
@@ -232,7 +259,7 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
         day=day(last),
     )
     unit = gettext("Stations with a price at %(hour)s", hour=hour(HOURS - 1))
-    series = [Series(unit, [counts.get(each) for each in days_between(first, last)])]
+    series = [Series("", [counts.get(each) for each in days_between(first, last)])]
     return Chart(
         title,
         gettext("Line chart of the number of stations with a price, by day."),
@@ -242,27 +269,56 @@ def station_counts(counts: dict[date, float], source: str) -> Chart:
     )
 
 
-def _hours_title(shifts: Sequence[date], *, moved_with_law: bool) -> str:
+def _moves(results: Sequence[Result], reason: str) -> list[date]:
+    """The days on which the confirmed hour became another, for this reason."""
+    return [
+        step.window.last
+        for each in results
+        if (step := each.change)
+        and step.window.last == each.window.last
+        and step.decision.reason == reason
+        and step.before.hour != step.announced_hour
+    ]
+
+
+def _hours_statement(results: Sequence[Result]) -> str:
+    newest = results[-1]
+    if all(each.finding.optimal_hour is None for each in results):
+        return gettext("Prices were the same all day, so no hour is better than another")
+    if newest.window.regime == "mixed" and not newest.contradicts_law:
+        changes = law_changes(newest.watch.settings.rules)
+        return gettext(
+            "The law changed on %(day)s, and no hour is confirmed under the new one yet",
+            day=day(max(each for each in changes if each <= newest.window.last)),
+        )
+    shifts, has_moved_with_law = _moves(results, "shift"), bool(_moves(results, "rule"))
     if not shifts:
-        if moved_with_law:
-            return gettext("The model's hour moved only when the law changed")
-        return gettext("The model's hour did not shift")
+        if has_moved_with_law:
+            return gettext("The confirmed hour moved only after a change of law")
+        return gettext("The confirmed hour did not shift")
     when = gettext("on %(day)s", day=day(shifts[0]))
     if len(shifts) > 1:
-        when = gettext("%(count)s times", count=number(len(shifts)))
-    if moved_with_law:
-        return gettext(
-            "The model's hour shifted %(when)s, and also moved with the law",
-            when=when,
+        when = gettext(
+            "%(count)s times, last on %(day)s", count=number(len(shifts)), day=day(shifts[-1])
         )
-    return gettext("The model's hour shifted %(when)s", when=when)
+    if has_moved_with_law:
+        return gettext(
+            "The confirmed hour shifted %(when)s, and also moved after a change of law", when=when
+        )
+    return gettext("The confirmed hour shifted %(when)s", when=when)
+
+
+def _is_free(result: Result) -> bool:
+    return result.window.regime == "free" and not result.contradicts_law
 
 
 def _by_regime(results: list[Result], describe: Callable[[list[Result]], str]) -> str:
     """Describe the results on free prices and those under a rule apart, as they do not compare."""
     parts = []
-    if free := [each for each in results if each.window.regime == "free"]:
+    if free := [each for each in results if _is_free(each)]:
         parts.append(gettext("%(value)s with freely set prices", value=describe(free)))
-    if ruled := [each for each in results if each.window.regime == "rule"]:
+    if ruled := [
+        each for each in results if each.window.regime == "rule" and not each.contradicts_law
+    ]:
         parts.append(gettext("%(value)s under the rule", value=describe(ruled)))
     return listed(parts) or describe(results)

@@ -12,12 +12,15 @@ YAxis = Literal["fit", "from zero", "hours"]
 
 @dataclass(frozen=True)
 class Series:
-    """One value for each step of the x axis. A band runs from `values` to `upper`."""
+    """One value for each step of the x axis. A band runs from `values` to `upper`.
+
+    Without a `label`, it is not in the legend.
+    """
 
     label: str
     values: Values
-    style: Literal["line", "dashed", "ribbon", "dots", "bars", "band"] = "line"
-    colour: Literal["main", "accent", "muted"] = "main"
+    style: Literal["line", "dashed", "steps", "ribbon", "dots", "bars", "band"] = "line"
+    colour: Literal["main", "accent", "muted", "pale"] = "main"
     upper: Values = ()
 
 
@@ -52,6 +55,7 @@ class Days:
     rules: Sequence[Mark] = ()
     shifts: Sequence[date] = ()
     periods: Sequence[Mark] = ()
+    tax_changes: Sequence[date] = ()
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """The price rule: what the law says, how it limits results, and how prices behave under it."""
 
+from datetime import date
+
 from monitor._analysis.results import History, Result
-from monitor._common.formats import day, hour, joined, number
+from monitor._common.formats import day, hour, joined, number, share
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
 from monitor._model.rule_check import FOLLOWS_WITHIN_CT
-from monitor._model.settings import Regime
+from monitor._model.settings import Regime, RulePeriod
+from monitor._model.windows import Window
 
 
 def page_path(history: History) -> str | None:
@@ -15,34 +18,49 @@ def page_path(history: History) -> str | None:
     return None
 
 
-def law_sentence(watch: Watch) -> str | None:
-    """What the law says about the hour, or None if no rule is configured."""
-    periods = []
-    for rule in watch.settings.rules:
-        values = {"hour": hour(rule.hour), "first": day(rule.first)}
-        if rule.last:
-            text = gettext(
-                "From %(first)s to %(last)s the law allowed price rises only at %(hour)s.",
-                last=day(rule.last),
-                **values,
-            )
-        else:
-            text = gettext("From %(first)s, the law allows rises only at %(hour)s.", **values)
-        periods.append(text)
-    return " ".join(periods) or None
+def law_sentence(watch: Watch, window: Window | None = None) -> str | None:
+    """What the law says about the hour on a window's days, or on any. None if no rule holds."""
+    sentences = [
+        period_sentence(rule, window.last if window else date.min)
+        for rule in watch.settings.rules
+        if window is None or (rule.first <= window.last and (rule.last or date.max) >= window.first)
+    ]
+    return " ".join(sentences) or None
 
 
-def regime_label(regime: Regime, legal_hour: int | None) -> str:
-    """A regime in two words, for tables."""
-    if regime == "free":
-        return gettext("free pricing")
+def period_sentence(rule: RulePeriod, today: date) -> str:
+    """One rule's hour and days, in the past tense if it has ended."""
+    values = {"hour": hour(rule.hour), "first": day(rule.first)}
+    if rule.last is None:
+        return gettext("From %(first)s, the law allows rises only at %(hour)s.", **values)
+    values["last"] = day(rule.last)
+    if rule.last < today:
+        return gettext(
+            "From %(first)s to %(last)s the law allowed price rises only at %(hour)s.", **values
+        )
+    return gettext("From %(first)s to %(last)s, the law allows rises only at %(hour)s.", **values)
+
+
+def regime_label(regime: Regime, legal_hour: int | None, *, is_contradicted: bool = False) -> str:
+    """A regime in two words, for tables. One that the rises contradict is only assumed."""
     if regime == "mixed":
         return gettext("rule change")
+    if regime == "free":
+        return gettext("free pricing assumed") if is_contradicted else gettext("free pricing")
+    if is_contradicted:
+        return gettext("%(hour)02d:00 rule assumed", hour=legal_hour)
     return gettext("%(hour)02d:00 rule", hour=legal_hour)
 
 
-def regime_sentence(regime: Regime, legal_hour: int | None) -> str:
+def regime_sentence(
+    regime: Regime, legal_hour: int | None, *, is_contradicted: bool = False
+) -> str:
     """How far an hour and a saving computed under this regime can be trusted."""
+    if is_contradicted:
+        return gettext(
+            "The times of the rises do not fit the law that the monitor assumes, so the model's "
+            "figures recommend nothing."
+        )
     if regime == "free":
         return gettext("Prices in this period were set freely, as the model assumes.")
     if regime == "mixed":
@@ -68,7 +86,7 @@ def distortion_sentence(regime: Regime) -> str | None:
 def prediction_sentence(result: Result) -> str | None:
     """Whether prices under the rule followed the model, and what follows for its savings."""
     check = result.check
-    if check is None:
+    if check is None or result.contradicts_law:
         return None
     swing = number(check.predicted_range_ct, 1)
     if check.is_followed:
@@ -85,11 +103,11 @@ def prediction_sentence(result: Result) -> str | None:
 def check_sentence(result: Result) -> str | None:
     """The figures of the model check, if the window has one."""
     check = result.check
-    if check is None:
+    if check is None or result.contradicts_law:
         return None
     return gettext(
-        "For a rise at %(hour)s the model predicts a daily price range of %(predicted)s ct/l. The "
-        "observed range is %(observed)s ct/l, and the two paths are typically %(gap)s ct/l apart "
+        "For a rise at %(hour)s the model predicts a daily swing of %(predicted)s ct/l. The "
+        "measured swing is %(observed)s ct/l, and the two paths are typically %(gap)s ct/l apart "
         "(weighted root mean square).",
         hour=hour(result.window.legal_hour),
         predicted=number(check.predicted_range_ct, 2),
@@ -98,8 +116,16 @@ def check_sentence(result: Result) -> str | None:
     )
 
 
+def rises_per_day(window: Window) -> float | None:
+    """The price rises of one station on one day, on average. None for polled prices."""
+    finding = window.finding
+    if finding is None or finding.rises is None:
+        return None
+    return finding.rises.total / finding.mean_stations / window.days_used
+
+
 def rises_sentence(result: Result) -> str:
-    """How many rises came just after the legal hour, and what that does not prove."""
+    """How many rises there were and, under a rule, how many came just after the legal hour."""
     rises = result.finding.rises
     if rises is None:
         return gettext(
@@ -107,13 +133,22 @@ def rises_sentence(result: Result) -> str:
             "No figures on the timing of rises are given."
         )
     if not rises.total:
-        return gettext("No price rise was reported in this window.")
+        return gettext("No price rise was reported in this period.")
     total = ngettext(
-        "%(count)s price rise was reported.",
-        "%(count)s price rises were reported.",
+        "%(count)s price rise was reported, or %(daily)s a day for each station.",
+        "%(count)s price rises were reported, or %(daily)s a day for each station.",
         rises.total,
         count=number(rises.total),
+        daily=number(rises_per_day(result.window), 1),
     )
+    if result.window.regime != "rule" or result.contradicts_law:
+        most = max(rises.by_hour)
+        busiest = gettext(
+            "No hour had more of them than that from %(hour)s, with %(share)s.",
+            hour=hour(rises.by_hour.index(most)),
+            share=share(most / rises.total),
+        )
+        return joined(total, busiest)
     outside = ngettext(
         "%(count)s was outside the %(minutes)s-minute span from %(hour)s.",
         "%(count)s were outside the %(minutes)s-minute span from %(hour)s.",
@@ -127,11 +162,5 @@ def rises_sentence(result: Result) -> str:
         jump = gettext(
             "A rise inside that span averaged %(jump)s ct/l.", jump=number(rises.mean_jump_ct, 1)
         )
-    cautions = {
-        "free": gettext("No rule applied in this window."),
-        "mixed": gettext(
-            "The rule applied on only some of these days, so this says nothing of breaches."
-        ),
-        "rule": gettext("Times are those of reporting, so a rise outside is no proof of a breach."),
-    }
-    return joined(total, outside, jump, cautions[result.window.regime])
+    caution = gettext("Times are those of reporting, so a rise outside is no proof of a breach.")
+    return joined(total, outside, jump, caution)
