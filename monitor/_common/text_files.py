@@ -1,7 +1,8 @@
-"""Decoding text, whatever editor saved it."""
+"""Text from outside: decoding it whatever editor saved it, and telling whether it is safe."""
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,11 +16,30 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# `str.isprintable` will not do: it also refuses the joiners that emoji, Persian and Indic scripts
+# need, and every character that is newer than this Python.
+_CONTROL = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029"  # Control characters and line breaks.
+    r"\u061c\u200e\u200f\u202a-\u202e\u2066-\u206f"  # These change the direction of writing.
+    r"\ud800-\udfff\ufff9-\ufffb\ufffe\uffff]"  # These are no text, or not allowed in XML.
+)
+# Pasted text brings these along unseen: soft hyphens, spaces without width and the like.
+_INVISIBLE = re.compile(r"[\u00ad\u200b\u2060\ufeff]")
+
+
+def has_control_character(text: str) -> bool:
+    """Tell whether a text could break a line, steer a terminal or turn the text around it."""
+    return bool(_CONTROL.search(text))
+
+
+def without_invisible(text: str) -> str:
+    """Drop the characters that make two texts differ although they look alike."""
+    return _INVISIBLE.sub("", text)
 
 
 def printable(name: object) -> str:
     """Write a file's name with its control characters spelled out, so that a terminal is safe."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(name))
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], str(name))
 
 
 def lines_of(stream: io.BufferedReader, name: object) -> Iterator[str]:

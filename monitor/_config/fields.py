@@ -18,11 +18,11 @@ from pydantic import (
 )
 
 from monitor._common.calendar import CENTURY
+from monitor._common.text_files import has_control_character, without_invisible
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-# Pasted text brings these along: no-break spaces and their kin, soft hyphens and the like.
+# Pasted text brings these along: no-break spaces and their kin.
 _OTHER_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 
 
 def local_path(value: object, info: ValidationInfo) -> Path:
@@ -53,8 +53,8 @@ def as_list(value: object) -> object:
 
 def _caption(text: str) -> str:
     """Trim a text, and refuse one that is empty or holds a line break or control character."""
-    text = _INVISIBLE.sub("", text)
-    if not text.strip() or not _OTHER_SPACE.sub(" ", text).isprintable():
+    text = without_invisible(text)
+    if has_control_character(text) or not text.strip():
         raise ValueError("must be one line of text, and not empty")
     return text.strip()
 
@@ -69,7 +69,8 @@ def web_address(text: str) -> str:
     try:
         text = _one_line(text)
         parts = urlsplit(text)
-        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        is_web = parts.scheme in ("http", "https") and parts.hostname
+        is_valid = is_web and parts.port != 0 and text.isprintable()
     except ValueError:
         is_valid = False
     if not is_valid:

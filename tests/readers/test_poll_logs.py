@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 from datetime import date, datetime
 from itertools import groupby
 from statistics import median_low
@@ -12,6 +13,7 @@ import pandas as pd
 import pytest
 
 from monitor._common.calendar import BERLIN
+from monitor._common.errors import InputError
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices.price_file import PriceFile
 
@@ -167,3 +169,117 @@ def test_a_file_for_each_poll_makes_a_log_together(monitor):
 def test_flags_that_say_nothing_changed_mark_even_a_punctual_log(interval):
     rows = [row._replace(flags=(0, 0, 0)) for row in market.day_rows(date(2026, 2, 2))]
     assert interval(naive.as_csv(rows)) == 3600
+
+
+def price_file(tmp_path, text, **options):
+    (tmp_path / "t.csv").write_text(text)
+    return PriceFile(InputFile.at(tmp_path / "t.csv"), **options)
+
+
+def polls_by_day(seconds):
+    return [time for time in range(0, 3 * 86_400, seconds) if 6 <= time % 86_400 // 3600 < 22]
+
+
+@pytest.mark.parametrize("stations", [1, 3])
+@pytest.mark.parametrize("seconds", [300, 1800, 3600])
+def test_a_log_that_rests_at_night_names_those_hours(tmp_path, seconds, stations):
+    file = price_file(tmp_path, log_of(polls_by_day(seconds), stations))
+    assert [file.take(day).unpolled_hours for day in file.days] == 3 * [{22, 23, *range(6)}]
+
+
+def test_unpolled_hours_show_although_no_price_ever_repeats(tmp_path):
+    lines = [
+        f"{datetime.fromtimestamp(START + time, BERLIN)},open,1.{700 + number}"
+        for number, time in enumerate(polls_by_day(3600))
+    ]
+    file = price_file(tmp_path, "\n".join(["time,status,e5", *lines, ""]))
+    assert file.take(file.days[1]).unpolled_hours == {22, 23, *range(6)}
+
+
+@pytest.mark.parametrize("day", [date(2026, 3, 29), date(2025, 10, 26)])
+def test_a_change_of_the_clocks_leaves_no_hour_unpolled(tmp_path, day):
+    first = naive.start_of(day) - START
+    file = price_file(tmp_path, log_of(range(first, first + 2 * 86_400, 1800), 1))
+    assert file.take(day).unpolled_hours == set()
+
+
+def test_a_log_of_changes_cannot_show_unpolled_hours_and_says_what_is_assumed(shared):
+    file = PriceFile(InputFile.at(shared / MAGDEBURG))
+    assert not any(file.take(day).unpolled_hours for day in file.days)
+    assert "an hour without a row was polled too" in file.assumption
+
+
+def cheapest_of(log, fuel="diesel"):
+    polls = log.dropna(subset=fuel).query(f"{fuel} > 0").sort_values(["date", fuel])
+    return polls.drop_duplicates("date")[["date", "station", fuel]]
+
+
+def polls_of_a_town(seed, seconds=900, stations=4):
+    """Stations whose prices wander, so that now one is the cheapest and now another."""
+    chance, prices, rows = random.Random(seed), [1700] * stations, []
+    for time in range(0, 6 * 86_400, seconds):
+        moment = datetime.fromtimestamp(START + time + chance.randrange(60), BERLIN)
+        for at in range(stations):
+            if chance.random() < seconds / 7200:
+                prices[at] = 1700 + 10 * chance.randrange(9)
+            rows.append((moment, f"s{at}", prices[at] / 1000))
+    return pd.DataFrame(rows, columns=["date", "station", "diesel"])
+
+
+@pytest.mark.parametrize("stations", [2, 8])
+@pytest.mark.parametrize("seconds", [300, 900, 3600])
+def test_a_log_of_the_cheapest_station_is_refused_or_read_as_one(tmp_path, seconds, stations):
+    log = cheapest_of(polls_of_a_town(0, seconds, stations))
+    with pytest.raises(InputError, match="one series of prices, give --column station= "):
+        price_file(tmp_path, log.to_csv(index=False))
+    file = price_file(tmp_path, log.to_csv(index=False), named={"station": [""]})
+    prices = [price for day in file.days for price in file.take(day).price[0].tolist()]
+    assert prices == (1000 * log["diesel"]).round().tolist()
+    apart = price_file(tmp_path, log.to_csv(index=False), named={"station": ["station"]})
+    assert len(apart.take(apart.days[0]).names) == stations
+
+
+def test_the_cheapest_of_real_irregular_polls_is_refused(shared, tmp_path):
+    log = cheapest_of(pd.read_csv(shared / WETZLAR))
+    with pytest.raises(InputError, match="whichever is cheapest"):
+        price_file(tmp_path, log.to_csv(index=False))
+
+
+@pytest.mark.parametrize("lag", [0, 60, 450, 800])
+@pytest.mark.parametrize("is_polled", ["always", "by day", "hourly", "on other days"])
+def test_stations_that_are_polled_in_turn_are_no_log_of_the_cheapest(tmp_path, lag, is_polled):
+    log = polls_of_a_town(0, stations=2)
+    is_second, times = log["station"] == "s1", log["date"].dt
+    has_row = {
+        "always": True,
+        "by day": times.hour.between(6, 21),
+        "hourly": times.minute < 15,
+        "on other days": times.day % 2 == 0,
+    }[is_polled]
+    log.loc[is_second, "date"] += pd.Timedelta(seconds=lag)
+    file = price_file(tmp_path, log[~is_second | has_row].to_csv(index=False))
+    assert sorted(file.take(file.days[0]).names) == ["s0", "s1"]
+
+
+@pytest.mark.parametrize("stations", [1, 3])
+@pytest.mark.parametrize(("seconds", "most_lag"), [(3600, 30), (3600, 600), (3607, 1), (3900, 1)])
+@pytest.mark.parametrize("seed", range(3))
+def test_polls_without_an_offset_keep_their_order_over_the_autumn_change(
+    tmp_path, seed, seconds, most_lag, stations
+):
+    day, chance = date(2025, 10, 26), random.Random(seed)
+    first = naive.start_of(day) - START + 2 * 3600 - 26 * seconds
+    times = [first + poll * seconds + chance.randrange(most_lag) for poll in range(50)]
+    text = log_of(times, stations)
+    with_offsets = price_file(tmp_path, text).take(day)
+    without = price_file(tmp_path, re.sub(r"\+0[12]:00", "", text)).take(day)
+    assert sorted(without.second) == sorted(with_offsets.second)
+
+
+def test_two_changes_in_the_repeated_hour_still_do_not_tell_which_it_is(tmp_path):
+    chance = random.Random(0)
+    minutes = [*sorted(chance.sample(range(1440), 20)), 1440 + 120, 1440 + 125]
+    times = pd.Timestamp("2025-10-25") + pd.to_timedelta(minutes, unit="min")
+    changes = pd.DataFrame({"time": times, "e5": range(1700, 1722)})
+    with pytest.raises(InputError, match="comes twice"):
+        price_file(tmp_path, changes.to_csv(index=False))

@@ -18,6 +18,7 @@ from monitor._readers.prices.blocks import FLAGS, REMOVED, UNCHANGED, PriceBlock
 from monitor._readers.prices.columns import CLOSED_WORDS, find_layout
 from monitor._readers.prices.headings import SENSOR, NamedColumns, ask_for_column, fuel_named
 from monitor._readers.prices.mixed_stations import StationCheck
+from monitor._readers.prices.polls import steady_interval
 from monitor._readers.prices.station_columns import Split, split_series_name
 from monitor._readers.tables.table import Batch, Table, places_of
 from monitor._readers.tables.times import (
@@ -84,6 +85,7 @@ class PriceExport:
         self._price_balance = np.zeros(len(self._layout.prices), dtype=np.int64)
         self._has_time_of_day = False
         self._last_unix = 0
+        self._poll_seconds = 0
         self._steps_forward = self._steps_back = 0
 
     @property
@@ -112,6 +114,8 @@ class PriceExport:
                 in_repeated_hour.append(rows.only(~is_clear))
             if is_clear.any():
                 rows = rows.only(is_clear)
+                if not self._last_unix:  # The first rows are enough to show the pace.
+                    self._poll_seconds = steady_interval(rows.unix, rows.station)
                 self._note_order(rows.unix)
                 self.check.add(rows.unix, rows.station, rows.price, rows.unused_labels)
                 yield self._block(rows)
@@ -258,7 +262,7 @@ class PriceExport:
         if self._layout.fuel is not None:
             series += rows.price.argmax(axis=0)
         is_second, is_known = second_time_round(
-            rows.clock, series, file_is_in_order=not self._steps_back
+            rows.clock, series, self._poll_seconds, file_is_in_order=not self._steps_back
         )
         runs_forward = self._steps_back * 4 <= self._steps_forward
         if not is_known.all() or not runs_forward:

@@ -30,9 +30,18 @@ from monitor._readers.tables.table import Batch, Table, bare_heading, mostly
 from monitor._readers.tables.times import DAY_SECONDS, is_clock, is_date, is_timestamp
 from monitor._readers.tables.values import NO, NO_VALUE, YES, number_in, shown
 
+# These two only bound the memory and time that a long table takes.
 _MOST_ROWS = 200_000
 _MOST_TEXTS = 1000
+# Six steps in one direction is the shortest run that chance gives under one time in fifty.
 _FEWEST_TURNS = 6
+# Where a label comes back in a quarter of a day's rows, that is no mere change of day and night.
+# A yes-or-no column is far more often a mark, such as "changed", than a station, so it needs more.
+_LEAST_SHARE_OF_TURNS, _LEAST_SHARE_OF_YES_OR_NO_TURNS = 0.25, 0.35
+# The scores are in standard errors. Chance passes a bar of z in about exp(-z² / 2) of all series,
+# so `_bar` raises z² with the logarithm of their number. A steady price can get a table read apart
+# and must pass about 2.5 errors. Fewer rises only ever get it refused, so about 1.6 will do.
+_STEADY_SQUARED, _FEWER_RISES_SQUARED = 6, 2.5
 _NO_LABEL = 0
 _OF_A_PLACE = headings.with_prefixes(
     [*headings.NAME_OR_ADDRESS, "str", *headings.LATITUDE, *headings.LONGITUDE]
@@ -107,6 +116,7 @@ class _Labelled:
         self._step = step = series.price - series.price[self._last]
         # A price falls far more often than it rises, and a log of changes never repeats it.
         repeats, follows = series.total(self._follows & (step == 0)), series.total(self._follows)
+        # Even a log of changes has an odd repeat, as when another fuel changed.
         least_odd = np.where(repeats <= 0.02 * follows, 0, 1)[series.number]
         self._fewer_odd = (series.step >= least_odd).astype(int) - (step >= least_odd)
 
@@ -116,6 +126,7 @@ class _Labelled:
         if np.ptp(series.unix) <= 60:  # In a single poll, no label can come back.
             return total(series.is_clash & self._is_other) > 0
         clashes = total(series.is_clash & self._comes_back)
+        # Neighbours often charge the same, so one clash in five turns is enough.
         return (clashes >= fewest) & (5 * clashes >= total(self._comes_back))
 
     def overlaps(self) -> Bools:
@@ -128,6 +139,7 @@ class _Labelled:
         """Whether the labels mostly follow each other in one order, as in rounds of polls."""
         rows_back, total = self._rows_back, self._series.total
         is_in_turn = self._comes_back & (rows_back == np.roll(rows_back, 1))
+        # Labels in random order are in turn for under half the rows. Failed polls cost a few.
         return total(is_in_turn) > 0.7 * total(self._follows)
 
     def differs_within_day(self) -> Bools:
@@ -142,6 +154,7 @@ class _Labelled:
     def follows_price_or_clock(self) -> Bools:
         """Whether labels come back out of turn, and mostly dearer or always at the same price."""
         step, total = self._step * self._comes_back, self._series.total
+        # A station's price falls more often than it rises. Half as many rises again is no chance.
         is_odd: Bools = (total(step > 0) > 1.5 * total(step < 0)) | (total(self._step != 0) == 0)
         return is_odd & (total(self._comes_back) >= _FEWEST_TURNS) & ~self.rotates()
 
@@ -168,6 +181,7 @@ class _Labelled:
         """Whether hardly any clash is left among the prices of one label."""
         series = self._series
         is_left = (series.round[self._last] == series.round) & (self._step != 0)
+        # A station does now and then correct its price within seconds.
         return bool(is_left.sum() <= 0.05 * series.is_clash.sum())
 
     @property
@@ -259,20 +273,24 @@ class StationCheck:
         columns, kind = self._layout.station, _kind_of(self._table, place)
         has_ids = columns.are_ids and stations > 1
         is_elsewhere = labelled.overlaps() & (kind == _Kind.PLACE and not has_ids)
-        # The more stations there are, the more chance can do.
+        # One clash can be a corrected price. The more stations there are, the more chance can do.
         chance = np.log(stations)
         clashes = labelled.clashes(fewest=2 + 2 * chance)
-        steadiness = labelled.steadiness(0.35 if kind == _Kind.YES_OR_NO else 0.25)
-        is_steady = steadiness > np.sqrt(6 + 3 * chance)
+        steadiness = labelled.steadiness(
+            _LEAST_SHARE_OF_YES_OR_NO_TURNS if kind == _Kind.YES_OR_NO else _LEAST_SHARE_OF_TURNS
+        )
+        is_steady = steadiness > _bar(_STEADY_SQUARED, stations)
         explained = labelled.explained_rises()
 
         seems_mixed = np.zeros_like(clashes)
         if kind != _Kind.DERIVED and not has_ids:
+            # Labels in strict turns are evidence in themselves, so the prices need only agree.
             seems_mixed |= is_steady | (labelled.rotates() & (steadiness > chance / 2))
-            seems_mixed |= explained > np.sqrt(2.5 + 3 * chance)
-        # If nothing else tells stations apart, a lesser doubt is enough.
+            seems_mixed |= explained > _bar(_FEWER_RISES_SQUARED, stations)
+        # If nothing else tells stations apart, the customary two standard errors are enough.
         if kind <= _Kind.CODE and stations == 1:
             seems_mixed |= steadiness > 2
+        # Names that change within a day are suspect, unless the prices speak against it.
         if kind <= _Kind.NAME and not columns.places and place not in columns.numbering:
             seems_mixed |= labelled.differs_within_day() & ((explained >= -1) | labelled.rotates())
         is_mixed = is_elsewhere | clashes | (seems_mixed & ~labelled.follows_price_or_clock())
@@ -312,11 +330,17 @@ class StationCheck:
 
     def _warn_of_clashes(self, series: _Series, names: list[str]) -> None:
         clashes, prices = series.total(series.is_clash), np.bincount(series.number)
+        # Two stations in one series clash in up to half its prices, and corrections in a handful.
         if len(mixed := np.flatnonzero(clashes >= np.maximum(8, 0.25 * prices))):
             self.warning = (
                 f"the rows of {shown(names[mixed[0] // len(FUELS)])} often give two prices at "
                 "once, as if they were of several stations, but no column tells them apart"
             )
+
+
+def _bar(squared: float, stations: int) -> float:
+    """Give the score to pass. A factor of 2 would only hold false alarms level; 3 has room."""
+    return float(np.sqrt(squared + 3 * np.log(stations)))
 
 
 def _label_of(text: str) -> int:

@@ -1,4 +1,4 @@
-"""Telling a log of polls from a record of price changes, and how often it polled.
+"""Telling a log of polls from a record of price changes, and how often and when it polled.
 
 A poll sees a change some time after it happened, so its times must not count as those of rises.
 Any one of these marks a log:
@@ -12,13 +12,15 @@ The archive's own times are those of polls too, but a few minutes apart at the m
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
 from monitor._common.arrays import Ints
+from monitor._common.calendar import BERLIN, midnight, seconds_in
 from monitor._profiles.completeness import ONCE_A_DAY, ROUND_SECONDS, poll_interval
-from monitor._profiles.rows import NOT_GIVEN, DayRows
+from monitor._profiles.rows import NOT_GIVEN, DayRows, starts_of_runs
 from monitor._readers.prices.blocks import PriceBlock
 
 _SAMPLE_ROWS = 200_000
@@ -38,21 +40,34 @@ _SOME_REPEATS, _MANY_REPEATS = 0.2, 0.5
 
 @dataclass(frozen=True)
 class PollLog:
-    """`usual_seconds` lie between its polls. Some logs keep a row only if the price changed."""
+    """A file of polls, which are `usual_seconds` apart.
+
+    Some logs keep a row only if the price changed. Their rows show neither a day's own interval,
+    nor whether an hour without a row was polled.
+    """
 
     usual_seconds: int
     keeps_every_poll: bool = False
 
-    def seconds_on(self, rows: DayRows) -> int:
-        """Give the interval on one day. It is that day's own if the rows can show it."""
-        return poll_interval(rows) if self.keeps_every_poll else self.usual_seconds
+    def described(self, rows: DayRows) -> DayRows:
+        """Add to one day's rows how often it was polled, and in which hours it was not."""
+        if not self.keeps_every_poll:
+            return replace(rows, poll_seconds=self.usual_seconds)
+        start = midnight(rows.day)
+        starts = range(start, start + seconds_in(rows.day), 3600)
+        hours = np.array([datetime.fromtimestamp(each, BERLIN).hour for each in starts])
+        unpolled = frozenset(np.setdiff1d(hours, hours[rows.second // 3600]).tolist())
+        return replace(rows, poll_seconds=poll_interval(rows), unpolled_hours=unpolled)
 
     def __str__(self) -> str:
         if self.usual_seconds == ONCE_A_DAY:
             return "at most one poll a day, whose time is not that of the price changes"
         minutes = round(self.usual_seconds / 60)
         interval = f"{minutes} minutes" if minutes > 1 else "minute"
-        return f"polls about every {interval}, whose times are not those of the price changes"
+        text = f"polls about every {interval}, whose times are not those of the price changes"
+        if self.keeps_every_poll:
+            return text
+        return f"{text}; an hour without a row was polled too, and had no change"
 
 
 class PollEvidence:
@@ -84,11 +99,9 @@ class PollEvidence:
         if has_flags and not is_log and _usual(np.diff(moments)) <= _ARCHIVE_STEP:
             return None  # The archive's usual day ends here, before any work for each row.
 
-        unix = np.concatenate([np.array(block.moments)[block.moment] for block in blocks])
+        unix, station, price = self._columns()
         if has_flags and not is_log and _is_punctual(unix, 3600):
             return None
-        station = np.concatenate(self._stations)
-        price = np.concatenate([block.price for block in blocks], axis=1)
         if interval := _interval_of_repeats(unix, station, price, has_flags=has_flags):
             return PollLog(interval, keeps_every_poll=True)
         sizes = _stations_in_rounds(np.searchsorted(starts, unix, side="right") - 1, station)
@@ -96,10 +109,52 @@ class PollEvidence:
         may_act_as_one = has_flags and not is_log and len(set(sizes)) < _FEWEST_SIZES
         if may_act_as_one and _is_punctual(unix, 60):
             return None
-        if beat := _beat(gaps):
-            return PollLog(beat)
+        beat = _beat(gaps)
         in_rounds = _comes_in_rounds(sizes, int(station.max()) + 1, gaps, has_flags=has_flags)
-        return PollLog(_usual(gaps)) if is_log or (in_rounds and not may_act_as_one) else None
+        if not (beat or is_log or (in_rounds and not may_act_as_one)):
+            return None
+        series = station if sizes.max() > 1 else np.zeros_like(station)
+        keeps_every_poll = not len(gaps) or bool(steady_interval(unix, series))
+        return PollLog(beat or _usual(gaps), keeps_every_poll)
+
+    def has_one_station_a_poll(self) -> bool:
+        """Tell whether each poll of some fuel names just one station, such as the cheapest."""
+        unix, station, price = self._columns()
+        order = np.argsort(unix, kind="stable")
+        by_fuel = (order[prices[order] > 0] for prices in price)
+        return any(_take_over(unix[rows], station[rows]) for rows in by_fuel)
+
+    def _columns(self) -> tuple[Ints, Ints, Ints]:
+        unix = np.concatenate([np.array(block.moments)[block.moment] for block in self._blocks])
+        price = np.concatenate([block.price for block in self._blocks], axis=1)
+        return unix, np.concatenate(self._stations), price
+
+
+def steady_interval(unix: Ints, station: Ints) -> int:
+    """Give the time between a station's rows if they come at a steady pace, and otherwise 0."""
+    order = np.lexsort((unix, station))
+    pauses = np.diff(unix[order], prepend=0)[~starts_of_runs(station[order])]
+    pauses = pauses[pauses > ROUND_SECONDS]
+    usual = _usual(pauses)
+    # Polls lag a little, and a few fail or are left out at night.
+    is_steady = len(pauses) >= _FEWEST_GAPS and (abs(pauses - usual) <= usual / 4).mean() >= 0.8
+    return usual if is_steady else 0
+
+
+def _take_over(unix: Ints, station: Ints) -> bool:
+    """Whether stations take each other's place from poll to poll, in rows sorted by time.
+
+    Stations that are polled side by side come within one round, or between each other's polls.
+    """
+    pauses, is_same = np.diff(unix), np.diff(station) == 0
+    returns = (~is_same).sum() + 1 - len(np.unique(station))
+    if returns < 2 or is_same.sum() < _FEWEST_GAPS:
+        return False
+    if (pauses[~is_same] <= ROUND_SECONDS).mean() > 0.05:  # A few may be runs by hand.
+        return False
+    # The short pauses tell, as the long ones are nights and failed polls. A station that was
+    # polled between another's polls would halve them at least.
+    return bool(np.quantile(pauses[~is_same], 0.25) > 0.6 * np.quantile(pauses[is_same], 0.25))
 
 
 def _usual(gaps: Ints) -> int:

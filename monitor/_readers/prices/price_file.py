@@ -3,7 +3,6 @@
 import logging
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -73,6 +72,8 @@ class PriceFile:
         self._poll_log = self._evidence.poll_log(is_from_live_api=self._is_from_live_api)
         if self._poll_log:
             self.assumption = f"{self.assumption or _ARCHIVE_ASSUMPTION}; {self._poll_log}"
+            if self._poll_log.keeps_every_poll and "station" not in (named or {}):
+                self._refuse_changing_station()
 
     def take(self, day: date) -> DayRows:
         """Hand out the rows of a day, once. A day that is not in `days` has none."""
@@ -84,9 +85,18 @@ class PriceFile:
         if nanoseconds:  # Of two rows within one second, the later must come last.
             line = np.arange(len(rows)) * (-1 if self._is_newest_first else 1)
             rows = rows.select(np.lexsort((line, *nanoseconds)))
-        if self._poll_log:
-            return replace(rows, poll_seconds=self._poll_log.seconds_on(rows))
-        return rows
+        return self._poll_log.described(rows) if self._poll_log else rows
+
+    def _refuse_changing_station(self) -> None:
+        """Read apart, each station would keep for days a price that it had at its last turn."""
+        if self._evidence.has_one_station_a_poll():
+            cause = (
+                "names only one station at each poll, but not always the same, like a log of "
+                "whichever is cheapest. To read it as one series of prices, give --column station= "
+                "(with no heading). If each station has rows for all its prices, give "
+                "--column station=HEADING"
+            )
+            raise InputError(self.name, cause)
 
     def _read_as_archive(self, file: InputFile) -> bool:
         try:

@@ -12,6 +12,7 @@ import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._common.fuels import Fuel
+from monitor._common.text_files import has_control_character, without_invisible
 from monitor._readers.prices import headings
 from monitor._readers.prices.headings import first_column, split_off_fuel
 from monitor._readers.tables.table import Batch, Table, bare_heading, mostly, places_of, squashed
@@ -106,9 +107,9 @@ class StationColumns:
 @lru_cache(maxsize=1 << 16)
 def station_id(text: str) -> str:
     """Make a cell a station's id: in lower case, and with single spaces. Raises ValueError."""
-    name = unicodedata.normalize("NFC", single_spaced(text)).lower()
+    name = unicodedata.normalize("NFC", single_spaced(without_invisible(text))).lower()
     is_error = name in NO_VALUE or (name.startswith("#") and not name[1:2].isdigit())
-    if is_error or len(name) > _LONGEST_ID or not name.isprintable():
+    if is_error or len(name) > _LONGEST_ID or has_control_character(name):
         raise ValueError(f"{shown(text)} is not a station's id or name")
     if match := _UUID.fullmatch(name):
         return match[1]

@@ -238,11 +238,14 @@ def _offset(zone: str | None) -> int:
     return -seconds if match[1] == "-" else seconds
 
 
-def second_time_round(clocks: Ints, series: Ints, *, file_is_in_order: bool) -> tuple[Bools, Bools]:
+def second_time_round(
+    clocks: Ints, series: Ints, poll_seconds: int, *, file_is_in_order: bool
+) -> tuple[Bools, Bools]:
     """Tell for each row whether it is from the second such hour, and whether that is known.
 
     The rows come in the order of their lines, which tells where the clock steps back exactly once:
     in the whole file, or else in each of the `series`, such as the rows of one station.
+    `poll_seconds` is the steady time between a series' rows, or 0 if they come at any time.
     """
     is_second, is_known = np.zeros((2, len(clocks)), dtype=bool)
     nights = clocks // DAY_SECONDS
@@ -254,7 +257,7 @@ def second_time_round(clocks: Ints, series: Ints, *, file_is_in_order: bool) -> 
             continue
         rows = rows[np.argsort(series[rows], kind="stable")]
         for own in np.split(rows, np.flatnonzero(np.diff(series[rows])) + 1):
-            # An hourly poll shows 02:00 twice, so in one series the same time is a step back too.
-            steps = np.cumsum(np.diff(clocks[own], prepend=clocks[own[0]] - 1) <= 0)
+            # An hourly poll shows about 02:00 twice, so a row that is far too early is a step too.
+            steps = np.cumsum([False, *(np.diff(clocks[own]) <= poll_seconds / 2)])
             is_second[own], is_known[own] = steps == 1, steps[-1] == 1
     return is_second, is_known
