@@ -11,7 +11,7 @@ from monitor._readers.files.streams import InputFile
 from monitor._readers.prices.blocks import EUROS, unit_of
 from monitor._readers.prices.headings import fuel_named, is_price_heading
 from monitor._readers.tables.opening import open_table
-from monitor._readers.tables.table import Table, TableKind, places_of
+from monitor._readers.tables.table import Table, TableKind, columns_headed
 from monitor._readers.tables.values import (
     bare_number,
     parse_hour,
@@ -45,12 +45,12 @@ class PriceTable:
     unit: str
 
 
-def _hour_places(headings: Sequence[str]) -> list[int]:
-    return places_of(headings, _HOUR_HEADINGS) or places_of(headings, _GROUPED_HEADINGS)
+def _hour_columns(headings: Sequence[str]) -> list[int]:
+    return columns_headed(headings, _HOUR_HEADINGS) or columns_headed(headings, _GROUPED_HEADINGS)
 
 
 def _lacks_hour(headings: Sequence[str]) -> list[str]:
-    return [] if _hour_places(headings) else ["an hour"]
+    return [] if _hour_columns(headings) else ["an hour"]
 
 
 def _lacks_for_prices(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
@@ -59,7 +59,9 @@ def _lacks_for_prices(headings: Sequence[str], first_row: Sequence[str]) -> list
 
 
 def _lacks_for_weights(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
-    return _lacks_hour(headings) + ([] if places_of(headings, _WEIGHT_HEADINGS) else ["a weight"])
+    return _lacks_hour(headings) + (
+        [] if columns_headed(headings, _WEIGHT_HEADINGS) else ["a weight"]
+    )
 
 
 _PRICES = TableKind("table of hourly prices", _lacks_for_prices, "hour,price,weight")
@@ -69,14 +71,14 @@ _WEIGHTS = TableKind("table of hourly weights", _lacks_for_weights, "hour,weight
 def read_price_table(path: Path, fuel: Fuel | None = None) -> PriceTable:
     """Read 24 hourly prices, and weights if there are any. `fuel` picks among columns of fuels."""
     with open_table(InputFile.at(path), _PRICES) as table:
-        places = {"price": _price_column(table, fuel)} | _weight_column(table)
-        columns = _in_clock_order(table, places)
+        indexes = {"price": _price_column(table, fuel)} | _weight_column(table)
+        columns = _in_clock_order(table, indexes)
     prices, unit = _prices(table, columns["price"])
     return PriceTable(
         prices,
-        weights=_weights(table, columns["weight"]) if "weight" in places else None,
-        price_column=table.label(places["price"]),
-        weight_column=table.label(places["weight"]) if "weight" in places else None,
+        weights=_weights(table, columns["weight"]) if "weight" in indexes else None,
+        price_column=table.label(indexes["price"]),
+        weight_column=table.label(indexes["weight"]) if "weight" in indexes else None,
         unit=unit,
     )
 
@@ -88,8 +90,8 @@ def read_weights(path: Path) -> tuple[float, ...]:
 
 
 def _price_column(table: Table, fuel: Fuel | None) -> int:
-    fuels = {place: fuel_named(heading) for place, heading in enumerate(table.headings)}
-    general = [place for place in fuels if is_price_heading(table.headings[place])]
+    fuels = {index: fuel_named(heading) for index, heading in enumerate(table.headings)}
+    general = [index for index in fuels if is_price_heading(table.headings[index])]
     named = {each for each in fuels.values() if each}
     if fuel is None and not general:
         if len(named) > 1:
@@ -97,24 +99,24 @@ def _price_column(table: Table, fuel: Fuel | None) -> int:
             raise table.refusal(cause)
         (fuel,) = named
     if fuel and named:
-        place = table.only_one([at for at, each in fuels.items() if each == fuel], fuel)
+        index = table.only_one([at for at, each in fuels.items() if each == fuel], fuel)
     else:
-        place = table.only_one(general, "price")
-    if place is None:
+        index = table.only_one(general, "price")
+    if index is None:
         raise table.refusal(f"has no column for {fuel}, only for {' and '.join(sorted(named))}")
-    return place
+    return index
 
 
 def _weight_column(table: Table) -> dict[str, int]:
-    place = table.only_one(places_of(table.headings, _WEIGHT_HEADINGS), "weight")
-    return {} if place is None else {"weight": place}
+    index = table.only_one(columns_headed(table.headings, _WEIGHT_HEADINGS), "weight")
+    return {} if index is None else {"weight": index}
 
 
-def _in_clock_order(table: Table, places: dict[str, int]) -> dict[str, list[_Cell]]:
-    hour_place = table.only_one(_hour_places(table.headings), "hour")
-    assert hour_place is not None  # The header was found by it.
+def _in_clock_order(table: Table, indexes: dict[str, int]) -> dict[str, list[_Cell]]:
+    hour_index = table.only_one(_hour_columns(table.headings), "hour")
+    assert hour_index is not None  # The header was found by it.
     rows: dict[int, tuple[int, dict[str, str]]] = {}
-    for line, cells in table.rows({"hour": hour_place} | places):
+    for line, cells in table.rows({"hour": hour_index} | indexes):
         with table.located(line, "hour"):
             hour = parse_hour(cells["hour"])
             if hour in rows:
@@ -128,7 +130,7 @@ def _in_clock_order(table: Table, places: dict[str, int]) -> dict[str, list[_Cel
         which = f"none for hour {', '.join(missing)}" if rows else "no rows"
         raise table.refusal(f"needs a row for each of the 24 hours, but has {which}")
     in_order = [rows[hour] for hour in labels]
-    return {column: [(line, cells[column]) for line, cells in in_order] for column in places}
+    return {column: [(line, cells[column]) for line, cells in in_order] for column in indexes}
 
 
 def _prices(table: Table, cells: list[_Cell]) -> tuple[tuple[float, ...], str]:

@@ -13,7 +13,7 @@ from monitor._readers.prices.columns import holds_prices, price_table
 from monitor._readers.prices.headings import NamedColumns, with_prefixes
 from monitor._readers.prices.station_columns import holds_uuids, post_code, station_id
 from monitor._readers.tables.opening import open_table, table_in
-from monitor._readers.tables.table import NoHeaderError, Table, TableKind, places_of
+from monitor._readers.tables.table import NoHeaderError, Table, TableKind, columns_headed
 from monitor._readers.tables.values import NO_VALUE, parse_number, shown
 
 _IDS = (*headings.STATION_ID, *headings.ANY_ID, *headings.NAME)
@@ -28,9 +28,9 @@ _LATITUDES_IN_GERMANY, _LONGITUDES_IN_GERMANY = (47, 56), (5, 16)
 
 def _lacks(header: Sequence[str], first_row: Sequence[str]) -> list[str]:
     missing = []
-    if not places_of(header, _IDS):
+    if not columns_headed(header, _IDS):
         missing.append("a station's id")
-    if not places_of(header, [name for names in _DETAILS.values() for name in names]):
+    if not columns_headed(header, [name for names in _DETAILS.values() for name in names]):
         missing.append("a post code, brand or position")
     return missing
 
@@ -71,12 +71,12 @@ def read_stations(file: InputFile) -> dict[str, Listing]:
     with open_table(file, _STATION_LIST) as table:
         if holds_prices(table, {}):
             raise table.refusal("has times and prices, so it is not a station list")
-        places = _columns(table)
-        is_by_name = places["id"] in places_of(table.headings, ["name"])
-        for line, cells in table.rows(places):
+        indexes = _columns(table)
+        is_by_name = indexes["id"] in columns_headed(table.headings, ["name"])
+        for line, cells in table.rows(indexes):
             with table.located(line, "position"):
                 listing = _listing(cells)
-            with table.located(line, table.label(places["id"])):
+            with table.located(line, table.label(indexes["id"])):
                 station = station_id(cells["id"])
                 if listings.get(station, listing) != listing and is_by_name:
                     raise ValueError(f"{shown(cells['id'])} names two stations. Add their ids")
@@ -89,10 +89,10 @@ def read_stations(file: InputFile) -> dict[str, Listing]:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    ids = [place for name in _IDS if (place := table.first_of([name])) is not None]
-    places = {"id": min(ids, key=lambda place: not holds_uuids(table.sample[place]), default=None)}
-    places |= {detail: table.first_of(names) for detail, names in _DETAILS.items()}
-    return {detail: place for detail, place in places.items() if place is not None}
+    ids = [index for name in _IDS if (index := table.first_of([name])) is not None]
+    indexes = {"id": min(ids, key=lambda index: not holds_uuids(table.sample[index]), default=None)}
+    indexes |= {detail: table.first_of(names) for detail, names in _DETAILS.items()}
+    return {detail: index for detail, index in indexes.items() if index is not None}
 
 
 def _listing(cells: dict[str, str]) -> Listing:

@@ -31,7 +31,7 @@ from monitor._readers.files.streams import (
     open_content,
 )
 from monitor._readers.tables.opening import check_packing, table_in
-from monitor._readers.tables.table import Batch, TableKind, places_of, squashed
+from monitor._readers.tables.table import Batch, TableKind, columns_headed, squashed
 from monitor._readers.tables.values import NO_VALUE, parse_hour, parse_number, shown
 
 # The paper's test: the regular share differs by under one point between hours.
@@ -49,7 +49,7 @@ _Months = dict[tuple[str, str, date], np.ndarray]
 
 @dataclass(frozen=True)
 class Selection:
-    """Which counts to use. `month` is a month's first day, or None for all."""
+    """The choice of traffic counts to use. `month` is a month's first day, or None for all."""
 
     month: date | None
     roads: tuple[str, ...]
@@ -233,7 +233,7 @@ _MOST_DAYS_IN_RAW_FILE = 366
 
 
 def _lacks(headings: Sequence[str], first_row: Sequence[str]) -> list[str]:
-    missing = [name for name in _YEARLY_HEADINGS if not places_of(headings, [squashed(name)])]
+    missing = [name for name in _YEARLY_HEADINGS if not columns_headed(headings, [squashed(name)])]
     return [f"the column {name}" for name in missing]
 
 
@@ -247,21 +247,21 @@ def read_counts(content: Content) -> Iterator[pd.DataFrame]:
         return
     with table_in(content, _YEARLY) as table:
         found = {name: table.first_of([squashed(name)]) for name in (*_YEARLY_HEADINGS, "Zst")}
-        places = {name: place for name, place in found.items() if place is not None}
-        for batch in table.batches(list(places.values())):
-            yield _yearly_counts(batch, places)
+        indexes = {name: index for name, index in found.items() if index is not None}
+        for batch in table.batches(list(indexes.values())):
+            yield _yearly_counts(batch, indexes)
 
 
-def _yearly_counts(batch: Batch, places: dict[str, int]) -> pd.DataFrame:
-    cars = np.array([batch.array(places[f"Pkw_{way}"], _count) for way in ("R1", "R2")])
-    flags = np.array([batch.array(places[f"K_Pkw_{way}"], str) for way in ("R1", "R2")])
+def _yearly_counts(batch: Batch, indexes: dict[str, int]) -> pd.DataFrame:
+    cars = np.array([batch.array(indexes[f"Pkw_{way}"], _count) for way in ("R1", "R2")])
+    flags = np.array([batch.array(indexes[f"K_Pkw_{way}"], str) for way in ("R1", "R2")])
     is_regular = (flags == _REGULAR) & (cars >= 0)
     return pd.DataFrame(
         {
-            "station": batch.array(places["Zst"], _station) if "Zst" in places else UNNAMED,
-            "road": batch.array(places["Strklas"], str.upper),
-            "day": batch.array(places["Datum"], _day),
-            "hour": batch.array(places["Stunde"], _clock_hour),
+            "station": batch.array(indexes["Zst"], _station) if "Zst" in indexes else UNNAMED,
+            "road": batch.array(indexes["Strklas"], str.upper),
+            "day": batch.array(indexes["Datum"], _day),
+            "hour": batch.array(indexes["Stunde"], _clock_hour),
             "cars": np.where(is_regular, cars, 0).sum(axis=0),
             "regular": is_regular.sum(axis=0),
             "counted": (flags != _NOT_COUNTED).sum(axis=0),
@@ -271,7 +271,7 @@ def _yearly_counts(batch: Batch, places: dict[str, int]) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class _RawHeader:
-    """`car_cells` are the places in a line at which each lane's count of cars starts."""
+    """The layout of a raw file's lines. Each lane's count of cars starts at one of `car_cells`."""
 
     station: str
     road: str
@@ -317,10 +317,10 @@ def _read_raw(stream: io.BufferedReader, name: object) -> Iterator[pd.DataFrame]
 
 
 def _raw_header(lines: list[str], name: object) -> _RawHeader:
-    place, directions, structure = lines
+    index, directions, structure = lines
     lane_counts = re.match(r"R([\d ]\d) ([\d ]\d)", directions)
     shape = re.match(r"S([\d ]\d) ([\d ]\d)([^;]*)", structure)
-    if not lane_counts or not shape or len(place) < 14:
+    if not lane_counts or not shape or len(index) < 14:
         raise InputError(name, "the three header lines are incomplete")
     lanes, groups, classes = int(lane_counts[1]) + int(lane_counts[2]), int(shape[1]), int(shape[2])
     class_names = shape[3].lower().split()[groups:]
@@ -332,8 +332,8 @@ def _raw_header(lines: list[str], name: object) -> _RawHeader:
         first = lanes * groups + class_names.index("pkw")
         cells = [first + lane * classes for lane in range(lanes)]
     return _RawHeader(
-        station=_station(place[5:9].strip()),
-        road=place[13].upper(),
+        station=_station(index[5:9].strip()),
+        road=index[13].upper(),
         car_cells=[_FIRST_CELL + _CELL_WIDTH * cell for cell in cells],
         width=_FIRST_CELL + _CELL_WIDTH * lanes * (groups + classes),
     )

@@ -55,7 +55,7 @@ _LINE_FEED = ord("\n")
 
 
 class OtherFormatError(Exception):
-    """The general reader must take over: it reads the file, or names the line at fault."""
+    """A file that is not exactly in the archive's format, so the general reader must take over."""
 
 
 def read_blocks(file: InputFile) -> Iterator[PriceBlock]:
@@ -198,7 +198,7 @@ def _tails(data: _Bytes, ends: Ints) -> tuple[Ints, Bools, Bools]:
         is_usual[rows] = (digits <= _HIGHEST_TAIL - _LOWEST_TAIL).all(axis=0)
         flags = digits[_FLAG_COLUMNS, :]
         is_unchanged[rows] = flags.max(axis=0) == UNCHANGED
-        whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, place)] for place in range(5))
+        whole, _, *decimals = (digits[np.add(_PRICE_COLUMNS, index)] for index in range(5))
         tenths = whole.astype(PRICE_TYPE)
         for digit in decimals:
             tenths = 10 * tenths + digit

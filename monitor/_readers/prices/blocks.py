@@ -32,10 +32,11 @@ _CHEAPEST, _USUAL_FROM, _DEAREST = 500, 1000, 4000
 
 @dataclass(frozen=True)
 class PriceBlock:
-    """`moment` indexes the Unix times in `moments`, and `station` indexes `names`.
+    """A stretch of a price file's rows, as arrays.
 
-    `price` is as in DayRows. `is_unchanged` marks the rows whose flags say that none of the three
-    prices changed, and is None for a table without flags. `nanoseconds` are those of each row.
+    `moment` indexes the Unix times in `moments`, and `station` indexes `names`. `price` is as in
+    DayRows. `is_unchanged` marks the rows whose flags say that none of the three prices changed,
+    and is None for a table without flags. `nanoseconds` are those of each row.
     """
 
     moment: Ints

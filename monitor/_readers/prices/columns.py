@@ -14,11 +14,11 @@ from monitor._readers.prices.headings import (
     NamedColumns,
     ask_for_column,
     column_option,
+    columns_named,
     first_column,
     fuel_named,
     is_price_heading,
     only_column,
-    places_named,
     split_off_fuel,
 )
 from monitor._readers.prices.station_columns import (
@@ -34,8 +34,8 @@ from monitor._readers.tables.table import (
     Table,
     TableKind,
     bare_heading,
+    columns_headed,
     mostly,
-    places_of,
     squashed,
 )
 from monitor._readers.tables.values import NO, NO_VALUE, YES, number_in, shown
@@ -54,7 +54,7 @@ _Chosen = dict[str, list[int]]
 class PriceColumn:
     """A column of prices, and that of its change flags. With no `fuel`, each row names its own."""
 
-    place: int
+    column_index: int
     fuel: Fuel | None
     flag: int | None
 
@@ -63,13 +63,13 @@ class PriceColumn:
 class Status:
     """The column that marks a station as closed, and its texts that do so, in lower case."""
 
-    place: int
+    column_index: int
     closed: frozenset[str]
 
 
 @dataclass(frozen=True)
 class PriceLayout:
-    """What each column that is read means. `fuel` is the column that names each row's fuel.
+    """The columns of a price table, by their meaning. `fuel` is the one that names each row's fuel.
 
     `is_fuel_assumed` if only the file's name or the user says which fuel the prices are for. A
     `sparse` table leaves a price's cell empty while the price stays as it is. `unread` are the
@@ -86,12 +86,12 @@ class PriceLayout:
     unread: tuple[int, ...]
 
     @property
-    def places(self) -> list[int]:
+    def indexes(self) -> list[int]:
         """The columns to read, with the time first."""
-        places: list[int | None] = [*self.time.places, *self.station.all_places, self.fuel]
-        places += [place for each in self.prices for place in (each.place, each.flag)]
-        places.append(self.status.place if self.status else None)
-        return [place for place in dict.fromkeys(places) if place is not None]
+        indexes: list[int | None] = [*self.time.indexes, *self.station.all_indexes, self.fuel]
+        indexes += [index for each in self.prices for index in (each.column_index, each.flag)]
+        indexes.append(self.status.column_index if self.status else None)
+        return [index for index in dict.fromkeys(indexes) if index is not None]
 
     @property
     def has_flags(self) -> bool:
@@ -106,7 +106,7 @@ def price_table(named: NamedColumns) -> TableKind:
 
 def _lacks(named: NamedColumns, header: Sequence[str], first_row: Sequence[str]) -> list[str]:
     wanted = [name for names in named.values() for name in names if name]
-    missing = [f"the column {shown(name)}" for name in wanted if not places_named(header, name)]
+    missing = [f"the column {shown(name)}" for name in wanted if not columns_named(header, name)]
     prices = [heading for heading in header if _names_a_price(heading)]
     columns = zip_longest(header, first_row[: len(header)], fillvalue="")
     has_time = any(names_a_time(name, cell) for name, cell in columns if name not in prices)
@@ -124,7 +124,7 @@ def holds_prices(table: Table, named: NamedColumns) -> bool:
         return True
     if not any(map(names_a_time, table.headings, first_row)):
         return False
-    return bool(_places_like_prices(table)) or any(
+    return bool(_columns_like_prices(table)) or any(
         _names_a_price(heading) and (not cells or any(map(_is_price, set(cells))))
         for heading, cells in zip(table.headings, table.sample, strict=True)
     )
@@ -134,21 +134,21 @@ def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> P
     """Give each column its meaning. Raises InputError where that would be a guess."""
     if not table.sample[0]:
         raise table.refusal("has a header but no rows")
-    chosen = {role: _places_chosen(table, role, names) for role, names in named.items()}
-    taken: list[int | None] = [place for places in chosen.values() for place in places]
+    chosen = {role: _columns_chosen(table, role, names) for role, names in named.items()}
+    taken: list[int | None] = [index for indexes in chosen.values() for index in indexes]
 
     def free() -> list[int]:
-        return [place for place in range(len(table.headings)) if place not in taken]
+        return [index for index in range(len(table.headings)) if index not in taken]
 
     time = find_time_columns(table, chosen.get("time", []), free())
-    taken += time.places
+    taken += time.indexes
     prices, fuel = _find_prices(table, chosen, free())
-    price_heading = table.headings[prices[0].place]
+    price_heading = table.headings[prices[0].column_index]
     is_fuel_assumed = fuel is None and len(prices) == 1 and not fuel_named(price_heading)
-    taken += [fuel, *(place for each in prices for place in (each.place, each.flag))]
+    taken += [fuel, *(index for each in prices for index in (each.column_index, each.flag))]
     status = _find_status(table, free())
-    taken.append(status.place if status else None)
-    unread = tuple(place for place in _places_like_prices(table) if place in free())
+    taken.append(status.column_index if status else None)
+    unread = tuple(index for index in _columns_like_prices(table) if index in free())
 
     series = fuel if fuel is not None and _names_series(table, fuel) else None
     if "station" in chosen:
@@ -156,7 +156,7 @@ def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> P
     else:
         station = find_station_columns(table, free(), time.sample_clocks(table), series)
     station = station.with_splits(splits)
-    if not station.places:
+    if not station.indexes:
         # A table with a column for each station is read one column at a time.
         is_one_of_many = unread and len(prices) == 1 and prices[0].fuel in chosen
         heading = price_heading if is_one_of_many else ""
@@ -165,17 +165,17 @@ def find_layout(table: Table, named: NamedColumns, splits: Sequence[Split]) -> P
     return PriceLayout(time, station, prices, fuel, is_fuel_assumed, status, sparse, unread)
 
 
-def _places_chosen(table: Table, role: str, names: Sequence[str]) -> list[int]:
-    places = (only_column(table, places_named(table.headings, name), role) for name in names)
-    return [place for place in dict.fromkeys(places) if place is not None]
+def _columns_chosen(table: Table, role: str, names: Sequence[str]) -> list[int]:
+    indexes = (only_column(table, columns_named(table.headings, name), role) for name in names)
+    return [index for index in dict.fromkeys(indexes) if index is not None]
 
 
-def _places_like_prices(table: Table) -> list[int]:
-    distances = places_of(table.headings, headings.DISTANCE)
+def _columns_like_prices(table: Table) -> list[int]:
+    distances = columns_headed(table.headings, headings.DISTANCE)
     return [
-        place
-        for place, cells in enumerate(table.sample)
-        if place not in distances and mostly(cells, _LOOKS_LIKE_PRICE.fullmatch)
+        index
+        for index, cells in enumerate(table.sample)
+        if index not in distances and mostly(cells, _LOOKS_LIKE_PRICE.fullmatch)
     ]
 
 
@@ -194,14 +194,16 @@ def _find_prices(
     """Returns the prices' columns, and any column of fuels."""
     has_fuel_in_rows = "price" in chosen or "fuel" in chosen
     by_fuel = () if has_fuel_in_rows else _columns_by_fuel(table, chosen, free)
-    has_prices = any(_is_price(cell) for each in by_fuel for cell in set(table.sample[each.place]))
+    has_prices = any(
+        _is_price(cell) for each in by_fuel for cell in set(table.sample[each.column_index])
+    )
     if has_prices or any(fuel in chosen for fuel in FUELS):
         return by_fuel, None
 
-    said = [place for place in free if is_price_heading(table.headings[place])]
-    values = [place for place in places_of(table.headings, headings.VALUE) if place in free]
-    place = only_column(table, chosen.get("price") or said or values, "price")
-    if place is None:
+    said = [index for index in free if is_price_heading(table.headings[index])]
+    values = [index for index in columns_headed(table.headings, headings.VALUE) if index in free]
+    index = only_column(table, chosen.get("price") or said or values, "price")
+    if index is None:
         if not by_fuel:
             raise table.refusal(f"has no column of prices. {ask_for_column(table, 'price')}")
         return by_fuel, None
@@ -212,50 +214,52 @@ def _find_prices(
     else:
         fuel = _find_fuel_column(table, [*free, *chosen.get("station", [])], in_file_name)
     if fuel is not None:
-        return (PriceColumn(place, None, _find_flag(table, None)),), fuel
+        return (PriceColumn(index, None, _find_flag(table, None)),), fuel
     if in_file_name is None:
         raise table.refusal(
-            f"does not say which fuel the column {table.label(place)} is for. If it is all one "
-            f"fuel, give {column_option(table, 'e5', place)}, or the same for diesel or e10. "
+            f"does not say which fuel the column {table.label(index)} is for. If it is all one "
+            f"fuel, give {column_option(table, 'e5', index)}, or the same for diesel or e10. "
             f"If a column names the fuel: {ask_for_column(table, 'fuel')}"
         )
-    return (PriceColumn(place, in_file_name, None),), None
+    return (PriceColumn(index, in_file_name, None),), None
 
 
 def _columns_by_fuel(table: Table, chosen: _Chosen, free: Sequence[int]) -> tuple[PriceColumn, ...]:
     columns = []
     for fuel in FUELS:
-        headed = [place for place in free if fuel_named(table.headings[place]) == fuel]
-        place = only_column(table, chosen.get(fuel, headed), fuel)
-        if place is not None:
-            flag = _find_flag(table, fuel_named(table.headings[place]) or fuel)
-            columns.append(PriceColumn(place, fuel, flag))
+        headed = [index for index in free if fuel_named(table.headings[index]) == fuel]
+        index = only_column(table, chosen.get(fuel, headed), fuel)
+        if index is not None:
+            flag = _find_flag(table, fuel_named(table.headings[index]) or fuel)
+            columns.append(PriceColumn(index, fuel, flag))
     return tuple(columns)
 
 
-def _find_fuel_column(table: Table, places: Sequence[int], in_file_name: Fuel | None) -> int | None:
-    if (headed := first_column(table, headings.FUEL, "fuel", places)) is not None:
+def _find_fuel_column(
+    table: Table, indexes: Sequence[int], in_file_name: Fuel | None
+) -> int | None:
+    if (headed := first_column(table, headings.FUEL, "fuel", indexes)) is not None:
         return headed
     # pandas calls it "variable", R "name" and InfluxDB "_field".
-    for place in places:
-        distinct = set(table.sample[place])
+    for index in indexes:
+        distinct = set(table.sample[index])
         if len(distinct) <= 30 and any(map(fuel_named, distinct)):
-            return place
-    if (sensors := first_column(table, headings.SENSOR, "fuel", places)) is not None:
+            return index
+    if (sensors := first_column(table, headings.SENSOR, "fuel", indexes)) is not None:
         return sensors
     # A station may be called Diesel-Point, so a few such names do not make a column of series.
-    for place in places:
-        fuels = _fuels_in(table, place)
+    for index in indexes:
+        fuels = _fuels_in(table, index)
         named = [fuel for fuel in fuels if fuel]
         is_usual = len(named) >= (1 if in_file_name else 0.5) * len(fuels)
-        if named and (is_usual or tells_fuels_apart(set(table.sample[place]))):
-            return place
+        if named and (is_usual or tells_fuels_apart(set(table.sample[index]))):
+            return index
     return None
 
 
-def _fuels_in(table: Table, place: int) -> list[Fuel | None]:
+def _fuels_in(table: Table, index: int) -> list[Fuel | None]:
     """The fuel within each of a column's first distinct texts."""
-    texts = [text for text in dict.fromkeys(table.sample[place]) if text][:200]
+    texts = [text for text in dict.fromkeys(table.sample[index]) if text][:200]
     return [split_series_name(text)[1] for text in texts]
 
 
@@ -266,32 +270,32 @@ def _names_series(table: Table, fuel: int) -> bool:
 
 def _find_flag(table: Table, fuel: Fuel | None) -> int | None:
     """A column such as e5_change may hold the size of each change instead."""
-    for place, heading in enumerate(table.headings):
+    for index, heading in enumerate(table.headings):
         rest, found = headings.CHANGE_FLAG.subn("", squashed(heading[:80]))
         if found and (fuel_named(rest) == fuel if fuel else not rest):
-            numbers = {number_in(cell) for cell in set(table.sample[place])}
+            numbers = {number_in(cell) for cell in set(table.sample[index])}
             others = [each for each in numbers if each is not None and each not in FLAGS]
             # Under the archive's own heading, a 4 is a wrong flag and not a size.
             are_wrong_flags = all(each > 0 and each.is_integer() for each in others)
             if not others or (heading == f"{fuel}change" and are_wrong_flags):
-                return place
+                return index
     return None
 
 
 def _find_status(table: Table, free: Sequence[int]) -> Status | None:
-    names = {place: bare_heading(table.headings[place]) for place in free}
-    for place, name in names.items():
+    names = {index: bare_heading(table.headings[index]) for index in free}
+    for index, name in names.items():
         if name in headings.IS_OPEN:
-            return Status(place, NO | CLOSED_WORDS)
+            return Status(index, NO | CLOSED_WORDS)
         if name in headings.IS_CLOSED:
-            return Status(place, YES | CLOSED_WORDS)
-    for place, name in names.items():
+            return Status(index, YES | CLOSED_WORDS)
+    for index, name in names.items():
         if name in headings.STATUS:
-            texts = {cell.lower() for cell in table.sample[place]}
+            texts = {cell.lower() for cell in table.sample[index]}
             if texts & (_OPEN_WORDS | CLOSED_WORDS):
-                return Status(place, CLOSED_WORDS)
+                return Status(index, CLOSED_WORDS)
             if texts & YES and texts <= YES | NO | NO_VALUE:
-                return Status(place, NO)
+                return Status(index, NO)
     return None
 
 
@@ -299,8 +303,10 @@ def _is_sparse(table: Table, prices: Sequence[PriceColumn], station: StationColu
     """Pivoting a table with one fuel a row leaves empty cells where another fuel changed."""
     if len(prices) < 2:
         return False
-    names = [table.sample[place] for place in station.all_places]
-    filled = [[cell.lower() not in NO_VALUE for cell in table.sample[at.place]] for at in prices]
+    names = [table.sample[index] for index in station.all_indexes]
+    filled = [
+        [cell.lower() not in NO_VALUE for cell in table.sample[at.column_index]] for at in prices
+    ]
     last_filled: defaultdict[tuple[str, ...], tuple[bool, ...]] = defaultdict(tuple)
     comebacks = 0
     for row, now in enumerate(zip(*filled, strict=True)):

@@ -20,7 +20,7 @@ from monitor._readers.prices.headings import SENSOR, NamedColumns, ask_for_colum
 from monitor._readers.prices.mixed_stations import StationCheck
 from monitor._readers.prices.polls import steady_interval
 from monitor._readers.prices.station_columns import Split, split_series_name
-from monitor._readers.tables.table import Batch, Table, places_of
+from monitor._readers.tables.table import Batch, Table, columns_headed
 from monitor._readers.tables.times import (
     DAY_SECONDS,
     NO_OFFSET,
@@ -39,7 +39,7 @@ from monitor._readers.tables.values import (
 
 _OTHER_FUEL = -1
 _OTHER_FUELS_NAMED = 3
-# Words in the place of a price: the fuel is not sold, or the poll has learnt nothing about it.
+# Words instead of a price: the fuel is not sold, or the poll has learnt nothing about it.
 _NOT_SOLD = frozenset({"false", "falsch", "f", "no prices"})
 _NOT_LEARNT = CLOSED_WORDS | {"unknown", "unbekannt"}
 
@@ -73,7 +73,7 @@ class PriceExport:
         self, table: Table, zone: ZoneInfo | None, named: NamedColumns, splits: Sequence[Split]
     ) -> None:
         self._table, self._layout = table, find_layout(table, named, splits)
-        is_usually_utc = self._layout.time.places[0] in table.usually_in_utc
+        is_usually_utc = self._layout.time.indexes[0] in table.usually_in_utc
         self._zone = zone or (ZoneInfo("UTC") if is_usually_utc else BERLIN)
         self.has_used_zone = False
         self.split: Split | None = None
@@ -92,7 +92,7 @@ class PriceExport:
     def is_from_live_api(self) -> bool:
         """Whether the columns alone show a poll log: the archive does not know who is open."""
         layout = self._layout
-        has_sensors = layout.fuel in places_of(self._table.headings, SENSOR)
+        has_sensors = layout.fuel in columns_headed(self._table.headings, SENSOR)
         return has_sensors or (layout.status is not None and not layout.has_flags)
 
     @property
@@ -103,8 +103,8 @@ class PriceExport:
     def blocks(self) -> Iterator[PriceBlock]:
         """Yield the rows. Raises InputError on any fault, which may be after the last block."""
         in_repeated_hour = []
-        for batch in self._table.batches(self._layout.places, self.check.unused):
-            if len(self._table.headings) - 1 in self._layout.places:
+        for batch in self._table.batches(self._layout.indexes, self.check.unused):
+            if len(self._table.headings) - 1 in self._layout.indexes:
                 _refuse_cut_cell(batch)
             rows = self._parse(batch)
             if rows is None:
@@ -127,16 +127,18 @@ class PriceExport:
     def assumption(self) -> str:
         """Say which columns were read, and in which unit and zone. Call it after `blocks`."""
         layout, label = self._layout, self._table.label
-        parts = [f"time from {label(*layout.time.places)}"]
-        if layout.station.places:
-            parts.append(f"station from {label(*layout.station.all_places)}")
+        parts = [f"time from {label(*layout.time.indexes)}"]
+        if layout.station.indexes:
+            parts.append(f"station from {label(*layout.station.all_indexes)}")
         else:
             parts.append(f"one station, called {layout.station.only_id!r} after its path")
         if layout.fuel is not None:
             parts.append(f"fuel from {label(layout.fuel)}")
-        parts += [f"{each.fuel or 'price'} from {label(each.place)}" for each in layout.prices]
+        parts += [
+            f"{each.fuel or 'price'} from {label(each.column_index)}" for each in layout.prices
+        ]
         if layout.status:
-            parts.append(f"closed stations from {label(layout.status.place)}")
+            parts.append(f"closed stations from {label(layout.status.column_index)}")
         notes = [", ".join(parts), f"prices in {self._units}", self._zone_note()]
         if layout.sparse:
             notes.append("an empty cell leaves the last price standing")
@@ -180,19 +182,19 @@ class PriceExport:
 
     def _without_failed_polls(self, batch: Batch) -> Batch:
         """A script that got no answer writes its time, and neither station nor price."""
-        stations = self._layout.station.places
+        stations = self._layout.station.indexes
         if not stations:
             return batch
-        places = [*stations, *(column.place for column in self._layout.prices)]
-        is_filled = np.any([batch.array(at, _has_value) for at in places], axis=0)
+        indexes = [*stations, *(column.column_index for column in self._layout.prices)]
+        is_filled = np.any([batch.array(at, _has_value) for at in indexes], axis=0)
         return batch if is_filled.all() else batch.only(is_filled)
 
     def _fuel_of_rows(self, batch: Batch) -> Ints | None:
-        """Each row's place in FUELS, if the table has one fuel a row."""
+        """Each row's index in FUELS, if the table has one fuel a row."""
         if self._layout.fuel is None:
             return None
 
-        def place_in_fuels(text: str) -> int:
+        def fuel_index(text: str) -> int:
             is_series = self._layout.station.series is not None
             if fuel := split_series_name(text)[1] if is_series else fuel_named(text):
                 return FUELS.index(fuel)
@@ -200,7 +202,7 @@ class PriceExport:
                 self._other_fuels[text] += 1
             return _OTHER_FUEL
 
-        return batch.array(self._layout.fuel, place_in_fuels)
+        return batch.array(self._layout.fuel, fuel_index)
 
     def _placed_in_zone(self, batch: Batch, clock: Ints, offset: Ints) -> tuple[Ints, Ints]:
         is_local = offset == NO_OFFSET
@@ -221,10 +223,10 @@ class PriceExport:
         """Returns the prices as in DayRows, and the rows whose flags say that none changed."""
         layout, rows = self._layout, np.arange(len(batch.lines))
         parse = partial(_parse_price, is_sparse=layout.sparse)
-        numbers = np.array([batch.array(each.place, parse) for each in layout.prices])
+        numbers = np.array([batch.array(each.column_index, parse) for each in layout.prices])
         is_given = ~np.isnan(numbers)
         if status := layout.status:
-            is_closed = batch.array(status.place, lambda text: text.lower() in status.closed)
+            is_closed = batch.array(status.column_index, lambda text: text.lower() in status.closed)
             is_given &= ~is_closed.astype(bool)
         tenths = self._units.in_tenths(np.where(is_given, numbers, 0))
         flags = np.ones(numbers.shape, dtype=np.int8)
@@ -284,8 +286,9 @@ class PriceExport:
             )
         if (self._price_balance < 0).any():
             column = self._layout.prices[int(self._price_balance.argmin())]
+            label = table.label(column.column_index)
             raise table.refusal(
-                f"its prices in {table.label(column.place)} are not euros, cents or tenths of a "
+                f"its prices in {label} are not euros, cents or tenths of a "
                 "cent per litre, such as 1.799, 179.9 or 1799. Are they in another column? "
                 + ask_for_column(table, column.fuel or "price")
             )

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from monitor._common.fuels import FUELS, Fuel
-from monitor._readers.tables.table import Table, bare_heading, listed, places_of, squashed
+from monitor._readers.tables.table import Table, bare_heading, columns_headed, listed, squashed
 
 # For each role given with --column, its headings. An empty heading says that there is no column.
 NamedColumns = Mapping[str, Sequence[str]]
@@ -152,44 +152,44 @@ def split_off_fuel(name: str) -> tuple[str, Fuel | None]:
     return pattern.sub("", name), fuels.pop()
 
 
-def places_named(headings: Sequence[str], name: str) -> list[int]:
+def columns_named(headings: Sequence[str], name: str) -> list[int]:
     """Find the columns that a user may mean: by heading, exactly or nearly, or as "column 3"."""
-    numbered = [f"column{place + 1}" for place in range(len(headings))]
+    numbered = [f"column{index + 1}" for index in range(len(headings))]
     for known, wanted in (
         (headings, name),
         (map(squashed, headings), squashed(name)),
         (numbered, squashed(name)),
     ):
-        if places := [place for place, each in enumerate(known) if wanted and each == wanted]:
-            return places
+        if indexes := [index for index, each in enumerate(known) if wanted and each == wanted]:
+            return indexes
     return []
 
 
-def only_column(table: Table, places: Sequence[int], role: str) -> int | None:
+def only_column(table: Table, indexes: Sequence[int], role: str) -> int | None:
     """Pick the one column that can have a role. A column of just that name settles a tie."""
-    places = [place for place in places if bare_heading(table.headings[place]) == role] or places
-    if len(places) > 1:
-        labels = " or ".join(map(table.label, places))
-        options = " or ".join(column_option(table, role, place) for place in places)
+    indexes = [index for index in indexes if bare_heading(table.headings[index]) == role] or indexes
+    if len(indexes) > 1:
+        labels = " or ".join(map(table.label, indexes))
+        options = " or ".join(column_option(table, role, index) for index in indexes)
         raise table.refusal(
             f"{role} could be the column {labels}. Give {options}", table.header_line
         )
-    return next(iter(places), None)
+    return next(iter(indexes), None)
 
 
 def first_column(table: Table, names: Sequence[str], role: str, free: Sequence[int]) -> int | None:
     """Find the free column with the earliest of these headings."""
     for name in names:
-        if places := [place for place in places_of(table.headings, [name]) if place in free]:
-            return only_column(table, places, role)
+        if indexes := [index for index in columns_headed(table.headings, [name]) if index in free]:
+            return only_column(table, indexes, role)
     return None
 
 
-def column_option(table: Table, role: str, place: int) -> str:
+def column_option(table: Table, role: str, index: int) -> str:
     """Write the option that gives a column a role, ready to be pasted into a shell."""
-    name = table.label(place)
-    if places_named(table.headings, name) != [place]:
-        name = f"column {place + 1}"
+    name = table.label(index)
+    if columns_named(table.headings, name) != [index]:
+        name = f"column {index + 1}"
     return f"--column {shlex.quote(f'{role}={name}')}"
 
 

@@ -43,7 +43,7 @@ _LEAST_SHARE_OF_TURNS, _LEAST_SHARE_OF_YES_OR_NO_TURNS = 0.25, 0.35
 # and must pass about 2.5 errors. Fewer rises only ever get it refused, so about 1.6 will do.
 _STEADY_SQUARED, _FEWER_RISES_SQUARED = 6, 2.5
 _NO_LABEL = 0
-_OF_A_PLACE = headings.with_prefixes(
+_OF_A_LOCATION = headings.with_prefixes(
     [*headings.NAME_OR_ADDRESS, "str", *headings.LATITUDE, *headings.LONGITUDE]
 )
 _WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
@@ -54,7 +54,7 @@ _PRICE_IN_TENTHS = re.compile(r"[12]\d\d9(\.0)?")
 class _Kind(IntEnum):
     """What a column seems to hold. The lower, the likelier it is to name stations."""
 
-    PLACE = 0
+    LOCATION = 0
     NAME = 1
     CODE = 2
     DETAIL = 3
@@ -70,7 +70,7 @@ class _Suspect:
     for a station column without asking. The column of the lowest `rank` fits best.
     """
 
-    place: int
+    column_index: int
     stations: Ints
     is_certain: bool
     is_plain: bool
@@ -196,36 +196,36 @@ class StationCheck:
     def __init__(self, table: Table, layout: PriceLayout) -> None:
         self._table, self._layout = table, layout
         self.warning: str | None = None
-        taken = {*layout.places, *layout.unread}
-        if layout.station.series not in layout.station.all_places:
+        taken = {*layout.indexes, *layout.unread}
+        if layout.station.series not in layout.station.all_indexes:
             taken.discard(layout.station.series)  # Only its fuel was used.
         self.unused = [
-            place
-            for place, cells in enumerate(table.sample)
-            if place not in taken and not mostly(cells, _is_time)
+            index
+            for index, cells in enumerate(table.sample)
+            if index not in taken and not mostly(cells, _is_time)
         ]
         self._parts: list[Ints] = []
         self._stride = 1
         may_name_fuels = (
-            [*self.unused, *layout.station.all_places] if layout.is_fuel_assumed else []
+            [*self.unused, *layout.station.all_indexes] if layout.is_fuel_assumed else []
         )
-        self._texts: dict[int, set[str]] = {place: set() for place in may_name_fuels}
+        self._texts: dict[int, set[str]] = {index: set() for index in may_name_fuels}
 
     def refuse_mixed_fuels(self, batch: Batch) -> None:
         """Raise InputError once a column shows that prices taken for one fuel's are of several."""
-        for place, known in self._texts.items():
-            new = set(batch.columns[place].texts[:_MOST_TEXTS]) - known
+        for index, known in self._texts.items():
+            new = set(batch.columns[index].texts[:_MOST_TEXTS]) - known
             if new and len(known) < _MOST_TEXTS:
                 known |= new
                 if tells_fuels_apart(known):
                     raise self._table.refusal(
-                        f"has rows for several fuels, as the column {self._table.label(place)} "
-                        f"shows. Instead, give {self._fuel_options(place)}"
+                        f"has rows for several fuels, as the column {self._table.label(index)} "
+                        f"shows. Instead, give {self._fuel_options(index)}"
                     )
 
     def labels_in(self, batch: Batch) -> Ints:
         """Give a line of numbers for each unused column. Equal cells get equal numbers."""
-        labels = [batch.array(place, _label_of) for place in self.unused]
+        labels = [batch.array(index, _label_of) for index in self.unused]
         return np.array(labels, dtype=np.int64).reshape(len(labels), len(batch.lines))
 
     def add(self, unix: Ints, station: Ints, price: Ints, labels: Ints) -> None:
@@ -248,8 +248,8 @@ class StationCheck:
         if not len(series.row):
             return None
         judged = (
-            self._judge(place, _Labelled(series, line[series.row]), len(names))
-            for place, line in zip(self.unused, labels, strict=True)
+            self._judge(index, _Labelled(series, line[series.row]), len(names))
+            for index, line in zip(self.unused, labels, strict=True)
         )
         suspect = min(filter(None, judged), key=lambda each: each.rank, default=None)
         if suspect is None:
@@ -258,9 +258,9 @@ class StationCheck:
         columns = self._layout.station
         if suspect.is_plain and not columns.is_named_by_user:
             ids = frozenset(names[number] for number in suspect.stations.tolist())
-            return Split(suspect.place, ids if self._stride == 1 else None)
-        doubt = self._doubt(suspect.place, names[suspect.stations[0]])
-        if columns.is_named_by_user and not (suspect.is_certain and columns.places):
+            return Split(suspect.column_index, ids if self._stride == 1 else None)
+        doubt = self._doubt(suspect.column_index, names[suspect.stations[0]])
+        if columns.is_named_by_user and not (suspect.is_certain and columns.indexes):
             self.warning = doubt
             return None
         raise self._table.refusal(doubt + self._way_out(suspect))
@@ -269,10 +269,10 @@ class StationCheck:
         unix, station = rows[:2]
         return rows[:, (unix // DAY_SECONDS + station) % self._stride == 0]
 
-    def _judge(self, place: int, labelled: _Labelled, stations: int) -> _Suspect | None:
-        columns, kind = self._layout.station, _kind_of(self._table, place)
+    def _judge(self, index: int, labelled: _Labelled, stations: int) -> _Suspect | None:
+        columns, kind = self._layout.station, _kind_of(self._table, index)
         has_ids = columns.are_ids and stations > 1
-        is_elsewhere = labelled.overlaps() & (kind == _Kind.PLACE and not has_ids)
+        is_elsewhere = labelled.overlaps() & (kind == _Kind.LOCATION and not has_ids)
         # One clash can be a corrected price. The more stations there are, the more chance can do.
         chance = np.log(stations)
         clashes = labelled.clashes(fewest=2 + 2 * chance)
@@ -291,7 +291,7 @@ class StationCheck:
         if kind <= _Kind.CODE and stations == 1:
             seems_mixed |= steadiness > 2
         # Names that change within a day are suspect, unless the prices speak against it.
-        if kind <= _Kind.NAME and not columns.places and place not in columns.numbering:
+        if kind <= _Kind.NAME and not columns.indexes and index not in columns.numbering:
             seems_mixed |= labelled.differs_within_day() & ((explained >= -1) | labelled.rotates())
         is_mixed = is_elsewhere | clashes | (seems_mixed & ~labelled.follows_price_or_clock())
         if not is_mixed.any():
@@ -303,30 +303,30 @@ class StationCheck:
         is_plain = bool(is_elsewhere.any()) or (is_certain and may_name and labelled.ends_clashes)
         rank = (not is_elsewhere.any(), kind > _Kind.CODE, labelled.mean_step, kind)
         mixed = np.unique(np.flatnonzero(is_mixed) // len(FUELS))
-        return _Suspect(place, mixed, is_certain, is_plain, rank)
+        return _Suspect(index, mixed, is_certain, is_plain, rank)
 
-    def _doubt(self, place: int, station: str) -> str:
-        table, places = self._table, [*self._layout.station.all_places, place]
-        options = " ".join(column_option(table, "station", each) for each in places)
-        whose = f"the rows of {shown(station)}" if places[1:] else "its rows"
+    def _doubt(self, index: int, station: str) -> str:
+        table, indexes = self._table, [*self._layout.station.all_indexes, index]
+        options = " ".join(column_option(table, "station", each) for each in indexes)
+        whose = f"the rows of {shown(station)}" if indexes[1:] else "its rows"
         return (
-            f"{whose} seem to be of several stations, which the column {table.label(place)} "
+            f"{whose} seem to be of several stations, which the column {table.label(index)} "
             f"tells apart. If so, give {options}"
         )
 
     def _way_out(self, suspect: _Suspect) -> str:
-        table, places = self._table, self._layout.station.all_places
+        table, indexes = self._table, self._layout.station.all_indexes
         advice = ""
         if self._layout.is_fuel_assumed:
-            advice += f". If it names fuels, give {self._fuel_options(suspect.place)}"
-        if not (suspect.is_certain and places):
-            options = " ".join(column_option(table, "station", each) for each in places)
+            advice += f". If it names fuels, give {self._fuel_options(suspect.column_index)}"
+        if not (suspect.is_certain and indexes):
+            options = " ".join(column_option(table, "station", each) for each in indexes)
             advice += f". If not, give {options or '--column station='}"
         return advice
 
-    def _fuel_options(self, place: int) -> str:
-        price = column_option(self._table, "price", self._layout.prices[0].place)
-        return f"{price} {column_option(self._table, 'fuel', place)}"
+    def _fuel_options(self, index: int) -> str:
+        price = column_option(self._table, "price", self._layout.prices[0].column_index)
+        return f"{price} {column_option(self._table, 'fuel', index)}"
 
     def _warn_of_clashes(self, series: _Series, names: list[str]) -> None:
         clashes, prices = series.total(series.is_clash), np.bincount(series.number)
@@ -354,11 +354,11 @@ def _is_time(text: str) -> bool:
     return not text.isdigit() and (is_timestamp(text) or is_date(text) or is_clock(text))
 
 
-def _kind_of(table: Table, place: int) -> _Kind:
-    heading, cells = bare_heading(table.headings[place]), table.sample[place]
+def _kind_of(table: Table, index: int) -> _Kind:
+    heading, cells = bare_heading(table.headings[index]), table.sample[index]
     texts = {cell.lower() for cell in cells} - NO_VALUE
-    if heading in _OF_A_PLACE:
-        return _Kind.PLACE
+    if heading in _OF_A_LOCATION:
+        return _Kind.LOCATION
     if headings.DERIVED.search(heading):
         return _Kind.DERIVED
     details = (headings.PERHAPS_POSITION, headings.REMARK, headings.OF_A_POLL)

@@ -15,7 +15,14 @@ from monitor._common.fuels import Fuel
 from monitor._common.text_files import has_control_character, without_invisible
 from monitor._readers.prices import headings
 from monitor._readers.prices.headings import first_column, split_off_fuel
-from monitor._readers.tables.table import Batch, Table, bare_heading, mostly, places_of, squashed
+from monitor._readers.tables.table import (
+    Batch,
+    Table,
+    bare_heading,
+    columns_headed,
+    mostly,
+    squashed,
+)
 from monitor._readers.tables.times import MONTH_NAME
 from monitor._readers.tables.values import NO_VALUE, shown, single_spaced
 
@@ -50,7 +57,7 @@ _SAYS_NOTHING = re.compile(
 class Split(NamedTuple):
     """A further column that tells apart the stations of these `ids`, or with None of all ids."""
 
-    place: int
+    column_index: int
     ids: frozenset[str] | None
 
 
@@ -62,7 +69,7 @@ class StationColumns:
     a cell, as they may share a name. The columns in `numbering` count the rows or the polls.
     """
 
-    places: tuple[int, ...] = ()
+    indexes: tuple[int, ...] = ()
     series: int | None = None
     are_ids: bool = False
     is_named_by_user: bool = False
@@ -71,30 +78,30 @@ class StationColumns:
     splits: tuple[Split, ...] = ()
 
     @property
-    def all_places(self) -> list[int]:
+    def all_indexes(self) -> list[int]:
         """The columns to read."""
-        return [*self.places, *(split.place for split in self.splits)]
+        return [*self.indexes, *(split.column_index for split in self.splits)]
 
     def with_splits(self, splits: Sequence[Split]) -> "StationColumns":
         """Add further columns. Stations without a namesake keep the ids that they had."""
-        if splits and not self.places:
-            return replace(self, places=(splits[0].place,), splits=tuple(splits[1:]))
+        if splits and not self.indexes:
+            return replace(self, indexes=(splits[0].column_index,), splits=tuple(splits[1:]))
         return replace(self, splits=tuple(splits))
 
     def read(self, batch: Batch) -> tuple[Ints, list[str]]:
         """Give each row's index into a list of station ids."""
-        if not self.places:
+        if not self.indexes:
             return np.zeros(len(batch.lines), dtype=np.int32), [self.only_id]
-        is_plain = len(self.all_places) == 1 and self.series is None
-        return batch.parse(self.all_places, station_id if is_plain else self._id_of)
+        is_plain = len(self.all_indexes) == 1 and self.series is None
+        return batch.parse(self.all_indexes, station_id if is_plain else self._id_of)
 
     def _id_of(self, *cells: str) -> str:
         first, *others = (
-            _series_station(cell) if place == self.series else cell
-            for place, cell in zip(self.all_places, cells, strict=True)
+            _series_station(cell) if index == self.series else cell
+            for index, cell in zip(self.all_indexes, cells, strict=True)
         )
         parts = [_further_part(cell) for cell in others]
-        own = len(self.places) - 1
+        own = len(self.indexes) - 1
         # A station with an address may lack a brand.
         start = _further_part(first) if any(parts) else station_id(first)
         name = single_spaced(" ".join([start, *parts[:own]]))
@@ -155,27 +162,29 @@ def find_station_columns(
     table: Table, free: Sequence[int], clocks: Sequence[int | None], series: int | None
 ) -> StationColumns:
     """Find what names the stations of a price table. `clocks` are the times of its sample."""
-    if series is not None and series in places_of(table.headings, headings.SENSOR):
+    if series is not None and series in columns_headed(table.headings, headings.SENSOR):
         return StationColumns((series,), series)
-    numbering = tuple(place for place in free if _numbers_rows_or_polls(table, place, clocks))
-    free = [place for place in free if place not in numbering]
+    numbering = tuple(index for index in free if _numbers_rows_or_polls(table, index, clocks))
+    free = [index for index in free if index not in numbering]
 
     def first_of(names: Sequence[str]) -> list[int]:
-        place = first_column(table, names, "station", free)
-        return [] if place is None else [place]
+        index = first_column(table, names, "station", free)
+        return [] if index is None else [index]
 
     ids, name = first_of(headings.STATION_ID) + first_of(headings.ANY_ID), first_of(headings.NAME)
     others = [at for at in free if not headings.OF_A_POLL.search(table.headings[at].lower())]
-    uuids = [place for place in ids + name + others if holds_uuids(table.sample[place])]
+    uuids = [index for index in ids + name + others if holds_uuids(table.sample[index])]
     if uuids or ids:
         return StationColumns(((uuids or ids)[0],), series, are_ids=True)
     # Many stations share a name such as "Aral Tankstelle", so the address belongs to it.
-    places = name or first_of(headings.BRAND)
-    places += [place for part in headings.ADDRESS_PARTS for place in first_of(part)]
-    places += [at for at in free if at not in places and mostly(table.sample[at], _tags_a_station)]
+    indexes = name or first_of(headings.BRAND)
+    indexes += [index for part in headings.ADDRESS_PARTS for index in first_of(part)]
+    indexes += [
+        at for at in free if at not in indexes and mostly(table.sample[at], _tags_a_station)
+    ]
     if series is not None:
-        places.append(series)
-    return StationColumns(tuple(places), series, numbering=numbering)
+        indexes.append(series)
+    return StationColumns(tuple(indexes), series, numbering=numbering)
 
 
 def id_from_path(path: Path, heading: str = "") -> str:
@@ -225,9 +234,9 @@ def _further_part(text: str) -> str:
     return "" if text.lower() in NO_VALUE else station_id(post_code(text))
 
 
-def _numbers_rows_or_polls(table: Table, place: int, clocks: Sequence[int | None]) -> bool:
+def _numbers_rows_or_polls(table: Table, index: int, clocks: Sequence[int | None]) -> bool:
     """A station's id comes again at a later time. That of a row or a poll never does."""
-    heading, cells = bare_heading(table.headings[place]), table.sample[place]
+    heading, cells = bare_heading(table.headings[index]), table.sample[index]
     if heading in (*headings.STATION_ID, *headings.NAME):
         return False
     if heading not in headings.ANY_ID and not mostly(cells, _ROW_ID.fullmatch):

@@ -11,7 +11,7 @@ from monitor._common.arrays import Ints
 from monitor._common.errors import InputError
 from monitor._readers.prices import headings
 from monitor._readers.prices.headings import ask_for_column, column_option, only_column
-from monitor._readers.tables.table import Batch, Table, mostly, places_of, squashed
+from monitor._readers.tables.table import Batch, Table, columns_headed, mostly, squashed
 from monitor._readers.tables.times import (
     DAY_SECONDS,
     NO_OFFSET,
@@ -34,14 +34,14 @@ class TimeColumns:
     `in_utc` says that the table gives the zone, by a heading like "time_utc" or in a column.
     """
 
-    places: tuple[int, ...]
+    indexes: tuple[int, ...]
     order: DateOrder | None
     in_utc: bool
 
     def read(self, batch: Batch) -> tuple[Ints, Ints, Ints]:
         """Give each row's clock time, UTC offset and nanoseconds, as in `Written`."""
         try:
-            codes, written = batch.parse(self.places, self._parse)
+            codes, written = batch.parse(self.indexes, self._parse)
         except InputError as error:
             if any(self.sample_clocks(batch.table)):
                 raise
@@ -56,7 +56,7 @@ class TimeColumns:
     def sample_clocks(self, table: Table) -> list[int | None]:
         """Give the clock time of each row in the table's sample, or None where it is unreadable."""
         clocks: list[int | None] = []
-        for cells in zip(*(table.sample[place] for place in self.places), strict=True):
+        for cells in zip(*(table.sample[index] for index in self.indexes), strict=True):
             try:
                 clocks.append(self._parse(*cells).clock)
             except ValueError:
@@ -85,41 +85,43 @@ def names_a_time(heading: str, first_cell: str) -> bool:
 def find_time_columns(table: Table, chosen: Sequence[int], free: Sequence[int]) -> TimeColumns:
     """Take the columns that the user has chosen, or else find them among the free ones."""
     sample = table.sample
-    places = sorted(chosen, key=lambda at: not _holds_only_dates(sample[at])) or _guess(table, free)
-    is_headed_utc = any(headings.IN_UTC.search(table.headings[place]) for place in places)
+    indexes = sorted(chosen, key=lambda at: not _holds_only_dates(sample[at])) or _guess(
+        table, free
+    )
+    is_headed_utc = any(headings.IN_UTC.search(table.headings[index]) for index in indexes)
     in_utc = is_headed_utc or _has_column_of_utc(table)
-    return TimeColumns(tuple(places), date_order(set(sample[places[0]])), in_utc)
+    return TimeColumns(tuple(indexes), date_order(set(sample[indexes[0]])), in_utc)
 
 
 def _guess(table: Table, free: Sequence[int]) -> list[int]:
     """Choose by the cells as well as the headings: `date` may hold a day, or a day with a time."""
     sample, header = table.sample, table.headings
     candidates = [
-        place
-        for place in free
-        if names_a_time(header[place], "")
-        or mostly(sample[place], partial(names_a_time, header[place]))
+        index
+        for index in free
+        if names_a_time(header[index], "")
+        or mostly(sample[index], partial(names_a_time, header[index]))
     ]
     if not candidates:
         raise table.refusal(f"has no column of times. {ask_for_column(table, 'time')}")
-    candidates.sort(key=lambda place: _preference(header[place], sample[place]))
-    dates = [place for place in candidates if _holds_only_dates(sample[place])]
+    candidates.sort(key=lambda index: _preference(header[index], sample[index]))
+    dates = [index for index in candidates if _holds_only_dates(sample[index])]
     stamps = [at for at in candidates if at not in dates and mostly(sample[at], _is_any_time)]
     clock = _clock_column(table, free, with_hours=not stamps)
-    has_plain_stamp = any(_is_plain(header[place]) for place in stamps)
+    has_plain_stamp = any(_is_plain(header[index]) for index in stamps)
     if dates and clock is not None and clock != dates[0] and not has_plain_stamp:
-        places = [dates[0], clock]
+        indexes = [dates[0], clock]
     else:
         # Without any good column, the likeliest one is read, so that the error names its cell.
-        places = (stamps or candidates)[:1]
-        _refuse_ignoring(table, clock, places[0])
-    if name := squashed(header[places[0]]):
-        only_column(table, [place for place in free if squashed(header[place]) == name], "time")
-    return places
+        indexes = (stamps or candidates)[:1]
+        _refuse_ignoring(table, clock, indexes[0])
+    if name := squashed(header[indexes[0]]):
+        only_column(table, [index for index in free if squashed(header[index]) == name], "time")
+    return indexes
 
 
 def _has_column_of_utc(table: Table) -> bool:
-    zones = places_of(table.headings, headings.ZONE)
+    zones = columns_headed(table.headings, headings.ZONE)
     return any(set(map(str.upper, table.sample[at])) <= {"UTC", "ETC/UTC", "GMT"} for at in zones)
 
 
@@ -155,18 +157,18 @@ def _holds_only_dates(cells: Sequence[str]) -> bool:
 
 
 def _clock_column(table: Table, free: Sequence[int], *, with_hours: bool) -> int | None:
-    names = {place: squashed(table.headings[place][:80]) for place in free}
+    names = {index: squashed(table.headings[index][:80]) for index in free}
     clocks = [
-        place
-        for place, name in names.items()
+        index
+        for index, name in names.items()
         if not headings.NOT_THE_ROWS_TIME.search(name)
         and (headings.TIME_WORD.search(name) or name in (*headings.HOUR, "clock", "uhr"))
-        and mostly(table.sample[place], is_clock)
+        and mostly(table.sample[index], is_clock)
     ]
     # Whole hours would misplace rows that have their minute in yet another column.
-    if not clocks and with_hours and not places_of(table.headings, headings.MINUTE):
-        clocks = [place for place, name in names.items() if name in headings.HOUR]
-    return min(clocks, key=lambda place: not _is_plain(table.headings[place]), default=None)
+    if not clocks and with_hours and not columns_headed(table.headings, headings.MINUTE):
+        clocks = [index for index, name in names.items() if name in headings.HOUR]
+    return min(clocks, key=lambda index: not _is_plain(table.headings[index]), default=None)
 
 
 def _refuse_ignoring(table: Table, clock: int | None, main: int) -> None:

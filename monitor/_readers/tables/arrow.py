@@ -26,7 +26,7 @@ _COMPRESSED_BUFFER = re.compile(rb"\x00\x00(\x04\x22\x4d\x18|\x28\xb5\x2f\xfd)")
 
 
 class ArrowTable(Table):
-    """Also has a column for each folder named like `fuel=e5`, as partitioned data sets need."""
+    """A Parquet or Feather table, with a column for each of its folders named like `fuel=e5`."""
 
     def __init__(self, content: Content, kind: TableKind) -> None:
         self.name, self._content = content.name, content
@@ -40,7 +40,7 @@ class ArrowTable(Table):
         partitions = {key: unquote(value) for key, is_set, value in folders if is_set}
         self.headings = stored + [key for key in partitions if key not in stored]
         self._constants = {
-            place: partitions[key] for place, key in enumerate(self.headings) if key not in stored
+            index: partitions[key] for index, key in enumerate(self.headings) if key not in stored
         }
         first_row = [column[0] for column in self.sample if column]
         if missing := kind.lacks(self.headings, first_row):
@@ -49,21 +49,21 @@ class ArrowTable(Table):
     @cached_property
     def sample(self) -> list[list[str]]:
         """The first cells of each column."""
-        places = range(len(self.headings))
-        first = next(self.batches(places), None)
-        return [first.columns[place].tolist() if first else [] for place in places]
+        indexes = range(len(self.headings))
+        first = next(self.batches(indexes), None)
+        return [first.columns[index].tolist() if first else [] for index in indexes]
 
-    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
+    def batches(self, indexes: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
         """Yield these columns. Rows are numbered from 1."""
-        stored = sorted({*places, *optional} - set(self._constants))
+        stored = sorted({*indexes, *optional} - set(self._constants))
         rows_before = 0
         with self._library_errors():
             for count, arrays in self._file.read(stored):
                 if not count:
                     continue
                 columns = {at: _as_cells(array) for at, array in zip(stored, arrays, strict=True)}
-                for place, text in self._constants.items():
-                    columns[place] = Cells(np.zeros(count, dtype=np.int32), [text])
+                for index, text in self._constants.items():
+                    columns[index] = Cells(np.zeros(count, dtype=np.int32), [text])
                 yield Batch(self, rows_before + 1 + np.arange(count), columns)
                 rows_before += count
 
@@ -89,7 +89,7 @@ class _Parquet:
         content.allowance.check(
             sum(max(group.total_byte_size, group.num_rows * _ROW_BYTES) for group in groups)
         )
-        columns = [metadata.schema.column(place) for place in range(metadata.num_columns)]
+        columns = [metadata.schema.column(index) for index in range(metadata.num_columns)]
         self._file = pyarrow.parquet.ParquetFile(
             content.stream,
             metadata=metadata,
@@ -106,9 +106,9 @@ class _Parquet:
         self._in_utc = int96 & {each.name for each in given if getattr(each.type, "tz", None)}
         self.usually_in_utc = set() if note else int96
 
-    def read(self, places: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
+    def read(self, indexes: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
         """Lists and maps are not read, and count as empty."""
-        names = [self.names[place] for place in places]
+        names = [self.names[index] for index in indexes]
         flat = [each.name for each in self._schema if not pa.types.is_nested(each.type)]
         wanted = [name for name in dict.fromkeys(names) if name in flat]
         for batch in self._file.iter_batches(BATCH_ROWS, columns=wanted, use_threads=False):
@@ -134,7 +134,7 @@ class _Feather:
         content.allowance.check(self._declared_size())
         self.names: list[str] = _flattened(self._open().schema.empty_table()).column_names
 
-    def read(self, places: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
+    def read(self, indexes: Sequence[int]) -> Iterator[tuple[int, list[pa.Array]]]:
         reader, rows = self._open(), 0
         if not self._is_stream:
             reader = map(reader.get_batch, range(reader.num_record_batches))
@@ -144,7 +144,7 @@ class _Feather:
             stored.validate(full=True)  # Arrow trusts a file's offsets, and would read past them.
             for start in range(0, stored.num_rows, BATCH_ROWS):
                 batch = _flattened(stored.slice(start, BATCH_ROWS))
-                yield batch.num_rows, [batch.column(place).chunk(0) for place in places]
+                yield batch.num_rows, [batch.column(index).chunk(0) for index in indexes]
 
     def _open(self) -> pa.RecordBatchReader:
         self._content.stream.seek(0)

@@ -24,7 +24,7 @@ _TOTAL = re.compile(r"(grand)?total|sum(me)?|gesamt(summe|ergebnis)?|mean|averag
 
 @dataclass(frozen=True)
 class TableKind:
-    """What a reader looks for.
+    """A kind of table that a reader looks for, such as a price table or a station list.
 
     `lacks` takes a possible header and the row below it, and names the columns that are missing.
     """
@@ -71,7 +71,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows of a table: their line numbers, and their cells by the column's place."""
+    """Some rows of a table: their line numbers, and their cells by the column's index."""
 
     table: "Table"
     lines: Ints
@@ -79,16 +79,16 @@ class Batch:
 
     def only(self, keep: Bools) -> "Batch":
         """Keep the marked rows."""
-        columns = {place: cells.only(keep) for place, cells in self.columns.items()}
+        columns = {index: cells.only(keep) for index, cells in self.columns.items()}
         return Batch(self.table, self.lines[keep], columns)
 
-    def parse(self, places: Sequence[int], parse: Callable[..., _T]) -> tuple[Ints, list[_T]]:
+    def parse(self, indexes: Sequence[int], parse: Callable[..., _T]) -> tuple[Ints, list[_T]]:
         """Parse some columns' cells together, once for each distinct row of them.
 
         Returns each row's index, and the values. A ValueError of `parse` becomes an InputError
         that names the line and the columns.
         """
-        first, *others = (self.columns[place] for place in places)
+        first, *others = (self.columns[index] for index in indexes)
         codes, texts = first.codes, [first.texts]
         for cells in others:
             count = len(cells.texts)
@@ -101,17 +101,17 @@ class Batch:
             values.extend(map(parse, *texts))
         except ValueError as error:
             line = int(self.lines[(codes == len(values)).argmax()])
-            raise self.table.refusal(f"{self.table.label(*places)}: {error}", line) from None
+            raise self.table.refusal(f"{self.table.label(*indexes)}: {error}", line) from None
         return codes, values
 
-    def array(self, place: int, parse: Callable[[str], object]) -> np.ndarray:
+    def array(self, index: int, parse: Callable[[str], object]) -> np.ndarray:
         """Parse a column into one value for each row."""
-        codes, values = self.parse([place], parse)
+        codes, values = self.parse([index], parse)
         return np.array(values)[codes]
 
 
 class Table(ABC):
-    """A table whose header has been found. A column is known by its place in `headings`."""
+    """A table whose header has been found. A column is known by its index in `headings`."""
 
     name: Path
     headings: list[str]
@@ -129,22 +129,22 @@ class Table(ABC):
         """The first cells of each column, unchecked. Ask for it before `batches`."""
 
     @abstractmethod
-    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
+    def batches(self, indexes: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
         """Yield these columns, once. The first one tells a row of totals from a row of values.
 
         A row may end before the `optional` ones.
         """
 
-    def rows(self, places: Mapping[str, int]) -> Iterator[tuple[int, dict[str, str]]]:
-        """Yield each row's line number, and its cells under the names in `places`."""
-        for batch in self.batches(list(places.values())):
-            columns = [batch.columns[place].tolist() for place in places.values()]
+    def rows(self, indexes: Mapping[str, int]) -> Iterator[tuple[int, dict[str, str]]]:
+        """Yield each row's line number, and its cells under the names in `indexes`."""
+        for batch in self.batches(list(indexes.values())):
+            columns = [batch.columns[index].tolist() for index in indexes.values()]
             for line, *cells in zip(batch.lines.tolist(), *columns, strict=True):
-                yield line, dict(zip(places, cells, strict=True))
+                yield line, dict(zip(indexes, cells, strict=True))
 
-    def label(self, *places: int) -> str:
+    def label(self, *indexes: int) -> str:
         """Name one or more columns as a message should."""
-        return " and ".join(_label(self.headings[place], place) for place in places)
+        return " and ".join(_label(self.headings[index], index) for index in indexes)
 
     def refusal(self, cause: str, line: int | None = None) -> InputError:
         """Make the error for a fault in this table."""
@@ -158,35 +158,35 @@ class Table(ABC):
         except ValueError as error:
             raise self.refusal(f"{column}: {error}", line) from None
 
-    def only_one(self, places: Sequence[int], meaning: str) -> int | None:
+    def only_one(self, indexes: Sequence[int], meaning: str) -> int | None:
         """Pick the one column that `meaning` can be. A column of just that name settles a tie."""
-        exact = [place for place in places if bare_heading(self.headings[place]) == meaning]
+        exact = [index for index in indexes if bare_heading(self.headings[index]) == meaning]
         if len(exact) > 1:
             raise self.refusal(f"has two columns named {meaning}", self.header_line)
-        if len(places) > 1 and not exact:
-            labels = " or ".join(map(self.label, places))
+        if len(indexes) > 1 and not exact:
+            labels = " or ".join(map(self.label, indexes))
             cause = f"{meaning} could be the column {labels}. Name one {meaning}"
             raise self.refusal(cause, self.header_line)
-        return next(iter(exact or places), None)
+        return next(iter(exact or indexes), None)
 
     def first_of(self, names: Sequence[str]) -> int | None:
         """Find the column with the earliest of these bare headings that the table has."""
         for name in names:
-            if places := places_of(self.headings, [name]):
-                return self.only_one(places, name)
+            if indexes := columns_headed(self.headings, [name]):
+                return self.only_one(indexes, name)
         return None
 
 
 def listed(headings: Sequence[str]) -> str:
     """List a table's first headings for a message."""
-    labels = [_label(heading, place) for place, heading in enumerate(headings)]
+    labels = [_label(heading, index) for index, heading in enumerate(headings)]
     return first_few(labels, _HEADINGS_LISTED)
 
 
-def _label(heading: str, place: int) -> str:
+def _label(heading: str, index: int) -> str:
     """The heading, made safe for a terminal."""
     heading = " ".join(heading.split())[:40]
-    return repr(heading)[1:-1] if heading else f"column {place + 1}"
+    return repr(heading)[1:-1] if heading else f"column {index + 1}"
 
 
 def squashed(text: str) -> str:
@@ -199,9 +199,9 @@ def bare_heading(heading: str) -> str:
     return squashed(re.sub(r"[(\[][^()\[\]]*[)\]]| in \S+\s*$", "", heading[:200].casefold()))
 
 
-def places_of(headings: Sequence[str], names: Sequence[str]) -> list[int]:
+def columns_headed(headings: Sequence[str], names: Sequence[str]) -> list[int]:
     """Find the columns whose bare heading is one of `names`."""
-    return [place for place, heading in enumerate(headings) if bare_heading(heading) in names]
+    return [index for index, heading in enumerate(headings) if bare_heading(heading) in names]
 
 
 def is_total(key: str) -> bool:

@@ -67,7 +67,7 @@ _Row = tuple[int, list[str]]
 
 
 class TextTable(Table):
-    """Finds the header below any title. Passes over empty rows, comments and totals."""
+    """A table in a text file. Its title, empty rows, comments and totals are passed over."""
 
     def __init__(self, stream: io.BufferedReader, name: Path, kind: TableKind) -> None:
         self.name = name
@@ -98,23 +98,23 @@ class TextTable(Table):
         width = len(self.headings)
         rows = [cells for _, cells in first if len(cells) >= width or not _is_aside(cells, width)]
         return [
-            [cells[place].strip() if place < len(cells) else "" for cells in rows]
-            for place in range(width)
+            [cells[index].strip() if index < len(cells) else "" for cells in rows]
+            for index in range(width)
         ]
 
-    def batches(self, places: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
+    def batches(self, indexes: Sequence[int], optional: Sequence[int] = ()) -> Iterator[Batch]:
         """Yield these columns, once, without the rows that hold no values."""
-        width, key = len(self.headings), places[0]
+        width, key = len(self.headings), indexes[0]
         for chunk in self._chunks:
             rows = [
                 (line, cells if len(cells) >= width else cells + [""] * width)
                 for line, cells in chunk
                 # The first test spares nearly every row the slow one.
                 if (len(cells) == width and cells[key][:1].isdigit() and cells[0][:1] != "#")
-                or self._holds_values(cells, line, places, is_last=line == chunk[-1][0])
+                or self._holds_values(cells, line, indexes, is_last=line == chunk[-1][0])
             ]
             if rows:
-                wanted = (*places, *optional)
+                wanted = (*indexes, *optional)
                 columns = {at: Cells.of([cells[at] for _, cells in rows]) for at in wanted}
                 yield Batch(self, np.array([line for line, _ in rows]), columns)
 
@@ -150,16 +150,18 @@ class TextTable(Table):
         self.ends_within_line = line[-1] not in "\r\n"
 
     def _holds_values(
-        self, cells: list[str], line: int, places: Sequence[int], *, is_last: bool
+        self, cells: list[str], line: int, indexes: Sequence[int], *, is_last: bool
     ) -> bool:
         if _is_aside(cells, len(self.headings)):
             return False
         if len(cells) != len(self.headings):
-            self._check_width(cells, line, max(places), is_last and self.ends_within_line)
+            self._check_width(cells, line, max(indexes), is_last and self.ends_within_line)
         # Files that were joined end to end repeat the header.
-        is_header = all(bare_heading(cells[at]) == bare_heading(self.headings[at]) for at in places)
+        is_header = all(
+            bare_heading(cells[at]) == bare_heading(self.headings[at]) for at in indexes
+        )
         # Only the key column tells a row of totals: Total is also a brand.
-        key = cells[places[0]].strip() or cells[0]
+        key = cells[indexes[0]].strip() or cells[0]
         return not is_header and not is_total(key)
 
     def _check_width(self, cells: list[str], line: int, last_wanted: int, is_open: bool) -> None:

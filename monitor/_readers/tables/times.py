@@ -1,4 +1,4 @@
-"""Dates and times as people and programs write them, and their place in a time zone.
+"""Dates and times as people and programs write them, and their time zones.
 
 Each parser raises ValueError with the cause; the caller adds the file and the line.
 """

@@ -5,7 +5,7 @@ stray cell in a far corner can cause. So it runs here, in a process with a limit
 
 Arguments: the folder to write to, the most bytes of memory, and the most characters to write.
 It prints the name of each sheet that has cells, and whether it is visible, as JSON. The visible
-ones are in 0.csv, 1.csv and so on, numbered by their place in that list.
+ones are in 0.csv, 1.csv and so on, numbered by their index in that list.
 """
 
 import csv

@@ -43,8 +43,8 @@ def export_sheets(workbook: Content, folder: Path) -> list[Sheet]:
     if done.returncode:
         raise _failure(workbook.name, done.stderr)
     sheets = [
-        Sheet(printable(title), folder / f"{place}.csv" if is_visible else None)
-        for place, (title, is_visible) in enumerate(json.loads(done.stdout))
+        Sheet(printable(title), folder / f"{index}.csv" if is_visible else None)
+        for index, (title, is_visible) in enumerate(json.loads(done.stdout))
     ]
     if not any(sheet.path for sheet in sheets):
         raise InputError(workbook.name, "is an empty workbook")
