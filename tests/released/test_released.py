@@ -65,29 +65,29 @@ WORDED = {
 
 def differences(today, released, path=(), is_worded=False):
     """Yields a line for each part of the released answer that today's lacks or contradicts."""
-    place = " / ".join(map(str, path))
+    where = " / ".join(map(str, path))
     if isinstance(released, dict) and isinstance(today, dict):
         for key, value in released.items():
             if key in today:
                 yield from differences(today[key], value, (*path, key), is_worded or key in WORDED)
             else:
-                yield f"{place}: {key} is gone"
+                yield f"{where}: {key} is gone"
     elif isinstance(released, list) and isinstance(today, list):
         if path[-1:] == ("needed",):
-            yield from (f"{place}: {each} is new" for each in today if each not in released)
+            yield from (f"{where}: {each} is new" for each in today if each not in released)
         elif is_worded:
             if bool(today) != bool(released):
-                yield f"{place}: {today!r}, released {released!r}"
+                yield f"{where}: {today!r}, released {released!r}"
             elif released:
                 for index, item in enumerate(today):
                     yield from differences(item, released[0], (*path, index), is_worded)
         elif len(today) != len(released):
-            yield f"{place}: {len(today)} items, released {len(released)}"
+            yield f"{where}: {len(today)} items, released {len(released)}"
         else:
             for index, pair in enumerate(zip(today, released, strict=True)):
                 yield from differences(*pair, (*path, index))
     elif not _agrees(today, released, is_worded):
-        yield f"{place}: {today!r}, released {released!r}"
+        yield f"{where}: {today!r}, released {released!r}"
 
 
 def _agrees(today, released, is_worded):
@@ -196,7 +196,8 @@ def test_a_copy_of_released_templates_still_has_its_german():
     options = {"newstyle_gettext": "true", "trimmed": "true", "silent": "false"}
     used = {
         message
-        for text in NEWEST["templates"].values()
+        for answers in RELEASES.values()
+        for text in answers["templates"].values()
         for _, message, *_ in extract("jinja2", io.BytesIO(text.encode()), options=options)
     }
     assert used - translated == set()
