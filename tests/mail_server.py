@@ -39,8 +39,8 @@ class MailServer:
         self.on_connect = self.on_accept = lambda: None
         authority = trustme.CA()
         authority.cert_pem.write_to_path(folder / "ca.pem")
-        self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        authority.issue_cert(certified_name).configure_cert(self._tls)
+        self.tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        authority.issue_cert(certified_name).configure_cert(self.tls)
         (folder / "smtp.key").write_text(PASSWORD + "\n")
 
     def section(self, *, trusts_ca=True, to=READERS, operators=()) -> str:
@@ -55,8 +55,8 @@ class MailServer:
     @contextmanager
     def running(self):
         tls = {
-            "tls": {"ssl_context": self._tls},
-            "starttls": {"tls_context": self._tls, "require_starttls": True},
+            "tls": {"ssl_context": self.tls},
+            "starttls": {"tls_context": self.tls, "require_starttls": True},
             "none": {},
         }[self.security]
         controller = Controller(

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import threading
 import time
 import zlib
@@ -27,6 +28,7 @@ class Portal(ThreadingHTTPServer):
         self.answer_ping = lambda request: request.answer(200, b"OK")
         self.profile, self.last_day = profile, last_day
         self.faults, self.asked, self.statuses, self.pings = {}, [], [], []
+        self.connections = self.sent_bytes = 0
         self._key_file = folder / "portal.key"
         self._key_file.write_text(KEY + "\n")
 
@@ -48,6 +50,14 @@ class Portal(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle(self):
+        self.server.connections += 1
+        with suppress(OSError):  # A client may leave in the middle of an answer.
+            super().handle()
+
     def do_GET(self):
         portal, day = self.server, Path(self.path).name[:10]
         if self.path.startswith(("/ping/", "/api/push/")):
@@ -69,14 +79,23 @@ class _Handler(BaseHTTPRequestHandler):
 
     def serve(self, content):
         tag = f'"{hashlib.sha256(content).hexdigest()}"'
-        is_known = self.headers["If-None-Match"] == tag
-        self.answer(304 if is_known else 200, b"" if is_known else content, {"ETag": tag})
+        start = re.fullmatch(r"bytes=0-(\d+)", self.headers["Range"] or "")
+        if self.headers["If-None-Match"] == tag:
+            self.answer(304, b"", {"ETag": tag})
+        elif start and content:
+            self.answer(206, content[: int(start[1]) + 1], {"ETag": tag})
+        else:
+            self.answer(200, content, {"ETag": tag})
 
     def answer(self, status, body=b"", headers=None):
         self.server.statuses.append(status)
+        self.server.sent_bytes += len(body)
+        headers = {"Content-Length": len(body)} | (headers or {})
+        # A body that is cut, or has no length, ends with the connection.
+        self.close_connection |= headers["Content-Length"] != len(body)
         # Careless servers repeat the login.
         self.send_response(status, f"for {KEY}")
-        for name, value in ({"Content-Length": len(body)} | (headers or {})).items():
+        for name, value in headers.items():
             if value is not None:
                 self.send_header(name, str(value))
         self.end_headers()
@@ -127,4 +146,4 @@ def cut_at_a_line_end(wbits):
 
 
 def hang_up(request, content):
-    request.connection.close()
+    request.close_connection = True

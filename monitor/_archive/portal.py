@@ -17,7 +17,7 @@ from monitor._archive.source import (
     SourceDownError,
     archive_path,
 )
-from monitor._archive.transfer import Answer, Limits, Session, Transfer, TransferError
+from monitor._archive.transfer import START_BYTES, Answer, Limits, Session, Transfer, TransferError
 from monitor._common.calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._common.progress import Progress
 from monitor._store.fetches import FileKind, Version
@@ -25,13 +25,18 @@ from monitor._store.fetches import FileKind, Version
 _BACKOFF_SECONDS = (1.0, 2.0)
 # No further try starts later than this after the first, and no Retry-After counts for longer.
 _RETRY_BUDGET_SECONDS = 25
+# A limit on requests is mostly one per minute, so a throttled download is worth longer waits.
+_THROTTLED_BACKOFF_FACTOR = 20
+_LONGEST_THROTTLED_SECONDS = 120
+# Part of a compressed file could not be unpacked.
+_ONLY_THE_START = {"Range": f"bytes=0-{START_BYTES - 1}", "Accept-Encoding": "identity"}
 _REDIRECTS = (301, 302, 303, 307, 308)
 _MAX_REDIRECTS = 3
 _LOGIN_REMEDY = "Check source.url, source.user and the key in source.password_file."
 
 
 class Portal:
-    """Downloads the archive's files, for the length of one cycle.
+    """A client that downloads the archive's files over one connection, for one cycle.
 
     `served_days` are days whose prices this portal has served before. Asking for one of them tells
     trouble with a single file from trouble with the whole portal.
@@ -56,6 +61,7 @@ class Portal:
         if login:
             self._session.auth = (login[0].encode(), login[1].encode())  # type: ignore[assignment]
         self._login_works = False
+        self._served_last_file = False
         self._next_request_at = 0.0
 
     def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
@@ -67,13 +73,14 @@ class Portal:
                 archive_path(kind, day), headers, target, _BACKOFF_SECONDS
             )
         except TransferError as error:
+            self._served_last_file = False
             self._probe(backoffs=())  # One bad file, or the whole portal?
             raise FileTroubleError(f"the portal failed on this file: {error}") from None
         if answer.status == 304 and headers:
-            self._login_works = True
+            self._login_works = self._served_last_file = True
             return None
         if _is_table(answer):
-            self._login_works = True
+            self._login_works = self._served_last_file = True
             return Fetched(target, Version(_validator(answer), answer.sha256), is_download=True)
         target.unlink(missing_ok=True)
         # Without a valid login the portal may answer anything, 404 included.
@@ -92,19 +99,25 @@ class Portal:
         self._probe(_BACKOFF_SECONDS)
 
     def _probe(self, backoffs: Sequence[float]) -> None:
-        """Ask for a file that is known to exist. A mirror may lack the archive's first day."""
+        """Ask for the start of a file that is known to exist. A mirror may lack the first day."""
         for day in self._known_days:
+            path = archive_path("prices", day)
+            asked = f"It was asked for {path}."
             try:
-                answer = self._get_with_retries(archive_path("prices", day), {}, None, backoffs)
+                answer = self._get_with_retries(path, _ONLY_THE_START, None, backoffs)
             except TransferError as error:
-                raise SourceDownError(f"The portal is not available: {error}.") from None
+                raise SourceDownError(f"The portal is not available: {error}. {asked}") from None
             if _is_table(answer):
                 self._login_works = True
                 return
             if answer.status != 404:
                 break
         if answer.status in (401, 403):
-            raise LoginError(f"The portal refused the login: {_describe(answer)}. {_LOGIN_REMEDY}")
+            raise LoginError(
+                f"The portal refused the login: {_describe(answer)}. {asked} {_LOGIN_REMEDY}"
+            )
+        if _is_lfs_pointer(answer):
+            raise SourceDownError(f"The portal answered {_describe(answer)}. {asked}")
         if answer.status == 404 and self._login_works:
             return  # A mirror that serves other days, and lacks the known ones.
         if self._has_ever_served or self._login_works:
@@ -112,7 +125,7 @@ class Portal:
         else:
             advice = f"This may be maintenance, or a wrong address or login. {_LOGIN_REMEDY}"
         raise SourceDownError(
-            "The portal is not available: asked for a file known to exist, it answered "
+            f"The portal is not available: asked for {path}, which is known to exist, it answered "
             f"{_describe(answer)}. {advice}"
         )
 
@@ -123,7 +136,7 @@ class Portal:
         last_start = time.monotonic() + _RETRY_BUDGET_SECONDS
         remaining = iter(backoffs)
         while True:
-            asked_wait = 0.0
+            backoff, asked_wait = next(remaining, None), 0.0
             try:
                 # A file of its own for each try: an abandoned one may still be writing.
                 attempt = target.with_name(f"{uuid.uuid4().hex}.part") if target else None
@@ -133,14 +146,22 @@ class Portal:
                 if not _is_passing_fault(answer):
                     return answer
                 error = TransferError(_describe(answer))
-                asked_wait = min(_retry_after(answer), _RETRY_BUDGET_SECONDS)
+                if asked_wait := self._throttled_wait(answer, backoff or 0):
+                    last_start += asked_wait
+                else:
+                    asked_wait = min(_retry_after(answer), _RETRY_BUDGET_SECONDS)
             except TransferError as failure:
                 error = failure
-            backoff = next(remaining, None)
             wait = max(backoff or 0, asked_wait, self._pause_seconds)
             self._next_request_at = time.monotonic() + wait
             if backoff is None or not error.worth_retrying or self._next_request_at > last_start:
                 raise error
+
+    def _throttled_wait(self, answer: Answer, backoff: float) -> float:
+        """The seconds to wait if the portal has just served a file and now throttles, or 0."""
+        seconds = max(_retry_after(answer), 0) or backoff * _THROTTLED_BACKOFF_FACTOR
+        is_throttled = answer.status == 429 and self._served_last_file
+        return seconds if is_throttled and seconds <= _LONGEST_THROTTLED_SECONDS else 0
 
     def _get(self, path: str, headers: Mapping[str, str], target: Path | None) -> Answer:
         url = f"{self._base}/{path}"
@@ -174,7 +195,11 @@ def _same_file_elsewhere(url: str, answer: Answer) -> str | None:
 def _is_table(answer: Answer) -> bool:
     """Whether line 1 names a uuid column, as in both kinds of file, but not in a web page."""
     header = answer.start.lstrip(b"\xef\xbb\xbf \t\r\n").partition(b"\n")[0]
-    return answer.status == 200 and b"uuid" in header and not header.startswith((b"<", b"{"))
+    return b"uuid" in header and not header.startswith((b"<", b"{"))
+
+
+def _is_lfs_pointer(answer: Answer) -> bool:
+    return answer.start.startswith(b"version https://git-lfs")
 
 
 def _validator(answer: Answer) -> str | None:
@@ -189,7 +214,13 @@ def _is_passing_fault(answer: Answer) -> bool:
 
 def _describe(answer: Answer) -> str:
     """An answer in a few words, never the server's own, which may repeat the login."""
-    if answer.status == 200:
+    if _is_lfs_pointer(answer):
+        # Gitea's /media/ pages would be nearer to the default, but take no login.
+        return (
+            "with a Git LFS pointer in place of the file; Gitea serves such files if source.url "
+            "has the form https://HOST/api/v1/repos/OWNER/REPOSITORY/media"
+        )
+    if answer.start or answer.status == 200:
         return "with a page that is no CSV file" if answer.start else "with an empty file"
     if answer.status in _REDIRECTS:
         return f"HTTP {answer.status} (a redirect to another page)"

@@ -1,4 +1,4 @@
-"""What every source of the archive's files offers, and a local folder as one."""
+"""The interface of a source of the archive's files, its errors, and a local folder as a source."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ _UNDATED_LISTS = ("stations/stations.csv", "stations.csv")
 
 
 class Folder:
-    """Files in the archive's layout or side by side, plain or packed."""
+    """A local folder with files in the archive's layout or side by side, plain or compressed."""
 
     def __init__(self, root: Path) -> None:
         self._root = root

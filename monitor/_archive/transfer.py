@@ -10,6 +10,7 @@ import time
 import zlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -22,13 +23,15 @@ from requests.adapters import HTTPAdapter
 
 from monitor import __version__
 from monitor._common.progress import Progress
+from monitor._common.tls import certificate_fault, client_context
 
 # Shorter than the deadline, so that a host's next address is tried when the first is dead.
 _CONNECT_SECONDS = 30
-_START_BYTES = 512
+START_BYTES = 512
+# Enough for an error page. For a longer rest, a new connection is cheaper than reading on.
+_MOST_SKIPPED_BYTES = 1 << 16
 _CHUNK_BYTES = 1 << 20
 _BEAT_SECONDS = 0.1
-ACCEPTED_ENCODINGS = "gzip, deflate"
 # A few packed bytes can hold gigabytes, so they are unpacked piece by piece.
 _PIECE_BYTES = 1 << 20
 # zlib's `wbits` for the three containers.
@@ -36,11 +39,11 @@ _GZIP, _ZLIB, _BARE_DEFLATE = 16 + zlib.MAX_WBITS, zlib.MAX_WBITS, -zlib.MAX_WBI
 
 
 class CompressionError(Exception):
-    """The body cannot be unpacked whole."""
+    """A compressed body that is cut, damaged or in an unknown format."""
 
 
 class TransferError(Exception):
-    """No complete answer. The message never holds the URL or the login."""
+    """A request that got no complete answer. The message never holds the URL or the login."""
 
     def __init__(self, cause: str, *, worth_retrying: bool = True) -> None:
         super().__init__(cause)
@@ -57,7 +60,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Answer:
-    """A server's answer. Only a 200 has the `start` of its body, and only a saved one a hash."""
+    """A server's answer. Only one with content has its `start`, and only a saved one a hash."""
 
     status: int
     headers: Mapping[str, str]
@@ -72,7 +75,7 @@ class Answer:
 
 
 class Session(requests.Session):
-    """Says who it is, and leaves redirects to the caller.
+    """An HTTP session that names the monitor, and leaves redirects to the caller.
 
     It uses the proxies named by https_proxy, http_proxy and no_proxy, as requests does.
     """
@@ -80,7 +83,7 @@ class Session(requests.Session):
     def __init__(self) -> None:
         super().__init__()
         self.headers["User-Agent"] = f"reset-hour-monitor/{__version__}"
-        self.headers["Accept-Encoding"] = ACCEPTED_ENCODINGS
+        self.headers["Accept-Encoding"] = "gzip, deflate"
         self.mount("https://", _SystemTrust())
 
     def get_redirect_target(self, resp: requests.Response) -> None:
@@ -88,7 +91,7 @@ class Session(requests.Session):
 
 
 class _SystemTrust(HTTPAdapter):
-    """Trusts the system's certificate authorities, for servers and for proxies.
+    """An adapter that trusts the system's certificate authorities, for servers and for proxies.
 
     requests adds its own list to them, or the file named by REQUESTS_CA_BUNDLE.
     """
@@ -104,11 +107,11 @@ class _SystemTrust(HTTPAdapter):
 
     @cached_property
     def _context(self) -> ssl.SSLContext:
-        return ssl.create_default_context()
+        return client_context()
 
 
 class Transfer:
-    """Saves the body of a 200 answer as `target`. Without a target it reads only the start.
+    """One GET request, which saves a 200 answer as `target`, or without one reads only its start.
 
     A socket timeout bounds each wait, not their sum, so a server that trickles could hold a request
     forever. The request therefore runs in a thread that the caller can walk away from.
@@ -156,6 +159,8 @@ class Transfer:
 
     def _in_own_words(self, error: Exception) -> Exception:
         """The libraries' messages hold addresses, which may be secret."""
+        if fault := certificate_fault(error, "REQUESTS_CA_BUNDLE"):
+            return TransferError(f"the connection has {fault}", worth_retrying=False)
         match error:
             case requests.exceptions.ProxyError():
                 return TransferError("the proxy cannot be reached, or refuses the connection")
@@ -163,7 +168,7 @@ class Transfer:
                 cause = "the proxy's address, or the configured one, cannot be used"
                 return TransferError(cause, worth_retrying=False)
             case requests.exceptions.SSLError():
-                return TransferError("TLS failed, as with a certificate that is not trusted")
+                return TransferError("TLS failed; check the address, and any REQUESTS_CA_BUNDLE")
             case requests.ReadTimeout() | urllib3.exceptions.ReadTimeoutError():
                 return self._too_slow()
             case requests.RequestException() | urllib3.exceptions.LocationValueError():
@@ -183,12 +188,18 @@ class Transfer:
         with self._session.get(
             self._url, headers=self._headers, stream=True, timeout=timeout
         ) as response:
-            if response.status_code != 200:
-                return Answer(response.status_code, response.headers)
-            body = unpack(self._chunks(response), response.headers.get("Content-Encoding", ""))
-            if self._target is None:
-                return Answer(200, response.headers, _start_of(body))
-            return self._save(response.headers, body, self._target)
+            status, start = response.status_code, b""
+            if self._target and status == 200:
+                return self._save(response.headers, self._body(response), self._target)
+            if not self._target and status in (200, 206):
+                start = _start_of(self._body(response))
+            # Only an answer that is read to its end leaves the connection open for the next.
+            with suppress(urllib3.exceptions.HTTPError):
+                response.raw.read(_MOST_SKIPPED_BYTES, decode_content=False)
+            return Answer(status, response.headers, start)
+
+    def _body(self, response: requests.Response) -> Iterator[bytes]:
+        return unpack(self._chunks(response), response.headers.get("Content-Encoding", ""))
 
     def _chunks(self, response: requests.Response) -> Iterator[bytes]:
         """The body as it was sent, still compressed."""
@@ -206,7 +217,7 @@ class Transfer:
         with target.open("wb") as file:
             for piece in body:
                 self._check_size(file.tell() + len(piece))
-                start += piece[: _START_BYTES - len(start)]
+                start += piece[: START_BYTES - len(start)]
                 fingerprint.update(piece)
                 file.write(piece)
         return Answer(200, headers, start, fingerprint.hexdigest())
@@ -223,9 +234,9 @@ class Transfer:
 
 def _start_of(body: Iterator[bytes]) -> bytes:
     start = b""
-    while len(start) < _START_BYTES and (piece := next(body, b"")):
+    while len(start) < START_BYTES and (piece := next(body, b"")):
         start += piece
-    return start[:_START_BYTES]
+    return start[:START_BYTES]
 
 
 def unpack(chunks: Iterator[bytes], content_encoding: str) -> Iterator[bytes]:

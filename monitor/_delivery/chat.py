@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import requests
 
+from monitor._common.tls import certificate_fault
 from monitor._config.schema import NotifySection
 from monitor._config.secrets import read_chat_addresses, restart_hint
 from monitor._delivery.dispatch import Channel, DeliveryError, RefusedError
@@ -45,7 +46,7 @@ _LOOK_ALIKES = str.maketrans(
 )
 # Within a word, as in urls_file, an underscore is no markup.
 _EMPHASIS = re.compile(r"(?<![^\W_])_|_(?![^\W_])")
-_PLACES_TO_BREAK = re.compile(
+_MARKUP_STARTS = re.compile(
     r"""
       (?<=@)                    # a mention
     | (?<=\])(?=[(\[:])         # a Markdown link or image
@@ -135,6 +136,8 @@ class ChatAddress:
         # ntfy's own codes are the status and two more digits.
         status_pattern = r"error=(\d{3})" if is_ntfy else r"error=(\d{3})\b"
         for text, exception in reversed(warnings):
+            if fault := certificate_fault(exception, "REQUESTS_CA_BUNDLE"):
+                return DeliveryError(f"{failed}: the connection has {fault}.")
             if isinstance(exception, OSError):
                 return DeliveryError(f"{failed} ({_connection_fault(exception)}).")
             if found := re.search(status_pattern, text):
@@ -173,20 +176,18 @@ def as_plain_text(text: str, site_url: str | None) -> str:
     if site_url is None:
         return _defused(text)
     own_link = rf"({re.escape(site_url)}(?:/[\w/.#%-]*)?)(?!\S)"
-    # Splitting at a group puts the links at the odd places.
+    # Splitting at a group puts the links at the odd indexes.
     parts = re.split(own_link, text)
-    return "".join(part if place % 2 else _defused(part) for place, part in enumerate(parts))
+    return "".join(part if index % 2 else _defused(part) for index, part in enumerate(parts))
 
 
 def _defused(text: str) -> str:
     text = _EMPHASIS.sub("\N{FULLWIDTH LOW LINE}", text.translate(_LOOK_ALIKES))
-    return _PLACES_TO_BREAK.sub(_ZERO_WIDTH_SPACE, text)
+    return _MARKUP_STARTS.sub(_ZERO_WIDTH_SPACE, text)
 
 
 def _connection_fault(error: OSError) -> str:
     if isinstance(error, requests.exceptions.SSLError):
-        if "CERTIFICATE_VERIFY_FAILED" in str(error):
-            return "its certificate cannot be trusted; REQUESTS_CA_BUNDLE can name your own CA"
         return "the server does not speak TLS as expected"
     if isinstance(error, requests.ReadTimeout | TimeoutError):
         return "no answer in time"

@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 
 from monitor._common.errors import ConfigError
+from monitor._common.tls import certificate_fault, client_context
 from monitor._config.schema import MailSection
 from monitor._config.secrets import read_password, restart_hint
 from monitor._delivery.addressing import bare_address, with_addresses
@@ -36,7 +37,7 @@ def check_settings(mail: MailSection) -> None:
 
 
 class MailServer:
-    """Sends mail from any thread, over connections that it opens as needed and uses again."""
+    """The configured SMTP server, with a pool of connections that any thread may send over."""
 
     def __init__(self, mail: MailSection, greeting_seconds: float | None = None) -> None:
         """Raise ConfigError if the password or the authority cannot be read."""
@@ -171,11 +172,8 @@ class MailServer:
                 "offers no login by password. Check mail.security, remove mail.user, or send "
                 "through a relay."
             )
-        if isinstance(error, ssl.SSLCertVerificationError):
-            return (
-                f"has a certificate that cannot be trusted ({error.verify_message}). "
-                "Check mail.host, or name your own CA in mail.ca_file."
-            )
+        if fault := certificate_fault(error, "mail.ca_file"):
+            return f"has {fault}."
         if isinstance(error, smtplib.SMTPResponseException):
             return f"answered {self._reply(error.smtp_code, error.smtp_error)}."
         if isinstance(error, ssl.SSLError | smtplib.SMTPNotSupportedError):
@@ -271,6 +269,6 @@ def _password(mail: MailSection) -> str | None:
 
 def _tls_context(mail: MailSection) -> ssl.SSLContext:
     try:
-        return ssl.create_default_context(cafile=mail.ca_file)
+        return client_context(mail.ca_file)
     except OSError:
         raise ConfigError(f"{mail.ca_file} (mail.ca_file) is not a readable PEM file.") from None

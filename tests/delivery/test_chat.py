@@ -204,7 +204,9 @@ def test_an_untrusted_certificate_is_named_with_a_remedy_that_works(monitor, mon
     owe_alert(monitor)
     with Webhook(tls).running() as webhook:
         list_addresses(monitor, webhook.address("jsons"))
-        assert "certificate cannot be trusted; REQUESTS_CA_BUNDLE" in deliver_on(monitor)
+        problem = deliver_on(monitor)
+        assert "cannot be trusted (unable to get local issuer certificate)" in problem
+        assert "name that CA's file in REQUESTS_CA_BUNDLE" in problem
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(monitor.folder / "chat-ca.pem"))
         assert deliver_on(monitor) == ""
     assert webhook.titles == ["News"]

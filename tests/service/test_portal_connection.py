@@ -120,7 +120,7 @@ def test_an_authority_named_for_requests_is_trusted(monitor, authority, monkeypa
 def test_a_certificate_that_is_not_trusted_gets_no_request(monitor, authority, flaw):
     tls = certified(authority, "localhost") if flaw == "another name" else certified(trustme.CA())
     with configured_portal(monitor, tls) as portal:
-        assert "certificate that is not trusted" in monitor("run", "--now", NOW, code=1).stderr
+        assert "certificate that cannot be trusted" in monitor("run", "--now", NOW, code=1).stderr
     assert (portal.asked, portal.pings) == ([], [])
 
 
@@ -133,7 +133,7 @@ def test_https_is_tunnelled_through_the_proxy(monitor, authority, monkeypatch, p
     ):
         monkeypatch.setenv("https_proxy", proxy.url)
         assert_cycle_gets_through(monitor, portal)
-    assert len(proxy.heard) == len(portal.asked) + len(portal.pings)
+    assert len(proxy.heard) == portal.connections
     for head in proxy.heard:
         assert head.startswith(f"CONNECT {urlsplit(portal.url).netloc} ")
         assert TOKEN not in head
@@ -143,7 +143,7 @@ def test_http_uses_its_proxy_unless_the_host_is_exempt(monitor, monkeypatch):
     with configured_portal(monitor, None) as portal, Proxy(portal).running() as proxy:
         monkeypatch.setenv("http_proxy", proxy.url)
         assert_cycle_gets_through(monitor, portal)
-        assert len(proxy.heard) == len(portal.asked) + len(portal.pings)
+        assert len(proxy.heard) == portal.connections
         proxy.heard.clear()
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monitor("run", "--now", "2026-02-22T08:00")
