@@ -38,6 +38,7 @@ class WindowGroups:
     window: Window
     comparison: Comparison
     slug: str = ""
+    is_contradicted: bool = False
 
     def file_name(self, subject: str) -> str:
         """The name of a chart that leads with these groups."""
@@ -47,9 +48,8 @@ class WindowGroups:
     def label(self) -> str:
         """The days and the kind of pricing: "2 Feb 2026 to 20 Feb 2026, free pricing"."""
         window = self.window
-        return (
-            f"{span(window.first, window.last)}, {regime_label(window.regime, window.legal_hour)}"
-        )
+        law = regime_label(window.regime, window.legal_hour, is_contradicted=self.is_contradicted)
+        return f"{span(window.first, window.last)}, {law}"
 
 
 def swings(grouping: Grouping, windows: Sequence[WindowGroups], source: str) -> Chart:
@@ -79,7 +79,7 @@ def good_hours(
 
     bars = _bars(gettext("Hours about as good as the best (dot)"), grouping, windows, bar, "hours")
     if windows[0].window.regime != "free":
-        limit = gettext("A price rule distorts these hours.")
+        limit = gettext("A price rule distorts the best hours.")
         bars = replace(bars, caveat=f"{limit} {bars.caveat}")
     judged = next((each for each in windows if each.window.regime == "free"), windows[0])
     return Chart(

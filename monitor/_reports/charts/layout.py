@@ -33,6 +33,8 @@ from monitor._reports.charts.spec import AnyPlot, Bars, Days, DotMap, Heat, Plot
 NARROW, WIDE = 324, 677
 _PLOT_HEIGHT, _LEFT, _RIGHT, _ROW_NAMES, _BAR_STEP = 144, 43, 7, 130, 10
 _MOST_SHIFT_MARKS, _MOST_BAND_POINTS = 80, 700
+# An axis of hours reaches this far beyond those that are drawn.
+_HOURS_AROUND = 3
 _BAND_OPACITY = 0.25
 # A pale blue that shows on light and on dark pages, and five stops of the colour map viridis.
 _BAND_RGBA = (86, 180, 233, 107)
@@ -117,7 +119,8 @@ def _add_plot(sheet: _Sheet, plot: Plot) -> None:
     sheet.shapes += axes.y_axis(x, y, y_labels)
     if heat:
         end = first - 0.5 + len(heat.columns) * heat.days_per_column
-        sheet.shapes.append(Bitmap(_heat_pixels(heat), (x(first - 0.5), y.end, x(end), y.start)))
+        shown_hours = _heat_pixels(heat)[int(low + 0.5) : int(high + 0.5)]
+        sheet.shapes.append(Bitmap(shown_hours[::-1], (x(first - 0.5), y.end, x(end), y.start)))
     for series in plot.series:
         sheet.shapes += _series_shapes(series, first, x, y)
     if days:
@@ -128,9 +131,13 @@ def _add_plot(sheet: _Sheet, plot: Plot) -> None:
 
 def _y_range(plot: Plot) -> tuple[float, float, dict[float, str]]:
     """The lowest and the highest value of the y axis, and its labels."""
-    if plot.y_axis == "hours":
-        return -0.5, HOURS - 0.5, {at: hour(at) for at in range(0, HOURS, 4)}
     values = [v for each in plot.series for v in (*each.values, *each.upper) if v is not None]
+    if plot.y_axis == "hours":
+        first = int(max(min(values, default=0) - _HOURS_AROUND, 0))
+        last = int(min(max(values, default=HOURS) + _HOURS_AROUND, HOURS - 1))
+        step = 2 if last - first <= 18 else 4
+        labels: dict[float, str] = {at: hour(at) for at in range(first, last + 1) if at % step == 0}
+        return first - 0.5, last + 0.5, labels
     if plot.y_axis == "from zero":
         values.append(0)
     low, high = min(values, default=0), max(values, default=0)
@@ -241,8 +248,8 @@ def _legend(plot: Plot) -> list[_Entry]:
 
 
 def _heat_pixels(heat: Heat) -> NDArray[np.uint8]:
-    """A pixel for each hour and column, with the last hour on top."""
-    grid = np.array(heat.columns, dtype=np.float64).T[::-1]
+    """A row of pixels for each hour."""
+    grid = np.array(heat.columns, dtype=np.float64).T
     if heat.kind == "band":
         pixels = np.full((*grid.shape, 4), _BAND_RGBA, dtype=np.uint8)
         pixels[..., 3] = _BAND_RGBA[3] * np.nan_to_num(grid)
