@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     )
     from monitor._model.pattern import Pattern
     from monitor._notebooks.frames import read_events, read_history, read_hourly_prices
+    from monitor._notebooks.periods import PeriodResult, read_result
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "PAPER_PRICES",
     "PAPER_WEIGHTS",
@@ -34,11 +35,13 @@ __all__ = [
     "CostCase",
     "ModelError",
     "Pattern",
+    "PeriodResult",
     "SensitivityCase",
     "Solution",
     "read_events",
     "read_history",
     "read_hourly_prices",
+    "read_result",
     "solve",
 ]
 
@@ -49,11 +52,13 @@ _MODULE_OF = {
     "Candidate": "monitor._model.equilibrium",
     "CostCase": "monitor._model.equilibrium",
     "Pattern": "monitor._model.pattern",
+    "PeriodResult": "monitor._notebooks.periods",
     "SensitivityCase": "monitor._model.equilibrium",
     "Solution": "monitor._model.equilibrium",
     "read_events": "monitor._notebooks.frames",
     "read_history": "monitor._notebooks.frames",
     "read_hourly_prices": "monitor._notebooks.frames",
+    "read_result": "monitor._notebooks.periods",
     "solve": "monitor._model.equilibrium",
 }
 

@@ -219,11 +219,11 @@ class History:
 
     def step_on(self, day: date) -> Step | None:
         """The last step that is not after `day`."""
-        return _last_until(self.steps, day)
+        return last_until(self.steps, day)
 
     def change_on(self, day: date) -> Step | None:
         """The step that set the hour which stood on `day`."""
-        return _last_until(self.changes, day)
+        return last_until(self.changes, day)
 
     def week_before(self, result: Result) -> Result | None:
         """The result that stood seven days before this one's last day."""
@@ -242,7 +242,8 @@ class History:
         )
 
 
-def _last_until(steps: list[Step], day: date) -> Step | None:
+def last_until(steps: list[Step], day: date) -> Step | None:
+    """The last of the steps whose window does not end after `day`."""
     count = bisect_right(steps, day, key=lambda step: step.window.last)
     return steps[count - 1] if count else None
 

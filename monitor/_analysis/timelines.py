@@ -8,7 +8,7 @@ from monitor._common.progress import Progress
 from monitor._config.format_1 import format_1_key
 from monitor._config.watches import Watch
 from monitor._model.shifts import Announcement, Step, Thresholds, replay
-from monitor._model.windows import Window, analyse_window
+from monitor._model.windows import Window, analyse_window, analyse_windows
 from monitor._store import days, sums, windows
 from monitor._store.database import Database
 
@@ -68,8 +68,7 @@ def _compute(db: Database, watch: Watch, last_days: list[date]) -> Iterator[Wind
     for start in range(0, len(last_days), _DAYS_AT_A_TIME):
         batch = last_days[start : start + _DAYS_AT_A_TIME]
         usable = sums.usable(db, watch.scope.key, watch.fuel, batch[0] - reach, batch[-1])
-        for last in batch:
-            yield analyse_window(usable, last - reach, last, watch.settings)
+        yield from analyse_windows(usable, [(last - reach, last) for last in batch], watch.settings)
 
 
 def earlier_rule_span(db: Database, watch: Watch) -> tuple[date, date] | None:

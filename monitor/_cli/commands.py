@@ -228,16 +228,28 @@ def profile(options: Options, /, **arguments: Any) -> None:
     show_profile(options, **arguments)
 
 
-@cli.command(epilog=example("result", "result --from 2026-02-02 --to 2026-02-20 --cost 1.50"))
+@cli.command(
+    epilog=example(
+        "result",
+        "result --from 2026-02-02 --to 2026-02-20 --cost 1.50",
+        "result --from 2025-01-01 --to 2025-12-31 --fuel diesel --days all --weights equal",
+    )
+)
 @watch_option
-@click.option("--from", "first", type=day, metavar="DAY", help="The window's first day.")
-@click.option("--to", "last", type=day, metavar="DAY", help="The window's last day.")
+@click.option("--from", "first", type=day, metavar="DAY", help="The period's first day.")
+@click.option("--to", "last", type=day, metavar="DAY", help="The period's last day.")
+@click.option("--fuel", type=click.Choice(FUELS, case_sensitive=False), help="Another fuel.")
+@click.option("--days", type=click.Choice(get_args(DayKind)), help="Another kind of days.")
+@click.option("--weights", metavar="paper|equal|FILE.csv", help="Other weights for the hours.")
 @cost_option
 @click.option("--tables", is_flag=True, help="Add the details, and the tables of all 24 hours.")
 @json_option
 @click.pass_obj
 def result(options: Options, /, **arguments: Any) -> None:
-    """Show the best hour and the price pattern of the latest window, or of the one given."""
+    """Show the best hour and the price pattern of the latest window, or of any period.
+
+    --fuel, --days, --weights and --cost replace the watch's own setting for this one answer.
+    """
     from monitor._cli.result import show_result
 
     show_result(options, **arguments)

@@ -15,8 +15,8 @@ from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import with_current_events
 from monitor._reports.records.history import history_csv, history_records
-from monitor._reports.records.results import event_record
-from monitor._reports.words import best_hour, rule
+from monitor._reports.records.results import event_record, result_note
+from monitor._reports.words import best_hour
 from monitor._reports.words.events import current_stories
 from monitor._reports.words.moves import track_record
 from monitor._reports.words.names import watch_description
@@ -48,10 +48,11 @@ def _show_history(found: History, with_empty: bool) -> None:
         return
     rows = [_history_row(step, found.result_of(step)) for step in steps]
     table(list(rows[0]), [list(row.values()) for row in rows])
-    windows = [each.window for each in found.results if each.window.regime != "free"]
-    for regime, legal_hour in dict.fromkeys((each.regime, each.legal_hour) for each in windows):
-        say(f"Regime {regime}: {rule.regime_sentence(regime, legal_hour)}")
-    if windows:
+    regulated = [each for each in found.results if each.window.regime != "free"]
+    # The latest result under each law says whether that law can be stated as a fact.
+    latest = {(each.window.regime, each.window.legal_hour): each for each in regulated}
+    say(*(f"Regime {regime}: {result_note(each)}" for (regime, _), each in latest.items()))
+    if regulated:
         say(best_hour.baseline_sentence(found.baseline))
     if free := free_history(found):
         say(best_hour.free_history_sentence(free))
@@ -60,13 +61,13 @@ def _show_history(found: History, with_empty: bool) -> None:
 def _history_row(step: Step, found: Result | None) -> dict[str, object]:
     best = found.finding.optimal_hour if found else None
     return {
-        "Day": step.window.last,
+        "Period to": step.window.last,
         "Days": step.window.days_used,
-        "Optimum": hour(best),
+        "Best hour": hour(best),
         "Best in": percent(found.probability(best) if found else None),
         "Saving ct/l": ct(found.finding.saving_ct if found else None),
         "Regime": step.window.regime,
-        "Announced": hour(step.announced_hour),
+        "Confirmed hour": hour(step.announced_hour),
         "Decision": step.decision.reason,
         "Swing ct/l": number(found.pattern.range_ct if found else None, 1),
     }

@@ -33,7 +33,7 @@ def show_tables(solution: Solution, probability: Sequence[float] | None) -> None
         f"Cost: {solution.cost:.4f} EUR."
     )
     table(
-        ["Other assumption", "Best", "Saving ct/l", "About as good"],
+        ["Other assumption", "Best hour", "Saving ct/l", "About as good"],
         (
             [
                 case_name(case.case),
@@ -44,6 +44,12 @@ def show_tables(solution: Solution, probability: Sequence[float] | None) -> None
             for case in solution.sensitivity
         ),
     )
+    show_ranking(solution, probability)
+    show_hours(solution, with_change=True)
+
+
+def show_ranking(solution: Solution, probability: Sequence[float] | None) -> None:
+    """Print the 24 reset-hours, best first."""
     table(
         ["Reset-hour", "Price ct/l", "Saving ct/l", "Blocks", "Best in" if probability else ""],
         (
@@ -57,21 +63,28 @@ def show_tables(solution: Solution, probability: Sequence[float] | None) -> None
             for entry in solution.ranking
         ),
     )
+
+
+def show_hours(solution: Solution, *, with_change: bool) -> None:
+    """Print each hour's price, lambda and weight, and if asked the model's change of its price."""
     changes = solution.price_change_ct
+    headings = ["Hour", "Price EUR", "Less mean ct/l", "Lambda", "Weight %"]
     table(
-        ["Hour", "Price EUR", "Lambda", "Weight %", "Change ct/l"],
+        [*headings, "Change ct/l" if with_change else ""],
         (
             [
                 hour(at),
                 f"{solution.prices[at]:.4f}",
+                f"{100 * solution.prices[at] - solution.unrestricted_ct:+z.2f}",
                 f"{solution.lambdas[at]:.3f}",
                 f"{100 * solution.weights[at]:.2f}",
-                f"{changes[at]:+z.2f}",
+                f"{changes[at]:+z.2f}" if with_change else "",
             ]
             for at in range(HOURS)
         ),
     )
-    say("Change: what that hour's buyers pay more or less in the model, with the best reset-hour.")
+    if with_change:
+        say("Change: what that hour's buyers pay more or less in the model, with the best hour.")
 
 
 def say_if_simulated(is_simulated: bool) -> None:

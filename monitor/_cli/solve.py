@@ -77,7 +77,7 @@ def _optimum(solution: equilibrium.Solution) -> str:
     if solution.optimal_hour is None:
         return "Prices are the same all day, so no reset-hour is better than another."
     return (
-        f"The optimal reset-hour is {hour(solution.optimal_hour)}, saving "
+        f"The best hour for these prices is {hour(solution.optimal_hour)}, saving "
         f"{ct(solution.saving_ct)} ct/l."
     )
 

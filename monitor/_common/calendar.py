@@ -29,6 +29,7 @@ def midnight(day: date) -> int:
     return int(datetime.combine(day, time(), BERLIN).timestamp())
 
 
+@cache
 def seconds_in(day: date) -> int:
     """The length of a Berlin day, which has 23 or 25 hours when the clocks change."""
     return midnight(day + DAY) - midnight(day)

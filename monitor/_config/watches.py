@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from monitor._common.calendar import HOURS
 from monitor._common.errors import ConfigError, InputError
@@ -26,7 +26,20 @@ _METHOD_VERSION = 2
 _STORED_SECTIONS = {"analysis", "shifts", "watch", "rule"}
 
 WeightsReader = Callable[[Path], tuple[float, ...]]
-WeightsSource = Literal["paper", "equal"] | Path
+WeightsSource = Literal["paper", "equal", "own"] | Path
+
+
+class Weights(NamedTuple):
+    """Each hour's weight, and where they come from. "own" are numbers that a notebook gave."""
+
+    values: tuple[float, ...]
+    source: WeightsSource
+
+
+NAMED_WEIGHTS = {
+    "paper": Weights(PAPER_WEIGHTS, "paper"),
+    "equal": Weights((1.0,) * HOURS, "equal"),
+}
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,8 @@ class Watch:
         """Where the weights come from, in English, for the terminal and JSON."""
         if isinstance(self.weights_source, Path):
             return f"the table {self.weights_source.name}"
-        return "equal for every hour" if self.weights_source == "equal" else PAPER_WEIGHTS_NAME
+        names = {"paper": PAPER_WEIGHTS_NAME, "equal": "equal for every hour", "own": "your own"}
+        return names[self.weights_source]
 
     @property
     def slug(self) -> str:
@@ -137,17 +151,13 @@ def resolve_watches(config: Config, read_weights: WeightsReader) -> list[Watch]:
     return watches
 
 
-def _weights(
-    watch: WatchSection, read_weights: WeightsReader
-) -> tuple[tuple[float, ...], WeightsSource]:
-    if isinstance(watch.weights, Path):
-        try:
-            return read_weights(watch.weights), watch.weights
-        except InputError as error:
-            raise ConfigError(f"The weights of watch {watch.name!r}: {error}") from None
-    if watch.weights == "equal":
-        return (1.0,) * HOURS, "equal"
-    return PAPER_WEIGHTS, "paper"
+def _weights(watch: WatchSection, read_weights: WeightsReader) -> Weights:
+    if not isinstance(watch.weights, Path):
+        return NAMED_WEIGHTS[watch.weights]
+    try:
+        return Weights(read_weights(watch.weights), watch.weights)
+    except InputError as error:
+        raise ConfigError(f"The weights of watch {watch.name!r}: {error}") from None
 
 
 def settings_as_json(config: Config, watches: Sequence[Watch]) -> str:

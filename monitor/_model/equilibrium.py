@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import isfinite
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +12,13 @@ from numpy.typing import ArrayLike
 from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import HOURS
 from monitor._common.errors import ModelError
+from monitor._common.formats import hours as hours_text
+from monitor._model.clock_order import in_clock_order
 from monitor._model.paper import PAPER_MARGIN, PAPER_WEIGHTS
 from monitor._model.pattern import Pattern, pattern_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # An hour that loses at most this against the best is near-best: half a cent on 50 litres.
 NEAR_BEST_CT = 0.01
@@ -22,6 +29,10 @@ _HALVING_EXCESS = {"some-timing": 0.10, "strong-timing": 0.03}
 _SAME_LAMBDA = 1e-12
 # The paper needs positive weights. An hour without sales is treated as their limit.
 _LEAST_WEIGHT = 1e-9
+_MOST_EUROS = 10
+
+# Consecutive hours at one price: the first, their number, their weight and their mean lambda.
+_Pool = tuple[int, int, float, float]
 
 
 @dataclass(frozen=True)
@@ -79,8 +90,22 @@ class SensitivityCase:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """The best reset-hour, its saving, and each hour's loss against it in clock order."""
+
+    optimal_hour: int | None
+    saving_ct: float
+    loss_ct: tuple[float, ...]
+
+    @property
+    def near_best_hours(self) -> tuple[int, ...]:
+        """The reset-hours that lose at most 0.01 ct/l against the best, in ascending order."""
+        return near_best_of(self.loss_ct)
+
+
+@dataclass(frozen=True, repr=False)
 class Solution:
-    """The model on one price profile. Sequences of 24 are in clock order; `ranking` is not."""
+    """The model's result for 24 prices. All sequences but `ranking` are in clock order."""
 
     cost: float
     prices: tuple[float, ...]
@@ -119,7 +144,7 @@ class Solution:
             SensitivityCase(name, other.optimal_hour, other.saving_ct, other.near_best_hours)
             if other
             else SensitivityCase(name, None, None, None)
-            for name, other in sensitivity_solutions(self).items()
+            for name, other in sensitivity_outcomes(self).items()
         )
 
     @property
@@ -148,10 +173,35 @@ class Solution:
         return self.ranking[self.rank(hour) - 1]
 
     def rank(self, hour: int) -> int:
-        """A reset-hour's place in the ranking, from 1."""
+        """A reset-hour's position in the ranking, from 1."""
         if hour not in range(HOURS):
             raise ModelError(f"An hour is a whole number from 0 to 23, not {hour!r}.")
         return [candidate.hour for candidate in self.ranking].index(hour) + 1
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each hour: its observed figures, and the result of a reset at that hour."""
+        import pandas as pd
+
+        candidates = [self.candidate(hour) for hour in range(HOURS)]
+        columns = {
+            "price": self.prices,
+            "weight": self.weights,
+            "lambda": self.lambdas,
+            "price_change_ct": self.price_change_ct,
+            "saving_ct": [candidate.saving_ct for candidate in candidates],
+            "loss_ct": [candidate.loss_ct for candidate in candidates],
+            "rank": [self.rank(hour) for hour in range(HOURS)],
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(HOURS, name="hour"))
+
+    def __repr__(self) -> str:
+        if self.optimal_hour is None:
+            return "No best hour: prices are the same all day."
+        return (
+            f"Best hour: {self.optimal_hour:02}:00, saving {self.saving_ct:.3f} ct/l at a cost of "
+            f"{self.cost:.4f} EUR.\nAbout as good: {hours_text(self.near_best_hours)}.\n"
+            f"Daily swing: {self.pattern.range_ct:.1f} ct/l."
+        )
 
     def _at_cost(self, cost: float) -> CostCase:
         try:
@@ -170,72 +220,111 @@ def solve(
 ) -> Solution:
     """Rank the 24 reset-hours for a profile of freely set prices.
 
-    `prices` are euros per litre in clock order. `weights` may have any scale and default to the
-    paper's traffic weights. Without a `cost`, it is the cheapest price less `margin`.
-    Raises ModelError where the model has no result.
+    `prices` are euros per litre, in clock order or as a Series indexed by hour. `weights` may
+    have any scale and default to the paper's traffic weights. Without a `cost`, it is the cheapest
+    price less `margin`. Raises ModelError where the model has no result.
     """
-    profile = _hourly(prices, "prices")
-    shares = normalised(PAPER_WEIGHTS if weights is None else weights)
-    cheapest = float(profile.min())
-    cost = cheapest - margin if cost is None else cost
-    if not (np.isfinite(cost) and cheapest - cost > _SAME_LAMBDA):
+    profile = in_clock_order(prices, "prices")
+    cheapest, dearest = float(profile.min()), float(profile.max())
+    # Only the default is this very object, so a margin of the caller's own passes.
+    if cost is None and margin is PAPER_MARGIN and not margin < cheapest <= dearest < _MOST_EUROS:
         raise ModelError(
-            f"The cost of {cost:.4f} EUR is not below the cheapest hour's price of "
-            f"{cheapest:.4f} EUR. Use a lower cost, or none to follow the price level."
+            f"Prices from {cheapest:g} to {dearest:g} cannot be euros per litre. Divide cents by "
+            "100, or give a cost or a margin in the prices' own unit."
         )
-    tau = cheapest - cost
-    lambdas = tau / (profile - cost)  # Proposition 1
-    positive = _positive(shares)
-    mean_lambda = float(positive @ lambdas)
-    flat_price = cost + tau / mean_lambda  # Proposition 4's lower bound
-    best_saving = tau * _jensen_gap(positive.tolist(), lambdas.tolist(), mean_lambda)
-
-    candidates = []
-    for hour in range(HOURS):
-        pools = _pool(lambdas.tolist(), positive.tolist(), hour)
-        _, _, pool_weights, pool_lambdas = zip(*pools, strict=True)
-        gap = _jensen_gap(list(pool_weights), list(pool_lambdas), mean_lambda)
-        loss = tau * gap if len(pools) > 1 else 0.0
-        # Proposition 2
-        blocks = tuple(Block(first, hours, cost + tau / mean) for first, hours, _, mean in pools)
-        saving = max(best_saving - loss, 0.0)
-        candidates.append(
-            Candidate(hour, 100 * (flat_price + loss), 100 * saving, 100 * loss, blocks)
-        )
-    # Rounding lets exact ties go to the earliest hour, whatever order the sums were taken in.
-    candidates.sort(key=lambda candidate: (float(f"{candidate.loss_ct:.10e}"), candidate.hour))
+    shares = normalised(PAPER_WEIGHTS if weights is None else weights)
+    market = _Market(profile, shares, cheapest - margin if cost is None else cost)
     return Solution(
-        cost=float(cost),
+        cost=market.cost,
         prices=tuple(profile.tolist()),
         weights=tuple(shares.tolist()),
-        lambdas=tuple(lambdas.tolist()),
+        lambdas=tuple(market.lambdas),
         unrestricted_ct=100 * float(shares @ profile),
-        ranking=tuple(candidates),
+        ranking=tuple(map(market.candidate, market.ranked_hours())),
     )
 
 
-def sensitivity_solutions(solution: Solution) -> dict[str, Solution | None]:
+def is_solvable(cheapest: float, cost: float) -> bool:
+    """Whether the cost lies below the cheapest hour's price, as the model needs."""
+    return isfinite(cost) and cheapest - cost > _SAME_LAMBDA
+
+
+def outcome_of(prices: Floats, shares: Floats, cost: float) -> Outcome:
+    """What `solve` says of the best hour, in a third of the time. The `shares` sum to 1."""
+    market = _Market(prices, shares, cost)
+    is_constant = 1 - min(market.lambdas) <= _SAME_LAMBDA
+    best = market.ranked_hours()[0]
+    loss_ct = tuple([100 * loss for loss in market.losses])
+    return Outcome(None if is_constant else best, market.saving_ct(best), loss_ct)
+
+
+def sensitivity_outcomes(solution: Solution) -> dict[str, Outcome | None]:
     """The same prices solved under each other assumption, by the name of the case."""
-    weights, cost = np.array(solution.weights), solution.cost
-    excess = np.array(solution.prices) - min(solution.prices)
+    prices, weights, cost = np.array(solution.prices), np.array(solution.weights), solution.cost
     cases = {
         "cost-lower": (weights, cost - _COST_BAND),
         "cost-higher": (weights, cost + _COST_BAND),
         "equal-weights": (np.ones(HOURS), cost),
     }
     for name, halving in _HALVING_EXCESS.items():
-        cases[name] = (0.5 ** (excess / halving) * weights, cost)
-    solved: dict[str, Solution | None] = {}
+        cases[name] = (0.5 ** ((prices - prices.min()) / halving) * weights, cost)
+    outcomes: dict[str, Outcome | None] = {}
     for name, (other_weights, other_cost) in cases.items():
         try:
-            solved[name] = solve(solution.prices, other_weights, cost=other_cost)
+            outcomes[name] = outcome_of(prices, normalised(other_weights), other_cost)
         except ModelError:
-            solved[name] = None
-    return solved
+            outcomes[name] = None
+    return outcomes
 
 
-def losses_by_hour(solution: Solution) -> tuple[float, ...]:
+sensitivity_solutions = sensitivity_outcomes
+
+
+class _Market:
+    """The equilibria of all 24 reset-hours. Prices and losses are in euros."""
+
+    def __init__(self, prices: Floats, shares: Floats, cost: float) -> None:
+        cheapest = float(prices.min())
+        if not is_solvable(cheapest, cost):
+            raise ModelError(
+                f"The cost of {cost:.4f} EUR is not below the cheapest hour's price of "
+                f"{cheapest:.4f} EUR. Use a lower cost, or none to follow the price level."
+            )
+        self.cost, self.tau = float(cost), cheapest - cost
+        lambdas = self.tau / (prices - cost)  # Proposition 1
+        weights = _positive(shares)
+        mean_lambda = float(weights @ lambdas)
+        self.lambdas: list[float] = lambdas.tolist()
+        self.flat_price = cost + self.tau / mean_lambda  # Proposition 4's lower bound
+        hours = list(zip(range(HOURS), [1] * HOURS, weights.tolist(), self.lambdas, strict=True))
+        self.best_saving = self.tau * _jensen_gap(hours, mean_lambda)
+        self.pools = _pools_by_reset_hour(hours)
+        self.losses = [
+            self.tau * _jensen_gap(pools, mean_lambda) if len(pools) > 1 else 0.0
+            for pools in self.pools
+        ]
+
+    def ranked_hours(self) -> list[int]:
+        # Rounding lets exact ties go to the earliest hour, whatever order the sums were taken in.
+        return sorted(range(HOURS), key=lambda hour: float(f"{100 * self.losses[hour]:.10e}"))
+
+    def saving_ct(self, hour: int) -> float:
+        return 100 * max(self.best_saving - self.losses[hour], 0.0)
+
+    def candidate(self, hour: int) -> Candidate:
+        blocks = [
+            Block(first, hours, self.cost + self.tau / mean)  # Proposition 2
+            for first, hours, _, mean in self.pools[hour]
+        ]
+        loss = self.losses[hour]
+        price_ct = 100 * (self.flat_price + loss)
+        return Candidate(hour, price_ct, self.saving_ct(hour), 100 * loss, tuple(blocks))
+
+
+def losses_by_hour(solution: Solution | Outcome) -> tuple[float, ...]:
     """Each reset-hour's loss against the best, in clock order."""
+    if isinstance(solution, Outcome):
+        return solution.loss_ct
     return tuple(entry.loss_ct for entry in sorted(solution.ranking, key=lambda entry: entry.hour))
 
 
@@ -264,21 +353,11 @@ def flat_optima(profiles: Floats, weights: Floats, costs: Floats) -> tuple[Ints,
 
 def normalised(weights: ArrayLike) -> Floats:
     """Scale 24 weights so that they sum to 1. Raises ModelError if they cannot be."""
-    values = _hourly(weights, "weights")
+    values = in_clock_order(weights, "weights")
     if values.min() < 0 or values.max() == 0:
         raise ModelError("Weights cannot be negative, and at least one must be above zero.")
     scaled: Floats = values / values.max()  # Keeps the sum finite.
     return scaled / float(scaled.sum())
-
-
-def _hourly(values: ArrayLike, name: str) -> Floats:
-    try:
-        array = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise ModelError(f"The {name} must be numbers.") from None
-    if array.shape != (HOURS,) or not np.isfinite(array).all():
-        raise ModelError(f"The {name} must be 24 finite numbers, one for each clock hour.")
-    return array
 
 
 def _positive(weights: Floats) -> Floats:
@@ -286,17 +365,24 @@ def _positive(weights: Floats) -> Floats:
     return floored / float(floored.sum())
 
 
-def _pool(
-    lambdas: list[float], weights: list[float], reset_hour: int
-) -> list[tuple[int, int, float, float]]:
-    """Proposition 3: merge neighbours until prices only fall, that is, until lambda only rises.
+def _pools_by_reset_hour(hours: list[_Pool]) -> list[list[_Pool]]:
+    """Proposition 3 for each reset-hour: the pools from it to midnight, joined to those before it.
 
-    Returns each block's first hour, length, weight and mean lambda.
+    Neighbours may be merged in any order, so each part is pooled only once for all reset-hours.
     """
-    pools: list[tuple[int, int, float, float]] = []
-    for step in range(HOURS):
-        first = (reset_hour + step) % HOURS
-        hours, weight, mean = 1, weights[first], lambdas[first]
+    before: list[list[_Pool]] = [[]]
+    for hour in hours[:-1]:
+        before.append(_joined(before[-1], [hour]))
+    onwards: list[list[_Pool]] = [[]]
+    for hour in reversed(hours):
+        onwards.append(_joined([hour], onwards[-1]))
+    return [_joined(onwards[HOURS - hour], before[hour]) for hour in range(HOURS)]
+
+
+def _joined(earlier: list[_Pool], later: list[_Pool]) -> list[_Pool]:
+    """Merge neighbours until prices only fall, that is, until lambda only rises."""
+    pools = earlier.copy()
+    for first, hours, weight, mean in later:
         while pools and pools[-1][3] >= mean - _SAME_LAMBDA:
             first, earlier_hours, earlier_weight, earlier_mean = pools.pop()
             mean += (earlier_mean - mean) * earlier_weight / (weight + earlier_weight)
@@ -306,10 +392,9 @@ def _pool(
     return pools
 
 
-def _jensen_gap(weights: list[float], lambdas: list[float], mean: float) -> float:
+def _jensen_gap(pools: list[_Pool], mean: float) -> float:
     """The weighted mean of 1/lambda less 1/mean, in a form without cancellation.
 
     Rival hours differ in the eighth digit of the price, which a plain difference would blur.
     """
-    pairs = zip(weights, lambdas, strict=True)
-    return sum(weight * (value - mean) ** 2 / value for weight, value in pairs) / mean**2
+    return sum([weight * (value - mean) ** 2 / value for _, _, weight, value in pools]) / mean**2

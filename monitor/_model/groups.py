@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from monitor._common.arrays import Ints
-from monitor._model.equilibrium import Solution
+from monitor._model.equilibrium import Solution, solve
 from monitor._model.settings import Settings
-from monitor._model.windows import NoResultError, has_enough_days, solve_days
+from monitor._model.windows import NoResultError, has_enough_days, mean_prices_and_cost
 
 # A region is the first digit of the post code, and an area the first two.
 Grouping = Literal["rivals", "region", "brand", "area"]
@@ -63,9 +63,10 @@ def analyse_group(
     if mean_stations < LEAST_STATIONS or not has_enough_days(len(seconds), days_possible):
         return None
     try:
-        solution = solve_days(price_seconds, station_seconds, settings)
+        prices, cost = mean_prices_and_cost(price_seconds, station_seconds, settings)
     except NoResultError:
         return None
+    solution = solve(prices, settings.weights, cost=cost)
     dearest, cheapest = np.argmax(solution.prices), np.argmin(solution.prices)
     prices_ct = price_seconds / np.where(station_seconds, station_seconds, np.nan) / 10
     gaps = (prices_ct[:, dearest] - prices_ct[:, cheapest]).tolist()

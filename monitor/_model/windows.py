@@ -1,19 +1,20 @@
 """One trailing window: which days count, what they give, and how far that can be trusted."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from statistics import median_high
+from typing import NamedTuple
 
 import numpy as np
 
 from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import HOURS, DayKind, days_between, is_kind, seconds_in
-from monitor._common.errors import ModelError
 from monitor._common.formats import hour, number
 from monitor._common.language import gettext, in_language, ngettext
-from monitor._model.equilibrium import Solution, losses_by_hour, near_best_of, solve
+from monitor._model.equilibrium import Outcome, is_solvable, near_best_of, normalised, outcome_of
 from monitor._model.rises import Rises, summarise_rises
 from monitor._model.settings import NOON, Regime, Settings, regime_of
 from monitor._model.uncertainty import Uncertainty, resample
@@ -210,19 +211,33 @@ def analyse_window(
     usable: Mapping[date, UsableDay], first: date, last: date, settings: Settings
 ) -> Window:
     """Run the model on those of the `usable` days that lie in the window and are of its kind."""
-    possible = [day for day in days_between(first, last) if is_kind(day, settings.days)]
-    used = {day: usable[day] for day in possible if day in usable}
-    regime, legal_hour = regime_of(first, last, settings.rules)
-    finding: Finding | None = None
-    cause: NoResultCause | None = None
-    if not has_enough_days(len(used), len(possible)):
-        cause = TooFewDays(len(used), len(possible), settings.days)
-    else:
-        try:
-            finding = _find(used, settings, NOON if legal_hour is None else legal_hour)
-        except NoResultError as error:
-            cause = error.cause
-    return Window(first, last, len(used), len(possible), regime, legal_hour, finding, cause)
+    return next(analyse_windows(usable, [(first, last)], settings))
+
+
+def analyse_windows(
+    usable: Mapping[date, UsableDay], spans: Iterable[tuple[date, date]], settings: Settings
+) -> Iterator[Window]:
+    """Analyse the window of each first and last day in turn."""
+
+    # A window that ends on a weekend has the same weekdays as the one before it.
+    @lru_cache(maxsize=1)
+    def find(days: tuple[date, ...], rise_hour: int) -> Finding:
+        return _find({day: usable[day] for day in days}, settings, rise_hour)
+
+    for first, last in spans:
+        possible = [day for day in days_between(first, last) if is_kind(day, settings.days)]
+        used = tuple(day for day in possible if day in usable)
+        regime, legal_hour = regime_of(first, last, settings.rules)
+        finding: Finding | None = None
+        cause: NoResultCause | None = None
+        if not has_enough_days(len(used), len(possible)):
+            cause = TooFewDays(len(used), len(possible), settings.days)
+        else:
+            try:
+                finding = find(used, NOON if legal_hour is None else legal_hour)
+            except NoResultError as error:
+                cause = error.cause
+        yield Window(first, last, len(used), len(possible), regime, legal_hour, finding, cause)
 
 
 def has_enough_days(used: int, possible: int) -> bool:
@@ -230,31 +245,41 @@ def has_enough_days(used: int, possible: int) -> bool:
     return possible > 0 and 3 * used >= 2 * possible
 
 
-def solve_days(price_seconds: Floats, station_seconds: Floats, settings: Settings) -> Solution:
-    """Run the model on the mean prices of some days, one a row. Raises NoResultError."""
+def mean_prices_and_cost(
+    price_seconds: Floats, station_seconds: Floats, settings: Settings
+) -> tuple[Floats, float]:
+    """The model's inputs from some days' sums, one day a row. Raises NoResultError."""
     seconds = station_seconds.sum(axis=0)
-    empty_hours = np.flatnonzero(seconds == 0)
-    if empty_hours.size:
-        raise NoResultError(UnpricedHour(int(empty_hours[0])))
+    if not seconds.all():
+        raise NoResultError(UnpricedHour(int(seconds.argmin())))
     prices: Floats = price_seconds.sum(axis=0) / seconds / 1000
     cheapest = float(prices.min())
     cost = cheapest - settings.margin if settings.cost is None else settings.cost
-    try:
-        return solve(prices, settings.weights, cost=cost)
-    except ModelError:  # The prices and weights are known to be valid.
-        raise NoResultError(CostTooHigh(cost, cheapest)) from None
+    if not is_solvable(cheapest, cost):
+        raise NoResultError(CostTooHigh(cost, cheapest))
+    return prices, cost
+
+
+_shares = lru_cache(normalised)
+
+
+class _Estimate(NamedTuple):
+    prices: Floats
+    cost: float
+    outcome: Outcome
+    uncertainty: Uncertainty | None
 
 
 def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Finding:
-    solution, uncertainty = _estimate(used, settings)
+    estimate = _estimate(used, settings)
     tax_changes = tuple(day for day in used if day in settings.tax_changes)
     steady = {day: sums for day, sums in used.items() if day not in tax_changes}
     evidence = None
     # A tax step that reaches prices in mid-day bends that day's profile. It is no news of demand.
     if steady:
         try:
-            estimate = _estimate(steady, settings) if tax_changes else (solution, uncertainty)
-            evidence = _evidence(*estimate, newest_day=max(steady))
+            of_steady_days = _estimate(steady, settings) if tax_changes else estimate
+            evidence = _evidence(of_steady_days, newest_day=max(steady))
         except NoResultError:
             pass  # The steady days alone have no result, so the window decides nothing.
     polls = [sums.poll_seconds for sums in used.values() if sums.poll_seconds is not None]
@@ -265,13 +290,13 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
         rises = summarise_rises(counts, sizes, rise_hour, settings.tolerance_minutes)
     seconds = np.array([sums.station_seconds for sums in used.values()])
     return Finding(
-        prices=solution.prices,
+        prices=tuple(estimate.prices.tolist()),
         mean_stations=float(seconds.mean() / 3600),
-        cost=solution.cost,
-        optimal_hour=solution.optimal_hour,
-        saving_ct=solution.saving_ct,
-        loss_ct=losses_by_hour(solution),
-        uncertainty=uncertainty,
+        cost=estimate.cost,
+        optimal_hour=estimate.outcome.optimal_hour,
+        saving_ct=estimate.outcome.saving_ct,
+        loss_ct=estimate.outcome.loss_ct,
+        uncertainty=estimate.uncertainty,
         rises=rises,
         tax_changes=tax_changes,
         evidence=evidence,
@@ -292,28 +317,26 @@ def _station_range(days: list[date], station_seconds: Ints) -> tuple[float, floa
     return float(by_hour.min()), float(by_hour.max())
 
 
-def _estimate(
-    used: dict[date, UsableDay], settings: Settings
-) -> tuple[Solution, Uncertainty | None]:
+def _estimate(used: dict[date, UsableDay], settings: Settings) -> _Estimate:
     price_seconds = np.array([sums.price_seconds for sums in used.values()], dtype=np.float64)
     seconds = np.array([sums.station_seconds for sums in used.values()], dtype=np.float64)
-    solution = solve_days(price_seconds, seconds, settings)
+    prices, cost = mean_prices_and_cost(price_seconds, seconds, settings)
+    shares = _shares(settings.weights)
     uncertainty = resample(
         price_seconds / 1000,
         seconds,
-        np.array(solution.weights),
+        shares,
         cost=settings.cost,
         margin=settings.margin,
         # The dates, not the prices, so that a change of level leaves the draws as they were.
         seed=[day.toordinal() for day in used],
     )
-    return solution, uncertainty
+    return _Estimate(prices, cost, outcome_of(prices, shares, cost), uncertainty)
 
 
-def _evidence(
-    solution: Solution, uncertainty: Uncertainty | None, newest_day: date
-) -> Evidence | None:
-    if solution.optimal_hour is None:
+def _evidence(estimate: _Estimate, newest_day: date) -> Evidence | None:
+    outcome, uncertainty = estimate.outcome, estimate.uncertainty
+    if outcome.optimal_hour is None:
         return None
     probability = uncertainty.probability if uncertainty else None
-    return Evidence(solution.optimal_hour, probability, losses_by_hour(solution), newest_day)
+    return Evidence(outcome.optimal_hour, probability, outcome.loss_ct, newest_day)

@@ -1,31 +1,21 @@
 """The public functions that read a state folder into DataFrames, without its configuration file."""
 
 import os
-import sqlite3
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 
 import pandas as pd
 
 from monitor._analysis.refresh import is_refreshed, refresh_results
 from monitor._analysis.results import load_history
-from monitor._analysis.summing import priced_first
-from monitor._common.errors import MonitorError
 from monitor._common.progress import Progress
-from monitor._config.format_1 import recover_watch
-from monitor._config.watches import Watch, watches_from_json
+from monitor._notebooks.snapshot import all_watches, has_settings, one_watch, snapshot
 from monitor._reports.records.history import history_records
 from monitor._reports.records.results import event_record
 from monitor._reports.words.events import current_stories
-from monitor._store import notes, sums, windows
-from monitor._store.database import Database, copy_in_memory, open_for_reading
-from monitor._store.state import State
-from monitor._store.windows import StoredWatch
-
-# A margin worked out from a price and a cost has rounding noise beyond these digits.
-_MARGIN_DIGITS = 9
+from monitor._store import notes, sums
+from monitor._store.database import copy_in_memory
 
 # The pandas types of the columns. All allow gaps.
 _DAY = "datetime64[s]"
@@ -105,12 +95,12 @@ def read_history(state: str | os.PathLike[str], watch: str | None = None) -> pd.
     `state` is the state folder, and `watch` a watch's name; the default is the first. Raises
     ValueError for an unknown watch, and OSError if the folder has no database that can be read.
     """
-    with _snapshot(state) as db:
-        chosen = _one_watch(db, watch)
+    with snapshot(state) as db:
+        chosen = one_watch(db, watch)
         if chosen is None:
             return _frame([], _HISTORY_TYPES)
         records = history_records(load_history(db, chosen), simulated=notes.is_simulated(db))
-        is_baseline_assumed = not _has_settings(db)
+        is_baseline_assumed = not has_settings(db)
     if is_baseline_assumed and any(record["regime"] != "free" for record in records):
         first, last = chosen.baseline_span
         warnings.warn(
@@ -125,7 +115,7 @@ def read_hourly_prices(state: str | os.PathLike[str]) -> pd.DataFrame:
 
     Raises OSError if the folder `state` has no database that can be read.
     """
-    with _snapshot(state) as db:
+    with snapshot(state) as db:
         return _frame(sums.hourly_prices(db), _HOURLY_PRICE_TYPES)
 
 
@@ -134,8 +124,8 @@ def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
 
     Raises OSError if the folder `state` has no database that can be read.
     """
-    with _snapshot(state) as db, ExitStack() as stack:
-        watches = _all_watches(db)
+    with snapshot(state) as db, ExitStack() as stack:
+        watches = all_watches(db)
         if not all(is_refreshed(db, watch) for watch in watches):  # As after an upgrade.
             db = stack.enter_context(copy_in_memory(db))
             refresh_results(db, watches, Progress())
@@ -145,86 +135,9 @@ def read_events(state: str | os.PathLike[str]) -> pd.DataFrame:
     return _frame(records, _EVENT_TYPES)
 
 
-@contextmanager
-def _snapshot(state: str | os.PathLike[str]) -> Iterator[Database]:
-    """Opens the database for reading, and turns every failure to read it into an OSError."""
-    path = State(Path(state).expanduser()).database
-    if not path.is_file():
-        raise FileNotFoundError(
-            f"There is no {path.name} in {path.parent.absolute()}. Name the state folder itself, "
-            "as for `reset-monitor --state`."
-        )
-    try:
-        with open_for_reading(path) as db:
-            yield db
-    except MonitorError as error:
-        raise OSError(str(error)) from None
-    except sqlite3.Error as error:
-        raise OSError(
-            f"{path} cannot be read: {error}. If it belongs to the service or its folder is "
-            "read-only, read a backup of it in a folder of your own."
-        ) from None
-
-
 def _frame(records: Sequence[Mapping[str, object]], types: Mapping[str, str]) -> pd.DataFrame:
     """A table with these columns and types, even if there are no records."""
     columns = {}
     for name, dtype in types.items():
         columns[name] = pd.Series([record[name] for record in records], dtype=dtype)
     return pd.DataFrame(columns)
-
-
-def _has_settings(db: Database) -> bool:
-    """Whether the database holds its settings. Release 1.0.0 stored none."""
-    return notes.get(db, "result_settings") is not None
-
-
-def _all_watches(db: Database) -> list[Watch]:
-    """The watches of the last command that wrote to the database, in their order."""
-    if settings := notes.get(db, "result_settings"):
-        return priced_first(db, watches_from_json(settings))
-    return [_recovered(db, stored) for stored in windows.latest_watches(db)]
-
-
-def _one_watch(db: Database, name: str | None) -> Watch | None:
-    """The watch of that name in any letter case, or the first. None if there is no watch yet."""
-    if _has_settings(db):
-        watches = _all_watches(db)
-        return watches[_place_of(name, [watch.name for watch in watches])]
-    stored = windows.latest_watches(db)
-    if not stored:
-        return None
-    return _recovered(db, stored[_place_of(name, [each.name for each in stored])])
-
-
-def _place_of(name: str | None, names: list[str]) -> int:
-    for place, each in enumerate(names):
-        if name is None or each.casefold() == name.casefold():
-            return place
-    raise ValueError(f"There is no watch {name!r}. This state folder has: {', '.join(names)}.")
-
-
-def _recovered(db: Database, stored: StoredWatch) -> Watch:
-    analyses = _likely_analyses(db, stored.name)
-    watch = recover_watch(stored.name, stored.description, stored.settings_key, analyses)
-    if watch is None:
-        raise MonitorError(
-            f"Release 1.0.0 did not store the settings of the watch {stored.name!r}, and they are "
-            "not the usual ones. Run `reset-monitor site` once with your configuration, which "
-            "stores them."
-        )
-    return watch
-
-
-def _likely_analyses(db: Database, name: str) -> list[dict[str, float]]:
-    """The [analysis] sections that could have given the watch's stored windows."""
-    stored = list(windows.load(db, name).values())
-    common: dict[str, float] = {"window_days": (stored[-1].last - stored[-1].first).days + 1}
-    findings = [window.finding for window in stored if window.finding]
-    if not findings:
-        return [common]
-    latest = findings[-1]
-    if latest.rises:
-        common["tolerance_minutes"] = latest.rises.tolerance_minutes
-    margin = round(min(latest.prices) - latest.cost, _MARGIN_DIGITS)
-    return [common | {"margin": margin}, common | {"cost": latest.cost}]

@@ -4,6 +4,7 @@ import gzip
 import re
 import sqlite3
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pytest
 from market import later, noon_rule, paper, switching, write_days
 from rig import ONE_WATCH, Monitor
 
-from monitor import read_events, read_history, read_hourly_prices
+from monitor import read_events, read_history, read_hourly_prices, read_result
 from monitor._config.format_1 import recover_watch
 
 ROOT = Path(__file__).parents[2]
@@ -95,6 +96,95 @@ def test_the_frames_equal_the_commands_without_the_configuration(filled, monitor
     assert set(read_events(monitor.state)["kind"]) == {"shift", "rule"}
 
 
+def assert_answers_alike(found, printed):
+    assert (str(found.start), str(found.end)) == (printed["from"], printed["to"])
+    for name in ("days_used", "mean_stations", "regime", "note"):
+        assert getattr(found, name) == printed[name]
+    assert list(found.warnings) == printed["warnings"]
+    assert found.solution.saving_ct == printed["saving_ct"]
+    assert found.to_frame()["price"].tolist() == printed["prices"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options"),
+    [
+        ({}, ""),
+        ({"watch": "diesel", "end": date(2026, 3, 1)}, "--watch diesel --to 2026-03-01"),
+        ({"start": pd.Timestamp("2026-03-25"), "cost": 1.5}, "--from 2026-03-25 --cost 1.5"),
+        (
+            {"start": "2026-02-13", "end": "2026-03-31", "fuel": "e10", "days": "all"},
+            "--from 2026-02-13 --to 2026-03-31 --fuel e10 --days all",
+        ),
+        ({"weights": "equal", "days": "weekends"}, "--weights equal --days weekends"),
+    ],
+)
+def test_read_result_answers_as_the_command_does_and_neither_stores_anything(
+    filled, arguments, options
+):
+    before = files_in(filled.state)
+    printed = filled.json("result", *options.split())
+    assert_answers_alike(read_result(filled.state, **arguments), printed)
+    assert files_in(filled.state) == before
+
+
+def test_a_replaced_setting_gives_what_a_watch_with_that_setting_gives(filled):
+    other = filled.json("result", "--fuel", "diesel", "--weights", "paper")
+    diesel = filled.json("result", "--watch", "diesel")
+    of_the_watch = ("watch", "announced_hour", "pending_since", "accumulated_loss_ct")
+    assert {name for name in diesel if other[name] != diesel[name]} <= set(of_the_watch)
+    assert other["announced_hour"] is None
+
+    own = filled.json("result", "--fuel", "diesel")
+    table = filled.json("result", "--watch", "diesel", "--weights", filled.folder / "weights.csv")
+    numbers = read_result(filled.state, "diesel", weights=[13 - abs(at - 12) for at in range(24)])
+    assert own["saving_ct"] == table["saving_ct"] == pytest.approx(numbers.solution.saving_ct)
+    assert own["saving_ct"] != diesel["saving_ct"]
+
+
+def test_a_result_prints_what_it_rests_on_in_a_few_lines(filled):
+    text = repr(read_result(filled.state, fuel="diesel"))
+    for part in ("Diesel, weekdays, 2 stations: 2026-04-07 to 2026-04-20", "distorts", "Best hour"):
+        assert part in text
+    assert len(text) < 500
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"start": "last week"}, "start must be a day"),
+        ({"end": 2026}, "end must be a day"),
+        ({"start": "2026-03-02", "end": "2026-03-01"}, "is after end"),
+        ({"fuel": "lpg"}, "fuel must be one of"),
+        ({"days": ["weekends"]}, "days must be one of"),
+        ({"weights": "traffic"}, "'paper', 'equal' or 24 numbers"),
+        ({"weights": [1] * 23}, "24 finite numbers"),
+        ({"weights": [0] * 24}, "above zero"),
+        ({"watch": "diesel", "days": "all"}, "need other weights"),
+        ({"cost": "1.5"}, "cost must be an amount"),
+        ({"cost": 150}, "not below the cheapest.*Use a lower cost"),
+        ({"end": "2025-06-01"}, "Only 0 of.*latest window with a result ends on 2026-04-20"),
+        ({"watch": "e10"}, "no watch 'e10'"),
+    ],
+)
+def test_a_bad_argument_is_a_value_error_that_names_it(filled, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_result(filled.state, **arguments)
+
+
+@pytest.mark.parametrize("options", ["--weights traffic", "--watch diesel --days all"])
+def test_weights_that_do_not_fit_are_bad_usage(filled, options):
+    assert "equal" in filled("result", *options.split(), code=2).stderr
+
+
+def test_under_a_rule_the_tables_offer_only_the_baselines_savings_for_quoting(filled):
+    text = filled("result", "--tables").stdout
+    free, _, distorted = text.partition("Prices and weights are measured.")
+    for heading in ("Other assumption", "Change ct/l"):
+        assert (free.count(heading), distorted.count(heading)) == (1, 0)
+    assert free.index("Free prices, 16 to 27 Mar 2026") < free.index("Other assumption")
+    assert distorted.index("recommend nothing") < distorted.index("Saving ct/l")
+
+
 def test_hourly_prices_equal_the_view(filled):
     names = [name for _, name, *_ in filled.query("PRAGMA table_info(hourly_prices)")]
     rows = filled.query("SELECT * FROM hourly_prices ORDER BY day, scope, fuel, hour")
@@ -142,7 +232,7 @@ def test_reading_changes_nothing_and_does_not_see_a_write_in_progress(filled, mo
             assert read(monitor.state).equals(frame)
 
 
-@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("read", [*READERS, read_result])
 def test_a_folder_without_a_database_is_an_error_and_stays_as_it_is(read, tmp_path):
     for folder in (tmp_path, tmp_path / "missing"):
         with pytest.raises(FileNotFoundError, match=re.escape(f"no monitor.db in {folder}.")):
@@ -191,7 +281,13 @@ def test_the_examples_of_the_manual_run_on_the_demo(monitor, monkeypatch):
     monkeypatch.chdir(monitor.folder)
     monkeypatch.setenv("MPLBACKEND", "agg")
     section = (ROOT / "docs/python-api.md").read_text(encoding="utf-8").partition("## Stored")[2]
-    plot, query = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
+    period, plot, query = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
+
+    solved = {}
+    exec(period, solved)
+    assert (solved["result"].regime, solved["result"].solution.optimal_hour) == ("free", 11)
+    assert "Diesel, weekdays" in repr(solved["result"])
+    assert solved["noon_loss_ct"] > 0
 
     drawn = {}
     exec(plot, drawn)

@@ -13,9 +13,9 @@ PAPER_WINDOW = ("--from", "2026-02-02", "--to", "2026-02-20")
 # Without the folder there is one case, which the `shared` fixture skips or fails.
 CASES = [
     f"{kind}/{path.parent.name}"
-    for kind in ("inputs", "misread")
+    for kind in ("inputs", "misread", "doubtful")
     for path in sorted(SHARED_DATA.glob(f"{kind}/*/case.json"))
-    if kind == "inputs" or not path.parent.name.startswith("utc-")
+    if kind == "inputs" or not path.parent.name.startswith(("utc-", "id-", "polls-"))
 ] or ["missing"]
 
 

@@ -2,6 +2,7 @@ import csv
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,7 +10,7 @@ from pytest import approx
 from scipy.optimize import isotonic_regression, minimize
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS, ModelError, solve
-from monitor._model.equilibrium import flat_optima, normalised
+from monitor._model.equilibrium import Outcome, flat_optima, normalised, outcome_of
 
 EQUAL = [1] * 24
 
@@ -42,6 +43,44 @@ def test_all_24_hours_match_the_separate_computation(shared):
         assert (mine.hour, len(mine.blocks)) == (theirs["hour"], theirs["blocks"])
         assert mine.price_ct == approx(theirs["price_ct"], abs=1e-8)
         assert mine.saving_ct == approx(theirs["saving_ct"], abs=1e-8)
+
+
+def plain_blocks(lambdas, weights, reset_hour):
+    """Proposition 3 as the paper words it: merge any two neighbours whose price would not fall."""
+
+    def mean_lambda(block):
+        return sum(weights[at] * lambdas[at] for at in block) / sum(weights[at] for at in block)
+
+    blocks = [[(reset_hour + step) % 24] for step in range(24)]
+    while rising := [
+        index
+        for index in range(len(blocks) - 1)
+        if mean_lambda(blocks[index]) >= mean_lambda(blocks[index + 1]) - 1e-12
+    ]:
+        blocks[rising[0]] += blocks.pop(rising[0] + 1)
+    return [(block, mean_lambda(block)) for block in blocks]
+
+
+def test_all_24_hours_match_a_plain_computation_from_the_papers_equations():
+    cost = 1.50
+    weights = [weight / sum(PAPER_WEIGHTS) for weight in PAPER_WEIGHTS]
+    tau = min(PAPER_PRICES) - cost
+    lambdas = [tau / (price - cost) for price in PAPER_PRICES]
+    solution = solve(PAPER_PRICES, cost=cost)
+    for reset_hour in range(24):
+        blocks, candidate = (
+            plain_blocks(lambdas, weights, reset_hour),
+            solution.candidate(reset_hour),
+        )
+        saving = sum(
+            weights[at] * (PAPER_PRICES[at] - cost - tau / mean)
+            for block, mean in blocks
+            for at in block
+        )
+        assert candidate.saving_ct == approx(100 * saving, abs=1e-10)
+        assert [(block.first_hour, block.hours, block.price) for block in candidate.blocks] == [
+            (block[0], len(block), approx(cost + tau / mean, abs=1e-12)) for block, mean in blocks
+        ]
 
 
 def test_the_built_in_table_is_the_papers(shared):
@@ -123,6 +162,15 @@ def test_the_shortcut_equals_the_full_ranking(prices, weights, margin):
     assert savings[0] == approx(best.saving_ct, abs=1e-6)
 
 
+@some
+@given(profiles, weightings, margins)
+def test_the_outcome_alone_is_that_of_the_full_solution(prices, weights, margin):
+    full = solve(prices, weights, margin=margin)
+    losses = tuple(full.candidate(hour).loss_ct for hour in range(24))
+    outcome = outcome_of(np.array(prices), normalised(weights), full.cost)
+    assert outcome == Outcome(full.optimal_hour, full.saving_ct, losses)
+
+
 def test_the_shortcut_takes_many_profiles_at_once():
     prices = np.array([np.roll(PAPER_PRICES, shift) for shift in range(24)])
     hours, _ = flat_optima(prices, normalised(EQUAL), np.full(24, 1.5))
@@ -134,7 +182,7 @@ def test_exact_ties_go_to_the_earliest_hour():
     solution = solve([1.9, 1.83, 1.7, 1.75, 1.81, 1.86] * 4, EQUAL)
     hours = [candidate.hour for candidate in solution.ranking]
     assert hours[:4] == [2, 8, 14, 20]
-    assert all(hours[place] + 6 == hours[place + 1] for place in range(24) if place % 4 != 3)
+    assert all(hours[rank] + 6 == hours[rank + 1] for rank in range(24) if rank % 4 != 3)
 
 
 def test_a_constant_profile_has_no_optimum():
@@ -204,6 +252,10 @@ def test_hours_without_sales_are_the_limit_of_small_weights():
         ({"prices": PAPER_PRICES[:23]}, "24 finite numbers"),
         ({"prices": [None] * 24}, "24 finite numbers"),
         ({"prices": ["dear"] * 24}, "must be numbers"),
+        ({"prices": 100 * np.array(PAPER_PRICES)}, "178.1 to 187.9 cannot be euros"),
+        ({"prices": np.array(PAPER_PRICES) - 1.8}, "cannot be euros"),
+        ({"prices": pd.Series(PAPER_PRICES, index=range(24, 0, -1))}, "index of the prices"),
+        ({"weights": pd.Series(EQUAL, index=[0, *range(23)])}, "index of the weights"),
         ({"weights": [0] * 24}, "above zero"),
         ({"weights": [-1] + [1] * 23}, "negative"),
     ],
@@ -211,6 +263,44 @@ def test_hours_without_sales_are_the_limit_of_small_weights():
 def test_input_without_a_result_is_refused_with_the_cause(arguments, cause):
     with pytest.raises(ModelError, match=cause):
         solve(**{"prices": PAPER_PRICES} | arguments)
+
+
+@pytest.mark.parametrize("given", [{"cost": 150}, {"margin": 28.1}])
+def test_prices_in_another_unit_are_solved_with_a_cost_or_margin_in_that_unit(given):
+    assert solve(100 * np.array(PAPER_PRICES), **given).optimal_hour == 11
+
+
+@pytest.mark.parametrize(
+    "hours",
+    [
+        range(24),
+        np.arange(24.0),
+        [str(hour) for hour in range(24)],
+        [f"{hour:02}:00" for hour in range(24)],
+        pd.date_range("2026-02-02", periods=24, freq="h"),
+        pd.date_range("2026-02-02", periods=24, freq="h").time,
+        pd.date_range("2026-02-01 23:00", periods=24, freq="h", tz="UTC"),
+        pd.timedelta_range(0, periods=24, freq="h"),
+    ],
+)
+def test_a_series_is_read_by_the_hours_in_its_index(hours):
+    prices, weights = (pd.Series(each, index=hours) for each in (PAPER_PRICES, PAPER_WEIGHTS))
+    assert solve(prices.sort_values(), weights[::-1]) == solve(PAPER_PRICES)
+
+
+@pytest.mark.parametrize("labels", [range(1, 25), range(48, 72), range(95, -1, -4)])
+def test_a_series_with_other_labels_is_read_in_its_order(labels):
+    assert solve(pd.Series(PAPER_PRICES, index=labels)) == solve(PAPER_PRICES)
+
+
+def test_a_solution_prints_a_summary_and_gives_its_hours_as_a_table():
+    solution = solve(PAPER_PRICES, cost=1.50)
+    assert "11:00, saving 0.199 ct/l" in repr(solution)
+    assert len(repr(solution)) < 200
+    assert "No best hour" in repr(solve([1.8] * 24))
+    noon = solution.to_frame().loc[12]
+    assert (noon["price"], noon["rank"]) == (1.809, solution.rank(12))
+    assert noon["saving_ct"] == solution.candidate(12).saving_ct
 
 
 def test_an_hour_is_found_in_the_ranking():
