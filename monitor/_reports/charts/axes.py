@@ -85,10 +85,11 @@ def x_axis(x: Scale, bottom: float, labels: dict[float, str]) -> list[Shape]:
 
 
 def y_axis(x: Scale, y: Scale, labels: dict[float, str]) -> list[Shape]:
-    """A grid line and a label at each value."""
+    """A grid line and a label at each value. Zero stands out if there are values below it."""
     grid = [[(x.start, y(value)), (x.end, y(value))] for value in labels]
     texts = [Text(x.start - 4, y(value) + 3.5, label, 10, "end") for value, label in labels.items()]
-    return [Lines(grid, LIGHT["grid"], 0.8), *texts]
+    zero = [[(x.start, y(0)), (x.end, y(0))]] if min(labels) < 0 <= max(labels) else []
+    return [Lines(grid, LIGHT["grid"], 0.8), Lines(zero, LIGHT["muted"], 0.8), *texts]
 
 
 def label_rows(days: Days, x: Scale) -> list[list[tuple[Mark, float]]]:

@@ -144,7 +144,7 @@ def _y_range(plot: Plot) -> tuple[float, float, dict[float, str]]:
     # Differences that are only rounding must not fill the plot.
     margin = 0.06 * (high - low if high - low > 1e-6 else max(abs(high), 1))
     low, high = low - margin if low or plot.y_axis == "fit" else 0, high + margin
-    return low, high, axes.number_labels(low, high, most=6)
+    return low, high, axes.number_labels(low, high, most=8)
 
 
 def _series_shapes(series: Series, first: float, x: Scale, y: Scale) -> list[Shape]:
@@ -167,16 +167,19 @@ def _series_shapes(series: Series, first: float, x: Scale, y: Scale) -> list[Sha
         case "dots":  # One stroke for each run of days, in place of thousands of dots.
             strokes = [each for run in runs for each in _levels(run, 0.6)]
             return [Lines(strokes, colour, 1.6)]
-        case "steps" | "ribbon":
+        case "steps" | "dashed steps" | "ribbon":
             steps = [[end for each in _levels(run, step / 2) for end in each] for run in runs]
             # A ribbon is wide enough to show behind the dots that lie on it.
             width = 4.5 if series.style == "ribbon" else 1.2 if is_dense else 2
-            return [Lines(steps, colour, width)]
+            return [Lines(steps, colour, width, _dashes(series))]
         case "line" | "dashed":
-            dashes = (6, 3) if series.style == "dashed" else None
             lone_points = [run[0] for run in runs if len(run) == 1]
-            lines = Lines(runs, colour, 1 if is_dense else 2, dashes)
+            lines = Lines(runs, colour, 1 if is_dense else 2, _dashes(series))
             return [lines, Discs(lone_points, colour, 1.6)]
+
+
+def _dashes(series: Series) -> tuple[float, float] | None:
+    return (5, 2) if series.style in ("dashed", "dashed steps") else None
 
 
 def _runs(values: Iterable[float | None], start: float, step: float, y: Scale) -> list[list[Point]]:
@@ -230,8 +233,7 @@ def _symbol(series: Series, middle: Point) -> Shape:
     if series.style == "dots":
         return Discs([middle], colour, 2)
     width = 4.5 if series.style == "ribbon" else 2
-    dashes = (4.5, 3) if series.style == "dashed" else None
-    return Lines([[(x - 6, y), (x + 6, y)]], colour, width, dashes)
+    return Lines([[(x - 6, y), (x + 6, y)]], colour, width, _dashes(series))
 
 
 def _legend(plot: Plot) -> list[_Entry]:

@@ -64,11 +64,13 @@ def average_days(review: RuleReview) -> Chart:
     """The average day with free pricing and under the rule, each less its own mean."""
     series = [Series(words.rule_period(review), review.under_rule_ct, "steps", "accent")]
     if (baseline := review.result.baseline) and review.before_ct:
-        series.insert(0, Series(words.free_period(review, baseline), review.before_ct, "steps"))
+        series.insert(
+            0, Series(words.free_period(review, baseline), review.before_ct, "dashed steps")
+        )
     return _comparison(
         review,
         "day-before-and-under-rule",
-        words.pump_answer(review).short,
+        words.pump_statement(review),
         gettext("Chart of each hour's price against the day's mean. The table has the numbers."),
         _shape_plot(series),
     )
@@ -147,7 +149,7 @@ def model_check(review: RuleReview) -> Chart | None:
     )
     series = [
         Series(words.rule_period(review), review.under_rule_ct, "steps", "accent"),
-        Series(gettext("Predicted by the model"), review.predicted_ct, "dashed", "muted"),
+        Series(gettext("Predicted by the model"), review.predicted_ct, "dashed steps", "muted"),
     ]
     return _comparison(review, "model-check", title, alt, _shape_plot(series))
 

@@ -19,7 +19,9 @@ class Series:
 
     label: str
     values: Values
-    style: Literal["line", "dashed", "steps", "ribbon", "dots", "bars", "band"] = "line"
+    style: Literal["line", "dashed", "steps", "dashed steps", "ribbon", "dots", "bars", "band"] = (
+        "line"
+    )
     colour: Literal["main", "accent", "muted", "pale"] = "main"
     upper: Values = ()
 

@@ -144,7 +144,7 @@ def rises_sentence(result: Result) -> str:
     if result.window.regime != "rule" or result.contradicts_law:
         most = max(rises.by_hour)
         busiest = gettext(
-            "No hour had more of them than that from %(hour)s, with %(share)s.",
+            "The busiest hour, from %(hour)s, had %(share)s of them.",
             hour=hour(rises.by_hour.index(most)),
             share=share(most / rises.total),
         )

@@ -16,6 +16,7 @@ from monitor._reports.words.names import is_germany, place, watch_title
 _LEAST_STATION_RATIO = 0.8
 # Smaller amounts would be written as 0.0 ct/l and as €0.00.
 _LEAST_CT, _LEAST_EUROS = 0.05, 0.005
+_DAYS_OF_A_WHOLE_YEAR = 358
 
 
 @dataclass(frozen=True)
@@ -151,9 +152,9 @@ def hour_answer(review: RuleReview, assumptions: Sequence[Case]) -> Answer:
     if solution.optimal_hour == review.legal_hour:
         short, gain = gettext("No hour beats %(legal)s", **values), None
     if loss_ct > NEAR_BEST_CT:
-        short = gettext("%(best)s would be better, by %(fill)s a fill", **values)
+        short = gettext("In the model, %(best)s would be better by %(fill)s a fill", **values)
     elif review.is_in_force:
-        short = gettext("No need: %(reason)s", reason=short)
+        short = gettext("The model sees no need: %(reason)s", reason=short)
     others = _spread_sentence(review.legal_hour, assumptions[1:])
     return Answer(question, short, joined(best, gain, others, _doubt_sentence(review)))
 
@@ -178,23 +179,39 @@ def _doubt_sentence(review: RuleReview) -> str | None:
 
 def pump_answer(review: RuleReview) -> Answer:
     """How far the price of a fill depended on the hour, with free pricing and under the rule."""
-    question, baseline = gettext("What changed at the pump?"), review.result.baseline
-    after = number(_swing(review.under_rule_ct), 1)
-    short = gettext("Prices swung by %(swing)s ct/l within the day", swing=after)
-    sentences = [_gap_sentence(rule_period(review), review.under_rule_ct)]
-    if baseline is None or review.before_ct is None:
-        sentences.append(gettext("There are no freely set prices to compare this with."))
-        return Answer(question, short, joined(*sentences))
-    if has_same_stations(review):
-        before = number(_swing(review.before_ct), 1)
-        short = gettext(
-            "The daily swing went from %(before)s to %(after)s ct/l", before=before, after=after
-        )
-        if before == after:
-            short = gettext("The daily swing stayed at %(swing)s ct/l", swing=after)
-    earlier = _gap_sentence(free_period(review, baseline), review.before_ct)
-    limit = gettext("This does not show whether fuel became dearer overall.")
-    return Answer(question, short, joined(earlier, *sentences, limit))
+    baseline, under_rule = (
+        review.result.baseline,
+        _gap_sentence(rule_period(review), review.under_rule_ct),
+    )
+    text = joined(under_rule, gettext("There are no freely set prices to compare this with."))
+    if baseline and review.before_ct:
+        before = _gap_sentence(free_period(review, baseline), review.before_ct)
+        limit = gettext("This does not show whether fuel became dearer overall.")
+        text = joined(before, under_rule, limit)
+    return Answer(gettext("What changed at the pump?"), pump_statement(review), text)
+
+
+def pump_statement(review: RuleReview) -> str:
+    """The measured change in one statement, or without a like baseline only the later day."""
+    before, after = review.before_ct, review.under_rule_ct
+    swing = number(_swing(after), 1)
+    if before is None or not has_same_stations(review):
+        return gettext("Prices swung by %(swing)s ct/l within the day", swing=swing)
+    earlier = number(_swing(before), 1)
+    statement = gettext(
+        "The daily swing went from %(before)s to %(after)s ct/l", before=earlier, after=swing
+    )
+    if earlier == swing:
+        statement = gettext("The daily swing stayed at %(swing)s ct/l", swing=swing)
+    was_dearest, is_dearest = before.index(max(before)), after.index(max(after))
+    if was_dearest == is_dearest or min(_swing(before), _swing(after)) < _LEAST_CT:
+        return statement
+    return gettext(
+        "%(statement)s, and the dearest hour moved from %(before)s to %(after)s",
+        statement=statement,
+        before=hour(was_dearest),
+        after=hour(is_dearest),
+    )
 
 
 def _gap_sentence(period: str, prices_ct: Sequence[float]) -> str:
@@ -246,11 +263,13 @@ def assumption_cases(baseline: Baseline | None, legal_hour: int) -> list[Case]:
 
 
 def year_cases(free: FreeHistory | None, legal_hour: int) -> list[Case]:
-    """Each stored year of free prices, newest first, named by the days on which its windows end."""
-    return [
-        Case(span(year.first, year.last), year.best_hour, year.mean_loss_ct[legal_hour])
-        for year in (reversed(free.years) if free else ())
-    ]
+    """Each stored year of free prices, newest first. A part of one is named by its days."""
+    cases = []
+    for year in reversed(free.years) if free else ():
+        is_whole = (year.last - year.first).days >= _DAYS_OF_A_WHOLE_YEAR
+        name = str(year.last.year) if is_whole else span(year.first, year.last)
+        cases.append(Case(name, year.best_hour, year.mean_loss_ct[legal_hour]))
+    return cases
 
 
 def firmness_sentence(legal_hour: int, assumptions: Sequence[Case], years: Sequence[Case]) -> str:
@@ -265,8 +284,8 @@ def firmness_sentence(legal_hour: int, assumptions: Sequence[Case], years: Seque
     by_year = gettext("Too few freely set prices are stored to compare other times.")
     if years:
         by_year = ngettext(
-            "In the one calendar year with stored free prices, %(hour)s was %(most)s ct/l behind "
-            "the best hour.",
+            "Over all stored periods of free pricing, %(hour)s was %(most)s ct/l behind the best "
+            "hour.",
             "In %(count)s of the %(all)s calendar years with stored free prices, %(hour)s was "
             "about as good as the best hour, and in none more than %(most)s ct/l behind.",
             len(years),
