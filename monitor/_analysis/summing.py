@@ -17,6 +17,7 @@ from monitor._common.parallel import map_ahead
 from monitor._common.progress import Progress
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._config.watches import Watch
+from monitor._profiles.completeness import dropped_shares
 from monitor._profiles.opening import LastPrices, OpenedDay, closing_prices, days_carried_into
 from monitor._profiles.rows import DayRows
 from monitor._profiles.stations import Listing, Rivals, list_day_for
@@ -82,8 +83,13 @@ class Summing:
         _, by_scope = self._sweep(self._task(self._days.open(new_rows), inputs))
         self._store(day, by_scope, inputs)
 
-    def lacking_rows(self, scope: Scope, since: date = date.min) -> set[date]:
-        """The days whose rows are not kept, and that it takes to bring a scope up to date."""
+    def lacking_rows(
+        self, scope: Scope, since: date = date.min, *, for_new_settings: bool = True
+    ) -> set[date]:
+        """The days whose rows are not kept, and that it takes to bring a scope up to date.
+
+        Without `for_new_settings`, sums are up to date if only their settings have changed.
+        """
         made = sums.inputs(self._db, scope.key)
         found: set[date] = set()
         for day in (each for each in self._days.register if each >= since):
@@ -94,17 +100,18 @@ class Summing:
             is_current = (
                 old is not None
                 and old.status != "waiting"
-                and old.settings == settings
+                and (old.settings == settings or not for_new_settings)
                 and (old.rows is None or old.rows == self._inputs(day, settings).rows)
             )
             if not is_current:
                 found.update(lacking)
         return found
 
-    def lacking_rows_for(self, wanted: Iterable[date]) -> set[date]:
-        """The days whose rows are not kept, and that it takes to sum the wanted days anew."""
-        stored = [day for day in wanted if day in self._days.register]
-        return {lacking for day in stored for lacking in self._days.lacking_for(day)}
+    def note_dropouts(self, scopes: Sequence[Scope]) -> None:
+        """Store with each day's sums the share of the stations that have dropped out."""
+        for scope in scopes:
+            shares = dropped_shares(sums.active_stations(self._db, scope.key))
+            sums.put_dropped_shares(self._db, scope.key, shares)
 
     def _settings(self, scope: Scope, day: date) -> str | None:
         """The limits and the list that a day's sums need, as text. None while there is no list."""

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,10 +12,11 @@ import click
 from monitor._cli.logs import log_errors
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
-from monitor._common.formats import counted, first_few, name_days
+from monitor._common.formats import counted, first_few, hours, name_days
 from monitor._common.fuels import FUELS
 from monitor._common.text_files import printable
-from monitor._pipeline.admission import Verdict
+from monitor._model.windows import mostly_unpolled
+from monitor._pipeline.admission import Admission, Verdict
 from monitor._pipeline.ingest import IngestReport, ingest_files
 from monitor._pipeline.repair import repair_rows
 from monitor._pipeline.updates import update_results
@@ -89,22 +90,38 @@ def _show_report(report: IngestReport, stored: Collection[date]) -> None:
 
     for warning in report.warnings:
         log.warning("%s", warning)
-    too_small = {each.day for each in report.admissions if each.left_out_day_files}
-    _warn_of_left_out(too_small, by_verdict["not-mergeable"])
+    _warn_of_left_out(report.admissions)
+    _warn_of_unpolled_hours(report.admissions)
     _warn_of_disputes(report)
     if gaps := report.silent_days.difference(stored):
         log.warning("The files have no rows for %s. These days are gaps.", name_days(gaps))
 
 
-def _warn_of_left_out(too_small: set[date], not_mergeable: set[date]) -> None:
-    if too_small:
+def _warn_of_unpolled_hours(admissions: Sequence[Admission]) -> None:
+    entries = [each.entry for each in admissions if each.entry and each.entry.poll_seconds]
+    if unpolled := mostly_unpolled([entry.unpolled_hours for entry in entries]):
+        log.warning(
+            "On most of these days the log has no poll in the hours %s. They keep the price of "
+            "the last poll before them, so results can be wrong.",
+            hours(sorted(unpolled)),
+        )
+
+
+def _warn_of_left_out(admissions: Sequence[Admission]) -> None:
+    if erasing := {each.day for each in admissions if each.left_out_erasures}:
+        log.warning(
+            "For %s the files have no valid price of a fuel, only zeros or placeholders. Those "
+            "were left out, and the stored prices stay.",
+            name_days(erasing),
+        )
+    if too_small := {each.day for each in admissions if each.left_out_day_files}:
         log.warning(
             "Left out the day files of %s, which have under half the rows or stations of the "
-            "stored days, or end hours earlier. "
+            "stored days, lack hours or hold no valid price. "
             "To take them all the same, add --replace.",
             name_days(too_small),
         )
-    if not_mergeable:
+    if not_mergeable := {each.day for each in admissions if each.verdict == "not-mergeable"}:
         log.warning(
             "Left out the rows of %s. The stored rows of these days are not kept, so nothing can "
             "be merged with them. If the files hold these days whole, add --replace.",

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property, partial
 from pathlib import Path
@@ -27,8 +27,9 @@ from monitor._config.schema import PORTAL_URL, Config
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.secrets import read_password, restart_hint
 from monitor._pipeline.admission import Admission, Intake, Offer
-from monitor._pipeline.updates import oldest_kept_day
+from monitor._pipeline.updates import oldest_kept_day, update_flaws
 from monitor._pipeline.workspace import Workspace
+from monitor._profiles.completeness import Flaw, Origin
 from monitor._profiles.opening import CARRY_DAYS
 from monitor._profiles.stations import UNDATED
 from monitor._readers.input_files import InputFile
@@ -118,19 +119,30 @@ class Fetcher:
             if (record := self.records["stations"].get(day)) and record.problem:
                 log.warning("No new station list for the page on local markets: %s", record.problem)
 
-    def fetch_prices(self, needed: Collection[date], rechecked: Collection[date] = ()) -> None:
-        """Fetch the `needed` days, and those of the `rechecked` that the source has changed."""
+    def fetch_prices(
+        self,
+        needed: Collection[date],
+        rechecked: Collection[date] = (),
+        *,
+        is_restoring: bool = False,
+    ) -> None:
+        """Fetch the `needed` days, and those of the `rechecked` that the source has changed.
+
+        With `is_restoring`, the days are stored already, and only their rows are wanted.
+        """
         wanted = sorted({*needed, *rechecked})
         if not wanted:
             return
-        intake = Intake(self.workspace, is_from_source=True)
+        intake = Intake(self.workspace, is_fetching=True)
         downloads = self._downloads(wanted, needed)
         for download, outcome in map_ahead(partial(self._admit, intake), downloads):
             if isinstance(outcome, str):
                 self._fail("prices", download.day, outcome)
             else:
-                intake.enter(outcome)
+                intake.enter(outcome, is_restoring=is_restoring)
                 self._note(download, outcome)
+                if outcome.has_changed_day and not is_restoring:
+                    self.changed_days.append(download.day)
         # A day that came by `ingest` is not missing, whatever the source has.
         self.unpublished = [day for day in self.unpublished if day not in rechecked]
 
@@ -147,7 +159,7 @@ class Fetcher:
             file = PriceFile(
                 InputFile.at(path), state.scratch, self.workspace.progress.beat, only_day=day
             )
-            offer = Offer(path.name, file.take(day), is_whole=True)
+            offer = Offer(path.name, file.take(day), Origin.SOURCE)
             admission = intake.admit([offer], force_replace=self.force_replace)
         except InputError as error:
             return download, f"the file {error.cause}"
@@ -164,15 +176,20 @@ class Fetcher:
         if admission.verdict == "too-small":
             log.warning(
                 "The source's file for %s has under half the rows or stations of the stored day, "
-                "or ends hours earlier, and was not taken. To take it, run `reset-monitor backfill "
-                "--again --from %s --to %s`.",
+                "lacks hours or holds no valid price, and was not taken. To take it, run "
+                "`reset-monitor backfill --again --from %s --to %s`.",
                 day,
                 day,
                 day,
             )
-        elif admission.verdict != "unchanged":
+        elif admission.replaced_known_rows:
+            log.warning(
+                "The source's file for %s has other rows than were stored, and replaces them. If "
+                "you had corrected that day yourself, `ingest` your file again.",
+                day,
+            )
+        elif admission.has_changed_day:
             log.debug("Stored the prices of %s.", day)
-            self.changed_days.append(day)
 
     def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
         """The file, or None if it is unchanged or cannot be had."""
@@ -194,7 +211,7 @@ class Fetcher:
             return None
         if fetched and not (known.sha256 and known.sha256 == fetched.version.sha256):
             return fetched
-        self._record(kind, day, fetched.version if fetched else known)
+        self._record(kind, day, replace(fetched.version if fetched else known, may_be_cut=False))
         if fetched:
             _discard(fetched)
         return None
@@ -238,12 +255,16 @@ def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
     failed = {day for day in asked if asked[day].problem}
     covered = {*days_between(start, yesterday), *failed}
+    is_first_today = not any(map(fetcher.was_checked_today, asked))
 
-    missing = (covered - known.keys()) | _awaited_days(workspace, fetcher)
+    missing = covered - known.keys()
     recent = _correctable_days(known, asked, yesterday)
     incomplete = {day for day in known if known[day].is_incomplete}
-    only_exported = {day for day in covered & known.keys() if not known[day].is_whole}
-    rechecked = recent | incomplete | only_exported | _lost_days(workspace, known)
+    only_exported = {day for day in covered & known.keys() if not known[day].is_settled}
+    thin = {day for day in known if known[day].flaw is Flaw.THIN and day >= workspace.recent_start}
+    unconfirmed = {day for day in known.keys() & asked if asked[day].version.may_be_cut}
+    rechecked = recent | incomplete | only_exported | thin | unconfirmed
+    rechecked |= _lost_days(workspace, known)
     # The portal is asked once a day about a stored day, unless that is recent and incomplete.
     if fetcher.spares_portal:
         rechecked = {day for day in rechecked if not fetcher.was_checked_today(day)}
@@ -254,7 +275,8 @@ def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     if fetcher.changed_days:  # A portal that has new days may have caught up on the old ones.
         fetcher.spares_portal = False
         fetcher.fetch_prices(missing & fetcher.postponed, rechecked & fetcher.postponed)
-    _fetch_lacking_neighbours(workspace, fetcher)
+    if is_first_today or not fetcher.spares_portal:
+        _fetch_lacking_rows(workspace, fetcher)
     if workspace.config.reports.site:
         _fetch_weekly_station_list(workspace, yesterday)
 
@@ -267,29 +289,19 @@ def backfill(
     wanted = set(days_between(max(first, FIRST_PRICE_DAY), min(last, yesterday)))
     _fetch_station_lists(workspace, fetcher, wanted)
     known = days.load(workspace.db)
-    settled = {day for day, each in known.items() if each.is_whole and not each.is_incomplete}
+    settled = {day for day, each in known.items() if each.is_settled and not each.flaw}
     settled -= _lost_days(workspace, known)
     summing = workspace.summing()
     for scope in workspace.scopes:
         settled -= summing.lacking_rows(scope)
     fetcher.fetch_prices(wanted if again else wanted - settled)
-    _fetch_lacking_neighbours(workspace, fetcher)
+    _fetch_lacking_rows(workspace, fetcher)
 
 
 def _lost_days(workspace: Workspace, known: Mapping[date, StoredDay]) -> set[date]:
     """The days that have lost rows which are to be kept, or which carry into such a day."""
     first = (oldest_kept_day(workspace) or FIRST_PRICE_DAY) - CARRY_DAYS * DAY
     return {day for day, each in known.items() if each.has_lost_rows and day >= first}
-
-
-def _awaited_days(workspace: Workspace, fetcher: Fetcher) -> set[date]:
-    """The days whose rows a waiting day needs. The portal is asked for them once a day."""
-    # Not for other scopes: a new watch would wait for each fetched day in turn.
-    waiting = days.waiting(workspace.db, date.min, date.max)
-    nationwide = [day for day, scope in waiting if scope == NATIONWIDE.key]
-    awaited = workspace.summing().lacking_rows_for(nationwide) if nationwide else set()
-    was_asked = any(map(fetcher.was_checked_today, awaited))
-    return set() if was_asked and fetcher.spares_portal else awaited
 
 
 def _correctable_days(
@@ -330,19 +342,17 @@ def _order_baseline(db: Database, config: Config, start: date) -> None:
     first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
     last = min(config.analysis.baseline_to, start - DAY)
     for day in set(days_between(first, last)) - set(days.complete(db)):
-        fetches.order(db, day)
+        fetches.mark_as_due(db, day)
 
 
-def _fetch_lacking_neighbours(workspace: Workspace, fetcher: Fetcher) -> None:
-    """Fetch again the days around a new or corrected one whose rows are no longer kept.
+def _fetch_lacking_rows(workspace: Workspace, fetcher: Fetcher) -> None:
+    """Fetch again the rows that are no longer kept, and that a changed or waiting day's sums need.
 
-    The days before give its opening prices, and it gives those of the days after.
+    A new watch or other price limits could need the whole archive, so those take a `backfill`.
     """
-    changed = list(fetcher.changed_days)
-    reached = {day + ahead * DAY for day in changed for ahead in range(CARRY_DAYS + 1)}
-    if reached and (lacking := workspace.summing().lacking_rows_for(reached) - set(changed)):
-        fetcher.fetch_prices(lacking)
-        fetcher.changed_days = changed  # The neighbours are no news to the user.
+    update_flaws(workspace)  # Prices carry only through days that count.
+    lacking = workspace.summing().lacking_rows(NATIONWIDE, for_new_settings=False)
+    fetcher.fetch_prices(lacking, is_restoring=True)
 
 
 def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[date]) -> None:

@@ -18,7 +18,8 @@ from monitor._common.progress import Progress
 from monitor._pipeline.admission import Admission, Intake, Offer
 from monitor._pipeline.workspace import Workspace
 from monitor._pipeline.zone_check import ZoneCheck
-from monitor._profiles.rows import tidy
+from monitor._profiles.completeness import Origin
+from monitor._profiles.rows import is_valid, tidy
 from monitor._profiles.stations import UNDATED, Listing
 from monitor._readers.input_files import InputFile, find_files
 from monitor._readers.prices.headings import NamedColumns
@@ -36,7 +37,7 @@ _ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
 
 @dataclass
 class IngestReport:
-    """All that `ingest` tells its user. `assumptions` maps each one to the files it is about."""
+    """The report that `ingest` prints. `assumptions` maps each one to the files it is about."""
 
     admissions: list[Admission] = field(default_factory=list)
     silent_days: set[date] = field(default_factory=set)
@@ -48,7 +49,7 @@ class IngestReport:
 
 @dataclass
 class _DayOutcome:
-    """What a worker thread made of one day. `exports` were only named like day files."""
+    """A worker thread's outcome for one day. `exports` were only named like day files."""
 
     admission: Admission | None = None
     day_files: list[PriceFile] = field(default_factory=list)
@@ -91,7 +92,7 @@ def ingest_files(
 
 @dataclass(frozen=True)
 class _PriceIngest:
-    """Admits each day once, with all that the files of one call hold for it.
+    """One call's ingest of prices, which admits each day once with all that the files hold for it.
 
     Any export may have rows for any day, so exports are read first and set aside. A day file is
     read only when its day comes, so that an archive of any size passes through little memory.
@@ -104,6 +105,8 @@ class _PriceIngest:
     report: IngestReport
     # The files whose times had no zone.
     zoneless: set[str] = field(default_factory=set)
+    # The exports without any valid price.
+    unpriced: set[str] = field(default_factory=set)
 
     def run(self, files: Sequence[InputFile]) -> None:
         day_files: defaultdict[date, list[InputFile]] = defaultdict(list)
@@ -126,7 +129,7 @@ class _PriceIngest:
         spool: DaySpool[Offer] = DaySpool(self.workspace.state.scratch)
         self._set_aside(exports, spool)
         offered = sorted(spool.row_counts.keys() | day_files.keys())
-        intake = Intake(self.workspace, is_from_source=False)
+        intake = Intake(self.workspace, is_fetching=False)
         zone_check = ZoneCheck(self.workspace.watches[0])
         outcomes = map_ahead(partial(self._admit_day, day_files, spool, intake, spared), offered)
         for outcome in self.workspace.progress.track(outcomes, "Reading prices", len(offered)):
@@ -144,7 +147,7 @@ class _PriceIngest:
         return misnamed
 
     def _set_aside(self, exports: Sequence[InputFile], spool: DaySpool[Offer]) -> None:
-        progress = self.workspace.progress
+        progress, limits = self.workspace.progress, self.workspace.price_limits
         read = progress.track(map_ahead(self._read, exports), "Reading exports", len(exports))
         for file, prices in zip(exports, read, strict=True):
             if isinstance(prices, str):
@@ -152,11 +155,19 @@ class _PriceIngest:
                 continue
             self._note(prices)
             past = self._past_days(file, prices.days, self.report.problems)
+            has_price = self.force_replace
             for day in past:
                 progress.beat()
                 rows = tidy(prices.take(day))
-                spool.add(day, Offer(str(file.name), rows, is_whole=False), len(rows))
-            if past:
+                has_price = has_price or bool(is_valid(rows.price, limits).any())
+                spool.add(day, Offer(str(file.name), rows, Origin.EXPORT), len(rows))
+            if past and not has_price:
+                self.unpriced.add(str(file.name))
+                self.report.warnings.append(
+                    f"{file.name} holds no valid price, only zeros, placeholders or prices beyond "
+                    "analysis.min_price and analysis.max_price. It was left out."
+                )
+            elif past:
                 self.report.silent_days |= set(days_between(past[0], past[-1])) - set(past)
 
     def _admit_day(
@@ -178,8 +189,8 @@ class _PriceIngest:
                 outcome.exports.append(file)
             elif self._past_days(file, [day], outcome.problems):
                 outcome.day_files.append(prices)
-                offers.append(Offer(str(file.name), prices.take(day), is_whole=True))
-        offers += spool.take(day)
+                offers.append(Offer(str(file.name), prices.take(day), Origin.SOURCE))
+        offers += [offer for offer in spool.take(day) if offer.file_name not in self.unpriced]
         force_replace = self.force_replace and day not in spared
         try:
             outcome.admission = intake.admit(offers, force_replace=force_replace)

@@ -17,6 +17,7 @@ from monitor._common.calendar import spans
 from monitor._common.errors import InputError
 from monitor._common.parallel import map_ahead
 from monitor._pipeline.workspace import Workspace
+from monitor._profiles.completeness import COVERAGE_VERSION, Origin
 from monitor._profiles.rows import tidy
 from monitor._readers.input_files import InputFile
 from monitor._readers.prices.price_file import PriceFile
@@ -31,23 +32,38 @@ _Result = TypeVar("_Result")
 
 
 def repair_rows(workspace: Workspace) -> None:
-    """Check each row file that is not as the register knows it. Every writer of prices does."""
+    """Check each row file that has changed, or that an earlier release measured.
+
+    Every command that writes prices does this first.
+    """
     files = workspace.state.row_files
     files.clear_out_damaged()
     on_disk = files.stamps()
-    noted = {day: each.file_stamp for day, each in days.load(workspace.db).items()}
-    if changed := sorted(day for day in {*on_disk, *noted} if on_disk.get(day) != noted.get(day)):
-        _check_row_files(workspace, changed)
+    register = days.load(workspace.db)
+    noted = {day: each.file_stamp for day, each in register.items()}
+    doubted = {day for day in {*on_disk, *noted} if on_disk.get(day) != noted.get(day)}
+    doubted |= {
+        day
+        for day, each in register.items()
+        if each.file_stamp and each.coverage and each.coverage.version < COVERAGE_VERSION
+    }
+    if doubted:
+        _check_row_files(workspace, sorted(doubted))
     _convert_old_downloads(workspace)
 
 
-def despite_damage(workspace: Workspace, work: Callable[[Workspace], _Result]) -> _Result:
+def retry_without_damaged_rows(
+    workspace: Workspace, work: Callable[[Workspace], _Result]
+) -> _Result:
     """Do work that reads rows. It starts again without each file that turns out to be damaged."""
     while True:
         try:
             return work(workspace)
         except DamagedRowsError as error:
             _check_row_files(workspace, [error.day])
+
+
+despite_damage = retry_without_damaged_rows
 
 
 def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
@@ -59,9 +75,8 @@ def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
         for day, found in zip(doubted, tracked, strict=True):
             stored = register.get(day)
             if found and stored and found.fingerprint == stored.fingerprint:
-                version = max(found.version, stored.version)
-                is_whole = found.is_whole or stored.is_whole
-                days.put(db, replace(found, version=version, is_whole=is_whole))
+                newer = found if found.version > stored.version else stored
+                days.put(db, replace(found, version=newer.version, origin=newer.origin))
             elif found and (stored is None or _is_newer(found, stored)):
                 _adopt(workspace, found)
             elif found or (stored and stored.file_stamp) or files.looks_damaged(day):
@@ -77,15 +92,15 @@ def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
 
 
 def _is_newer(found: StoredDay, stored: StoredDay) -> bool:
-    """A day without an extent has never had a row file."""
-    return stored.extent is None or found.version > stored.version
+    """A day without a coverage has never had a row file."""
+    return stored.coverage is None or found.version > stored.version
 
 
 def _adopt(workspace: Workspace, found: StoredDay) -> None:
     """Enter a row file. It may be from an old backup, so the source has to confirm a recent one."""
     db, day = workspace.db, found.day
     days.put(db, found)
-    if found.is_whole and day >= workspace.recent_start:
+    if found.origin is Origin.SOURCE and day >= workspace.recent_start:
         # As if last checked while it was young, so that the next cycle looks for a correction.
         fetches.put(db, "prices", day, Fetch(checked_on=day, version=Version()))
     else:
@@ -97,7 +112,7 @@ def _make_due(workspace: Workspace, day: date, stored: StoredDay | None) -> None
         days.put(workspace.db, replace(stored, file_stamp=None, has_lost_rows=True))
         fetches.remove(workspace.db, "prices", day, day)
     else:
-        fetches.order(workspace.db, day)
+        fetches.mark_as_due(workspace.db, day)
 
 
 def _convert_old_downloads(workspace: Workspace) -> None:
@@ -129,7 +144,7 @@ def _convert_old_downloads(workspace: Workspace) -> None:
             return None
         rows = tidy(file.take(day))
         version = stored.version + 1
-        return state.row_files.write(rows, is_whole=True, version=version) if len(rows) else None
+        return state.row_files.write(rows, Origin.SOURCE, version) if len(rows) else None
 
     converted = progress.track(map_ahead(convert, sizes), "Converting old downloads", len(sizes))
     for day, entry in zip(sizes, converted, strict=True):

@@ -10,9 +10,9 @@ from monitor._analysis.refresh import refresh_results
 from monitor._analysis.summing import Membership
 from monitor._common.calendar import DAY, runs_of, spans
 from monitor._config.scopes import NATIONWIDE, Scope
-from monitor._pipeline.repair import despite_damage
+from monitor._pipeline.repair import retry_without_damaged_rows
 from monitor._pipeline.workspace import Workspace
-from monitor._profiles.completeness import carried_days, incomplete_days
+from monitor._profiles.completeness import Flaw, Origin, carried_days, counts, judge_days
 from monitor._profiles.opening import CARRY_DAYS, closing_prices
 from monitor._store import days, fetches, notes, sums
 from monitor._store.database import Database
@@ -22,6 +22,15 @@ log = logging.getLogger(__name__)
 
 _NO_ROWS = "no rows"
 _RANGES_NAMED = 3
+_FLAW_WARNINGS = {
+    Flaw.THIN: "On %s under half the usual stations reported. Such a day counts all the same.",
+    Flaw.NO_PRICE: "The rows of %s hold no valid price, so they do not count. Check the files, "
+    "analysis.min_price and analysis.max_price.",
+    Flaw.CUT_SHORT: "On %s no station reports for hours in which the market usually does. Such a "
+    "day is incomplete, and does not count until a whole file replaces it.",
+    Flaw.PART_OF_MARKET: "The exports for %s lack most of the usual stations, or most stations "
+    "stop hours early. Such a day is incomplete, and does not count until the rest is added.",
+}
 
 
 def update_results(workspace: Workspace, changed: Sequence[date] = ()) -> None:
@@ -29,15 +38,13 @@ def update_results(workspace: Workspace, changed: Sequence[date] = ()) -> None:
     update_sums(workspace)
     for scope in workspace.scopes:
         warn_of_lack(workspace, scope)
-    if changed:
-        _warn_if_not_summed(workspace, changed)
-        _warn_if_incomplete(workspace.db, changed)
+    _warn_of_flaws(workspace.db, changed)
     refresh_results(workspace.db, workspace.watches, workspace.progress)
 
 
 def update_sums(workspace: Workspace) -> None:
-    """Judge which days are complete, sum what has changed, and drop rows past their time."""
-    despite_damage(workspace, _update_sums)
+    """Judge the days, sum what has changed, and drop rows past their time."""
+    retry_without_damaged_rows(workspace, _update_sums)
 
 
 def oldest_kept_day(workspace: Workspace) -> date | None:
@@ -58,16 +65,16 @@ def adopt_retention(workspace: Workspace) -> None:
 
 def _retention(workspace: Workspace) -> str:
     """How long rows are kept, and which sums must be made before they go."""
-    limits = workspace.configured_watches[0].price_limits
     scopes = sorted(scope.key for scope in workspace.scopes)
-    return json.dumps([workspace.config.source.keep_raw_days, limits, scopes])
+    return json.dumps([workspace.config.source.keep_raw_days, workspace.price_limits, scopes])
 
 
 def _update_sums(workspace: Workspace) -> None:
     db = workspace.db
-    _judge_days(db)
+    update_flaws(workspace)
     summing = workspace.summing()
     summing.carry_out(summing.plan(workspace.scopes), workspace.progress)
+    summing.note_dropouts(workspace.scopes)
     may_drop = notes.get(db, "cycle_retention") in (None, _retention(workspace))
     if may_drop and (oldest_kept := oldest_kept_day(workspace)):
         _drop_rows_before(workspace, oldest_kept)
@@ -76,23 +83,23 @@ def _update_sums(workspace: Workspace) -> None:
             sums.remove_closing_prices(db, kept - _needing_closing_prices(days.load(db)))
 
 
-def _judge_days(db: Database) -> None:
-    """Mark the incomplete days, and enter the silent days that prices carry through."""
+def update_flaws(workspace: Workspace) -> None:
+    """Judge all days, and enter the silent days that prices carry through."""
+    db = workspace.db
     known = days.load(db)
-    extents = {day: stored.extent for day, stored in known.items() if stored.extent}
-    exported = {day for day, stored in known.items() if not stored.is_whole}
-    incomplete = incomplete_days(extents, stand_ins=exported if fetches.serves_cycles(db) else ())
-    stations = {day: extent.stations for day, extent in extents.items() if day not in incomplete}
+    measured = {day: (each.coverage, each.origin) for day, each in known.items() if each.coverage}
+    flaws = judge_days(measured, workspace.price_limits, has_source=fetches.is_source_in_use(db))
+    stations = {day: measured[day][0].stations for day, flaw in flaws.items() if counts(flaw)}
     were_carried = {day for day, stored in known.items() if stored.fingerprint == _NO_ROWS}
     carried = carried_days(days.silent(db) - (known.keys() - were_carried), stations)
     with db.atomic():
-        for day, stored in known.items():
-            if stored.is_incomplete != (day in incomplete):
-                days.set_incomplete(db, day, day in incomplete)
+        for day, flaw in flaws.items():
+            if flaw != known[day].flaw:
+                days.set_flaw(db, day, flaw)
         for day in were_carried - carried:
             days.remove(db, day)
         for day in carried - were_carried:
-            days.put(db, StoredDay(day, _NO_ROWS, is_whole=False, row_count=0, extent=None))
+            days.put(db, StoredDay(day, _NO_ROWS, Origin.EXPORT, row_count=0, coverage=None))
 
 
 def _drop_rows_before(workspace: Workspace, oldest_kept: date) -> None:
@@ -151,38 +158,22 @@ def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
         )
     elif lacking:
         log.warning(
-            "Some days of %s need rows that are not kept. Run %s, or give their files to "
-            "`ingest --replace`.",
+            "Some days of %s need rows that are not kept. Run %s, or `ingest` their files again.",
             names or scope.key,
             _backfill_commands(lacking),
         )
 
 
-def _warn_if_not_summed(workspace: Workspace, changed: Sequence[date]) -> None:
-    """Warn if days were changed whose opening prices are no longer known."""
-    summing = workspace.summing()
-    stuck = [day for day in changed if summing.lacking_rows_for([day]) - set(changed)]
-    if lacking := summing.lacking_rows_for(stuck) - set(changed):
-        log.warning(
-            "The hourly prices of %s cannot be worked out anew, because the rows of the days "
-            "before are not kept. If these days have changed, run %s.",
-            spans(sorted(stuck)),
-            _backfill_commands(lacking, option=" --again"),
-        )
+def _warn_of_flaws(db: Database, changed: Sequence[date]) -> None:
+    known = days.load(db)
+    for flaw, warning in _FLAW_WARNINGS.items():
+        if flawed := sorted(day for day in set(changed) if known[day].flaw is flaw):
+            log.warning(warning, spans(flawed))
 
 
-def _warn_if_incomplete(db: Database, changed: Sequence[date]) -> None:
-    if incomplete := sorted(set(changed).intersection(days.incomplete(db))):
-        log.warning(
-            "The rows of %s break off over four hours earlier than on the days before, or lack "
-            "most stations. Such a day is incomplete, and counts as missing until it is whole.",
-            spans(incomplete),
-        )
-
-
-def _backfill_commands(lacking: Collection[date], option: str = "") -> str:
+def _backfill_commands(lacking: Collection[date]) -> str:
     ranges = runs_of(sorted(lacking))
     if len(ranges) > _RANGES_NAMED:
         ranges = [(ranges[0][0], ranges[-1][1])]
-    commands = [f"`reset-monitor backfill{option} --from {a} --to {b}`" for a, b in ranges]
+    commands = [f"`reset-monitor backfill --from {a} --to {b}`" for a, b in ranges]
     return " and ".join(commands)

@@ -1,4 +1,4 @@
-"""What every step works with: the state folder, the settings and the open database."""
+"""Opening the state folder, with the settings and the database that every step works with."""
 
 import logging
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ _MONTH = 31 * DAY
 
 @dataclass(frozen=True)
 class Workspace:
-    """What one command works with. `now` is Berlin time, fixed when the work began."""
+    """The state folder, settings and database of one command. `now` is when it began, in Berlin."""
 
     state: State
     config: Config
@@ -45,6 +45,11 @@ class Workspace:
     def scopes(self) -> list[Scope]:
         """The sets of stations whose sums are kept up to date."""
         return kept_scopes(watch.scope for watch in self.configured_watches)
+
+    @property
+    def price_limits(self) -> tuple[float, float]:
+        """The limits of valid prices, in euros. All watches share them."""
+        return self.configured_watches[0].price_limits
 
     @property
     def recent_start(self) -> date:
@@ -68,7 +73,7 @@ class Workspace:
 
     def summing(self) -> Summing:
         """A fresh comparison of the stored sums with the rows and the settings."""
-        return Summing(self.db, self.state.row_files, self.configured_watches[0].price_limits)
+        return Summing(self.db, self.state.row_files, self.price_limits)
 
 
 def load_watches(config: Config) -> list[Watch]:
@@ -98,7 +103,9 @@ def with_current_sums(workspace: Workspace, only_day: date | None = None) -> Ite
         return
     with copy_in_memory(workspace.db) as db:
         in_memory = replace(workspace, db=db)
-        in_memory.summing().carry_out(plan, workspace.progress)
+        summing = in_memory.summing()
+        summing.carry_out(plan, workspace.progress)
+        summing.note_dropouts(workspace.scopes)
         yield in_memory
 
 

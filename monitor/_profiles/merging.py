@@ -11,7 +11,14 @@ import numpy as np
 
 from monitor._common.arrays import Bools, Ints
 from monitor._profiles.completeness import ONCE_A_DAY, poll_interval
-from monitor._profiles.rows import NOT_GIVEN, DayRows, fingerprint_rows, starts_of_runs, tidy
+from monitor._profiles.rows import (
+    NOT_GIVEN,
+    DayRows,
+    fingerprint_rows,
+    is_valid,
+    starts_of_runs,
+    tidy,
+)
 
 # More seconds than the longest day has, so that a station and a second fit into one number.
 _SECONDS_PER_STATION = 1 << 17
@@ -36,6 +43,8 @@ def unite(parts: Sequence[DayRows]) -> DayRows:
     polled = frozenset[str]().union(*(part.polled_stations for part in parts))
     if not polls:
         return united
+    unpolled = frozenset.intersection(*(part.unpolled_hours for part in parts if len(part)))
+    united = replace(united, unpolled_hours=unpolled)
     if len(polled) < len(united.names):
         return replace(united, poll_seconds=max(polls), only_polled=polled)
     # A script may write a file for each poll. Only together do they show the interval.
@@ -56,11 +65,30 @@ def laid_over(stored: DayRows, parts: Sequence[DayRows]) -> DayRows:
     merged = unite([tidy(replace(stored, price=price)), *parts])
     # An extract that only repeats stored rows must not turn them into a poll log.
     as_stored = replace(merged, poll_seconds=stored.poll_seconds, only_polled=stored.only_polled)
+    if not stored.poll_seconds:
+        as_stored = replace(as_stored, unpolled_hours=frozenset())
     return stored if fingerprint_rows(as_stored) == fingerprint_rows(stored) else merged
 
 
+def without_erasures(part: DayRows, stored: DayRows, limits: tuple[float, float]) -> DayRows:
+    """The part without each fuel for which it would replace valid prices, and has none itself."""
+    numbers = {name: number for number, name in enumerate(stored.names)}
+    moments = _moments(stored, numbers)
+    erasing = [
+        fuel
+        for fuel, price in enumerate(stored.price)
+        if not is_valid(part.price[fuel], limits).any()
+        and is_valid(price[_is_within(moments, *_covered(part, numbers, fuel))], limits).any()
+    ]
+    if not erasing:
+        return part
+    price = part.price.copy()
+    price[erasing] = NOT_GIVEN
+    return tidy(replace(part, price=price))
+
+
 def contradicted(united: DayRows, parts: Sequence[DayRows]) -> list[int]:
-    """The places of the parts within whose cover another part gave further or other prices."""
+    """The indices of the parts within whose cover another part gave further or other prices."""
     if len(parts) == 1:
         return []
     numbers = {name: number for number, name in enumerate(united.names)}
@@ -68,13 +96,13 @@ def contradicted(united: DayRows, parts: Sequence[DayRows]) -> list[int]:
     found = set()
     for fuel, united_price in enumerate(united.price):
         given = moments[united_price != NOT_GIVEN]
-        for place, part in enumerate(parts):
+        for index, part in enumerate(parts):
             is_given = part.price[fuel] != NOT_GIVEN
             firsts, lasts = _covered(part, numbers, fuel)
             inside = np.searchsorted(given, lasts, "right") - np.searchsorted(given, firsts)
             counted = united_price[np.searchsorted(moments, _moments(part, numbers)[is_given])]
             if inside.sum() != is_given.sum() or (counted != part.price[fuel, is_given]).any():
-                found.add(place)
+                found.add(index)
     return sorted(found)
 
 

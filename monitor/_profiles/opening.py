@@ -16,6 +16,7 @@ from monitor._profiles.rows import (
     PRICE_TYPE,
     DayRows,
     filled_forward,
+    is_valid,
     starts_of_runs,
 )
 
@@ -42,23 +43,24 @@ class OpenedDay:
 
     rows: DayRows
     opening_price: Ints
+    # The stations that the day is about: all of `rows.names`, unless `only` has chosen some.
+    stations: int
 
     def only(self, is_member: Bools) -> "OpenedDay":
         """The day as if only the marked stations existed. The marks follow `rows.names`."""
         rows = self.rows.select(np.flatnonzero(is_member.take(self.rows.station)))
-        return OpenedDay(rows, self.opening_price * is_member)
+        return OpenedDay(rows, self.opening_price * is_member, int(is_member.sum()))
 
     def within_limits(self, limits: tuple[float, float]) -> "OpenedDay":
         """The day with NO_PRICE for prices below the lower limit, or from the upper one up."""
-        lowest, highest = (round(1000 * limit) for limit in limits)
 
         def limited(price: Ints) -> Ints:
-            is_kept = ((price >= lowest) & (price < highest)) | (price == NOT_GIVEN)
+            is_kept = is_valid(price, limits) | (price == NOT_GIVEN)
             kept: Ints = price * is_kept
             return kept
 
         rows = replace(self.rows, price=limited(self.rows.price))
-        return OpenedDay(rows, limited(self.opening_price))
+        return OpenedDay(rows, limited(self.opening_price), self.stations)
 
 
 def days_carried_into(day: date, stored: Container[date]) -> list[date]:
@@ -107,15 +109,16 @@ class LastPrices:
         names = rows.names + [self._names[number] for number in quiet.tolist()]
         opening_price = np.where(is_carried, self._price, NO_PRICE).astype(PRICE_TYPE)
         self._note(closing_prices(rows), reporting)
-        return OpenedDay(replace(rows, names=names), opening_price[:, np.append(reporting, quiet)])
+        opening_price = opening_price[:, np.append(reporting, quiet)]
+        return OpenedDay(replace(rows, names=names), opening_price, len(names))
 
     def _numbered(self, names: list[str]) -> Ints:
         numbers = np.fromiter(map(self._numbers.get, names, repeat(-1)), np.intp, len(names))
         unknown = np.flatnonzero(numbers < 0)
         if unknown.size:
-            for place in unknown.tolist():
-                numbers[place] = self._numbers[names[place]] = len(self._names)
-                self._names.append(names[place])
+            for index in unknown.tolist():
+                numbers[index] = self._numbers[names[index]] = len(self._names)
+                self._names.append(names[index])
             self._price = np.pad(self._price, ((0, 0), (0, unknown.size)))
             self._day = np.pad(self._day, ((0, 0), (0, unknown.size)))
         return numbers

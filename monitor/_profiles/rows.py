@@ -35,7 +35,7 @@ class DayRows:
     poll_seconds: int | None = None
     # The stations whose rows come from it, if that is not all of them.
     only_polled: frozenset[str] | None = None
-    # The clock hours in which that log never polls, so that their prices are only carried forward.
+    # The clock hours without any poll on this day, whose prices are only carried forward.
     unpolled_hours: frozenset[int] = frozenset()
 
     @property
@@ -52,13 +52,13 @@ class DayRows:
         """Always true, so that `if rows` cannot mistake a day without rows for no day."""
         return True
 
-    def select(self, places: Ints) -> "DayRows":
-        """The rows at these places, in that order."""
+    def select(self, indices: Ints) -> "DayRows":
+        """The rows at these indices, in that order."""
         return replace(
             self,
-            station=self.station.take(places),
-            second=self.second.take(places),
-            price=self.price.take(places, axis=1),
+            station=self.station.take(indices),
+            second=self.second.take(indices),
+            price=self.price.take(indices, axis=1),
         )
 
 
@@ -98,6 +98,12 @@ def fingerprint_rows(rows: DayRows) -> str:
     return hashed.hexdigest()[:16]
 
 
+def is_valid(price: Ints, limits: tuple[float, float]) -> Bools:
+    """Mark the prices from the lower limit up to, but without, the upper one. Both are in euros."""
+    lowest, highest = (round(1000 * limit) for limit in limits)
+    return (price >= lowest) & (price < highest)
+
+
 def starts_of_runs(values: Ints) -> Bools:
     """Mark each value that differs from the one before it, and the first."""
     is_start = np.ones(len(values), dtype=bool)
@@ -110,8 +116,8 @@ def filled_forward(price: Ints, is_start: Bools) -> Ints:
     if price.min(initial=0) != NOT_GIVEN:
         return price
     stands_alone = (price != NOT_GIVEN) | is_start
-    own_place = np.where(stands_alone, np.arange(price.shape[1], dtype=np.int32), 0)
-    return np.take_along_axis(price, np.maximum.accumulate(own_place, axis=1), axis=1)
+    own_index = np.where(stands_alone, np.arange(price.shape[1], dtype=np.int32), 0)
+    return np.take_along_axis(price, np.maximum.accumulate(own_index, axis=1), axis=1)
 
 
 def _numbered_by_name(rows: DayRows) -> DayRows:

@@ -15,13 +15,16 @@ from monitor._common.fuels import FUELS
 from monitor._profiles.opening import OpenedDay
 from monitor._profiles.rows import NO_PRICE, NOT_GIVEN, filled_forward, starts_of_runs
 
+# Raise it when `sweep` changes. Each day whose rows are kept is then summed again.
+SUMS_VERSION = 2
+
 
 @dataclass(frozen=True)
 class Sums:
-    """What one day gives. Each array has a line for each of FUELS.
+    """One day's sums. Each array has a line for each of FUELS.
 
     The first two are by clock hour, and the rises by clock minute. `discarded` counts the rows
-    that gave no valid price.
+    that gave no valid price. `active_stations` had a row on the day or on those that carry into it.
     """
 
     price_seconds: Ints
@@ -30,11 +33,12 @@ class Sums:
     rise_sizes: Ints
     row_count: int
     discarded: tuple[int, ...]
+    active_stations: int = 0
 
 
 @dataclass(frozen=True)
 class GroupSums:
-    """For each name, `seconds` has the price seconds and the station seconds, by clock hour."""
+    """The sums of named groups: each one's price seconds and station seconds, by clock hour."""
 
     names: Sequence[str]
     seconds: Ints
@@ -84,7 +88,15 @@ def sweep(opened: OpenedDay) -> Sums:
         rise_sizes[fuel] = np.bincount(minute, step.take(rises), MINUTES)
 
     discarded = tuple(int(np.count_nonzero(price == NO_PRICE)) for price in rows.price)
-    return Sums(price_seconds, station_seconds, rise_counts, rise_sizes, len(rows), discarded)
+    return Sums(
+        price_seconds,
+        station_seconds,
+        rise_counts,
+        rise_sizes,
+        len(rows),
+        discarded,
+        opened.stations,
+    )
 
 
 def sweep_stations(opened: OpenedDay, fuel: int) -> Ints:

@@ -7,7 +7,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, Literal
 
-from monitor._profiles.completeness import Extent
+from pydantic import TypeAdapter
+
+from monitor._profiles.completeness import Coverage, Flaw, Origin, counts
 from monitor._store.database import Database
 
 # A warm-up day follows a missing one. A waiting day follows days whose rows are not kept.
@@ -15,28 +17,39 @@ Status = Literal["usable", "warm-up", "waiting", "incomplete"]
 
 # Every table with something about a day, in the order that their foreign keys allow.
 _TABLES_BY_DAY = ("hourly_sums", "rises", "summed_days", "closing_prices", "windows", "days")
+COVERAGE_JSON = TypeAdapter(Coverage)
 
 
 @dataclass(frozen=True)
 class StoredDay:
-    """What is known of a day without opening its row file.
+    """A day's entry in the register: all that is known of it without opening its row file.
 
-    A whole day came from the source or from a day file. Any other was pieced together from
-    exports, or only stands in for a day that the source has yet to give. `extent` is unknown for a
-    day from format 1. `file_stamp` is None if the day has no row file, and `has_lost_rows` says
-    that it should have one. `version` grows with each file.
+    The `coverage` of a source's day is that of its own rows, whatever was merged into them. A day
+    from format 1 has none. `file_stamp` is None if the day has no row file, and `has_lost_rows`
+    says that it should have one. `version` grows with each file.
     """
 
     day: date
     fingerprint: str
-    is_whole: bool
+    origin: Origin
     row_count: int
-    extent: Extent | None
+    coverage: Coverage | None
     poll_seconds: int | None = None
+    unpolled_hours: frozenset[int] = frozenset()
     file_stamp: str | None = None
     version: int = 0
     has_lost_rows: bool = False
-    is_incomplete: bool = False
+    flaw: Flaw | None = None
+
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether the day has a flaw for which it does not count."""
+        return not counts(self.flaw)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the day is the source's and counts, so that no better file is awaited."""
+        return self.origin is Origin.SOURCE and not self.is_incomplete
 
     @property
     def has_rows_at_hand(self) -> bool:
@@ -46,7 +59,10 @@ class StoredDay:
 
 @dataclass(frozen=True)
 class DayQuality:
-    """One day of one scope, as the data-quality page shows it. `discarded` follows FUELS."""
+    """The status and the counts of one day and scope, as the data-quality page shows them.
+
+    `discarded` follows FUELS.
+    """
 
     day: date
     status: Status
@@ -61,21 +77,24 @@ def complete(db: Database, first: date = date.min, last: date = date.max) -> lis
 
 
 def incomplete(db: Database) -> list[date]:
-    """The days from which most of the market is missing, oldest first."""
+    """The days that do not count because of a flaw, oldest first."""
     return _days(db, "SELECT day FROM days WHERE is_incomplete ORDER BY day")
 
 
-def newest_whole(db: Database, last: date) -> date | None:
-    """The newest complete day up to `last` that came from the source or from a day file."""
-    query = "SELECT day FROM days WHERE is_whole AND NOT is_incomplete AND day <= ?"
+def newest_from_source(db: Database, last: date) -> date | None:
+    """The newest of the source's days up to `last` that counts."""
+    query = "SELECT day FROM days WHERE origin = 'source' AND NOT is_incomplete AND day <= ?"
     return max(_days(db, query, str(last)), default=None)
+
+
+newest_whole = newest_from_source
 
 
 def load(db: Database) -> dict[date, StoredDay]:
     """Every day in the register, incomplete ones too, oldest first."""
     rows = db.execute(
-        """SELECT day, fingerprint, is_whole, row_count, station_count, ends, poll_seconds,
-        file_stamp, version, has_lost_rows, is_incomplete FROM days ORDER BY day"""
+        """SELECT day, fingerprint, origin, row_count, coverage, poll_seconds, unpolled_hours,
+        file_stamp, version, has_lost_rows, flaw FROM days ORDER BY day"""
     )
     return {stored.day: stored for stored in map(_stored_day, rows)}
 
@@ -83,42 +102,54 @@ def load(db: Database) -> dict[date, StoredDay]:
 # Most steps of a cycle read the whole register.
 @lru_cache(maxsize=1 << 13)
 def _stored_day(row: tuple[Any, ...]) -> StoredDay:
-    day, fingerprint, whole, rows, stations, ends, poll, stamp, version, lost, incomplete = row
+    day, fingerprint, origin, rows, coverage, poll, unpolled, stamp, version, lost, flaw = row
     return StoredDay(
         day=date.fromisoformat(day),
         fingerprint=fingerprint,
-        is_whole=bool(whole),
+        origin=Origin(origin),
         row_count=rows,
-        extent=None if stations is None else Extent(stations, tuple(json.loads(ends))),
+        coverage=COVERAGE_JSON.validate_json(coverage) if coverage else None,
         poll_seconds=poll,
+        unpolled_hours=hours_from_json(unpolled),
         file_stamp=stamp,
         version=version,
         has_lost_rows=bool(lost),
-        is_incomplete=bool(incomplete),
+        flaw=Flaw(flaw) if flaw else None,
     )
 
 
+@lru_cache(maxsize=64)
+def hours_from_json(stored: str) -> frozenset[int]:
+    """The hours in the column `unpolled_hours`."""
+    return frozenset(json.loads(stored))
+
+
 def put(db: Database, new: StoredDay) -> None:
-    """Enter a day, or update its entry. Only `set_incomplete` changes whether it is complete."""
+    """Enter a day, or update its entry. Only `set_flaw` changes its flaw."""
     row = {
         "day": str(new.day),
         "fingerprint": new.fingerprint,
-        "is_whole": new.is_whole,
+        "origin": new.origin,
         "row_count": new.row_count,
-        "station_count": new.extent.stations if new.extent else None,
-        "ends": json.dumps(new.extent.ends) if new.extent else None,
+        "coverage": COVERAGE_JSON.dump_json(new.coverage).decode() if new.coverage else None,
         "poll_seconds": new.poll_seconds,
+        "unpolled_hours": json.dumps(sorted(new.unpolled_hours)),
         "file_stamp": new.file_stamp,
         "version": new.version,
         "has_lost_rows": new.has_lost_rows,
     }
-    db.table("days").upsert(row, pk="day")
+    # The library's upsert reads the table's schema each time, which takes a hundred times as long.
+    columns, values = ", ".join(row), ", ".join(f":{name}" for name in row)
+    query = f"INSERT INTO days ({columns}) VALUES ({values}) ON CONFLICT (day) DO UPDATE"
+    db.execute(f"{query} SET ({columns}) = ({values})", row)
 
 
-def set_incomplete(db: Database, day: date, is_incomplete: bool) -> None:
-    """Mark a day as incomplete, or as complete again. No window ends on an incomplete day."""
-    query = "UPDATE days SET is_incomplete = :mark WHERE day = :day AND is_incomplete != :mark"
-    if db.execute(query, {"mark": is_incomplete, "day": str(day)}).rowcount:
+def set_flaw(db: Database, day: date, flaw: Flaw | None) -> None:
+    """Note how a day was judged. No window ends on an incomplete day."""
+    query = """UPDATE days SET flaw = :flaw, is_incomplete = :is_incomplete
+        WHERE day = :day AND flaw IS NOT :flaw"""
+    values = {"flaw": flaw, "is_incomplete": not counts(flaw), "day": str(day)}
+    if db.execute(query, values).rowcount:
         note_change(db, day)
         db.execute("DELETE FROM windows WHERE day = ?", [str(day)])
 

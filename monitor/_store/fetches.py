@@ -12,10 +12,14 @@ FileKind = Literal["prices", "stations"]
 
 @dataclass(frozen=True)
 class Version:
-    """What tells a file from an earlier one: the source's validator, and a hash of the content."""
+    """A file's version: the source's validator, and a hash of the content.
+
+    `may_be_cut` marks a download whose end was not marked, until a second one has agreed with it.
+    """
 
     validator: str | None = None
     sha256: str | None = None
+    may_be_cut: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,25 +35,28 @@ class Fetch:
 def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
     """The last request for each file of a kind."""
     rows = db.execute(
-        "SELECT day, checked_on, validator, sha256, problem, failing_since FROM fetches "
-        "WHERE kind = ?",
+        "SELECT day, checked_on, validator, sha256, may_be_cut, problem, failing_since "
+        "FROM fetches WHERE kind = ?",
         [kind],
     )
     return {
         date.fromisoformat(day): Fetch(
             date.fromisoformat(checked_on),
-            Version(validator, sha256),
+            Version(validator, sha256, bool(may_be_cut)),
             problem,
             date.fromisoformat(since) if since else None,
         )
-        for day, checked_on, validator, sha256, problem, since in rows
+        for day, checked_on, validator, sha256, may_be_cut, problem, since in rows
     }
 
 
-def serves_cycles(db: Database) -> bool:
+def is_source_in_use(db: Database) -> bool:
     """Whether cycles run here, and the source has ever given a good file of prices."""
     condition = "kind = 'prices' AND coalesce(validator, sha256) IS NOT NULL"
     return bool(notes.get(db, "has_run") and db.table("fetches").count_where(condition))
+
+
+serves_cycles = is_source_in_use
 
 
 def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
@@ -60,13 +67,14 @@ def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
         "checked_on": str(fetch.checked_on),
         "validator": fetch.version.validator,
         "sha256": fetch.version.sha256,
+        "may_be_cut": fetch.version.may_be_cut,
         "problem": fetch.problem,
         "failing_since": str(fetch.failing_since) if fetch.failing_since else None,
     }
     db.table("fetches").insert(row, replace=True)
 
 
-def order(db: Database, day: date) -> None:
+def mark_as_due(db: Database, day: date) -> None:
     """Note a day's prices as not fetched yet, so that cycles ask until they have them."""
     put(db, "prices", day, Fetch(day, Version(), "not fetched yet"))
 

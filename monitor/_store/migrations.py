@@ -362,6 +362,7 @@ CREATE TABLE group_sums (  -- Derived from rows and lists, for the days that the
 """
 
 
+# Release 1.2.0.
 _FORMAT_3 = """
 -- JSON: the seconds by which all, nine tenths and half of the stations have had their last row.
 ALTER TABLE days ADD COLUMN ends TEXT;
@@ -379,4 +380,71 @@ UPDATE told_hours SET (settings_key, last_day) =
     (SELECT settings_key, last_day FROM watches WHERE name = watch);
 """
 
-MIGRATIONS = {"format_1": _FORMAT_1, "format_2": _FORMAT_2, "format_3": _FORMAT_3}
+
+# Release 1.3.0.
+_FORMAT_4 = """
+ALTER TABLE days ADD COLUMN origin TEXT NOT NULL DEFAULT 'export';
+ALTER TABLE days ADD COLUMN coverage TEXT;  -- JSON. The first writer measures each row file again.
+ALTER TABLE days ADD COLUMN flaw TEXT;
+ALTER TABLE days ADD COLUMN unpolled_hours TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE fetches ADD COLUMN may_be_cut INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE rises ADD COLUMN by_hour BLOB;  -- NULL in sums of version 1, like `active_stations`.
+ALTER TABLE summed_days ADD COLUMN version INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE summed_days ADD COLUMN active_stations INTEGER;
+ALTER TABLE summed_days ADD COLUMN dropped_share REAL NOT NULL DEFAULT 0;
+
+UPDATE days SET
+    origin = iif(is_whole, 'source', 'export'),
+    flaw = iif(is_incomplete, 'cut-short', NULL),
+    coverage = iif(ends IS NULL, NULL, json_object(
+        'version', 1,
+        'stations', station_count,
+        'rows', row_count,
+        'last_row', json_extract(ends, '$[0]'),
+        'last_row_of_most', json_extract(ends, '$[1]'),
+        'last_row_of_half', json_extract(ends, '$[2]')
+    ));
+
+-- `ingest --replace` used to mark any export as the source's. A day that the source never gave is
+-- taken for an export if it is a poll log, or lies in the time for which cycles ask the source.
+CREATE TEMP TABLE served AS
+SELECT day FROM fetches WHERE kind = 'prices' AND coalesce(validator, sha256) IS NOT NULL;
+UPDATE days SET origin = 'export'
+WHERE day NOT IN served AND (poll_seconds IS NOT NULL OR EXISTS (SELECT 1 FROM served) AND day >=
+    coalesce((SELECT value FROM notes WHERE key = 'default_start'), (SELECT min(day) FROM served)));
+DROP TABLE served;
+
+-- An export may also have replaced a day that the source did give, or hide the cut in one. So
+-- the next cycle takes the source's file for each day that is incomplete or lacks stations.
+UPDATE fetches SET checked_on = day, validator = NULL, sha256 = ''
+WHERE kind = 'prices' AND problem IS NULL AND day IN (
+    SELECT day FROM (
+        SELECT day, is_incomplete, station_count, max(station_count) OVER nearby AS most FROM days
+        WINDOW nearby AS (ORDER BY day ROWS BETWEEN 28 PRECEDING AND 28 FOLLOWING)
+    ) WHERE is_incomplete OR station_count < 0.9 * most
+);
+-- A download without a validator was sent without a length, or by a server that gives none.
+UPDATE fetches SET may_be_cut = 1 WHERE kind = 'prices' AND validator IS NULL AND sha256 != '';
+
+-- Days that are judged anew are no news. As after new settings, the next cycle takes as known
+-- the hour that the stored days then give, unless an alert is owed.
+UPDATE told_hours SET settings_key = 'format 3', last_day = (SELECT max(day) FROM days)
+WHERE last_day = (SELECT max(last_day) FROM told_hours)
+AND (hour, legal_hour) IS (SELECT announced_hour, legal_hour FROM watches WHERE name = watch)
+AND EXISTS (
+    SELECT 1 FROM days WHERE is_incomplete OR is_whole AND origin = 'export'
+    UNION ALL SELECT 1 FROM fetches WHERE sha256 = ''
+);
+INSERT INTO notes SELECT 'is_judged_anew', 'yes' WHERE EXISTS (SELECT 1 FROM days);
+
+ALTER TABLE days DROP COLUMN is_whole;
+ALTER TABLE days DROP COLUMN station_count;
+ALTER TABLE days DROP COLUMN ends;
+"""
+
+MIGRATIONS = {
+    "format_1": _FORMAT_1,
+    "format_2": _FORMAT_2,
+    "format_3": _FORMAT_3,
+    "format_4": _FORMAT_4,
+}

@@ -1,4 +1,4 @@
-"""The kept rows: one Parquet file for each day. docs/storage.md describes the format.
+"""The kept rows: one Parquet file for each day. docs/storage.md names the columns.
 
 Each file carries a label. It marks the file as the monitor's own, holds the fingerprint that shows
 any damage, and lets the database catch up with the files after a crash or a restore.
@@ -20,9 +20,9 @@ from monitor._common.calendar import day_in_name, midnight
 from monitor._common.errors import MonitorError
 from monitor._common.files import make_folder, sync_folder, write_durably
 from monitor._common.fuels import FUELS
-from monitor._profiles.completeness import counts_as_polled, extent_of
-from monitor._profiles.rows import NOT_GIVEN, DayRows, fingerprint_rows, no_rows
-from monitor._store.days import StoredDay
+from monitor._profiles.completeness import Coverage, Origin, counts_as_polled, coverage_of
+from monitor._profiles.rows import NOT_GIVEN, DayRows, fingerprint_rows, no_rows, tidy
+from monitor._store.days import COVERAGE_JSON, StoredDay
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ class RowFiles:
     aside: Path
 
     def path(self, day: date) -> Path:
-        """Where a day's rows belong."""
+        """The path of a day's row file."""
         return self.folder / str(day.year) / f"{day}.parquet"
 
     def stamps(self) -> dict[date, str]:
@@ -92,8 +92,13 @@ class RowFiles:
         except DamagedRowsError:
             return None
 
-    def write(self, rows: DayRows, *, is_whole: bool, version: int) -> StoredDay:
-        """Put a day's tidy rows in their place, whole or not at all, and give their entry."""
+    def write(
+        self, rows: DayRows, origin: Origin, version: int, own_coverage: Coverage | None = None
+    ) -> StoredDay:
+        """Store a day's tidy rows, whole or not at all, and give their entry.
+
+        `own_coverage` is that of a source's day before exports were merged into it.
+        """
         path = self.path(rows.day)
         if path.exists() and not self._is_labelled(rows.day):
             if self._is_foreign_table(rows.day):
@@ -106,9 +111,11 @@ class RowFiles:
             "day": str(rows.day),
             "fingerprint": fingerprint_rows(rows),
             "version": version,
-            "is_whole": is_whole,
+            "is_whole": origin is Origin.SOURCE,
+            "own_coverage": COVERAGE_JSON.dump_python(own_coverage) if own_coverage else None,
             "poll_seconds": rows.poll_seconds,
             "only_polled": sorted(rows.only_polled or ()),
+            "unpolled_hours": sorted(rows.unpolled_hours),
         }
         partial = self.scratch / f"{uuid.uuid4().hex}.parquet"
         try:
@@ -119,7 +126,7 @@ class RowFiles:
         except OSError as error:
             partial.unlink(missing_ok=True)
             raise OSError(error.errno, error.strerror, str(path)) from None
-        return self._entry(rows, label)
+        return self._entry(rows, label | {"own_coverage": own_coverage})
 
     def remove(self, day: date) -> None:
         """Delete a day's file, if it is the monitor's own."""
@@ -154,6 +161,7 @@ class RowFiles:
                 label = {"version": 0} | json.loads(file.metadata.metadata[_LABEL_KEY])
                 table = file.read(use_threads=False).combine_chunks()
             rows = _as_rows(day, table, label)
+            label["own_coverage"] = _own_coverage(rows, label)
             if label.keys() >= _LABEL_FIELDS and label["fingerprint"] == fingerprint_rows(rows):
                 return rows, label
         except (PermissionError, MemoryError):
@@ -163,13 +171,15 @@ class RowFiles:
         raise DamagedRowsError(day, path)
 
     def _entry(self, rows: DayRows, label: _Label) -> StoredDay:
+        is_polled = counts_as_polled(rows)
         return StoredDay(
             day=rows.day,
             fingerprint=label["fingerprint"],
-            is_whole=label["is_whole"],
+            origin=Origin.SOURCE if label["is_whole"] else Origin.EXPORT,
             row_count=len(rows),
-            extent=extent_of(rows),
-            poll_seconds=rows.poll_seconds if counts_as_polled(rows) else None,
+            coverage=label["own_coverage"] or coverage_of(rows),
+            poll_seconds=rows.poll_seconds if is_polled else None,
+            unpolled_hours=rows.unpolled_hours if is_polled else frozenset(),
             file_stamp=_stamp(self.path(rows.day)),
             version=label["version"],
         )
@@ -202,7 +212,19 @@ def _as_rows(day: date, table: pa.Table, label: _Label) -> DayRows:
         price=np.stack([table[fuel].chunk(0).fill_null(NOT_GIVEN).to_numpy() for fuel in FUELS]),
         poll_seconds=label["poll_seconds"],
         only_polled=frozenset(label.get("only_polled", ())) or None,
+        unpolled_hours=frozenset(label.get("unpolled_hours", ())),
     )
+
+
+def _own_coverage(rows: DayRows, label: _Label) -> Coverage | None:
+    """The coverage of a source's day before exports were merged into it, as far as it is known."""
+    if label.get("own_coverage"):
+        return COVERAGE_JSON.validate_python(label["own_coverage"])
+    if not (label["is_whole"] and rows.only_polled):
+        return None
+    # Before format 4 a label named only the stations that a poll log had added to.
+    is_own = ~np.isin(rows.names, list(rows.only_polled))
+    return coverage_of(tidy(rows.select(np.flatnonzero(is_own[rows.station]))))
 
 
 def _as_parquet(rows: DayRows, label: _Label) -> bytes:

@@ -5,7 +5,7 @@ A scope is named by its key, such as "nationwide". The column `scopes.stations` 
 
 import json
 import zlib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -16,16 +16,17 @@ from monitor._common.arrays import Ints
 from monitor._common.calendar import HOURS
 from monitor._common.fuels import FUELS, Fuel
 from monitor._model.windows import UsableDay
+from monitor._profiles.completeness import Flaw
 from monitor._profiles.opening import ClosingPrices
 from monitor._profiles.rows import PRICE_TYPE
-from monitor._profiles.sums import DayGroups, GroupSums, Sums
+from monitor._profiles.sums import SUMS_VERSION, DayGroups, GroupSums, Sums
 from monitor._store import days
 from monitor._store.database import Database
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """What a day's sums were made from. They are made again when this would be different.
+    """The inputs of a day's sums, which are made again when these would be different.
 
     `settings` names the price limits and the station list. `rows` is a fingerprint of the rows of
     the day and of the days that carry into it, and is None for sums from format 1.
@@ -34,40 +35,69 @@ class Inputs:
     settings: str
     rows: str | None
     status: days.Status
+    version: int = SUMS_VERSION
 
 
 def inputs(db: Database, scope: str) -> dict[date, Inputs]:
     """The inputs of each day that has sums for a scope."""
-    query = "SELECT day, made_with, made_from, status FROM summed_days WHERE scope = ?"
-    return {
-        date.fromisoformat(day): Inputs(made_with, made_from, status)
-        for day, made_with, made_from, status in db.execute(query, [_id(db, scope)])
-    }
+    query = "SELECT day, made_with, made_from, status, version FROM summed_days WHERE scope = ?"
+    rows = db.execute(query, [_id(db, scope)])
+    return {date.fromisoformat(day): Inputs(*made) for day, *made in rows}
+
+
+def outdate_format_1(db: Database, first: date, last: date) -> None:
+    """Mark a span's sums from format 1 as outdated. They have no fingerprint that would show it."""
+    query = "UPDATE summed_days SET made_from = '' WHERE day BETWEEN ? AND ? AND made_from IS NULL"
+    db.execute(query, [str(first), str(last)])
 
 
 def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
     """Store a day's sums for a scope. The caller holds a transaction."""
     db.execute("INSERT OR IGNORE INTO scopes (stations) VALUES (?)", [scope])
-    scope_id = _id(db, scope)
-    diesel, e5, e10 = sums.discarded
-    summed = (scope_id, str(day), made.status, made.settings, made.rows, days.revision(db) + 1)
+    scope_id, text = _id(db, scope), str(day)
+    inputs = (made.status, made.settings, made.rows, made.version, days.revision(db) + 1)
     db.execute(
-        """REPLACE INTO summed_days (scope, day, status, made_with, made_from, revision, row_count,
-        discarded_diesel, discarded_e5, discarded_e10) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
-        [*summed, sums.row_count, diesel, e5, e10],
+        """REPLACE INTO summed_days (scope, day, status, made_with, made_from, version, revision,
+        row_count, active_stations, discarded_diesel, discarded_e5, discarded_e10)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+        [scope_id, text, *inputs, sums.row_count, sums.active_stations, *sums.discarded],
     )
-    for place, fuel in enumerate(FUELS):
-        key = (scope_id, fuel, str(day))
-        prices, seconds = sums.price_seconds[place].tolist(), sums.station_seconds[place].tolist()
+    for index, fuel in enumerate(FUELS):
+        key = (scope_id, fuel, text)
+        prices, seconds = sums.price_seconds[index].tolist(), sums.station_seconds[index].tolist()
         db.conn.executemany(
             """REPLACE INTO hourly_sums (scope, fuel, day, hour, price_seconds, station_seconds)
             VALUES (?, ?, ?, ?, ?, ?)""",
             [(*key, hour, prices[hour], seconds[hour]) for hour in range(HOURS)],
         )
-        counts, sizes = sums.rise_counts[place], sums.rise_sizes[place]
+        counts, sizes = sums.rise_counts[index], sums.rise_sizes[index]
+        by_hour = counts.reshape(HOURS, -1).sum(axis=1).astype("<u4")
         db.execute(
-            "REPLACE INTO rises (scope, fuel, day, total, by_minute) VALUES (?, ?, ?, ?, ?)",
-            [*key, int(counts.sum()), _pack([counts, sizes])],
+            """REPLACE INTO rises (scope, fuel, day, total, by_hour, by_minute)
+            VALUES (?, ?, ?, ?, ?, ?)""",
+            [*key, int(by_hour.sum()), by_hour.tobytes(), _pack([counts, sizes])],
+        )
+
+
+def active_stations(db: Database, scope: str) -> dict[date, int]:
+    """The number of stations in the sums of each day that counts, oldest first."""
+    rows = db.execute(
+        """SELECT day, active_stations FROM summed_days JOIN days USING (day) WHERE scope = ?
+        AND active_stations IS NOT NULL AND status != 'waiting' AND NOT is_incomplete
+        ORDER BY day""",
+        [_id(db, scope)],
+    )
+    return {date.fromisoformat(day): count for day, count in rows}
+
+
+def put_dropped_shares(db: Database, scope: str, shares: Mapping[date, float]) -> None:
+    """Store each day's share of stations that have dropped out, where it has changed."""
+    scope_id, revision = _id(db, scope), days.revision(db) + 1
+    with db.atomic():
+        db.conn.executemany(
+            """UPDATE summed_days SET dropped_share = ?, revision = ?
+            WHERE scope = ? AND day = ? AND dropped_share != ?""",
+            [(share, revision, scope_id, str(day), share) for day, share in shares.items()],
         )
 
 
@@ -91,30 +121,29 @@ def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dic
     """The sums of the days that may enter a window: usable, complete and with some price."""
     sums = hourly(db, scope, fuel, first, last)
     rows = db.execute(
-        """SELECT day, by_minute, poll_seconds
+        """SELECT day, by_minute, poll_seconds, flaw, dropped_share, unpolled_hours
         FROM rises JOIN summed_days USING (scope, day) JOIN days USING (day)
         WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ?
         AND status = 'usable' AND NOT is_incomplete ORDER BY day""",
         [_id(db, scope), fuel, str(first), str(last)],
     )
     found = {}
-    for text, by_minute, poll_seconds in rows:
+    for text, by_minute, poll_seconds, flaw, dropped_share, unpolled_hours in rows:
         day = date.fromisoformat(text)
         prices, seconds = sums[day]
         if seconds.any():
             counts, sizes = _unpack(by_minute)
-            found[day] = UsableDay(prices, seconds, counts, sizes, poll_seconds)
+            found[day] = UsableDay(
+                prices,
+                seconds,
+                counts,
+                sizes,
+                poll_seconds,
+                is_thin=flaw == Flaw.THIN,
+                dropped_share=dropped_share,
+                unpolled_hours=days.hours_from_json(unpolled_hours),
+            )
     return found
-
-
-def usable_days(db: Database, scope: str) -> dict[date, int | None]:
-    """The days that are usable and complete, each with its seconds between polls if it has any."""
-    rows = db.execute(
-        """SELECT day, poll_seconds FROM summed_days JOIN days USING (day)
-        WHERE scope = ? AND status = 'usable' AND NOT is_incomplete""",
-        [_id(db, scope)],
-    )
-    return {date.fromisoformat(day): poll_seconds for day, poll_seconds in rows}
 
 
 def station_counts(db: Database, scope: str, fuel: Fuel) -> dict[date, float]:
@@ -211,7 +240,11 @@ def _id(db: Database, scope: str) -> int | None:
 
 
 def _pack(arrays: Sequence[Ints]) -> bytes:
-    """Pack arrays of whole numbers that are not negative. docs/storage.md gives the format."""
+    """Pack arrays of whole numbers that are not negative.
+
+    The blob is a zlib stream: a line of JSON with each array's bytes per number and shape, and
+    then each array's numbers as byte planes.
+    """
     header, planes = [], []
     for array in arrays:
         width = next(size for size in (1, 2, 4, 8) if int(array.max(initial=0)) < 256**size)

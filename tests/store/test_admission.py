@@ -254,7 +254,10 @@ def test_a_price_that_moves_between_stations_reaches_a_regional_watch(monitor):
 
 def test_status_is_unhealthy_when_recent_days_hold_only_placeholders(stocked):
     stocked("status", "--now", NOW)
-    stocked("ingest", write_days(stocked.archive, "2026-02-18", LAST, lambda day: 0 * paper(day)))
+    zeros = write_days(stocked.archive, "2026-02-18", LAST, lambda day: 0 * paper(day))
+    assert "Left out the day files of 3 days" in stocked("ingest", zeros).stderr
+    stocked("status", "--now", NOW)
+    assert "hold no valid price" in stocked("ingest", "--replace", zeros).stderr
     assert not stocked.json("status", "--now", NOW, code=1)["healthy"]
 
 

@@ -10,7 +10,7 @@ from mishaps import TWELVE, write_polls, write_twelve
 from naive import as_csv
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
 
-from monitor._profiles.completeness import extent_of, falls_short
+from monitor._profiles.completeness import Flaw, Origin, coverage_of, flaw_of
 from monitor._profiles.rows import DayRows
 
 FIRST, LAST, NOW = "2026-02-01", "2026-02-20", "2026-02-21T08:00"
@@ -63,7 +63,7 @@ def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, cle
     write_twelve(monitor.archive, FIRST, LAST)
     write_twelve(monitor.archive, DAY, "2026-02-11", hours=14)
     warning = monitor("ingest", monitor.archive).stderr
-    assert "2026-02-10 to 2026-02-11 break off over four" in warning
+    assert "On 2026-02-10 to 2026-02-11 no station reports for hours" in warning
     found = statuses(monitor, "2026-02-09", "2026-02-13")
     assert found == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
     health = monitor.json("status", "--now", NOW, code=1)
@@ -157,33 +157,39 @@ def test_the_many_rows_of_a_whole_markets_polls_keep_no_day_of_the_source_out(st
     assert stocked.json("profile", day)["prices"] == stocked.json("profile", LAST)["prices"]
 
 
+@pytest.mark.parametrize("stations", [12, 1000])
 @pytest.mark.parametrize(
-    ("stations", "silent_hours", "is_incomplete"),
+    ("usual_hours", "silent_hours", "flaw"),
     [
-        (1000, range(9), True),
-        (1000, range(8, 13), True),
-        (1000, range(8, 11), False),
-        (1000, range(6), False),
-        (150, range(9), False),
+        (range(24), range(9), Flaw.CUT_SHORT),
+        (range(24), range(8, 12), Flaw.CUT_SHORT),
+        (range(24), range(8, 11), None),
+        (range(24), range(7), None),  # The night.
+        (range(6, 24), range(9), None),
+        ([6, 12, 22], range(7, 12), None),
+        ([6, 12, 22], range(13, 24), Flaw.CUT_SHORT),
     ],
 )
-def test_a_large_market_that_falls_silent_for_hours_had_an_outage(
-    stations, silent_hours, is_incomplete
+def test_a_silence_is_an_outage_in_hours_in_which_the_market_usually_reports(
+    stations, usual_hours, silent_hours, flaw
 ):
-    def extent(hours):
+    def coverage(hours):
         station, hour = np.array(list(product(range(stations), hours)), np.int32).T
         price = np.full((3, len(hour)), 1799, np.int16)
-        return extent_of(DayRows(DAY, list(map(str, range(stations))), station, 3600 * hour, price))
+        names = list(map(str, range(stations)))
+        return coverage_of(DayRows(DAY, names, station, 3600 * hour, price))
 
-    heard = [hour for hour in range(24) if hour not in silent_hours]
-    assert falls_short(extent(heard), [extent(range(24))]) == is_incomplete
+    heard = coverage([hour for hour in usual_hours if hour not in silent_hours])
+    assert flaw_of(heard, Origin.SOURCE, [coverage(usual_hours)], (0.5, 4)) == flaw
 
 
-def test_without_a_source_a_lasting_change_is_accepted_on_its_eighth_day(monitor):
+def test_without_a_source_a_lasting_change_counts_from_its_start_on_its_eighth_day(monitor):
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_twelve(monitor.folder / "files", FIRST, DAY))
-    monitor("ingest", write_polls(monitor.folder / "log.csv", "2026-02-11", "2026-02-19"))
-    assert statuses(monitor, "2026-02-17", "2026-02-19") == ["incomplete", "warm-up", "usable"]
+    monitor("ingest", write_polls(monitor.folder / "log.csv", "2026-02-11", "2026-02-17"))
+    assert statuses(monitor, "2026-02-11", "2026-02-17") == ["incomplete"] * 7
+    monitor("ingest", write_polls(monitor.folder / "log.csv", "2026-02-18", "2026-02-18"))
+    assert statuses(monitor, "2026-02-11", "2026-02-18") == ["usable"] * 8
 
 
 def test_exports_of_the_whole_market_count_while_the_source_is_called_stale(stocked):

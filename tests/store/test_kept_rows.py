@@ -58,7 +58,8 @@ def test_keep_raw_days_bounds_the_rows_and_changes_no_result(monitor, clean, kee
     for day in ("2026-02-08", "2026-02-19", "2026-02-20"):
         monitor("run", "--now", f"{day}T08:00")
     write_market(monitor.archive, "2026-02-09", "2026-02-09")  # A correction of a dropped day.
-    assert "Warning" not in monitor("run", "--now", NOW).stderr
+    log = monitor("run", "--now", NOW).stderr
+    assert log.count("Warning") == log.count("file for 2026-02-09 has other rows") == 1
     assert kept_days(monitor) == kept_days(clean)[20 - keep :]
     assert monitor.results() == clean.results()
 
@@ -111,7 +112,7 @@ def test_an_export_cannot_spoil_a_day_whose_rows_are_gone(monitor, clean):
     (monitor.folder / "a.csv").write_text(as_csv(day_rows(date(2026, 2, 9), later, "a")))
     assert "nothing can be merged" in monitor("ingest", monitor.folder / "a.csv").stderr
     warning = monitor("ingest", "--replace", monitor.folder / "a.csv").stderr
-    assert "`reset-monitor backfill --again --from 2026-02-02 --to 2026-02-08`" in warning
+    assert "`reset-monitor backfill --from 2026-02-02 --to 2026-02-16`" in warning
     assert monitor.results() == clean.results()
     assert "backfill --from 2026-02-02 --to 2026-02-16" in monitor("result").stderr
 

@@ -144,7 +144,7 @@ def test_no_flipped_bit_passes_for_other_rows_or_raises(stocked):
         files.path(day).write_bytes(content)
         flip_bit(files.path(day), place, place % 8)
         if found := files.entry_of_file(day):
-            assert (found.fingerprint, found.extent) == (sound.fingerprint, sound.extent)
+            assert (found.fingerprint, found.coverage) == (sound.fingerprint, sound.coverage)
         else:
             assert files.looks_damaged(day) or place < len(b"PAR1")
 

@@ -6,6 +6,7 @@ from mail_server import READERS, MailServer
 from market import later, write_days
 from rig import FROM_FOLDER, NO_SITE
 
+from monitor._profiles.completeness import COVERAGE_VERSION
 from monitor._store.migrations import MIGRATIONS
 
 
@@ -54,7 +55,9 @@ def test_the_first_writer_keeps_and_measures_the_row_files_of_format_2(monitor):
     said = monitor("ingest", write_days(monitor.archive, "2026-02-20", "2026-02-20", later))
     assert (said.stdout, said.stderr) == ("Stored no new day; 1 more unchanged.\n", "")
     assert {path: path.read_bytes() for path in monitor.state.glob("rows/*/*")} == files
-    assert monitor.query("SELECT DISTINCT json_array_length(ends) FROM days") == [(3,)]
+    assert monitor.query("SELECT DISTINCT json_extract(coverage, '$.version') FROM days") == [
+        (COVERAGE_VERSION,)
+    ]
 
 
 def test_a_later_migration_runs_on_disk_only_for_a_writer(monitor, stored, monkeypatch):
