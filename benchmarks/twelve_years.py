@@ -27,6 +27,7 @@ from national_days import HEADER, day_rows
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, HOURS, days_between
 from monitor._common.fuels import FUELS
 from monitor._config.scopes import NATIONWIDE
+from monitor._profiles.completeness import Origin
 from monitor._profiles.sums import Sums
 from monitor._store import days, notes, sums
 from monitor._store.database import Database, open_for_writing
@@ -86,7 +87,7 @@ def store_twelve_years(state: Path) -> None:
             noise_ct = 0.9 * noise_ct + random.normal(0, 1, HOURS)
             steps = 10 * np.rint(noise_ct).astype(np.int64)
             prices = sample.price_seconds + steps * sample.station_seconds
-            days.put(db, days.StoredDay(day, str(day), is_whole=True, row_count=ROWS, extent=None))
+            days.put(db, days.StoredDay(day, str(day), Origin.SOURCE, ROWS, coverage=None))
             sums.put(db, day, NATIONWIDE.key, replace(sample, price_seconds=prices), made)
 
 
