@@ -81,7 +81,9 @@ class Portal:
             return None
         if _is_table(answer):
             self._login_works = self._served_last_file = True
-            return Fetched(target, Version(_validator(answer), answer.sha256), is_download=True)
+            may_be_cut = not answer.has_marked_end
+            version = Version(_validator(answer), answer.sha256, may_be_cut=may_be_cut)
+            return Fetched(target, version, is_download=True)
         target.unlink(missing_ok=True)
         # Without a valid login the portal may answer anything, 404 included.
         if answer.status != 404 or not self._login_works:
