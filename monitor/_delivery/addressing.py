@@ -31,7 +31,8 @@ def _header(field: str, mailbox: str) -> str:
     starts a second address.
     """
     name, address = parseaddr(mailbox)
-    value = f"{_phrase(name)} <{address}>" if name else address
+    # Spam filters count an address without angle brackets against a mail.
+    value = f"{_phrase(name)} <{address}>".lstrip()
     lines = textwrap.wrap(
         f"{field}: {value}",
         _LINE_LENGTH,

@@ -21,15 +21,18 @@ from monitor._store.outbox import ChatMessage, MailKind, Queued
 
 # This keeps the HTML under the size at which mail clients clip it.
 MOST_EVENTS = 30
-# Seven-bit bodies pass through every server unchanged.
-_POLICY = SMTP.clone(cte_type="7bit")
+# Seven-bit bodies pass through every server unchanged. RFC 2045 limits encoded lines to 76.
+_POLICY = SMTP.clone(cte_type="7bit", max_line_length=76)
+# SpamAssassin takes up to 3,200 bytes of HTML with an image for picture spam, whatever they say.
+# An alert is rightly shorter, so blanks fill it up.
+_LEAST_HTML_WITH_CHART = 3300
 # With a short title and what a service adds, a chat message stays within 1,000 characters.
 _MOST_CHAT_CHARACTERS = 920
 
 
 @dataclass
 class Draft:
-    """`values` are what the templates see. docs/mail.md lists them."""
+    """A message before rendering: its charts, and the template variables of docs/mail.md."""
 
     values: dict[str, object] = field(default_factory=dict)
     charts: dict[str, Chart] = field(default_factory=dict)
@@ -42,12 +45,12 @@ class Draft:
 
 
 class TemplateError(MonitorError):
-    """One of the user's own templates fails."""
+    """A failure in one of the user's own templates."""
 
 
 @dataclass(frozen=True)
 class Composer:
-    """Renders drafts in the current language. Files in `own_templates` replace built-in ones."""
+    """A renderer of drafts, in the current language. `own_templates` replace built-in ones."""
 
     own_templates: Path | None
     site_url: str | None
@@ -57,6 +60,9 @@ class Composer:
         """Render the subject, the text, the HTML and the charts that the HTML shows."""
         html = str(self._render(draft, queued.kind, "html"))
         text = str(self._render(draft, queued.kind, "txt"))
+        shown = {cid: chart for cid, chart in draft.charts.items() if f"cid:{cid}" in html}
+        if shown:
+            html = html.ljust(_LEAST_HTML_WITH_CHART)
         message = EmailMessage(_POLICY)
         message.set_raw("Subject", _folded(self._labelled(self._subject(draft, queued.kind))))
         message["Date"] = format_datetime(queued.queued_at)
@@ -66,18 +72,18 @@ class Composer:
         message.set_content(text, cte="quoted-printable")
         message.add_alternative(html, subtype="html", cte="quoted-printable")
         *_, page = message.iter_parts()
-        for cid, chart in draft.charts.items():
-            if f"cid:{cid}" in html:
-                from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
+        for cid, chart in shown.items():
+            from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
 
-                page.add_related(
-                    drawing.png(chart.plot, simulated=self.is_simulated),
-                    maintype="image",
-                    subtype="png",
-                    cid=f"<{cid}>",
-                    filename=f"{cid.partition('@')[0]}.png",
-                    disposition="inline",
-                )
+            page.add_related(
+                drawing.png(chart.plot, simulated=self.is_simulated),
+                maintype="image",
+                subtype="png",
+                cid=f"<{cid}>",
+                filename=f"{cid.partition('@')[0]}.png",
+                disposition="inline",
+            )
+            page.set_param("type", "text/html")  # RFC 2387 requires it on multipart/related.
         return message
 
     def chat(self, draft: Draft, kind: MailKind) -> ChatMessage:
