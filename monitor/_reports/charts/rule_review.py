@@ -79,7 +79,7 @@ def average_days(review: RuleReview) -> Chart:
 def fill_changes(review: RuleReview) -> Chart | None:
     """How the price of a fill at each hour moved against the day's mean."""
     changes, baseline = words.change_ct(review), review.result.baseline
-    if changes is None or baseline is None:
+    if changes is None or baseline is None or max(changes) - min(changes) < words.LEAST_CT:
         return None
     title = gettext(
         "Against the day's mean, a fill rose by %(more)s at %(dearer)s and fell by %(less)s at "

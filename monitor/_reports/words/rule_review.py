@@ -8,14 +8,14 @@ from monitor._analysis.rule_review import FILL_LITRES, RuleReview, euros_a_fill
 from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, hour, joined, number, span
 from monitor._common.language import gettext, ngettext
-from monitor._model.equilibrium import NEAR_BEST_CT, losses_by_hour, sensitivity_solutions
+from monitor._model.equilibrium import NEAR_BEST_CT, sensitivity_outcomes
 from monitor._reports.words import best_hour, cautions, provenance, rule
 from monitor._reports.words.names import is_germany, place, watch_title
 
 # Periods whose numbers of stations are further apart than this are not taken for one market.
 _LEAST_STATION_RATIO = 0.8
 # Smaller amounts would be written as 0.0 ct/l and as €0.00.
-_LEAST_CT, _LEAST_EUROS = 0.05, 0.005
+LEAST_CT, _LEAST_EUROS = 0.05, 0.005
 _DAYS_OF_A_WHOLE_YEAR = 358
 
 
@@ -204,7 +204,7 @@ def pump_statement(review: RuleReview) -> str:
     if earlier == swing:
         statement = gettext("The daily swing stayed at %(swing)s ct/l", swing=swing)
     was_dearest, is_dearest = before.index(max(before)), after.index(max(after))
-    if was_dearest == is_dearest or min(_swing(before), _swing(after)) < _LEAST_CT:
+    if was_dearest == is_dearest or min(_swing(before), _swing(after)) < LEAST_CT:
         return statement
     return gettext(
         "%(statement)s, and the dearest hour moved from %(before)s to %(after)s",
@@ -215,7 +215,7 @@ def pump_statement(review: RuleReview) -> str:
 
 
 def _gap_sentence(period: str, prices_ct: Sequence[float]) -> str:
-    if _swing(prices_ct) < _LEAST_CT:
+    if _swing(prices_ct) < LEAST_CT:
         return gettext("%(period)s, fuel cost the same all day.", period=period)
     return gettext(
         "%(period)s, %(litres)s litres cost %(fill)s more at %(dearest)s than at %(cheapest)s.",
@@ -252,14 +252,13 @@ def assumption_cases(baseline: Baseline | None, legal_hour: int) -> list[Case]:
     if baseline is None:
         return []
     own = baseline.solution
-    named = {gettext("As configured, at a cost of €%(cost)s", cost=number(own.cost, 4)): own}
-    for name, other in sensitivity_solutions(own).items():
-        if other:
-            named[best_hour.case_name(name)] = other
-    return [
-        Case(name, each.optimal_hour, losses_by_hour(each)[legal_hour])
-        for name, each in named.items()
+    configured = gettext("As configured, at a cost of €%(cost)s", cost=number(own.cost, 4))
+    others = [
+        Case(best_hour.case_name(name), other.optimal_hour, other.loss_ct[legal_hour])
+        for name, other in sensitivity_outcomes(own).items()
+        if other
     ]
+    return [Case(configured, own.optimal_hour, own.candidate(legal_hour).loss_ct), *others]
 
 
 def year_cases(free: FreeHistory | None, legal_hour: int) -> list[Case]:
