@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from monitor._common.text_files import has_control_character
 from monitor._model.groups import Grouping
 from monitor._profiles.stations import UNKNOWN_RIVALS, Listing
 
@@ -65,7 +66,8 @@ def in_order(grouping: Grouping, names: Collection[str], brands: Iterable[str]) 
 
 @lru_cache(maxsize=4096)
 def _united_brand(brand: str) -> str:
-    printable = "".join(filter(str.isprintable, brand))  # It will reach terminals and SVG files.
+    # The name will reach terminals and SVG files.
+    printable = "".join(each for each in brand if not has_control_character(each))
     if not printable or _NO_BRAND.fullmatch(printable):
         return OTHER_BRANDS
     first_word = re.split(r"\W", printable, maxsplit=1)[0]

@@ -48,7 +48,7 @@ class _Task:
 
 
 class GroupSumming:
-    """Gives the sums of a window's days by group: the stored ones, or else new ones from rows."""
+    """A source of each day's sums by group: the stored ones, or else new ones from the rows."""
 
     def __init__(self, db: Database, files: RowFiles, watch: Watch) -> None:
         self._db, self._watch = db, watch
@@ -195,7 +195,7 @@ class SplitWindow:
 
 @dataclass(frozen=True)
 class LocalMarkets:
-    """One watch by group of stations. Without prices or `listings` there is no `latest`.
+    """A watch's results by group of stations. `latest` needs prices and `listings`.
 
     `baseline` is None if it is the latest window itself, or if that has no comparisons.
     """

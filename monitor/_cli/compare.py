@@ -5,7 +5,8 @@ from datetime import date
 import click
 
 from monitor._analysis.local_markets import GroupSumming, compare_groups, largest_brands
-from monitor._analysis.results import Result, chosen_result, load_history
+from monitor._analysis.periods import Question, answer
+from monitor._analysis.results import Result
 from monitor._cli.options import (
     Options,
     chosen_watch,
@@ -45,14 +46,14 @@ def show_comparison(
     with options.reading() as workspace:
         chosen = chosen_watch(workspace, watch)
         warn_of_lack(workspace, chosen.scope)
-        whole = chosen_result(workspace.db, load_history(workspace.db, chosen), first, last, None)
+        whole, _ = answer(workspace.db, chosen, Question(first, last))
         comparison = _comparison(workspace, whole, grouping)
         simulated = workspace.is_simulated
     if as_json:
         click.echo(json_text(comparison_record(whole, grouping, comparison, simulated=simulated)))
     elif as_csv:
         compared = [(whole.window, grouping, comparison)]
-        click.echo(comparisons_csv(chosen, compared, simulated=simulated), nl=False)
+        click.echo(comparisons_csv(whole, compared, simulated=simulated), nl=False)
     else:
         say_if_simulated(simulated)
         _show(whole, grouping, comparison)
@@ -70,8 +71,8 @@ def _comparison(workspace: Workspace, whole: Result, grouping: Grouping) -> Comp
     if lacking := summing.lacking_rows(window):
         raise MonitorError(
             f"Comparing {window.first} to {window.last} needs the rows of {spans(lacking)}, which "
-            f"are not kept. Run `{local_markets.backfill_command(lacking)}`, or ingest their "
-            "day files. If keep_raw_days is set, raise it first."
+            f"are not kept. Run `reset-monitor backfill --again --from {lacking[0]} --to "
+            f"{lacking[-1]}`, or ingest their day files. If keep_raw_days is set, raise it first."
         )
     sums = summing.sums(window, workspace.progress)
     brands = largest_brands(sums)
@@ -93,7 +94,11 @@ def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
     say(local_markets.left_out_sentence(grouping, comparison))
     if grouping == "rivals":
         say(local_markets.rivals_sentence())
-    say(rule.regime_sentence(window.regime, window.legal_hour))
+    say(
+        rule.regime_sentence(
+            window.regime, window.legal_hour, is_contradicted=whole.contradicts_law
+        )
+    )
     if window.regime != "free":
         first, last = whole.watch.baseline_span
         say(f"For freely set prices, add `--from {first} --to {last}`.")
@@ -105,8 +110,8 @@ def _show_table(grouping: Grouping, comparison: Comparison) -> None:
         {
             "Group": group_name(grouping, group.name),
             "Stations": number(group.mean_stations),
-            "Best": hour(group.solution.optimal_hour),
-            "Near-best": hours(group.solution.near_best_hours),
+            "Best hour": hour(group.solution.optimal_hour),
+            "About as good": hours(group.solution.near_best_hours),
             "Saving": ct(group.solution.saving_ct),
             "Swing": number(group.range_ct, 2),
             "Above cheapest": number(group.solution.pattern.above_cheapest_ct, 2),

@@ -39,13 +39,13 @@ class SiteOwner:
 
     @property
     def marks(self) -> list[str]:
-        """The id stays when the folder moves, and the place stays when a backup is restored."""
+        """The id and a hash of the path: one outlasts a move, the other a restored backup."""
         return [self.id, fingerprint_of(bytes(self.state_folder.resolve()))]
 
 
 @dataclass(frozen=True)
 class _Manifest:
-    """`key` is the fingerprint of all that the site shows. `files` has one for each file."""
+    """The record of a built site. `key` is its fingerprint, and `files` has each file's."""
 
     key: str = ""
     files: dict[str, str] = field(default_factory=dict)

@@ -21,6 +21,7 @@ _FILTERS: dict[str, Callable[..., str]] = {
     "share": formats.share,
     "signed": formats.signed,
     "watch_title": watch_title,
+    "week_name": str,
 }
 
 

@@ -60,9 +60,9 @@ def groups_of(monitor, *options):
 def test_each_group_equals_a_nationwide_run_on_only_its_stations(stored, tmp_path, by):
     groups = groups_of(stored, "--by", by)
     assert list(groups) == SHOWN[by]
-    for place, (name, group) in enumerate(groups.items()):
+    for index, (name, group) in enumerate(groups.items()):
         own = {each.name for each in STATIONS if GROUP_OF[by](each) == name}
-        alone = Monitor(tmp_path / str(place))
+        alone = Monitor(tmp_path / str(index))
         alone.configure(ONE_WATCH, WEEK, NO_SITE)
         write_prices(
             alone.archive, FIRST, LAST, lambda s, day, own=own: s in own and is_open(s, day)

@@ -29,9 +29,9 @@ def _stations():
     clusters += [("unknown", 1)] * 10
     made = []
     for cluster, (rivals, size) in enumerate(clusters):
-        for place in range(size):
+        for step in range(size):
             number = len(made)
-            position = (48 + 0.2 * cluster, 7 + cluster % 7 + 0.002 * place)
+            position = (48 + 0.2 * cluster, 7 + cluster % 7 + 0.002 * step)
             position = (0, 0) if rivals == "unknown" else position
             post_code = "80331" if number < 3 else ("50667", "01067", "51643")[number // 6 % 3]
             brand, swing = _BRANDS[number % 6], 0.6 + 0.1 * size

@@ -48,17 +48,8 @@ DATA = {
 }
 
 
-@pytest.fixture(scope="module", autouse=True)
-def charts_as_text():
-    """Each picture holds all that would be drawn, without the time that drawing takes."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("_picture", "_download"):
-            patch.setattr(builder, name, lambda chart, *_: repr(chart).encode())
-        yield
-
-
 @pytest.fixture(scope="module")
-def built(charts_as_text, tmp_path_factory):
+def built(tmp_path_factory):
     monitor = Monitor(tmp_path_factory.mktemp("built"))
     monitor.configure(ONE_WATCH, ANALYSIS)
     profile = switching(switching(paper, "2026-03-16", later), "2026-04-01", noon_rule)
@@ -110,7 +101,7 @@ def test_after_a_change_of_the_templates_the_site_equals_a_fresh_one(copied, mon
 
 
 def test_a_page_cannot_be_given_what_its_fingerprint_would_miss():
-    site = builder.Builder(simulated=False, history_page="")
+    site = builder.Builder(simulated=False, url=None, history_page="", rule_page=None)
     for opaque in (sqlite3.Connection, lambda: "a figure"):
         with pytest.raises(ValueError, match="Unable to serialize"):
             site.page("index.html", "index.html.j2", figure=opaque)

@@ -12,8 +12,13 @@ from monitor._config.watches import Watch
 from monitor._model.rises import SHOWN_TOLERANCES
 from monitor._model.shifts import Step
 from monitor._reports.records.csv_text import as_csv
-from monitor._reports.records.results import Record, pattern_record, settings_record, week_record
-from monitor._reports.words import rule
+from monitor._reports.records.results import (
+    Record,
+    pattern_record,
+    result_note,
+    settings_record,
+    week_record,
+)
 
 _RELEASED_COLUMNS = (
     "day",
@@ -148,9 +153,6 @@ def years_csv(watch: Watch, history: FreeHistory, *, simulated: bool) -> str:
 
 def _step_fields(step: Step) -> Record:
     window = step.window
-    note = window.problem
-    if note is None and window.regime != "free":
-        note = rule.regime_sentence(window.regime, window.legal_hour)
     return {
         "day": window.last,
         "from": window.first,
@@ -159,7 +161,7 @@ def _step_fields(step: Step) -> Record:
         "legal_hour": window.legal_hour,
         "announced_hour": step.announced_hour,
         "decision": step.decision.reason,
-        "note": note,
+        "note": window.problem,
     }
 
 
@@ -176,6 +178,8 @@ def _result_fields(result: Result) -> Record:
         "near_best_hours": finding.near_best_hours,
         **pattern_record(result.pattern),
     }
+    if result.window.regime != "free" or result.contradicts_law:
+        fields["note"] = result_note(result)
     if uncertainty := finding.uncertainty:
         fields["saving_low_ct"], fields["saving_high_ct"] = uncertainty.saving_interval_ct
     if rises := finding.rises:

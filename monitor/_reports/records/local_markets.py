@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from monitor._analysis.results import Result
 from monitor._common.calendar import HOURS
 from monitor._common.language import in_language
-from monitor._config.watches import Watch
 from monitor._model.groups import Comparison, Group, Grouping
 from monitor._model.windows import Window
 from monitor._reports.records.csv_text import as_csv
@@ -46,7 +45,7 @@ def comparison_record(
     watch, window = whole.watch, whole.window
     return {
         "watch": watch.name,
-        **_window_fields(window, grouping),
+        **_window_fields(whole, window, grouping),
         "days_used": window.days_used,
         "warnings": cautions.warnings(whole),
         "simulated": simulated,
@@ -62,11 +61,12 @@ def comparison_record(
 
 @in_language("en")
 def comparisons_csv(
-    watch: Watch, compared: Iterable[tuple[Window, Grouping, Comparison]], *, simulated: bool
+    whole: Result, compared: Iterable[tuple[Window, Grouping, Comparison]], *, simulated: bool
 ) -> str:
-    """One row for each group of each comparison."""
+    """One row for each group of each comparison. `whole` is the latest window's, undivided."""
+    watch = whole.watch
     rows = [
-        _window_fields(window, grouping)
+        _window_fields(whole, window, grouping)
         | _group_fields(group)
         | pattern_record(group.solution.pattern)
         | dict(zip(_PRICE_COLUMNS, group.solution.prices, strict=True))
@@ -77,8 +77,9 @@ def comparisons_csv(
     return as_csv(_COLUMNS, rows, constant)
 
 
-def _window_fields(window: Window, grouping: Grouping) -> Record:
-    regime = rule.regime_sentence(window.regime, window.legal_hour)
+def _window_fields(whole: Result, window: Window, grouping: Grouping) -> Record:
+    is_contradicted = whole.contradicts_law and window.last == whole.window.last
+    regime = rule.regime_sentence(window.regime, window.legal_hour, is_contradicted=is_contradicted)
     return {
         "by": grouping,
         "from": window.first,

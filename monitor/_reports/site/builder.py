@@ -17,13 +17,22 @@ from monitor._common import formats
 from monitor._common.fingerprints import fingerprint_of
 from monitor._common.language import current_language
 from monitor._common.resources import METHOD, TEMPLATES
+from monitor._reports.charts import drawing
 from monitor._reports.charts.spec import Chart
 from monitor._reports.templating import environment
 from monitor._reports.words import best_hour, cautions, local_markets, names, provenance, rule
 from monitor._reports.words.first_screen import first_screen
+from monitor._store.events import Event
+
+
+def anchor(event: Event) -> str:
+    """An event's id on the page of events. Like its id in the feed, it never changes."""
+    return f"event-{fingerprint_of(event.feed_name.encode())[:8]}"
+
 
 # What templates may call. All of it works on its arguments alone.
 _WORDING = {
+    "anchor": anchor,
     "best_hour": best_hour,
     "cautions": cautions,
     "first_screen": first_screen,
@@ -37,7 +46,7 @@ _WORDING = {
 
 @dataclass(frozen=True)
 class SiteFile:
-    """`render` is called only if `fingerprint` differs from that of the file on disk."""
+    """A file of the site. `render` is called only if the file on disk has another fingerprint."""
 
     path: str
     fingerprint: str
@@ -48,6 +57,7 @@ class SiteFile:
 class Figure:
     """A chart as a page shows it. The paths lead from the site's root to its pictures."""
 
+    name: str
     title: str
     alt: str
     path: str
@@ -67,18 +77,23 @@ def text_file(path: str, text: str) -> SiteFile:
 
 
 class Builder:
-    """Gathers files in the current language, and leaves the slow work until one is written.
+    """The site's files in the current language. Each is rendered only when it is written.
 
-    `history_page` is where the menu's "History" leads.
+    `url` is the site's public address. The menu leads to `history_page` and `rule_page`.
     """
 
-    def __init__(self, *, simulated: bool, history_page: str) -> None:
+    def __init__(
+        self, *, simulated: bool, url: str | None, history_page: str, rule_page: str | None
+    ) -> None:
         self.files: dict[str, SiteFile] = {}
-        self.simulated = simulated
+        self.simulated, self.url = simulated, url
         self._on_every_page = {
             "language": current_language(),
             "simulated": simulated,
+            "version": monitor.__version__,
+            "site_url": url,
             "history_page": history_page,
+            "rule_page": rule_page,
         }
         self._jinja = environment([TEMPLATES / "site"])
         self._jinja.globals |= _WORDING
@@ -100,31 +115,23 @@ class Builder:
         """Add a chart's picture and its download. A `wide` one also gets one for large screens."""
         if chart is None:
             return None
-        # Files are named after their content, so that no browser shows an old chart on a new page.
-        name = fingerprint_inputs(chart, current_language(), self.simulated)
+        fingerprint = fingerprint_inputs(chart, current_language(), self.simulated)
 
         def add(suffix: str, render: Callable[[], bytes]) -> str:
-            path = f"charts/{name}{suffix}.svg"
-            return self.files.setdefault(path, SiteFile(path, name, render)).path
+            # The address changes with the content, so no browser shows an old chart on a new page.
+            path = f"charts/{chart.name}_{fingerprint[:6]}{suffix}.svg"
+            return self.files.setdefault(path, SiteFile(path, fingerprint, render)).path
 
-        path, wide_path = add("", cache(partial(_picture, chart, self.simulated, False))), None
-        if wide:
-            wide_path = add("-wide", cache(partial(_picture, chart, self.simulated, True)))
-        download = partial(_download, chart, self.files[wide_path or path])
-        download_path = add("-wide-titled" if wide else "-titled", download)
-        return Figure(chart.title, chart.alt, path, wide_path, download_path)
-
-
-def _picture(chart: Chart, simulated: bool, wide: bool) -> bytes:
-    from monitor._reports.charts import drawing  # Imports matplotlib, which is slow.
-
-    return drawing.svg(chart.plot, simulated=simulated, wide=wide)
-
-
-def _download(chart: Chart, picture: SiteFile) -> bytes:
-    from monitor._reports.charts import drawing
-
-    return drawing.titled_svg(chart, picture.render())
+        picture = partial(drawing.svg, chart.plot, simulated=self.simulated)
+        download = partial(drawing.download, chart, simulated=self.simulated, wide=wide)
+        return Figure(
+            chart.name,
+            chart.title,
+            chart.alt,
+            path=add("", partial(picture, wide=False)),
+            wide_path=add("-wide", partial(picture, wide=True)) if wide else None,
+            download_path=add("-wide-titled" if wide else "-titled", download),
+        )
 
 
 @cache

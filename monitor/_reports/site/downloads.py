@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pydantic_core import to_json
 
+from monitor import __version__
 from monitor._analysis.results import FreeHistory, History
 from monitor._common.calendar import HOURS
 from monitor._common.formats import json_text
@@ -22,6 +23,7 @@ _ABOUT: Record = {
     ),
     "licence": "CC BY-NC-SA 4.0",
     "credit": CREDIT,
+    "version": __version__,
 }
 _BY_HOUR = ["day", "regime"]
 _BY_HOUR += [f"price_eur_{hour:02}" for hour in range(HOURS)]
@@ -48,8 +50,9 @@ def add_watch_data(site: Builder, history: History, free: FreeHistory | None) ->
 
 def add_downloads(site: Builder, watches: Sequence[Watch], stories: list[Story]) -> None:
     """Add the English `stories` as data, and the page that lists all data files so far."""
-    told = [event_record(story, simulated=site.simulated) for story in stories]
-    site.text("data/events.json", json_text(_ABOUT | {"simulated": site.simulated, "events": told}))
+    events = [event_record(story, simulated=site.simulated) for story in stories]
+    content = _ABOUT | {"simulated": site.simulated, "events": events}
+    site.text("data/events.json", json_text(content))
     files = [path for path in site.files if path.startswith("data/")]
     site.page("downloads.html", "downloads.html.j2", watches=watches, files=files)
 

@@ -1,15 +1,16 @@
 """Which pages the site has, and what goes into the front page and each watch's own pages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import pairwise
 
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from monitor._analysis.health import Health, check_health
 from monitor._analysis.local_markets import LocalMarkets
-from monitor._analysis.results import FreeHistory, History, free_history, load_history
-from monitor._common.calendar import DAY
+from monitor._analysis.results import FreeHistory, History, Result, free_history, load_history
+from monitor._common.calendar import DAY, WEEK
 from monitor._common.language import current_language, in_language
 from monitor._common.progress import Progress
 from monitor._common.resources import METHOD, TEMPLATES
@@ -17,17 +18,20 @@ from monitor._config.schema import Config
 from monitor._config.watches import Watch
 from monitor._reports.charts import by_hour, over_time
 from monitor._reports.charts.over_time import TimeAxis
-from monitor._reports.charts.spec import Mark
+from monitor._reports.charts.spec import Chart, Mark
 from monitor._reports.site.builder import Builder, SiteFile
 from monitor._reports.site.downloads import add_downloads, add_watch_data
-from monitor._reports.site.events import add_event_pages
+from monitor._reports.site.events import add_events_page, add_feed, week_links
 from monitor._reports.site.markets import add_local_markets
 from monitor._reports.site.quality import add_quality
-from monitor._reports.site.weeks import Row, add_weeks, add_years, weekly_rows
+from monitor._reports.site.rule import add_rule_page
+from monitor._reports.site.weeks import Row, add_weeks, add_years, watch_weeks
+from monitor._reports.words import rule
 from monitor._reports.words.events import Story, current_stories
-from monitor._reports.words.moves import moves_of
+from monitor._reports.words.moves import moves_of, track_record
 from monitor._store import notes
 from monitor._store.database import Database
+from monitor._store.events import Event, EventKind
 
 _TWELVE_MONTHS = 365 * DAY
 _EVENTS_ON_FRONT_PAGE = 2
@@ -43,28 +47,37 @@ def site_files(
     progress: Progress,
 ) -> list[SiteFile]:
     """All files of the site, in the current language. Nothing is drawn or written yet."""
-    site = Builder(simulated=notes.is_simulated(db), history_page=f"history/{watches[0].slug}.html")
+    lead = load_history(db, watches[0])
+    site = Builder(
+        simulated=notes.is_simulated(db),
+        url=config.reports.site_url,
+        history_page=f"history/{lead.watch.slug}.html",
+        rule_page=rule.page_path(lead),
+    )
     health = check_health(db, today)
     stories = current_stories(db, watches)
-    url = config.reports.site_url
+    newest_first = stories[::-1]
     periods = [Mark(each.first, each.last or date.max, each.label) for each in config.period]
 
-    histories, rows = [], []
+    weeks = []
     for watch in watches:
         progress.beat()
-        history = load_history(db, watch)
-        of_watch, free = weekly_rows(history), free_history(history)
+        history = lead if watch == lead.watch else load_history(db, watch)
+        of_watch, free = watch_weeks(history, is_first_watch=history is lead), free_history(history)
+        events = [story.event for story in newest_first if story.event.watch == watch.name]
         _add_watch_page(site, history, health)
-        _add_history_page(site, history, of_watch, free, watches, periods, health)
+        rows = [each.row for each in of_watch]
+        _add_history_page(site, history, rows, events, free, watches, periods, health)
+        add_rule_page(site, history, free, periods, health)
         add_watch_data(site, history, free)
-        histories.append(history)
-        rows += of_watch
-    lead, newest_first = histories[0], stories[::-1]
+        weeks += of_watch
+    rows = [each.row for each in weeks]
     _add_front_page(site, lead, rows, newest_first, periods, health)
-    add_weeks(site, lead, rows, newest_first, url)
+    add_weeks(site, lead.watch, weeks, newest_first)
     add_years(site, lead, rows, newest_first, periods)
-    add_event_pages(site, newest_first, url, today)
-    add_local_markets(site, markets, lead, health)
+    add_events_page(site, newest_first, rows, _holes(lead))
+    add_feed(site, newest_first, health)
+    add_local_markets(site, markets, lead, health, has_other_watches=len(watches) > 1)
     add_quality(site, db, watches, health, lead.paper_gap_ct)
     if current_language() != "en":
         with in_language("en"):
@@ -111,22 +124,23 @@ def _add_front_page(
 
 
 def _add_watch_page(site: Builder, history: History, health: Health) -> None:
-    result = history.latest
-    charts = {
-        "savings": by_hour.savings,
-        "prices": by_hour.prices,
-        "lambdas": by_hour.lambdas,
-        "weights": by_hour.weights,
-        "paths": by_hour.paths,
-        "rule_check": by_hour.rule_check,
-        "rises": by_hour.rises,
-    }
+    result, rule_page = history.latest, rule.page_path(history)
+    is_free = result is not None and result.window.regime == "free"
+    # Otherwise the baseline and the rises stand on the page on the legal hour.
+    is_self_contained = is_free or (result is not None and rule_page is None)
+    charts: dict[str, Callable[[Result], Chart | None]]
+    charts = {"prices": by_hour.prices, "weights": by_hour.weights, "lambdas": by_hour.lambdas}
+    if is_self_contained:
+        charts |= {"savings": by_hour.savings, "rises": by_hour.rises}
+    if is_free:  # Under a rule, this chart's title would be a saving that must not be quoted.
+        charts["paths"] = by_hour.paths
     site.page(
         f"watch/{history.watch.slug}.html",
         "watch.html.j2",
         **_latest(history, health),
+        own_rule_page=rule_page,
+        is_self_contained=is_self_contained,
         figures={name: site.figure(chart(result)) for name, chart in charts.items() if result},
-        day_before_baseline=history.watch.baseline_span[0] - DAY,
     )
 
 
@@ -134,12 +148,14 @@ def _add_history_page(
     site: Builder,
     history: History,
     rows: list[Row],
+    events: list[Event],
     free: FreeHistory | None,
     watches: Sequence[Watch],
     periods: Sequence[Mark],
     health: Health,
 ) -> None:
     axis = TimeAxis(history, date.min, _charted_until(history), periods)
+    shifts = [event for event in events if event.kind is EventKind.SHIFT]
     site.page(
         f"history/{history.watch.slug}.html",
         "history.html.j2",
@@ -148,14 +164,26 @@ def _add_history_page(
         health=health,
         problem=history.problem,
         source=axis.results and axis.source_of_model,
+        holes=_holes(history),
         hours=site.figure(over_time.hours(axis), wide=True),
         savings=site.figure(over_time.savings(axis)),
-        lambdas=site.figure(over_time.lambdas(axis)),
         swings=site.figure(over_time.swings(axis)),
+        lambdas=site.figure(over_time.lambdas(axis), wide=True),
         free=free,
+        shifts=shifts,
+        record=track_record(shifts),
+        weeks=week_links(shifts, rows),
         rows=rows[-_WEEKS_ON_HISTORY_PAGE:],
-        years=sorted({row.year for row in rows}),
+        years=sorted({row.last.year for row in rows}),
     )
+
+
+def _holes(history: History) -> list[tuple[date, date]]:
+    """The stretches of over a week between two results, in which a shift could go unseen."""
+    days = [result.window.last for result in history.results]
+    return [
+        (last + DAY, first - DAY) for last, first in pairwise(days) if first - last > WEEK + DAY
+    ]
 
 
 def _charted_until(history: History) -> date:

@@ -37,6 +37,20 @@ class Total:
     discarded: list[int]
 
 
+@dataclass(frozen=True)
+class Gap:
+    """Days in a row that have no prices, for one cause."""
+
+    first: date
+    last: date
+    cause: str
+
+    @property
+    def days(self) -> int:
+        """The number of days."""
+        return (self.last - self.first).days + 1
+
+
 def add_quality(
     site: Builder,
     db: Database,
@@ -73,8 +87,7 @@ def add_quality(
         "quality.html",
         "quality.html.j2",
         health=health,
-        missing=len({*health.gaps, *health.incomplete_days}),
-        gaps=_gaps_by_cause(health),
+        gaps=_gaps(health),
         scopes=scopes,
         price_limits=watches[0].price_limits,
         paper_gap_ct=paper_gap_ct,
@@ -113,20 +126,17 @@ def _row(scope: Scope, quality: DayQuality, counts: dict[Fuel, dict[date, float]
     return row
 
 
-def _gaps_by_cause(health: Health) -> list[tuple[date, date, str]]:
-    """Each gap's first day, last day and cause, newest first.
+def _gaps(health: Health) -> list[Gap]:
+    """Every stretch of days without prices, newest first.
 
     The source's own error text is for operators, so it stays off the site.
     """
     incomplete = health.incomplete_days
-    missing = sorted(set(health.gaps) - set(incomplete))
     causes = {
-        gettext("No usable file was obtained."): missing,
-        gettext("Most of the day's prices are lacking, so it counts as missing."): incomplete,
+        gettext("These days were not loaded."): health.not_loaded,
+        gettext("No usable file was obtained."): runs_of(sorted({*health.gaps} - {*incomplete})),
+        gettext("The file lacks part of the day, so it does not count."): runs_of(incomplete),
+        gettext("The file holds no valid price."): runs_of(health.unpriced_days),
     }
-    gaps = [
-        (first, last, cause)
-        for cause, affected in causes.items()
-        for first, last in runs_of(affected)
-    ]
-    return sorted(gaps, reverse=True)
+    gaps = [Gap(first, last, cause) for cause, runs in causes.items() for first, last in runs]
+    return sorted(gaps, key=lambda gap: gap.first, reverse=True)

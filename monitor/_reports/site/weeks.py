@@ -7,108 +7,144 @@ from datetime import date
 from itertools import groupby
 
 from monitor._analysis.measured_week import Week
-from monitor._analysis.results import History
+from monitor._analysis.results import Baseline, History, Result
 from monitor._common.calendar import week_of
+from monitor._common.formats import span
+from monitor._config.watches import Watch
 from monitor._model.settings import Regime
 from monitor._model.shifts import Step
 from monitor._reports.charts import by_hour, over_time
 from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Mark
 from monitor._reports.site.builder import Builder
-from monitor._reports.words import cautions
-from monitor._reports.words.best_hour import shift_state
+from monitor._reports.words import best_hour, cautions
 from monitor._reports.words.events import Story
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_title
 
+_SUNDAY = 7
+
+
+@dataclass(frozen=True)
+class BaselineCells:
+    """The baseline's period, best hour and saving, which stand beside a result under a rule."""
+
+    days: str
+    best_hour: int | None
+    saving_ct: float
+    is_from_paper: bool
+
 
 @dataclass(frozen=True)
 class Row:
-    """A watch's last window of one ISO week, and the measured week, as tables show them.
+    """A table's row for one watch and ISO week: the week's last window, and its measured prices.
 
-    `best_hour` is the one that the first screen leads with. Without a result, `warnings` says why.
+    `first` and `last` are the window's days. `measured_days` names the measured ones where a change
+    of law or tax has cut them short. Without a result, `warnings` says why.
     """
 
+    watch_name: str
     title: str
     slug: str
     week_name: str
+    address: str
+    first: date
     last: date
     regime: Regime
     legal_hour: int | None
-    mean_price: float | None
-    range_ct: float | None
+    contradicts_law: bool
     optimal_hour: int | None
-    announced_hour: int | None
     saving_ct: float | None
     lowest_lambda: float | None
+    announced_hour: int | None
+    announced_since: date | None
     shift: str | None
-    best_hour: int | None
-    best_saving_ct: float | None
-    is_from_paper: bool
+    baseline: BaselineCells | None
+    mean_price: float | None
+    range_ct: float | None
+    measured_days: str | None
     warnings: tuple[str, ...]
 
     @property
-    def year(self) -> str:
-        """The ISO year."""
-        return self.week_name[:4]
+    def is_whole(self) -> bool:
+        """Whether the prices reach the end of the week."""
+        return self.last.isoweekday() == _SUNDAY
 
 
-def weekly_rows(history: History) -> list[Row]:
-    """A row for each week, oldest first."""
-    return [_row(history, step, week) for step, week in history.weekly]
+@dataclass(frozen=True)
+class WatchWeek:
+    """One watch's week: its row, and all that a week's page says of it."""
+
+    row: Row
+    result: Result | None
+    measured: Week | None
 
 
-def _row(history: History, step: Step, week: Week | None) -> Row:
+def watch_weeks(history: History, *, is_first_watch: bool) -> list[WatchWeek]:
+    """A watch's weeks, oldest first. The first watch opens a week's page; others have a section."""
+    fragment = "" if is_first_watch else f"#watch-{history.watch.slug}"
+    return [_watch_week(history, step, week, fragment) for step, week in history.weekly]
+
+
+def _watch_week(history: History, step: Step, week: Week | None, fragment: str) -> WatchWeek:
     window, result = step.window, history.result_of(step)
-    finding, baseline = window.finding, result.baseline if result else None
-    best, savings = (result.best_hour, result.free_savings_ct) if result else (None, None)
-    warnings = (window.cause.sentence,) if window.cause else ()
-    return Row(
+    finding, name, change = window.finding, week_of(window.last), history.change_on(window.last)
+    shift = None
+    if result and (result.has_just_shifted or result.pending_since):
+        shift = best_hour.shift_state(result, is_shift_news=result.has_just_shifted)
+    problem = (window.cause.sentence,) if window.cause else ()
+    row = Row(
+        watch_name=history.watch.name,
         title=watch_title(history.watch),
         slug=history.watch.slug,
-        week_name=week_of(window.last),
+        week_name=name,
+        address=f"weeks/{name}.html{fragment}",
+        first=window.first,
         last=window.last,
         regime=window.regime,
         legal_hour=window.legal_hour,
-        mean_price=week.mean_price if week else None,
-        range_ct=week.pattern.range_ct if week else None,
+        contradicts_law=history.days.law_conflict(window.first, window.last) is not None,
         optimal_hour=finding.optimal_hour if finding else None,
-        announced_hour=step.announced_hour,
         saving_ct=finding.saving_ct if finding else None,
         lowest_lambda=min(finding.lambdas) if finding else None,
-        shift=shift_state(result, is_shift_news=result.has_just_shifted) if result else None,
-        best_hour=best,
-        best_saving_ct=savings[best] if savings and best is not None else None,
-        is_from_paper=baseline is not None and baseline.source == "paper",
-        warnings=cautions.warnings(result) if result else warnings,
+        announced_hour=step.announced_hour,
+        announced_since=change.window.last if change else None,
+        shift=shift,
+        baseline=_cells_of(result.baseline) if result and result.baseline else None,
+        mean_price=week.mean_price if week else None,
+        range_ct=week.pattern.range_ct if week else None,
+        measured_days=span(week.first, week.last) if week and week.is_cut else None,
+        warnings=cautions.warnings(result) if result else problem,
+    )
+    return WatchWeek(row, result, week)
+
+
+def _cells_of(baseline: Baseline) -> BaselineCells:
+    solution, days = baseline.solution, span(baseline.first, baseline.last)
+    return BaselineCells(
+        days, solution.optimal_hour, solution.saving_ct, is_from_paper=baseline.source == "paper"
     )
 
 
-def add_weeks(
-    site: Builder, lead: History, rows: list[Row], stories: list[Story], url: str | None
-) -> None:
-    """Add a page for each week, which opens with the first watch. `rows` are all watches'."""
-    rows_by_week, stories_by_week = defaultdict(list), defaultdict(list)
-    for row in rows:
-        rows_by_week[row.week_name].append(row)
+def add_weeks(site: Builder, watch: Watch, weeks: list[WatchWeek], stories: list[Story]) -> None:
+    """Add a page for each week, which opens with `watch`. `weeks` are all watches', in order."""
+    by_name, stories_by_week = defaultdict(list), defaultdict(list)
+    for each in weeks:
+        by_name[each.row.week_name].append(each)
     for story in stories:
         stories_by_week[week_of(story.event.day)].append(story)
-    of_lead = {week_of(step.window.last): (step, week) for step, week in lead.weekly}
-    names = sorted(rows_by_week)
-    for place, name in enumerate(names):
-        step, week = of_lead.get(name, (None, None))
+    names = sorted(by_name)
+    for index, name in enumerate(names):
+        lead = by_name[name][0]
         site.page(
             f"weeks/{name}.html",
             "week.html.j2",
             name=name,
             days=(date.fromisoformat(f"{name}-1"), date.fromisoformat(f"{name}-7")),
-            previous=names[place - 1] if place else None,
-            following=names[place + 1] if place + 1 < len(names) else None,
-            site_url=url,
-            result=lead.result_of(step),
-            week=week,
-            figure=site.figure(by_hour.week(week, lead.watch)) if week else None,
-            rows=rows_by_week[name],
+            previous=names[index - 1] if index else None,
+            following=names[index + 1] if index + 1 < len(names) else None,
+            weeks=by_name[name],
+            figure=site.figure(by_hour.week(lead.measured, watch)) if lead.measured else None,
             moves=moves_of(stories_by_week[name]),
         )
 
@@ -116,23 +152,26 @@ def add_weeks(
 def add_years(
     site: Builder, lead: History, rows: list[Row], stories: list[Story], periods: Sequence[Mark]
 ) -> None:
-    """Add each year's page and the list of them. A year is made of whole ISO weeks."""
+    """Add each calendar year's page, with the weeks whose prices end in it, and the list of all."""
     rows_by_year = defaultdict(list)
     for row in rows:
-        rows_by_year[row.year].append(row)
+        rows_by_year[row.last.year].append(row)
     years = sorted(rows_by_year)
-    for year, of_year in rows_by_year.items():
-        first, last = date.fromisoformat(f"{year}-W01-1"), max(row.last for row in of_year)
-        axis = TimeAxis(lead, first, last, periods)
+    # A week's name may bear a year in which no week ends. That address shows the week's own year.
+    shown_at = {int(row.week_name[:4]): row.last.year for row in rows}
+    for address, year in (shown_at | {year: year for year in years}).items():
+        of_year = rows_by_year[year]
+        last = max(step.window.last for step in lead.steps if step.window.last.year == year)
+        axis = TimeAxis(lead, date(year, 1, 1), last, periods)
         site.page(
-            f"weeks/{year}.html",
+            f"weeks/{address}.html",
             "year.html.j2",
             year=year,
             years=years,
             watch=lead.watch,
             source=axis.results and axis.source_of_model,
             hours=site.figure(over_time.hours(axis), wide=True),
-            moves=moves_of([each for each in stories if week_of(each.event.day).startswith(year)]),
+            moves=moves_of([each for each in stories if each.event.day.year == year]),
             tables=[list(table) for _, table in groupby(of_year, key=lambda row: row.slug)],
         )
     weeks = {year: sorted({row.week_name for row in rows_by_year[year]}) for year in years}

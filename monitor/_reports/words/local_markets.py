@@ -1,8 +1,5 @@
 """Groups of stations: their names, and what a comparison of them shows."""
 
-from collections.abc import Sequence
-from datetime import date
-
 from monitor._analysis.groupings import OTHER_BRANDS, UNKNOWN
 from monitor._common.formats import hour, hours, listed, number
 from monitor._common.language import gettext, ngettext
@@ -87,18 +84,16 @@ def rivals_sentence() -> str:
 
 
 def left_out_sentence(grouping: Grouping, comparison: Comparison) -> str | None:
-    """Which groups are not shown, if any."""
-    if not comparison.left_out:
+    """Which groups are not shown, if any. A region without any station is among them."""
+    left_out = {*comparison.left_out}
+    if grouping == "region":
+        left_out |= _REGION_CITIES.keys() - {group.name for group in comparison.groups}
+    if not left_out:
         return None
     return gettext(
         "Not shown, with under ten stations or without a result: %(groups)s.",
-        groups=listed(group_name(grouping, name) for name in comparison.left_out),
+        groups=listed(group_name(grouping, name) for name in sorted(left_out)),
     )
-
-
-def backfill_command(lacking: Sequence[date]) -> str:
-    """The command that fetches the rows of these sorted days again."""
-    return f"reset-monitor backfill --again --from {lacking[0]} --to {lacking[-1]}"
 
 
 def known_groups(comparison: Comparison) -> list[Group]:
@@ -154,7 +149,7 @@ def hours_finding(window: Window, comparison: Comparison, legal_hour: int | None
     """Whether the groups agree on a good hour. Only freely set prices can tell."""
     groups = known_groups(comparison)
     if window.regime != "free":
-        return gettext("A price rule distorts the groups' computed hours")
+        return gettext("A price rule distorts the groups' best hours")
     if len(groups) < 2:
         return gettext("Fewer than two groups are large enough to compare")
     if all(group.solution.optimal_hour is None for group in groups):
@@ -163,13 +158,13 @@ def hours_finding(window: Window, comparison: Comparison, legal_hour: int | None
     shared = sorted(set.intersection(*near_best))
     if legal_hour in shared:
         return gettext(
-            "On freely set prices, the law's %(hour)s is about as good as the model's best hour "
+            "On freely set prices, the law's %(hour)s is about as good as the best hour "
             "in every group",
             hour=hour(legal_hour),
         )
     if legal_hour is not None:
         return gettext(
-            "On freely set prices, the law's %(hour)s is about as good as the model's best hour "
+            "On freely set prices, the law's %(hour)s is about as good as the best hour "
             "in %(count)s of %(groups)s groups",
             hour=hour(legal_hour),
             count=sum(legal_hour in each for each in near_best),
@@ -177,6 +172,6 @@ def hours_finding(window: Window, comparison: Comparison, legal_hour: int | None
         )
     if shared:
         return gettext(
-            "About as good as the model's best hour in every group: %(hours)s", hours=hours(shared)
+            "About as good as the best hour in every group: %(hours)s", hours=hours(shared)
         )
-    return gettext("No one hour is about as good as the model's best in every group")
+    return gettext("No one hour is about as good as the best in every group")
