@@ -6,7 +6,7 @@ from monitor._cli.options import Options
 from monitor._cli.terminal import say
 from monitor._common.formats import counted
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.repair import despite_damage, repair_rows
+from monitor._pipeline.repair import repair_rows, retry_without_damaged_rows
 from monitor._pipeline.updates import update_results
 
 
@@ -15,5 +15,5 @@ def update_site(options: Options, now: datetime | None) -> None:
     with options.writing(now) as workspace:
         repair_rows(workspace)
         update_results(workspace)
-        written = despite_damage(workspace, publish_site)
+        written = retry_without_damaged_rows(workspace, publish_site)
         say(f"Wrote {counted(written, 'file')}. Open {workspace.site_folder / 'index.html'}")
