@@ -120,7 +120,7 @@ class MeasuredDays:
         seconds = np.array([each.station_seconds for each in timed.values()]).reshape(-1, HOURS)
         self._odd_days = conflicts_by_day(
             list(timed),
-            rises.reshape(-1, HOURS, 60).sum(axis=2),
+            rises.reshape(-1, HOURS),
             seconds.mean(axis=1) / 3600,
             settings.rules,
         )
@@ -215,7 +215,8 @@ def load_measured_days(
     db: Database, watch: Watch, first: date = date.min, last: date = date.max
 ) -> MeasuredDays:
     """Read the sums of the days that may enter one of the watch's windows."""
-    return MeasuredDays(sums.usable(db, watch.scope.key, watch.fuel, first, last), watch.settings)
+    usable = sums.usable(db, watch.scope.key, watch.fuel, first, last, by_minute=False)
+    return MeasuredDays(usable, watch.settings)
 
 
 def law_conflict_until(db: Database, watch: Watch, last: date) -> LawConflict | None:

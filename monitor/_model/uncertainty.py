@@ -39,17 +39,21 @@ def resample(
     days = len(price_seconds)
     if days < _LEAST_DAYS:
         return None
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(np.array(seed, np.uint32))
     observed = price_seconds.sum(axis=0) / np.maximum(station_seconds.sum(axis=0), 1)
     # A few days understate their own spread. This is the standard deviation of Student's t.
     widening = math.sqrt((days - 1) / (days - 3))
+
+    # With the same stations on every day, all draws have the same seconds.
+    is_steady = (station_seconds == station_seconds[0]).all()
+    steady_seconds = station_seconds.sum(axis=0)[:, None]
 
     solved = []
     for _ in range(RESAMPLES // _BATCH):
         counts = _times_drawn(random, days)
         # One draw a column: NumPy reduces over the 24 hours much faster that way round.
-        seconds = station_seconds.T @ counts
-        profiles = price_seconds.T @ counts
+        seconds = steady_seconds if is_steady else _drawn_sums(station_seconds, counts)
+        profiles = _drawn_sums(price_seconds, counts)
         profiles /= np.maximum(seconds, 1)
         profiles *= widening
         profiles += (1 - widening) * observed[:, None]
@@ -63,11 +67,25 @@ def resample(
     if not len(hours):
         return None
 
-    low, high = np.quantile(savings_ct, INTERVAL)
+    ordered = np.sort(savings_ct)
+    low, high = (_quantile(ordered, share) for share in INTERVAL)
     # A constant draw has no best hour, so it counts for all alike.
     has_optimum = savings_ct > 1e-11
     wins = np.bincount(hours[has_optimum], minlength=HOURS) + (~has_optimum).sum() / HOURS
-    return Uncertainty(tuple((wins / len(hours)).tolist()), (float(low), float(high)))
+    return Uncertainty(tuple((wins / len(hours)).tolist()), (low, high))
+
+
+def _drawn_sums(by_day: Floats, counts: Floats) -> Floats:
+    """Each hour's (a row) sum over the days of each draw (a column)."""
+    return np.ascontiguousarray((counts.T @ by_day).T)  # Twice as fast as by_day.T @ counts.
+
+
+def _quantile(ordered: Floats, share: float) -> float:
+    """What `np.quantile` gives, whose overhead would be a tenth of a window's time."""
+    fraction, index = math.modf(share * (len(ordered) - 1))
+    low, high = ordered[int(index)], ordered[min(int(index) + 1, len(ordered) - 1)]
+    step = high - low
+    return float(low + step * fraction if fraction < 0.5 else high - step * (1 - fraction))
 
 
 def _times_drawn(random: np.random.Generator, days: int) -> Floats:

@@ -99,7 +99,10 @@ NoResultCause = TooFewDays | UnpricedHour | CostTooHigh
 
 @dataclass(frozen=True)
 class UsableDay:
-    """One fuel's sums by clock hour and rises by minute. Prices are in tenths of a cent."""
+    """One fuel's sums by clock hour and its rises. Prices are in tenths of a cent.
+
+    A window needs the rises' counts and sizes by minute, and a week only their counts by hour.
+    """
 
     price_seconds: Ints
     station_seconds: Ints

@@ -23,6 +23,8 @@ from monitor._profiles.sums import SUMS_VERSION, DayGroups, GroupSums, Sums
 from monitor._store import days
 from monitor._store.database import Database
 
+_NONE = np.empty(0, np.int64)
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -117,22 +119,30 @@ def hourly_prices(db: Database) -> list[dict[str, object]]:
     return list(db.query("SELECT * FROM hourly_prices ORDER BY day, scope, fuel, hour"))
 
 
-def usable(db: Database, scope: str, fuel: Fuel, first: date, last: date) -> dict[date, UsableDay]:
-    """The sums of the days that may enter a window: usable, complete and with some price."""
+def usable(
+    db: Database, scope: str, fuel: Fuel, first: date, last: date, *, by_minute: bool = True
+) -> dict[date, UsableDay]:
+    """The sums of the days that may enter a window: usable, complete and with some price.
+
+    Without `by_minute`, rises are only counted by hour, which takes a hundredth of the memory.
+    """
     sums = hourly(db, scope, fuel, first, last)
     rows = db.execute(
-        """SELECT day, by_minute, poll_seconds, flaw, dropped_share, unpolled_hours
+        """SELECT day, by_hour, iif(? OR by_hour IS NULL, by_minute, NULL),
+            poll_seconds, flaw, dropped_share, unpolled_hours
         FROM rises JOIN summed_days USING (scope, day) JOIN days USING (day)
         WHERE scope = ? AND fuel = ? AND day BETWEEN ? AND ?
         AND status = 'usable' AND NOT is_incomplete ORDER BY day""",
-        [_id(db, scope), fuel, str(first), str(last)],
+        [by_minute, _id(db, scope), fuel, str(first), str(last)],
     )
     found = {}
-    for text, by_minute, poll_seconds, flaw, dropped_share, unpolled_hours in rows:
+    for text, by_hour, packed, poll_seconds, flaw, dropped_share, unpolled_hours in rows:
         day = date.fromisoformat(text)
         prices, seconds = sums[day]
-        if seconds.any():
-            counts, sizes = _unpack(by_minute)
+        if np.count_nonzero(seconds):
+            counts, sizes = _unpack(packed) if packed else (np.frombuffer(by_hour, "<u4"), _NONE)
+            if packed and not by_minute:  # Sums from before format 4 have no counts by hour.
+                counts, sizes = counts.reshape(HOURS, -1).sum(axis=1), _NONE
             found[day] = UsableDay(
                 prices,
                 seconds,

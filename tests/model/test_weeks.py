@@ -21,7 +21,7 @@ def usable(day):
     prices[12 if day >= APRIL else 7] += 100 if day >= APRIL else 40
     for change in (JULY, NEW_YEAR):
         prices[12 if day == change else 0 :] += 170 * (day >= change)
-    no_rises = np.zeros(1440, dtype=int)
+    no_rises = np.zeros(24, dtype=int)
     return UsableDay(3600 * prices, np.full(24, 3600), no_rises, no_rises)
 
 
