@@ -10,11 +10,11 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from monitor._archive.source import (
-    Fetched,
     FileTroubleError,
     LoginError,
     NotPublishedError,
     SourceDownError,
+    SourceFile,
     archive_path,
 )
 from monitor._archive.transfer import START_BYTES, Answer, Limits, Session, Transfer, TransferError
@@ -64,7 +64,7 @@ class Portal:
         self._served_last_file = False
         self._next_request_at = 0.0
 
-    def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+    def fetch(self, kind: FileKind, day: date, known: Version) -> SourceFile | None:
         """Download a file into the scratch folder. None if it is still the `known` version."""
         target = self._scratch / f"{uuid.uuid4().hex}.csv"
         headers = {"If-None-Match": known.validator} if known.validator else {}
@@ -83,7 +83,7 @@ class Portal:
             self._login_works = self._served_last_file = True
             may_be_cut = not answer.has_marked_end
             version = Version(_validator(answer), answer.sha256, may_be_cut=may_be_cut)
-            return Fetched(target, version, is_download=True)
+            return SourceFile(target, version, is_download=True)
         target.unlink(missing_ok=True)
         # Without a valid login the portal may answer anything, 404 included.
         if answer.status != 404 or not self._login_works:

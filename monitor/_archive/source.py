@@ -13,23 +13,23 @@ from monitor._store.fetches import FileKind, Version
 
 
 class LoginError(MonitorError):
-    """The source does not accept the account. No other file will fare better."""
+    """A refused login, with which no file can be fetched."""
 
 
 class SourceDownError(MonitorError):
-    """The source serves nothing at present."""
+    """An outage of the whole source."""
 
 
 class FileTroubleError(MonitorError):
-    """The source works, but fails on this file."""
+    """A failure on one file, while the source works."""
 
 
 class NotPublishedError(MonitorError):
-    """The source works, and does not have this file."""
+    """A file that the source lacks, while the source works."""
 
 
 @dataclass(frozen=True)
-class Fetched:
+class SourceFile:
     """A file from the source. A download is ours to delete; a file in a folder is the user's."""
 
     path: Path
@@ -37,10 +37,13 @@ class Fetched:
     is_download: bool
 
 
-class Source(Protocol):
-    """The portal, or a folder that stands in for it."""
+Fetched = SourceFile
 
-    def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+
+class Source(Protocol):
+    """A source of the archive's files: the portal, or a local folder."""
+
+    def fetch(self, kind: FileKind, day: date, known: Version) -> SourceFile | None:
         """The file, or None if it is still the `known` version."""
 
     def check(self) -> None:
@@ -79,12 +82,12 @@ class Folder:
             return {list_day_for(day, listed) for day in price_days}
         return {UNDATED} if any(self._files("stations", UNDATED)) else set()
 
-    def fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+    def fetch(self, kind: FileKind, day: date, known: Version) -> SourceFile | None:
         """The file, or None if it is still the `known` version."""
         for path in self._files(kind, day):
             status = path.stat()
             version = Version(f"{status.st_size} bytes at {status.st_mtime_ns}")
-            return None if version == known else Fetched(path, version, is_download=False)
+            return None if version == known else SourceFile(path, version, is_download=False)
         self.check()
         raise NotPublishedError("not in the source folder")
 

@@ -62,7 +62,7 @@ _MARKUP_STARTS = re.compile(
 
 @dataclass(frozen=True)
 class ChatAddress:
-    """One line of `notify.urls_file`."""
+    """An Apprise address, and its line in `notify.urls_file`."""
 
     line: int
     url: str = field(repr=False)

@@ -20,7 +20,7 @@ _STOP_GRACE_SECONDS = 2
 
 
 class DeliveryError(MonitorError):
-    """A copy was not accepted. By default, the recipient's later copies wait for it."""
+    """A failure to deliver one copy. By default, the recipient's later copies wait for it."""
 
     def __init__(self, text: str, *, holds_later_copies: bool = True) -> None:
         super().__init__(text)
@@ -28,11 +28,11 @@ class DeliveryError(MonitorError):
 
 
 class ServerError(DeliveryError):
-    """The server that a channel's recipients share takes no copy at present."""
+    """An outage of the server that all of a channel's recipients share."""
 
 
 class RefusedError(DeliveryError):
-    """A server refuses a recipient, or one message for them, for good.
+    """A permanent refusal of a recipient, or of one message for them.
 
     `facts` are for the notice to the operators. A refusal that `may_blame_sender` can be an outage.
     """
@@ -51,7 +51,7 @@ class RefusedError(DeliveryError):
 
 @dataclass(frozen=True)
 class Channel:
-    """The pace of one way of sending.
+    """A way of sending, mail or chat, with its limits on time and on parallel copies.
 
     A further copy starts only when those under way have all taken `patience_seconds`. With a
     server that answers promptly, that is one copy after the other.
@@ -100,6 +100,8 @@ def send_copies(
 
 @dataclass(frozen=True)
 class _Attempt:
+    """A copy that is being sent, in a thread of its own."""
+
     copy: Copy
     started: float
     outcome: Future[None]
@@ -110,6 +112,8 @@ class _Attempt:
 
 
 class _Dispatch:
+    """The queue of copies in one call of `send_copies`: waiting, under way, and failed."""
+
     def __init__(self, copies: Sequence[Copy], on_accepted: Callable[[Copy], None]) -> None:
         self.failures: Failures = {}
         self._waiting = list(copies)

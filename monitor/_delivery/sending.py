@@ -30,7 +30,7 @@ _STAYS = "The message stays in the outbox."
 
 @dataclass(frozen=True)
 class Destinations:
-    """Where messages go. Without `mail`, they become files in `mail_folder`."""
+    """The settings for mail and chat. Without `mail`, mail is saved in `mail_folder`."""
 
     mail: MailSection | None
     notify: NotifySection | None

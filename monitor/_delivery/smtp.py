@@ -28,7 +28,7 @@ _LOGIN_NEEDED = 530
 
 
 class _HungUpError(DeliveryError):
-    """The connection ended before any of the message was sent, so another try repeats nothing."""
+    """A hang-up before any of the message was sent, so that another try repeats nothing."""
 
 
 def check_settings(mail: MailSection) -> None:
@@ -207,7 +207,7 @@ def _refusal(address: str, code: int, reply: str, *, holds_later_copies: bool) -
 
 
 class _NoPasswordLoginError(smtplib.SMTPException):
-    """The server has no login at all, or only such as OAuth."""
+    """A server without a login by password, such as one that offers only OAuth."""
 
 
 def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:
