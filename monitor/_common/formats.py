@@ -79,6 +79,22 @@ def hours(values: Sequence[int] | None) -> str:
     return listed(parts)
 
 
+def clock_spans(values: Collection[int]) -> str:
+    """The time that some clock hours fill: hours 22 to 5 are "22:00 to 06:00"."""
+    if len(values) == HOURS:
+        return gettext("all 24 hours")
+    return listed(
+        gettext("%(first)02d:00 to %(last)02d:00", first=first, last=last + 1)
+        for first, last in _runs_of_hours(values)
+    )
+
+
+def week_name(iso_week: str) -> str:
+    """An ISO week, given as "2022-W22", in the current language."""
+    year, _, week = iso_week.partition("-W")
+    return gettext("%(year)s-W%(week)02d", year=year, week=int(week))
+
+
 def day(value: date) -> str:
     """A date: 21 Apr 2026."""
     # Translators: a date pattern in Unicode's notation, such as "d. MMMM y".
@@ -139,7 +155,7 @@ def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False, default=date.isoformat)
 
 
-def _runs_of_hours(values: Sequence[int]) -> list[tuple[int, int]]:
+def _runs_of_hours(values: Collection[int]) -> list[tuple[int, int]]:
     """The first and last hour of each run. At least one hour of the day must be absent."""
     runs = []
     for first in sorted(values):

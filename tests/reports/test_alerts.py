@@ -10,8 +10,8 @@ SOURCE = FROM_FOLDER.format(start="2026-01-05")
 REPORTS = NO_SITE + 'templates = "."\n'
 MOVING = switching(paper, "2026-02-02", later)
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-27T08:00"
-SHIFTED = "Super E5: the best hour for the rise shifted from 11:00 to 14:00"
-WITHDRAWN = "Super E5: 14:00 is withdrawn, and 11:00 takes its place"
+SHIFTED = "Super E5: the confirmed hour for the rise shifted from 11:00 to 14:00"
+WITHDRAWN = "Super E5: the confirmed hour is corrected from 14:00 to 11:00"
 
 
 def much_later(day):
@@ -61,8 +61,8 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     for part in ("plain", "html"):
         text = text_of(alert, part)
         assert "11:00 had been consistently behind since 11 Feb 2026" in text
-        weight = f"It hardly matters: 11:00 is only {event['loss_ct']:.3f} ct/l behind."
-        assert f"14:00 is now the best hour for the daily price rise. {weight}" in text
+        weight = f"It hardly matters: 11:00 was only {event['loss_ct']:.3f} ct/l behind."
+        assert f"14:00 became the model's confirmed hour for the daily price rise. {weight}" in text
         assert text.index(weight) < text.index("would save")
         assert "they were highest at 07:00." in text
         assert text.count("only 2 of Germany") == 1
@@ -92,7 +92,7 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
     (alert,) = moving.mails("alert")
     assert len({event["day"] for event in moving.json("events")}) > 1
     assert alert["Subject"] == (
-        "Diesel: the best hour for the rise shifted from 11:00 to 14:00 "
+        "Diesel: the confirmed hour for the rise shifted from 11:00 to 14:00 "
         "(also E5 <every day>; Super E10)"
     )
     assert text_of(alert).count("shifted from") == 1
@@ -127,12 +127,12 @@ def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
     (alert,) = moving.mails("alert")
     first, second = moving.json("events")
     assert alert["Subject"] == (
-        f"Super E5: the best hour for the rise shifted from 14:00 to {second['to_hour']}:00 "
+        f"Super E5: the confirmed hour for the rise shifted from 14:00 to {second['to_hour']}:00 "
         "(and 1 more change)"
     )
     assert first["title"] in text_of(alert)
     loss = second["loss_ct"]
-    assert f"It beats 14:00 by {loss:.3f} ct/l, or {50 * loss:.1f} cents on a 50" in text_of(alert)
+    assert f"It beat 14:00 by {loss:.3f} ct/l, or {50 * loss:.1f} cents on a 50" in text_of(alert)
 
 
 @pytest.mark.slow
@@ -265,7 +265,7 @@ def test_forgetting_every_day_withdraws_the_hour_and_its_return_is_told(alerted)
     alerted("run", "--now", AFTER, code=None)
     assert [subject for subject in subjects(alerted) if subject.startswith("Super E5")] == [
         SHIFTED,
-        "Super E5: 14:00 is withdrawn",
+        "Super E5: the confirmed hour, 14:00, is withdrawn",
         "Super E5: an hour is confirmed again, 11:00",
     ]
 
@@ -361,6 +361,6 @@ def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
     assert moving.mails("alert")[0]["Subject"] == (
-        "Super E5: the model's computed hour shifted from 11:00 to 14:00, "
+        "Super E5: the confirmed hour for the rise shifted from 11:00 to 14:00, "
         "distorted by the 12:00 rule"
     )

@@ -18,8 +18,8 @@ CROSSING = switching(paper, "2026-04-01", noon_rule)
 def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stations(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
-    assert text.startswith("Before the rule, the model's best hour")
-    assert "for the daily price rise in Germany was" in text
+    assert text.startswith("Before the rule (2 to 20 Feb 2026), the model's best hour")
+    assert "for the daily rise in Germany was" in text
     assert "Measured at only 2 of Germany's roughly 15,000 stations." in text
     diesel = monitor("result", "--watch", "diesel").stdout
     assert diesel.startswith("Diesel at 2 stations jumped 16.9 ct/l at 12:00 on average.")
@@ -29,7 +29,7 @@ def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stati
 
 
 @pytest.mark.slow
-def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(monitor):
+def test_under_a_rule_the_first_screen_is_short_and_leads_with_the_baseline(monitor):
     monitor.configure(ONE_WATCH)
     profile = switching(switching(paper, "2026-02-21", later), "2026-04-01", noon_rule)
     monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-04-29", profile))
@@ -37,7 +37,8 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations was 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert f"{result['optimal_hour']}:00, moved with the law, no shift since." in text
+    assert f"since 21 Apr 2026: {result['announced_hour']}:00, no shift since then." in text
+    assert f"Best hour, 9 to 29 Apr 2026: {result['optimal_hour']}:00." in text
     assert f"Saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.
@@ -46,7 +47,7 @@ def test_the_first_screen_is_short_and_names_one_best_hour_besides_the_windows(m
 
 
 @pytest.mark.slow
-def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
+def test_on_free_prices_the_confirmed_hour_leads_until_it_has_shifted(monitor):
     monitor.configure(ONE_WATCH)
     profile = switching(paper, "2026-02-02", later)
     monitor("ingest", write_days(monitor.archive, "2026-01-05", "2026-02-26", profile))
@@ -54,22 +55,23 @@ def test_on_free_prices_the_announced_hour_leads_until_it_has_shifted(monitor):
     pending = [row["day"] for row in history if row["decision"] == "pending"][-1]
     (shift,) = monitor.json("events")
     result = monitor.json("result", "--to", pending)
-    (saving,) = (entry["saving_ct"] for entry in result["ranking"] if entry["hour"] == 11)
     text = monitor("result", "--to", pending, "--tables").stdout
-    assert f"Confirmed best hour: 11:00. Drivers might save {saving:.3f} ct/l" in text
-    assert f"{result['optimal_hour']}:00, shift pending." in text
+    assert "confirmed hour for the daily price rise at 2 stations is 11:00, since" in text
+    assert f"{result['optimal_hour']}:00. Drivers might save {result['saving_ct']:.3f} ct/l" in text
+    assert re.search(r"Confirmed hour, since \d+ Jan 2026: 11:00, shift pending\.", text)
     assert f"{result['accumulated_loss_ct']:.3f} of the 0.020 ct/l needed" in text
+    since = f"Confirmed hour, since {int(shift['day'][-2:])} Feb 2026: 14:00"
     text = monitor("result", "--to", shift["day"]).stdout
-    assert "14:00, new shift." in text
-    assert "shifted from 11:00 to 14:00" in text
-    assert "14:00, no shift since" in monitor("result").stdout
+    assert f"{since}, new shift. It shifted from 11:00 to 14:00 on that day." in text
+    assert f"{since}, no shift since then." in monitor("result").stdout
+    assert "law" not in text
 
 
 def test_a_window_of_the_users_own_choosing_leads_with_its_own_hour(monitor):
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-02-01", "2026-02-20"))
     text = monitor("result", "--cost", "1.75").stdout
-    assert "at 2 stations is 15:00" in text
+    assert "at 2 stations was 15:00" in text
     assert not re.search("Confirmed|shift", text)
 
 
@@ -92,11 +94,13 @@ def test_the_paper_is_credited_only_with_its_own_result(monitor, setting, is_the
 
 def test_a_window_across_the_change_of_rule_accuses_nobody_and_recommends_nothing(monitor):
     monitor.configure(ONE_WATCH)
-    monitor("ingest", write_days(monitor.archive, "2026-03-15", "2026-04-08", CROSSING))
+    monitor("ingest", write_days(monitor.archive, "2026-03-08", "2026-04-08", CROSSING))
     mixed = monitor("result", "--tables").stdout
     assert "This spans a change of the law and recommends nothing." in mixed
     assert "The rule applied on only some of these days" in mixed
     assert "expected" not in mixed
+    assert "11:00, not tested since the law changed on 1 Apr 2026." in mixed
+    assert "no shift" not in mixed
 
 
 def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):

@@ -261,7 +261,7 @@ def test_an_own_template_replaces_only_its_namesake(stocked):
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert digest["Subject"] == "Stunde: 11:00"
-    assert "price rise at 2 stations is 11:00" in text_of(digest)
+    assert "price rise at 2 stations is 11:00, since" in text_of(digest)
 
 
 @pytest.mark.slow
@@ -270,7 +270,7 @@ def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
     assert "'mistyped' is undefined" in stocked("check", code=1).stderr
     assert "digest.txt.j2" in stocked("run", "--now", MONDAY, code=1).stderr
     (digest,) = stocked.mails("digest")
-    assert "price rise at 2 stations is 11:00" in text_of(digest)
+    assert "price rise at 2 stations is 11:00, since" in text_of(digest)
 
 
 def test_a_preview_sends_and_stores_nothing(stocked):

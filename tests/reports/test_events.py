@@ -186,7 +186,7 @@ def test_a_shift_that_the_upgrades_own_cycle_confirms_is_told(released):
     write_days(released.archive, "2026-02-21", "2026-03-15", much_later)
     released("run", "--now", "2026-03-16T08:00")
     _, alert = released.mails("alert")
-    assert "the best hour for the rise shifted from 14:00 to 17:00" in alert["Subject"]
+    assert "the confirmed hour for the rise shifted from 14:00 to 17:00" in alert["Subject"]
     assert [event["kind"] for event in released.json("events")] == ["shift", "shift"]
 
 
@@ -194,7 +194,7 @@ def test_an_alert_that_format_1_had_not_composed_yet_goes_out(released):
     released.query("UPDATE messages SET content = NULL")
     released("run", "--now", "2026-02-21T09:00")
     (alert,), (digest,) = released.mails("alert"), released.mails("digest")
-    title = "Super E5, post code 50: the best hour for the rise shifted from 11:00 to 14:00"
+    title = "Super E5, post code 50: the confirmed hour for the rise shifted from 11:00 to 14:00"
     assert alert["Subject"] == f"[Simulated] {title}"
     assert "prices to 13 Feb 2026 confirmed the shift" in text_of(alert)
     assert "14:00" in text_of(digest)

@@ -200,7 +200,7 @@ def _news(
         )
     pending = _pending(histories)
     for result in pending:
-        sentence = best_hour.shift_sentence(result, is_shift_news=False)
+        sentence = best_hour.standing_sentence(result, is_shift_news=False)
         news.append(f"{watch_title(result.watch)}: {sentence}")
     if not pending and not any(story.event.kind in ("shift", "retracted") for story in stories):
         # The table shows smaller moves too, and must not seem to contradict this.

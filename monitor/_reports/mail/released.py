@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, free_history
-from monitor._common.formats import ct, day, hour, joined
+from monitor._common.formats import ct, day, hour, joined, span
 from monitor._common.language import gettext
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.composing import Draft
@@ -100,10 +100,7 @@ def _watch(
 
 
 def _summary(result: Result, week: Week | None, is_shift_news: bool) -> dict[str, object]:
-    window, announced = result.window, result.announced_hour
-    standing = gettext("No hour is confirmed.")
-    if announced is not None:
-        standing = gettext("The confirmed hour is %(new)s.", new=hour(announced))
+    window = result.window
     # These templates put the window's saving and caveat beside the headline, so it must fit them.
     headline = best_hour.headline(result.alone())
     if week and window.regime != "free":
@@ -113,7 +110,7 @@ def _summary(result: Result, week: Week | None, is_shift_news: bool) -> dict[str
         "saving": _saving(result),
         "certainty": best_hour.certainty_sentence(result),
         "runner_up": best_hour.runner_up_sentence(result),
-        "standing": joined(standing, best_hour.shift_sentence(result, is_shift_news=is_shift_news)),
+        "standing": best_hour.standing_sentence(result, is_shift_news=is_shift_news),
         "pending": best_hour.pending_sentence(result),
         "regime": rule.regime_sentence(window.regime, window.legal_hour),
         "baseline": _baseline(result),
@@ -131,7 +128,8 @@ def _saving(result: Result) -> str:
     if result.finding.optimal_hour is None:
         return gettext("Prices were the same all day.")
     return gettext(
-        "From this period's prices the model computes %(hour)s and a saving of %(saving)s ct/l.",
+        "Best hour, %(days)s: %(hour)s, saving %(saving)s ct/l in the model.",
+        days=span(result.window.first, result.window.last),
         hour=hour(result.finding.optimal_hour),
         saving=ct(result.finding.saving_ct),
     )

@@ -1,10 +1,16 @@
-"""The model's answer: the best hour, how much it matters, and how firm it is."""
+"""The model's two hours in words, with how much they matter and how firm they are.
+
+The best hour is one period's optimum, and always comes with that period. The confirmed hour is the
+announced one, and always comes with the day since which it holds. Only the latter shifts.
+"""
 
 from collections.abc import Sequence
+from datetime import date
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
-from monitor._common.calendar import HOURS
+from monitor._common.calendar import DAY, HOURS
 from monitor._common.formats import (
+    UNKNOWN,
     ct,
     dated,
     day,
@@ -19,43 +25,66 @@ from monitor._common.formats import (
 )
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of
+from monitor._model.settings import regime_of
 from monitor._reports.words.names import place
 
 
 def headline(result: Result) -> str:
-    """The one statement to quote: the best hour on freely set prices, against the law's."""
-    best, savings, legal_hour = result.best_hour, result.free_savings_ct, result.rule_hour
+    """The one statement to quote: the confirmed hour, or else the best hour on free prices."""
+    savings, baseline = result.free_savings_ct, result.baseline
     if savings is None:
         return gettext("Without freely set prices, the model cannot name a best hour")
-    where = place(result.watch.scope, (result.baseline or result.finding).mean_stations)
-    equals = near_best_hours(savings)
-    if best is None or len(equals) == HOURS:
+    where = place(result.watch.scope, (baseline or result.finding).mean_stations)
+    best = (baseline.solution if baseline else result.finding).optimal_hour
+    if best is None or len(near_best_hours(savings)) == HOURS:
         return gettext(
             "In the model, the hour of the daily price rise hardly matters %(place)s", place=where
         )
-    answer = {"place": where, "hour": hour(best)}
-    if result.baseline and result.baseline.later_legal_hour is not None:
+    if result.window.regime == "free" and result.change:
+        return gettext(
+            "The model's confirmed hour for the daily price rise %(place)s is %(hour)s, "
+            "since %(day)s",
+            place=where,
+            hour=hour(result.announced_hour),
+            day=day(result.change.window.last),
+        )
+    period = baseline or result.window
+    answer = {"place": where, "hour": hour(best), "days": span(period.first, period.last)}
+    if baseline and baseline.later_legal_hour is not None:
         statement = gettext(
-            "Before the rule, the model's best hour for the daily price rise %(place)s "
+            "Before the rule (%(days)s), the model's best hour for the daily rise %(place)s "
             "was %(hour)s",
             **answer,
         )
     else:
         statement = gettext(
-            "In the model, the best hour for the daily price rise %(place)s is %(hour)s", **answer
+            "For %(days)s, the model's best hour for the daily rise %(place)s was %(hour)s",
+            **answer,
         )
-    # An announced hour that has fallen behind is no measure for the law's.
-    if legal_hour is None or best not in equals:
+    return _against_the_law(statement, best, savings, result)
+
+
+def _against_the_law(statement: str, best: int, savings_ct: Sequence[float], result: Result) -> str:
+    """Add how the legal hour fares, if a rule holds on the result's last day."""
+    last = result.window.last
+    _, legal_hour = regime_of(last, last, result.watch.settings.rules)
+    if legal_hour is None or is_contradicted(result):
         return statement
     values = {"statement": statement, "legal": hour(legal_hour)}
     if legal_hour == best:
         return gettext("%(statement)s, which is also the law's", statement=statement)
-    if legal_hour in equals:
+    if legal_hour in near_best_hours(savings_ct):
         return gettext("%(statement)s; the law's %(legal)s is about as good", **values)
-    loss = ct(savings[best] - savings[legal_hour])
+    loss = ct(savings_ct[best] - savings_ct[legal_hour])
     return gettext(
         "%(statement)s; the law's %(legal)s saves %(loss)s ct/l less", loss=loss, **values
     )
+
+
+def is_contradicted(result: Result) -> bool:
+    """Whether the rises speak against the configured law."""
+    rises = result.finding.rises
+    return rises is not None and rises.contradict(result.window.regime)
 
 
 def near_best_hours(savings_ct: Sequence[float]) -> tuple[int, ...]:
@@ -141,34 +170,76 @@ def baseline_sentence(baseline: Baseline | None) -> str:
     )
 
 
+def confirmed(result: Result) -> str:
+    """The confirmed hour with its day, for a table: "13:00, since 6 May 2025"."""
+    if result.change is None:
+        return UNKNOWN
+    return gettext(
+        "%(hour)s, since %(day)s",
+        hour=hour(result.announced_hour),
+        day=day(result.change.window.last),
+    )
+
+
 def shift_state(result: Result, *, is_shift_news: bool) -> str:
-    """Whether the announced hour has shifted, in a few words."""
+    """Whether the confirmed hour has shifted, in a few words to stand beside it."""
+    if result.change is None:
+        return UNKNOWN
+    if changed_on := untested_since(result):
+        return gettext("not tested since the law changed on %(day)s", day=day(changed_on))
     if is_shift_news:
         return gettext("new shift")
-    return gettext("shift pending") if result.pending_since else gettext("no new shift")
+    return gettext("shift pending") if result.pending_since else gettext("no shift since then")
+
+
+def untested_since(result: Result) -> date | None:
+    """The day on which the law changed, while no window wholly under the new one has an hour."""
+    window, rules = result.window, result.watch.settings.rules
+    if window.regime != "mixed" and window.legal_hour == result.announcement.legal_hour:
+        return None
+    changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
+    return max((change for change in changes if change <= window.last), default=None)
 
 
 def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
-    """A shift that is news or pending, or why a free window's other hour is not the best hour."""
+    """A shift that is news or pending, for where the confirmed hour has just been named."""
     if is_shift_news and result.change:
         return gettext(
-            "The hour shifted from %(old)s to %(new)s on %(day)s.",
+            "It shifted from %(old)s to %(new)s on that day.",
             old=hour(result.change.before.hour),
             new=hour(result.change.announced_hour),
-            day=day(result.change.window.last),
         )
     if since := result.pending_since:
         return gettext(
-            "%(hour)s has been clearly behind since %(day)s; if that lasts, it is a shift.",
-            hour=hour(result.announced_hour),
-            day=day(since),
+            "It has been clearly behind since %(day)s; if that lasts, it shifts.", day=day(since)
         )
-    if result.window.regime == "free" and result.finding.optimal_hour not in (
-        None,
-        result.best_hour,
-    ):
-        return lasting_sentence()
     return None
+
+
+def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
+    """The confirmed hour, and any shift of it that is news or pending."""
+    if result.change is None:
+        return gettext("No hour is confirmed.")
+    return joined(
+        gettext("The confirmed hour is %(confirmed)s.", confirmed=confirmed(result)),
+        shift_sentence(result, is_shift_news=is_shift_news),
+    )
+
+
+def gap_sentence(result: Result) -> str | None:
+    """How the confirmed hour fares against the best hour of the window."""
+    standing, finding = result.announced_hour, result.finding
+    if standing is None or finding.optimal_hour is None:
+        return None
+    if standing == finding.optimal_hour:
+        return gettext("It is also this period's best hour.")
+    if standing in finding.near_best_hours:
+        return gettext("It is about as good as this period's best hour.")
+    return gettext(
+        "It saves %(loss)s ct/l less than this period's best hour. It shifts only if another "
+        "hour's lead is clear and lasts.",
+        loss=ct(finding.loss_ct[standing]),
+    )
 
 
 def lasting_sentence() -> str:
@@ -205,8 +276,8 @@ def free_history_sentence(history: FreeHistory) -> str:
     """The best hour over all stored free prices, and how often the legal hour was near-best."""
     whole, month = history.whole, gettext("MMM y")
     best = gettext(
-        "Over all the freely set prices from %(first)s to %(last)s, a daily rise at %(hour)s did "
-        "best in the model.",
+        "Over the stored periods of free pricing between %(first)s and %(last)s, the model's best "
+        "hour was %(hour)s.",
         first=dated(whole.first, month),
         last=dated(whole.last, month),
         hour=hour(whole.best_hour),
@@ -217,7 +288,8 @@ def free_history_sentence(history: FreeHistory) -> str:
     if whole.legal_near_best is not None:
         # A count of overlapping windows would read as so many separate tests.
         legal = gettext(
-            "The law's %(hour)s was about as good as the best hour %(share)s of the time.",
+            "A rise at %(hour)s was about as good as each period's best hour %(share)s of the "
+            "time.",
             hour=hour(history.legal_hour),
             share=share(whole.legal_near_best / whole.windows, 0),
         )

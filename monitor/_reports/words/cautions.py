@@ -65,7 +65,7 @@ def paper_gap_sentence(gap_ct: float) -> str:
         )
     return gettext(
         "This monitor's Super E5 prices of %(days)s are up to %(gap)s ct/l off the paper's "
-        "Table 1. Find the cause before quoting any result.",
+        "Table 1, so no result here is safe to quote.",
         **values,
     )
 
@@ -109,12 +109,12 @@ def _contradicted_regime(result: Result) -> str | None:
     values = {"share": share(rises.by_hour[at] / rises.total, 0), "hour": hour(at)}
     if regime == "rule":
         return gettext(
-            "The rises contradict the configured rule: only %(share)s of them fall in the hour "
-            "from %(hour)s. If the law has changed, correct its dates in the configuration.",
+            "The rises contradict the rule that the monitor assumes: only %(share)s of them fall "
+            "in the hour from %(hour)s. The law may have changed.",
             **values,
         )
     return gettext(
-        "The rises contradict the configured free pricing: %(share)s of them fall in the hour "
-        "from %(hour)s. If the law has changed, correct its dates in the configuration.",
+        "The rises contradict the free pricing that the monitor assumes: %(share)s of them fall "
+        "in the hour from %(hour)s. The law may have changed.",
         **values,
     )

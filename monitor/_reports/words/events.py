@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from monitor._analysis.health import cause_sentences
-from monitor._analysis.results import find_baseline
+from monitor._analysis.health import cause_sentences, stale_title
+from monitor._analysis.results import find_baseline, load_history
 from monitor._common.calendar import DAY, HOURS
 from monitor._common.formats import ct, day, hour, joined, number, percent
 from monitor._common.language import gettext
@@ -88,7 +88,7 @@ def stories_of(db: Database, watches: Sequence[Watch], happened: Sequence[Event]
             baseline = baseline_sentence(baselines.get(event.watch))
             caveat = f"{regime_sentence(event.regime, event.legal_hour)} {baseline}"
         rank = ranks.get(event.watch, _UNRANKED)
-        stories.append(_watch_story(event, by_name.get(event.watch), rank, caveat))
+        stories.append(_watch_story(db, event, by_name.get(event.watch), rank, caveat))
     return stories
 
 
@@ -100,10 +100,12 @@ def _of_configured(happened: list[Event], watches: Sequence[Watch]) -> list[Even
 def _notice(event: Event) -> Story:
     if event.kind == "recovered":
         return Story(event, gettext("Prices are up to date again"), cause_sentences(event.cause))
-    return Story(event, gettext("Prices are stale"), cause_sentences(event.cause))
+    return Story(event, stale_title(event.cause), cause_sentences(event.cause))
 
 
-def _watch_story(event: Event, watch: Watch | None, rank: int, caveat: str | None) -> Story:
+def _watch_story(
+    db: Database, event: Event, watch: Watch | None, rank: int, caveat: str | None
+) -> Story:
     """Word a watch's event. `watch` is None if it has left the configuration since."""
     name = watch_title(watch) if watch else str(event.watch)
     if event.kind == "shift" and event.facts:
@@ -111,7 +113,7 @@ def _watch_story(event: Event, watch: Watch | None, rank: int, caveat: str | Non
     elif event.kind == "rule":
         story = _change_of_law(event, name, watch.settings.rules if watch else ())
     else:
-        story = _correction(event, name)
+        story = _correction(event, name, _confirmed_since(db, watch, event))
     stations = event.facts.stations if event.facts else None
     description = watch_description(watch, stations) if watch else name
     return replace(story, watch_rank=rank, watch_title=name, description=description, caveat=caveat)
@@ -119,29 +121,24 @@ def _watch_story(event: Event, watch: Watch | None, rank: int, caveat: str | Non
 
 def _shift(event: Event, facts: Facts, name: str) -> Story:
     values = _values(event, name) | {"loss": ct(facts.loss_ct)}
+    title = gettext(
+        "%(name)s: the confirmed hour for the rise shifted from %(old)s to %(new)s", **values
+    )
+    change = gettext(
+        "On %(day)s, %(new)s became the model's confirmed hour for the daily price rise.", **values
+    )
     saving = None
     if event.regime == "free":
-        title = gettext(
-            "%(name)s: the best hour for the rise shifted from %(old)s to %(new)s", **values
-        )
-        change = gettext(
-            "In the model, %(new)s is now the best hour for the daily price rise.", **values
-        )
         saving = gettext(
             "Against free pricing, one daily rise at %(new)s would save drivers %(saving)s ct/l.",
             saving=ct(facts.saving_ct),
             **values,
         )
-    else:
-        title = gettext(
-            "%(name)s: the model's computed hour shifted from %(old)s to %(new)s", **values
-        )
-        change = gettext("The model now computes %(new)s for the daily price rise.", **values)
     if facts.loss_ct <= NEAR_BEST_CT:
-        weight = gettext("It hardly matters: %(old)s is only %(loss)s ct/l behind.", **values)
+        weight = gettext("It hardly matters: %(old)s was only %(loss)s ct/l behind.", **values)
     else:
         weight = gettext(
-            "It beats %(old)s by %(loss)s ct/l, or %(fill)s cents on a %(litres)s-litre fill.",
+            "It beat %(old)s by %(loss)s ct/l, or %(fill)s cents on a %(litres)s-litre fill.",
             fill=number(_LITRES_A_FILL * facts.loss_ct, 1),
             litres=_LITRES_A_FILL,
             **values,
@@ -194,27 +191,41 @@ def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> Stor
     return Story(event, title, tuple(filter(None, lines)), brief=brief)
 
 
-def _correction(event: Event, name: str) -> Story:
-    """Word a change of the announced hour that comes from changes to the stored prices."""
+def _correction(event: Event, name: str, since: date | None) -> Story:
+    """Word a change of the confirmed hour that comes from changes to the stored prices."""
     values = _values(event, name)
     if event.from_hour is None:
         title = gettext("%(name)s: an hour is confirmed again, %(new)s", **values)
         reason = gettext("Enough prices are stored again for a result.")
     else:
         if event.to_hour is None:
-            title = gettext("%(name)s: %(old)s is withdrawn", **values)
+            title = gettext("%(name)s: the confirmed hour, %(old)s, is withdrawn", **values)
         else:
-            title = gettext("%(name)s: %(old)s is withdrawn, and %(new)s takes its place", **values)
+            title = gettext(
+                "%(name)s: the confirmed hour is corrected from %(old)s to %(new)s", **values
+            )
         reason = gettext(
-            "The monitor had reported %(old)s as the model's hour for the daily price rise. Prices "
-            "have since been corrected, added or removed, and no longer support that.",
+            "The monitor had reported %(old)s as the confirmed hour for the daily price rise. "
+            "Prices have since been corrected, added or removed, and no longer support that.",
             **values,
         )
     if event.to_hour is None:
         present = gettext("No hour is confirmed.")
+    elif since is None:
+        present = gettext("On %(day)s, the monitor reported %(new)s.", **values)
     else:
-        present = gettext("The confirmed hour is %(new)s.", **values)
+        present = gettext(
+            "On the prices as they now stand, the confirmed hour is %(new)s, since %(since)s.",
+            since=day(since),
+            **values,
+        )
     return Story(event, title, (joined(reason, present),), brief=f"{title}.")
+
+
+def _confirmed_since(db: Database, watch: Watch | None, correction: Event) -> date | None:
+    """Since when a correction's hour holds, or None if later prices have undone that too."""
+    change = load_history(db, watch).change_on(correction.day) if watch else None
+    return change.window.last if change and change.announced_hour == correction.to_hour else None
 
 
 def _values(event: Event, name: str) -> dict[str, str]:

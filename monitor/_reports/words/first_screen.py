@@ -1,6 +1,6 @@
 """The first screen of the front page, of a week's page and of `result`, so that they agree.
 
-It names one best hour besides the window's own, gives each caveat once, and stays near 120 words.
+It keeps the best hour and the confirmed hour apart, gives each caveat once, and has some 120 words.
 """
 
 from dataclasses import dataclass
@@ -39,90 +39,110 @@ class FirstScreen:
 def first_screen(
     result: Result, week: Week | None, *, is_shift_news: bool | None = None
 ) -> FirstScreen:
-    """The best hour, the window's own result, and the `week` that ends the window.
+    """The best hour, the confirmed hour, and the `week` that ends the window.
 
     A shift is news for seven days, unless a caller knows what its readers were told.
     """
     if is_shift_news is None:
         is_shift_news = result.has_just_shifted
-    points = [_best_hour(result), _window(result, is_shift_news), _week(result, week)]
+    points = [_best_hour(result), _confirmed_hour(result, is_shift_news), _week(result, week)]
     headline = best_hour.headline(result)
     if week and result.window.regime != "free" and result.baseline is None:
         headline = measured_week.headline(week, result.watch)
         points.reverse()
     coverage = cautions.coverage_sentence(result)
     stations = None if coverage else result.finding.mean_stations
+    is_lawless = result.window.regime == "free" or best_hour.is_contradicted(result)
     return FirstScreen(
         headline=headline,
         source=provenance.selection_line(result.watch, stations),
-        law=rule.law_sentence(result.watch),
+        law=None if is_lawless else rule.law_sentence(result.watch),
         coverage=coverage,
         warnings=cautions.warnings(result, beside=week),
-        points=tuple(points),
+        points=tuple(filter(None, points)),
     )
 
 
 def _best_hour(result: Result) -> Point:
-    best, savings, baseline = result.best_hour, result.free_savings_ct, result.baseline
+    """The best hour on freely set prices: the window's own, or else the baseline's."""
+    savings, baseline = result.free_savings_ct, result.baseline
     key = "saving" if result.window.regime == "free" else "free-hour"
-    label = _best_hour_label(result)
     if savings is None:
-        return Point(key, label, gettext("Not known"), best_hour.baseline_sentence(None))
+        unknown = best_hour.baseline_sentence(None)
+        return Point(key, gettext("Best hour on free prices"), gettext("Not known"), unknown)
+    period = baseline or result.window
+    label = gettext("Best hour, %(days)s", days=span(period.first, period.last))
+    best = (baseline.solution if baseline else result.finding).optimal_hour
     source = best_hour.paper_sentence(baseline) if baseline else None
     equals = best_hour.near_best_hours(savings)
-    if best is None or len(equals) == HOURS:
+    if best is None:
+        return Point(key, label, gettext("None"), gettext("Prices were the same all day."))
+    if len(equals) == HOURS:
         text = gettext("All hours are about as good.")
-        return Point(key, label, gettext("None"), joined(text, source))
+    else:
+        text = gettext("About as good: %(hours)s.", hours=hours(equals)) if equals[1:] else ""
     text = joined(
         gettext(
             "Drivers might save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
         ),
-        gettext("About as good: %(hours)s.", hours=hours(equals)) if {best} < set(equals) else None,
-        source,
+        text,
+        source if baseline else _lambda_sentence(result),
     )
     return Point(key, label, hour(best), text)
 
 
-def _best_hour_label(result: Result) -> str:
-    baseline = result.baseline
-    if baseline is None:
-        is_confirmed = result.best_hour is not None and result.best_hour == result.announced_hour
-        return gettext("Confirmed best hour") if is_confirmed else gettext("Best hour")
-    return gettext("Best hour, %(days)s", days=span(baseline.first, baseline.last))
-
-
-def _window(result: Result, is_shift_news: bool) -> Point:
-    window, finding = result.window, result.finding
-    key = "change" if window.regime == "free" else "computed-hour"
-    days = span(window.first, window.last)
-    label = gettext("Model result, %(days)s", days=days)
-    if window.regime == "rule":
-        label = gettext("Model under the rule, %(days)s", days=days)
-    shift = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
-    if finding.optimal_hour is None:
-        figure = gettext("No best hour")
-        text = joined(gettext("Prices were the same all day."), shift)
-    else:
-        figure = hour(finding.optimal_hour)
-        figures = gettext(
-            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share of buyers comparing prices).",
-            saving=ct(finding.saving_ct),
-            lowest=number(min(finding.lambdas), 2),
-        )
-        text = joined(figures, shift, rule.distortion_sentence(window.regime))
-    return Point(key, label, figure, text, _shift(result, is_shift_news))
-
-
-def _shift(result: Result, is_shift_news: bool) -> str | None:
-    change = result.change
+def _confirmed_hour(result: Result, is_shift_news: bool) -> Point | None:
+    """The confirmed hour. Under a rule, the window's distorted result stands below it."""
+    is_free, change = result.window.regime == "free", result.change
+    key = "change" if is_free else "computed-hour"
     if change is None:
-        return None
-    if not (is_shift_news or result.pending_since):
-        if change.decision.reason == "shift":
-            return gettext("no shift since %(day)s", day=day(change.window.last))
-        if change.decision.reason == "rule" and change.before.hour != change.announced_hour:
-            return gettext("moved with the law, no shift since")
-    return best_hour.shift_state(result, is_shift_news=is_shift_news)
+        days = span(result.window.first, result.window.last)
+        label = gettext("Best hour, %(days)s", days=days)
+        figure = hour(result.finding.optimal_hour)
+        return None if is_free else Point(key, label, figure, _distortion(result))
+    text = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
+    if is_free:
+        text = text or best_hour.gap_sentence(result)
+    else:
+        text = joined(text, _distorted_result(result))
+    return Point(
+        key,
+        gettext("Confirmed hour, since %(day)s", day=day(change.window.last)),
+        hour(result.announced_hour),
+        text or "",
+        best_hour.shift_state(result, is_shift_news=is_shift_news),
+    )
+
+
+def _distorted_result(result: Result) -> str:
+    window, best = result.window, result.finding.optimal_hour
+    days = span(window.first, window.last)
+    named = gettext("Best hour, %(days)s: %(hour)s.", days=days, hour=hour(best))
+    return joined(None if best is None else named, _distortion(result))
+
+
+def _distortion(result: Result) -> str:
+    """The saving and λ of a window that is not free, and why they recommend nothing."""
+    if result.finding.optimal_hour is None:
+        return gettext("Prices were the same all day.")
+    caveat = rule.distortion_sentence(result.window.regime)
+    if best_hour.is_contradicted(result):
+        caveat = gettext("These figures recommend nothing.")
+    return joined(
+        gettext(
+            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share of buyers comparing prices).",
+            saving=ct(result.finding.saving_ct),
+            lowest=number(min(result.finding.lambdas), 2),
+        ),
+        caveat,
+    )
+
+
+def _lambda_sentence(result: Result) -> str:
+    return gettext(
+        "Lowest λ %(lowest)s (share of buyers comparing prices).",
+        lowest=number(min(result.finding.lambdas), 2),
+    )
 
 
 def _week(result: Result, week: Week | None) -> Point:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from monitor._common.calendar import HOURS
-from monitor._common.formats import hour, number
+from monitor._common.formats import day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._reports.words.events import Story
 from monitor._store.events import Event
@@ -30,8 +30,10 @@ class Move:
 
     @property
     def headline(self) -> str:
-        """The title for a subject or a feed, where no caveat stands beside it."""
+        """The title for a subject, a digest or a feed, where no day or caveat stands beside it."""
         event, title = self.lead.event, self.lead.title
+        if event.kind == "shift":
+            title = gettext("%(title)s on %(day)s", title=title, day=day(event.day))
         names_an_hour = event.kind != "rule" and event.to_hour is not None
         if names_an_hour and event.regime == "rule":
             title = gettext(
@@ -48,25 +50,26 @@ class Move:
             # A watch's title can hold commas.
             names = "; ".join(self._mention(story) for story in self.others)
             return gettext("%(title)s (also %(names)s)", title=title, names=names)
-        return ngettext(
-            "%(title)s (and %(count)s other fuel or place alike)",
-            "%(title)s (and %(count)s other fuels or places alike)",
-            len(self.others),
-            title=title,
-            count=len(self.others),
+        count, days = len(self.others), [story.event.day for story in self.others]
+        others = ngettext(
+            "%(count)s other fuel or place alike",
+            "%(count)s other fuels or places alike",
+            count,
+            count=count,
         )
+        if set(days) != {self.lead.event.day}:
+            others += f", {span(min(days), max(days))}"
+        return gettext("%(title)s (and %(others)s)", title=title, others=others)
 
     def _mention(self, other: Story) -> str:
-        """Another watch's name, with its hours if the lead's title would misstate them."""
-        event = other.event
-        if event.kind != "shift" or _hours(event) == _hours(self.lead.event):
-            return str(other.watch_title)
-        return gettext(
-            "%(name)s from %(old)s to %(new)s",
-            name=other.watch_title,
-            old=hour(event.from_hour),
-            new=hour(event.to_hour),
-        )
+        """Another watch's name, with its hours and its day where they are not the lead's."""
+        event, name = other.event, str(other.watch_title)
+        if event.kind == "shift" and _hours(event) != _hours(self.lead.event):
+            old, new = hour(event.from_hour), hour(event.to_hour)
+            name = gettext("%(name)s from %(old)s to %(new)s", name=name, old=old, new=new)
+        if event.day != self.lead.event.day:
+            name = gettext("%(name)s on %(day)s", name=name, day=day(event.day))
+        return name
 
 
 @dataclass(frozen=True)
@@ -96,11 +99,11 @@ def moves_of(stories: Sequence[Story], days_apart: int = DAYS_APART) -> list[Mov
     """Join the stories of watches that changed alike, in the order that their leads are given."""
     events = [story.event for story in stories]
     alike = [
-        sorted(places, key=lambda place: stories[place].watch_rank)
-        for places in _places_alike(events, days_apart)
+        sorted(indices, key=lambda index: stories[index].watch_rank)
+        for indices in _indices_by_move(events, days_apart)
     ]
     return [
-        Move(stories[lead], tuple(stories[place] for place in others))
+        Move(stories[lead], tuple(stories[index] for index in others))
         for lead, *others in sorted(alike)
     ]
 
@@ -112,23 +115,23 @@ def track_record(events: Iterable[Event]) -> TrackRecord:
     """
     shifts = [event for event in events if event.kind == "shift"]
     verdicts = []
-    for places in _places_alike(shifts, DAYS_APART):
-        judged = [held for place in places if (held := shifts[place].held) is not None]
+    for indices in _indices_by_move(shifts, DAYS_APART):
+        judged = [held for index in indices if (held := shifts[index].held) is not None]
         verdicts.append(all(judged) if judged else None)
     return TrackRecord(verdicts.count(True), verdicts.count(False), verdicts.count(None))
 
 
-def _places_alike(events: Sequence[Event], days_apart: int) -> list[list[int]]:
-    """The events' places, by move. Each move begins with its earliest event."""
+def _indices_by_move(events: Sequence[Event], days_apart: int) -> list[list[int]]:
+    """The events' indices, grouped by move. Each move begins with its earliest event."""
     moves: list[list[int]] = []
     in_time = sorted(range(len(events)), key=lambda at: (events[at].day, events[at].watch or ""))
-    for place in in_time:
+    for index in in_time:
         for move in moves:
-            if _belongs(events[place], [events[each] for each in move], days_apart):
-                move.append(place)
+            if _belongs(events[index], [events[each] for each in move], days_apart):
+                move.append(index)
                 break
         else:
-            moves.append([place])
+            moves.append([index])
     return moves
 
 
