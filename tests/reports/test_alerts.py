@@ -1,5 +1,8 @@
 """Which events are mailed, and what the mail says."""
 
+import re
+from datetime import date
+
 import numpy as np
 import pytest
 from market import days, later, noon_rule, paper, switching, write_days
@@ -47,8 +50,14 @@ def correct(monitor, first, last, profile):
     )
 
 
+def written(iso_day):
+    day = date.fromisoformat(iso_day)
+    return f"{day.day} {day:%b %Y}"
+
+
 def subjects(monitor):
-    return [mail["Subject"] for mail in monitor.mails("alert")]
+    """The alerts' subjects, without the days of their shifts."""
+    return [re.sub(r" on \d+ \w+ 2026", "", mail["Subject"]) for mail in monitor.mails("alert")]
 
 
 @pytest.mark.slow
@@ -57,7 +66,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
     for day in days("2026-02-13", "2026-02-19"):
         moving("run", "--now", f"{day}T06:00")
     (alert,), (event,) = moving.mails("alert"), moving.json("events")
-    assert alert["Subject"] == SHIFTED
+    assert alert["Subject"] == f"{SHIFTED} on {written(event['day'])}"
     for part in ("plain", "html"):
         text = text_of(alert, part)
         assert "11:00 had been consistently behind since 11 Feb 2026" in text
@@ -90,10 +99,11 @@ def test_watches_that_shift_alike_share_a_section_that_the_first_one_leads(movin
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
     (alert,) = moving.mails("alert")
-    assert len({event["day"] for event in moving.json("events")}) > 1
+    day = {event["watch"]: written(event["day"]) for event in moving.json("events")}
+    assert day["diesel"] == day["e10"] != day["daily"]
     assert alert["Subject"] == (
-        "Diesel: the confirmed hour for the rise shifted from 11:00 to 14:00 "
-        "(also E5 <every day>; Super E10)"
+        f"Diesel: the confirmed hour for the rise shifted from 11:00 to 14:00 on {day['diesel']} "
+        f"(also E5 <every day> on {day['daily']}; Super E10)"
     )
     assert text_of(alert).count("shifted from") == 1
     assert "Super E10: from 11:00 to 14:00" in text_of(alert)
@@ -112,7 +122,7 @@ def test_an_alert_in_chat_credits_the_source_of_its_prices(moving):
     assert alert["message"].startswith(SHIFTED)
     for expected in (
         "only 2 of Germany",
-        "14:00 is now the best hour",
+        "14:00 became the model's confirmed hour",
         "Tankerkönig",
         "CC BY-NC-SA",
     ):
@@ -128,7 +138,7 @@ def test_two_shifts_between_cycles_are_both_told_and_the_later_leads(moving):
     first, second = moving.json("events")
     assert alert["Subject"] == (
         f"Super E5: the confirmed hour for the rise shifted from 14:00 to {second['to_hour']}:00 "
-        "(and 1 more change)"
+        f"on {written(second['day'])} (and 1 more change)"
     )
     assert first["title"] in text_of(alert)
     loss = second["loss_ct"]
@@ -214,7 +224,8 @@ def test_a_correction_that_undoes_a_shift_is_told_once_and_so_is_its_repair(aler
     for _ in range(2):
         alerted("run", "--now", AFTER)
     assert subjects(alerted) == [SHIFTED, WITHDRAWN]
-    assert "The confirmed hour is 11:00." in text_of(alerted.mails("alert")[-1])
+    since = written(alerted.json("history")[0]["day"])
+    assert f"the confirmed hour is 11:00, since {since}." in text_of(alerted.mails("alert")[-1])
     (event,) = alerted.json("events")
     assert (event["kind"], event["from_hour"], event["to_hour"]) == ("retracted", 14, 11)
 
@@ -348,10 +359,10 @@ def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_
     monitor("backfill", "--from", "2026-02-21", "--to", "2026-06-30")
     monitor("run", "--now", "2026-07-25T09:00")
     (alert,) = monitor.mails("alert")
-    assert alert["Subject"] == "Super E5: results now reflect the 12:00 rule"
-    assert "The law changed on 1 Apr 2026." in text_of(alert)
+    assert alert["Subject"] == "The 12:00 rule began on 1 Apr 2026"
+    assert "On 1 Apr 2026 a law took effect" in text_of(alert)
     assert [(event["day"], event["kind"]) for event in monitor.json("events")] == [
-        ("2026-04-21", "rule")
+        ("2026-04-01", "rule")
     ]
 
 
@@ -360,7 +371,4 @@ def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
     moving.configure(SOURCE, ONE_WATCH, REPORTS, "[[rule]]\nfrom = 2025-01-01\n")
     moving("run", "--now", BEFORE)
     moving("run", "--now", AFTER)
-    assert moving.mails("alert")[0]["Subject"] == (
-        "Super E5: the confirmed hour for the rise shifted from 11:00 to 14:00, "
-        "distorted by the 12:00 rule"
-    )
+    assert subjects(moving) == [f"{SHIFTED}, distorted by the 12:00 rule"]

@@ -37,7 +37,7 @@ def test_under_a_rule_the_first_screen_is_short_and_leads_with_the_baseline(moni
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations was 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert f"since 21 Apr 2026: {result['announced_hour']}:00, no shift since then." in text
+    assert f"since 21 Apr 2026: {result['announced_hour']}:00, no shift." in text
     assert f"Best hour, 9 to 29 Apr 2026: {result['optimal_hour']}:00." in text
     assert f"Saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
@@ -63,7 +63,7 @@ def test_on_free_prices_the_confirmed_hour_leads_until_it_has_shifted(monitor):
     since = f"Confirmed hour, since {int(shift['day'][-2:])} Feb 2026: 14:00"
     text = monitor("result", "--to", shift["day"]).stdout
     assert f"{since}, new shift. It shifted from 11:00 to 14:00 on that day." in text
-    assert f"{since}, no shift since then." in monitor("result").stdout
+    assert f"{since}, no shift." in monitor("result").stdout
     assert "law" not in text
 
 

@@ -108,26 +108,27 @@ def test_one_cycle_with_a_past_date_repeats_no_digest(stocked):
     ids=["free", "rule"],
 )
 @pytest.mark.slow
-def test_a_quiet_weeks_digest_of_three_watches_has_at_most_250_words(
+def test_a_quiet_weeks_digest_of_three_watches_has_at_most_170_words(
     monitor, first, last, profile, figure, caveats
 ):
     monitor.configure(NO_SITE + 'site_url = "https://example.org/reset/"\n')
     monitor("ingest", write_days(monitor.archive, first, last, profile))
     digest = preview(monitor, f"{date.fromisoformat(last) + timedelta(1)}T07:00")
-    assert digest["Subject"] == f"Super E5, 2 stations: {figure}; no shift in the model's hour"
+    assert digest["Subject"] == f"Super E5, 2 stations: {figure}; no shift"
     html = text_of(digest, "html")
     assert (html.count("<img"), html.count('scope="row"')) == (1, 3)
     assert "https://example.org/reset/history/e5.html" in html
+    assert html.count("https://example.org/reset/rule/e5.html") == caveats
     results = [monitor.json("result", "--watch", name) for name in ("e5", "e10", "diesel")]
     for text in (text_of(digest), readable(html)):
-        assert len(text.split()) <= 250
-        assert f"A litre averaged €{results[0]['week']['mean_price']:.3f} this week." in text
+        assert len(text.split()) <= 170
+        assert not re.search("±|[+-]0[.]0+\\b|dearest hour's", text)
         for result in results:
             assert f"{result['week']['mean_price']:.3f}" in text
             assert f"{result['saving_ct']:.3f}" in text
             assert f"{min(result['lambda']):.2f}" in text
-        assert (text.count("distort"), text.count("the law allows")) == (caveats, 1)
-        assert "11:00" in text.partition("the law allows")[2]
+        assert f"Super E5 is {results[0]['announced_hour']}:00, since" in text
+        assert text.count("12:00 rule distorts") == text.count("in Germany was 11:00") == caveats
         assert "Tankerkönig" in text
         assert not JARGON.search(text)
 
@@ -142,11 +143,11 @@ def test_the_digest_tells_of_a_pending_shift_and_then_of_the_confirmed_one(stock
             break
     digest = preview(stocked, now)
     assert digest["Subject"].endswith("a shift is pending")
-    assert "Super E5: 11:00 has been clearly behind since" in text_of(digest, "html")
+    assert "Jan 2026. It has been clearly behind since" in text_of(digest, "html")
     assert "no shift" not in text_of(digest).lower()
     stocked("run", "--now", "2026-02-23T07:00")
     digest = stocked.mails("digest")[-1]
-    assert digest["Subject"].endswith("shifted from 11:00 to 14:00")
+    assert re.fullmatch(r"Super E5: the confirmed .* to 14:00 on \d+ Feb 2026", digest["Subject"])
     assert "no shift" not in text_of(digest).lower()
 
 
@@ -175,9 +176,9 @@ def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
             break
     assert subject(f"2026-02-{day + 1}T06:00").endswith("a shift is pending for Diesel")
     store("2026-02-10", "2026-02-22", MOVING)
-    assert subject("2026-02-23T06:00").endswith("the hour shifted for Diesel")
+    assert "Diesel: the confirmed hour for the rise shifted" in subject("2026-02-23T06:00")
     store("2026-02-02", "2026-02-22", paper)
-    assert subject("2026-02-23T06:30").endswith("the hour was corrected for Diesel")
+    assert "Diesel: the confirmed hour is corrected" in subject("2026-02-23T06:30")
 
 
 @pytest.mark.slow
@@ -201,8 +202,11 @@ def test_a_smaller_move_of_the_optimum_is_in_the_table_and_in_older_templates_va
     was, now = (f"{row['optimal_hour']:02}:00" for row in (history[0], history[-1]))
     assert was != now
     text = text_of(preview(monitor))
-    assert f"Model: {now} (was {was})" in text
-    assert "No shift in the model's hour. A new hour counts only once" in text
+    confirmed = f"{history[-1]['announced_hour']:02}:00"
+    assert confirmed != now
+    assert f"Best hour for the daily rise, 12 Jan to 1 Feb 2026: Super E5: {now}," in text
+    assert f"No shift: the confirmed hour for Super E5 is {confirmed}, since" in text
+    assert f"{now}, the best hour of 12 Jan to 1 Feb 2026." in text
     changes = [
         f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 "
         f"({int(new['day'][-2:])} Jan 2026)"
@@ -261,7 +265,7 @@ def test_an_own_template_replaces_only_its_namesake(stocked):
     stocked("run", "--now", MONDAY)
     (digest,) = stocked.mails("digest")
     assert digest["Subject"] == "Stunde: 11:00"
-    assert "price rise at 2 stations is 11:00, since" in text_of(digest)
+    assert "the confirmed hour for Super E5 is 11:00, since" in text_of(digest)
 
 
 @pytest.mark.slow
@@ -270,7 +274,7 @@ def test_a_broken_template_is_reported_and_the_built_in_one_goes_out(stocked):
     assert "'mistyped' is undefined" in stocked("check", code=1).stderr
     assert "digest.txt.j2" in stocked("run", "--now", MONDAY, code=1).stderr
     (digest,) = stocked.mails("digest")
-    assert "price rise at 2 stations is 11:00, since" in text_of(digest)
+    assert "the confirmed hour for Super E5 is 11:00, since" in text_of(digest)
 
 
 def test_a_preview_sends_and_stores_nothing(stocked):
@@ -314,4 +318,4 @@ def test_a_shift_is_in_one_digest_however_late_its_file_or_stale_the_data(monito
     texts = [f"{mail['Subject']} {text_of(mail)}".lower() for mail in monitor.mails("digest")]
     assert "no figures this week" in texts[0]
     assert ["shifted" in text for text in texts] == [False, True, False]
-    assert ["no shift" in text for text in texts] == [True, False, True]
+    assert ["no shift" in text for text in texts] == [False, False, True]

@@ -195,6 +195,6 @@ def test_an_alert_that_format_1_had_not_composed_yet_goes_out(released):
     released("run", "--now", "2026-02-21T09:00")
     (alert,), (digest,) = released.mails("alert"), released.mails("digest")
     title = "Super E5, post code 50: the confirmed hour for the rise shifted from 11:00 to 14:00"
-    assert alert["Subject"] == f"[Simulated] {title}"
+    assert alert["Subject"] == f"[Simulated] {title} on 13 Feb 2026"
     assert "prices to 13 Feb 2026 confirmed the shift" in text_of(alert)
     assert "14:00" in text_of(digest)

@@ -56,7 +56,7 @@ def digest(monitor, now):
         ("2026-05-17", "weekdays", 4),
         ("2026-03-29", "all", 7),
         ("2026-10-25", "weekends", 2),
-        ("2026-01-04", "all", 7),
+        ("2026-01-04", "all", 3),
         ("2026-11-11", "weekdays", 5),
     ],
     ids=["holiday", "clocks go forward", "clocks go back", "new tax", "ends on a Wednesday"],
@@ -74,6 +74,8 @@ def test_the_weeks_figures_are_those_of_a_naive_computation(monitor, last, kind,
     def counts(day):
         is_weekend = day.weekday() >= 5
         is_weekday = not is_weekend and day != ASCENSION
+        if last == "2026-01-04":  # Only the days after the new tax count.
+            return day.year == 2026 and day.day > 1
         return {"all": True, "weekends": is_weekend, "weekdays": is_weekday}[kind]
 
     prices = naive_prices(rows, list(filter(counts, days(str(first), last))))
@@ -81,7 +83,8 @@ def test_the_weeks_figures_are_those_of_a_naive_computation(monitor, last, kind,
     after_peak = [(prices.index(max(prices)) + step) % 24 for step in range(24)]
     half_gone = next(at for at in after_peak if prices[at] <= (max(prices) + min(prices)) / 2)
     week = monitor.json("result")["week"]
-    assert (week["from"], week["to"], week["days_used"]) == (str(first), last, count)
+    start = "2026-01-02" if last == "2026-01-04" else str(first)
+    assert (week["from"], week["to"], week["days_used"]) == (start, last, count)
     assert week["mean_price"] == approx(mean, abs=1e-12)
     assert week["pattern"] == {
         "range_ct": approx(100 * np.ptp(prices), abs=1e-9),
@@ -115,7 +118,7 @@ def test_a_peak_that_moved_is_no_swing_that_grew(monitor):
     profile = switching(lambda day: np.roll(paper(day), -7), "2026-01-12", paper)
     stored(monitor, "2026-01-04", "2026-02-01", profile)
     assert not monitor.json("result")["week"]["is_notable"]
-    assert "As in the three weeks before." in digest(monitor, "2026-02-02")[1]
+    assert "Previous 3 weeks: 9.8." in digest(monitor, "2026-02-02")[1]
 
 
 def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
@@ -123,22 +126,68 @@ def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
     profile = switching(jump(20), "2026-11-28", jump(30))
     stored(monitor, "2026-11-01", "2026-11-29", profile, ONE_WATCH, weekends)
     subject, body = digest(monitor, "2026-11-30")
-    news = "Super E10, weekends: jump at 12:00 grows to 30.0 ct/l"
-    assert f"jump of 20.0 ct/l at 12:00; {news}" in subject
-    assert f"{news}. Up from 20.0 in the three weeks before." in body
+    news = "jump at 12:00 grows to 30.0 ct/l"
+    assert subject == f"Subject: Super E10, weekends, 2 stations: {news}; no shift"
+    assert f"weekends: {news}. The swing is up from 20.0 in the previous 3 weeks." in body
+
+
+def flat(price):
+    return lambda day: np.full(24, price)
+
+
+def raised(profile, by_ct):
+    return lambda day: profile(day) + by_ct / 100
 
 
 @pytest.mark.slow
-def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
-    profile = switching(jump(30), "2026-01-01", lambda day: np.full(24, 1.967))
+def test_a_tax_step_is_news_once_in_the_first_week_whose_days_saw_it(monitor):
+    profile = switching(jump(30), "2027-01-01", raised(jump(30), 16.7))
+    prices, digests = [], []
+    for sunday in (3, 10, 17):
+        stored(monitor, "2026-12-06", f"2027-01-{sunday:02}", profile)
+        prices.append(monitor.json("result")["week"]["mean_price"])
+        digests.append(digest(monitor, f"2027-01-{sunday + 1:02}"))
+    (unseen, news, after), (old, new, _) = digests, prices
+    assert news[0].endswith("2 stations: price up 16.7 ct/l after the fuel tax changed; no shift")
+    sentence = (
+        f"A litre averaged €{new:.3f} (4 to 8 Jan 2027), against €{old:.3f} (28 to 31 Dec 2026) "
+        "before the fuel tax changed on 1 Jan 2027."
+    )
+    assert sentence in news[1]
+    assert sentence in monitor("result", "--to", "2027-01-10").stdout
+    assert not re.search("tax|price up", " ".join(unseen + after))
+
+
+@pytest.mark.parametrize(
+    ("move_ct", "swing_ct", "subject"),
+    [
+        (4.9, 20, "jump of 20.0 ct/l at 12:00"),
+        (5, 20, "price up 5.0 ct/l"),
+        (-8, 20, "price down 8.0 ct/l"),
+        (9, 30, "price up 1"),
+    ],
+)
+def test_a_price_move_of_five_cents_comes_before_the_swing(monitor, move_ct, swing_ct, subject):
+    profile = switching(jump(20), "2026-11-23", raised(jump(swing_ct), move_ct))
+    stored(monitor, "2026-11-08", "2026-11-29", profile)
+    found, body = digest(monitor, "2026-11-30")
+    assert found.startswith(f"Subject: Super E5, 2 stations: {subject}")
+    assert ("A litre averaged" in body) == ("price" in subject)
+    assert "revious 2 weeks" in body
+    assert "tax" not in found + body
+
+
+@pytest.mark.slow
+def test_a_price_cap_raises_no_false_news_of_the_hour(monitor):
+    profile = switching(jump(30), "2026-01-01", flat(1.967))
     rule = "[[rule]]\nfrom = 2025-01-01\n"
     every_day = f'{NEW_YEARS_TAX}{rule}{ONE_WATCH}days = "all"\nweights = "equal"\n'
     stored(monitor, "2025-12-07", "2026-01-04", profile, every_day)
     assert not monitor.json("result")["week"]["is_notable"]
     for text in (monitor("result").stdout, digest(monitor, "2026-01-05")[1]):
-        assert "changed on 1 Jan 2026, so this week is compared with no other" in text
+        assert "A litre averaged €1.967 (2 to 4 Jan 2026), against" in text
         assert text.count("fuel tax") == 1
-        assert "three weeks before" not in text
+        assert "weeks" not in text
 
     stored(monitor, "2026-01-05", "2026-01-11", profile, every_day)
     week = monitor.json("result")["week"]
@@ -146,22 +195,23 @@ def test_new_years_tax_step_and_a_price_cap_raise_no_false_news(monitor):
     assert week["mean_price"] == approx(1.967)
     _, body = digest(monitor, "2026-01-12")
     assert "Super E5 at 2 stations cost the same all day." in body
-    assert "Week: 1.967 €/l, swing 0.0 ct/l Model" in body  # No change across the tax step.
+    assert ": 1.967 €/l, swing 0.0 ct/l Best hour" in body
     assert "lowest at" not in body
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
-    assert re.search("No best hour, no new shift.*same all day", monitor("result").stdout)
+    assert re.search("no shift. Prices were the same all day", monitor("result").stdout)
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
-    assert digest(monitor, "2026-01-26")[0].endswith("no shift in the model's hour")
+    assert digest(monitor, "2026-01-26")[0].endswith("; no shift")
 
 
 @pytest.mark.slow
-def test_no_week_is_compared_across_a_change_of_rule(monitor):
+def test_no_swing_blends_two_laws_or_is_compared_across_them(monitor):
     stored(monitor, "2026-03-01", "2026-04-28", switching(paper, "2026-04-01", noon_rule))
-    for last, says_so, compares in (("04-05", 1, 0), ("04-27", 0, 0), ("04-28", 0, 1)):
+    text = monitor("result", "--to", "2026-04-05").stdout
+    assert "Measured, 1 to 2 Apr 2026: Jump of 16.9 ct/l at 12:00. The law changed on 1 Apr" in text
+    for last, weeks in (("04-05", []), ("04-19", []), ("04-26", ["2"]), ("04-28", ["3"])):
         text = monitor("result", "--to", f"2026-{last}").stdout
-        assert text.count("The price rule changed in this week") == says_so
-        assert text.count("three weeks before") == compares
+        assert re.findall(r"Previous (\d) weeks", text) == weeks
         assert not monitor.json("result", "--to", f"2026-{last}")["week"]["is_notable"]
 
 
@@ -190,10 +240,10 @@ def test_the_download_has_each_week_as_the_digest_gave_it(monitor):
     price, swing, earlier, saving, lowest = (float(rows[-1][name]) for name in names)
     _, body = digest(monitor, "2026-11-30")
     for figure in (
-        f"Week: {price:.3f} €/l",
+        f"Super E5: {price:.3f} €/l",
         f"swing {swing:.1f} ct/l",
-        f"Up from {earlier:.1f}",
-        f"Model: {rows[-1]['optimal_hour']}:00",
+        f"up from {earlier:.1f}",
+        f"Super E5: {rows[-1]['optimal_hour']}:00",
         f"saving {saving:.3f} ct/l",
         f"λ {lowest:.2f}",
     ):

@@ -11,7 +11,7 @@ from monitor._reports.words.events import Story, current_stories, stories_of
 from monitor._reports.words.moves import Move, moves_of, track_record
 from monitor._store import events, notes
 from monitor._store.database import Database
-from monitor._store.events import Event
+from monitor._store.events import Event, EventKind
 
 # This keeps the HTML under the size at which mail clients clip it.
 _MOST_CHARTS = 6
@@ -42,7 +42,7 @@ def alert_draft(db: Database, watches: Sequence[Watch], message: int) -> Draft:
             "coverage": None if is_simulated else _thin_coverage(story.event, watches),
         }
     record = None
-    if any(event.kind == "shift" for event in happened):
+    if any(event.kind is EventKind.SHIFT for event in happened):
         record = track_record(story.event for story in current_stories(db, watches)).sentence
     draft.values = {
         "events": list(values.values()),

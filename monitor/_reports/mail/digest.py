@@ -20,13 +20,15 @@ from monitor._reports.mail.alert import event_values
 from monitor._reports.mail.composing import MOST_EVENTS, Draft
 from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
-from monitor._reports.words.events import Story, digest_stories
-from monitor._reports.words.moves import moves_of
+from monitor._reports.words.events import digest_stories
+from monitor._reports.words.moves import Move, moves_of
 from monitor._reports.words.names import place, stations, watch_title
 from monitor._store import notes
 from monitor._store.database import Database
+from monitor._store.events import EventKind
 
 _COLUMNS = ("price", "swing", "hour", "saving", "lowest_lambda")
+_NEW_HOUR = (EventKind.SHIFT, EventKind.CORRECTION)
 
 
 def digest_draft(
@@ -45,25 +47,32 @@ def digest_draft(
     missing = sorted({*health.gaps, *health.incomplete_days})
     simulated = notes.is_simulated(db)
     lead, week = histories[0], histories[0].latest_week
+    window = lead.steps[-1].window if lead.steps else None
+    moves = moves_of(listed)
+    week_figure = _week_figure(histories, simulated=simulated)
+    shift_news = _shift_news(histories, moves, after)
     draft.values = {
         "data_through": health.last_priced_day,
         "staleness": health.staleness,
         "is_stale": not health.has_fresh_prices,
         "gaps": day_spans([gap for gap in missing if gap > newest - reach]),
-        "week_figure": _week_figure(histories, simulated=simulated),
-        "shift_news": _shift_news(histories, stories),
+        "top_news": _top_news(moves, week_figure, shift_news),
+        "week_figure": week_figure,
+        "shift_news": shift_news,
         "headline": measured_week.headline(week, lead.watch) if week else _no_week(lead),
         "opening": _opening(week)
         if week
         else lead.problem or measured_week.too_few_days_sentence(),
         "selection": _selection(lead.watch, week),
         "cautions": _cautions(histories, simulated=simulated),
-        "news": _news(histories, stories, listed),
+        "news": _news(histories, moves, len(stories) - len(listed), after),
         "chart": week and draft.attach(by_hour.week(week, lead.watch)),
         "table": [_row(history) for history in histories if history.latest or history.latest_week],
         "window_days": lead.watch.window_days,
+        "window_span": window and span(window.first, window.last),
         "notes": _notes(histories),
         "history_page": f"history/{lead.watch.slug}.html",
+        "rule_page": rule.page_path(lead),
         "events_after": after,
         "events": [event_values(db, story) for story in listed],
         "events_left_out": len(stories) - len(listed),
@@ -75,24 +84,49 @@ def digest_draft(
 # The subject
 
 
+def _top_news(moves: Sequence[Move], week_figure: str, shift_news: str) -> str:
+    """The first that applies: a new confirmed hour, a change of law, or the week's figure."""
+    if move := _leading(moves, *_NEW_HOUR):
+        return move.headline
+    if move := _leading(moves, EventKind.LAW_CHANGE):
+        return f"{move.headline}; {week_figure}"
+    return f"{week_figure}; {shift_news}"
+
+
+def _leading(moves: Sequence[Move], *kinds: EventKind) -> Move | None:
+    """The newest move of these kinds, of the first watch that has one."""
+    found = [move for move in reversed(moves) if move.lead.event.kind in kinds]
+    return min(found, key=lambda move: move.lead.watch_rank, default=None)
+
+
 def _week_figure(histories: Sequence[History], *, simulated: bool) -> str:
-    """The first watch's week, and a notable week of another if that of the first is not."""
-    lead, week = histories[0].watch, histories[0].latest_week
-    name = watch_title(lead)
+    """The first watch's price that moved, or else notable swing; failing both, the lead's swing."""
+    weeks = _weeks(histories)
+    telling = [each for each in weeks if each[1].has_price_moved]
+    telling += [each for each in weeks if each[1].is_notable]
+    watch, week = telling[0] if telling else (histories[0].watch, histories[0].latest_week)
     if week is None:
-        figure = _no_week(histories[0])
+        return _no_week(histories[0])
+    name = watch_title(watch)
+    if cautions.thin_coverage_sentence(watch.scope, week.mean_stations) and not simulated:
+        name = f"{name}, {stations(week.mean_stations)}"
+    return _price_in_brief(name, week) or _swing_in_brief(name, week)
+
+
+def _price_in_brief(name: str, week: Week) -> str | None:
+    """A week's move of the mean price, if it is news."""
+    if not (week.previous and week.has_price_moved):
+        return None
+    move_ct = 100 * _change(week.mean_price, week.previous.mean_price, 3)
+    values = {"watch": name, "move": number(abs(move_ct), 1)}
+    if move_ct > 0:
+        move = gettext("%(watch)s: price up %(move)s ct/l", **values)
     else:
-        if cautions.thin_coverage_sentence(lead.scope, week.mean_stations) and not simulated:
-            name = f"{name}, {stations(week.mean_stations)}"
-        figure = _week_in_brief(name, week)
-    notable = _notable_weeks(histories)
-    if notable and notable[0][0] is not lead:
-        other, its_week = notable[0]
-        return f"{figure}; {_week_in_brief(watch_title(other), its_week)}"
-    return figure
+        move = gettext("%(watch)s: price down %(move)s ct/l", **values)
+    return gettext("%(move)s after the fuel tax changed", move=move) if week.tax_change else move
 
 
-def _week_in_brief(name: str, week: Week) -> str:
+def _swing_in_brief(name: str, week: Week) -> str:
     """A week's swing. Only a notable one grows or shrinks."""
     values = {"watch": name, "swing": measured_week.swing(week), "hour": hour(week.legal_hour)}
     usual = week.earlier_range_ct if week.is_notable else None
@@ -113,52 +147,53 @@ def _no_week(history: History) -> str:
     return gettext("%(watch)s: no figures this week", watch=watch_title(history.watch))
 
 
-def _shift_news(histories: Sequence[History], stories: Sequence[Story]) -> str:
-    """What the events, or else the pending shifts, amount to. Any watch but the first is named."""
-    own = [story.event for story in stories if story.event.watch == histories[0].watch.name]
-    if any(event.kind == "retracted" for event in own):
-        return gettext("the model's hour was corrected")
-    if shifts := [event for event in own if event.kind == "shift"]:
-        if shifts[-1].regime != "free":
-            return gettext("the model's computed hour shifted")
-        old, new = hour(shifts[-1].from_hour), hour(shifts[-1].to_hour)
-        return gettext(
-            "the best hour for the rise shifted from %(old)s to %(new)s", old=old, new=new
-        )
-    newest = {story.event.kind: story.watch_title for story in stories}
-    if "retracted" in newest:
-        return gettext("the hour was corrected for %(watch)s", watch=newest["retracted"])
-    if "shift" in newest:
-        return gettext("the hour shifted for %(watch)s", watch=newest["shift"])
-    pending = _pending(histories)
-    if not pending:
-        return gettext("no shift in the model's hour")
-    if pending[0].watch is histories[0].watch:
-        return gettext("a shift is pending")
-    return gettext("a shift is pending for %(watch)s", watch=watch_title(pending[0].watch))
+def _shift_news(histories: Sequence[History], moves: Sequence[Move], after: date) -> str:
+    """What became of the confirmed hours. Any watch but the first is named."""
+    lead = histories[0].latest
+    if move := _leading(moves, *_NEW_HOUR):
+        return move.headline
+    if pending := _pending(histories):
+        if pending[0] is lead:
+            return gettext("a shift is pending")
+        return gettext("a shift is pending for %(watch)s", watch=watch_title(pending[0].watch))
+    if lead is None or lead.change is None:
+        return gettext("no result from the model")
+    if best_hour.untested_since(lead):
+        return gettext("no confirmed hour yet under the new law")
+    if _is_first_under_its_law(lead, after):
+        return gettext("first confirmed hour under the new law")
+    return gettext("no shift")
+
+
+def _is_first_under_its_law(result: Result, after: date) -> bool:
+    """Whether a change of law has given a new confirmed hour since the last digest."""
+    change = result.change
+    return change is not None and change.decision.reason == "rule" and change.window.last > after
 
 
 # The text
 
 
 def _opening(week: Week) -> str:
-    """What follows the headline: the comparison, the day's course, and what a litre cost."""
+    """What follows the headline: the comparison, the day's course, and any news of the price."""
     course = measured_week.extremes_sentence(week)
     if measured_week.has_jump(week) and week.legal_hour is not None:
-        course = gettext(
-            "Half was gone by %(half_gone)s, and %(cheapest)s was cheapest.",
-            half_gone=hour(week.pattern.half_gone_hour),
-            cheapest=hour((week.legal_hour - 1) % HOURS),
-        )
-    price = gettext("A litre averaged €%(price)s this week.", price=number(week.mean_price, 3))
-    return joined(measured_week.comparison_sentence(week), course, price)
+        course = None
+        if week.is_notable or week.law_change:
+            course = gettext(
+                "Half was gone by %(half_gone)s, and %(cheapest)s was cheapest.",
+                half_gone=hour(week.pattern.half_gone_hour),
+                cheapest=hour((week.legal_hour - 1) % HOURS),
+            )
+    comparison = measured_week.comparison_sentence(week)
+    return joined(comparison, course, measured_week.price_sentence(week))
 
 
 def _selection(watch: Watch, week: Week | None) -> str:
     """Which week and which prices the headline is about."""
     if week is None:
         return gettext("Weekly digest")
-    days = gettext("Weekly digest, %(days)s.", days=span(week.first, week.last))
+    days = gettext("Weekly digest, %(days)s.", days=span(week.first_used, week.last_used))
     return joined(days, provenance.selection_line(watch, None))
 
 
@@ -172,24 +207,24 @@ def _cautions(histories: Sequence[History], *, simulated: bool) -> list[str]:
         found[coverage] = coverage
     for history in histories:
         name = "" if history.watch is lead else f"{watch_title(history.watch)}: "
-        for warning in cautions.warnings(history.latest, beside=week) if history.latest else ():
+        for warning in _warnings(history, beside=week):
             found.setdefault(warning, name + warning)
     return list(found.values())
 
 
+def _warnings(history: History, beside: Week | None) -> Sequence[str]:
+    if history.latest:
+        return cautions.warnings(history.latest, beside)
+    conflict, week = cautions.conflict_sentence(history.law_conflict), history.latest_week
+    return ([conflict] if conflict else []) + (cautions.missing_prices(week) if week else [])
+
+
 def _news(
-    histories: Sequence[History], stories: Sequence[Story], listed: Sequence[Story]
+    histories: Sequence[History], moves: Sequence[Move], left_out: int, after: date
 ) -> list[str]:
-    """All that the subject may flag, in its order: notable weeks, events and pending shifts."""
-    news = [
-        joined(
-            f"{_week_in_brief(watch_title(watch), week)}.", measured_week.comparison_sentence(week)
-        )
-        for watch, week in _notable_weeks(histories)
-        if watch is not histories[0].watch
-    ]
-    news += [f"{day(move.lead.event.day)}, {move.headline}." for move in moves_of(listed)]
-    if left_out := len(stories) - len(listed):
+    """The events, where the confirmed hours stand, and the other watches' unusual weeks."""
+    news = [f"{move.headline}." for move in moves]
+    if left_out:
         news.append(
             ngettext(
                 "%(count)s earlier event is left out.",
@@ -198,60 +233,92 @@ def _news(
                 count=left_out,
             )
         )
-    pending = _pending(histories)
-    for result in pending:
-        sentence = best_hour.standing_sentence(result, is_shift_news=False)
-        news.append(f"{watch_title(result.watch)}: {sentence}")
-    if not pending and not any(story.event.kind in ("shift", "retracted") for story in stories):
-        # The table shows smaller moves too, and must not seem to contradict this.
-        has_moved = any(_earlier_optimum(history) is not None for history in histories)
-        why = best_hour.lasting_sentence() if has_moved else None
-        if any(story.event.kind == "rule" for story in stories):
-            why = gettext("A new hour under a new law does not count as one.")
-        news.append(joined(gettext("No shift in the model's hour."), why))
+    lead, lead_week = histories[0], histories[0].latest_week
+    if lead.latest:
+        news.append(_standing(lead.latest, moves, after))
+    news += [_standing(each, moves, after) for each in _pending(histories[1:])]
+    # Prices move together, and the table has each watch's.
+    has_told_price = lead_week is not None and lead_week.has_price_moved
+    for watch, week in _weeks(histories[1:]):
+        name = watch_title(watch)
+        if not has_told_price and (move := _price_in_brief(name, week)):
+            news.append(joined(f"{move}.", measured_week.price_sentence(week)))
+            has_told_price = True
+        if week.is_notable:
+            swing = _swing_in_brief(name, week)
+            news.append(joined(f"{swing}.", measured_week.comparison_sentence(week)))
     return news
 
 
+def _standing(result: Result, moves: Sequence[Move], after: date) -> str:
+    """A watch's confirmed hour, and whether it has shifted."""
+    name = watch_title(result.watch)
+    values = {"watch": name, "confirmed": best_hour.confirmed(result)}
+    stories = [story for move in moves for story in (move.lead, *move.others)]
+    kinds = {story.event.kind for story in stories if story.event.watch == result.watch.name}
+    if changed_on := best_hour.untested_since(result):
+        return gettext(
+            "The confirmed hour for %(watch)s is %(confirmed)s, but has not been tested since the "
+            "law changed on %(day)s.",
+            day=day(changed_on),
+            **values,
+        )
+    if result.change is None or result.pending_since or not kinds.isdisjoint(_NEW_HOUR):
+        return f"{name}: {best_hour.standing_sentence(result, is_shift_news=False)}"
+    if _is_first_under_its_law(result, after):
+        return gettext(
+            "Under the new law, the confirmed hour for %(watch)s is %(confirmed)s. That is no "
+            "shift, because hours under different laws cannot be compared.",
+            **values,
+        )
+    # A distorted best hour is no measure of the confirmed one.
+    differs = result.finding.optimal_hour != result.announced_hour
+    return joined(
+        gettext("No shift: the confirmed hour for %(watch)s is %(confirmed)s.", **values),
+        best_hour.gap_sentence(result) if differs and result.window.regime == "free" else None,
+    )
+
+
 def _notes(histories: Sequence[History]) -> list[str]:
-    """What the table lacks, the law with its one caveat, and the best hour on free prices."""
+    """What the table lacks, what distorts it, and the best hour on free prices."""
     lead = histories[0]
-    problems = [
+    found: list[str | None] = [
         f"{watch_title(history.watch)}: {history.problem}"
         for history in histories
         if history.problem and (lead.latest_week or history.problem != lead.problem)
     ]
-    window = next((history.latest.window for history in histories if history.latest), None)
-    caveat = None
-    if window and window.regime == "rule":
-        caveat = gettext("That distorts the table's hour, saving and λ: they recommend nothing.")
-    elif window and window.regime == "mixed":
-        caveat = rule.regime_sentence(window.regime, window.legal_hour)
-    law = joined(rule.law_sentence(lead.watch), caveat)
-    best = _best_hour_sentence(lead.latest) if lead.latest else None
-    return [note for note in [*problems, law, best] if note]
+    result = next((history.latest for history in histories if history.latest), None)
+    if result and result.window.regime != "free":
+        found.append(joined(_distortion(result), _baseline_sentence(result)))
+    return list(filter(None, found))
 
 
-def _best_hour_sentence(result: Result) -> str | None:
-    baseline = result.baseline
-    if result.window.regime == "free":
-        return f"{best_hour.headline(result)} ({watch_title(result.watch)})."
-    if baseline is None:
-        return None
-    if baseline.later_legal_hour is None or result.best_hour is None:
-        return best_hour.baseline_sentence(baseline)
+def _distortion(result: Result) -> str:
+    if result.contradicts_law:
+        return gettext("The model's figures recommend nothing.")
+    if result.window.regime == "mixed":
+        return rule.regime_sentence(result.window.regime, result.window.legal_hour)
     return gettext(
-        "Before the %(legal)02d:00 rule, the model's best hour for %(fuel)s %(place)s "
-        "was %(hour)s.",
-        legal=baseline.later_legal_hour,
-        fuel=FUEL_NAMES[result.watch.fuel],
-        place=place(result.watch.scope, baseline.mean_stations),
-        hour=hour(result.best_hour),
+        "The %(legal)02d:00 rule distorts the model's figures; they recommend nothing.",
+        legal=result.window.legal_hour,
     )
 
 
-def _notable_weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:
-    weeks = [(history.watch, history.latest_week) for history in histories]
-    return [(watch, week) for watch, week in weeks if week and week.is_notable]
+def _baseline_sentence(result: Result) -> str:
+    baseline = result.baseline
+    if not baseline or baseline.later_legal_hour is None or baseline.solution.optimal_hour is None:
+        return best_hour.baseline_sentence(baseline)
+    return gettext(
+        "Before the rule (%(days)s), the best hour for %(fuel)s %(place)s was %(hour)s.",
+        days=span(baseline.first, baseline.last),
+        fuel=FUEL_NAMES[result.watch.fuel],
+        place=place(result.watch.scope, baseline.mean_stations),
+        hour=hour(baseline.solution.optimal_hour),
+    )
+
+
+def _weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:
+    return [(history.watch, history.latest_week) for history in histories if history.latest_week]
 
 
 def _pending(histories: Sequence[History]) -> list[Result]:
@@ -267,39 +334,37 @@ def _row(history: History) -> dict[str, object]:
     row: dict[str, object] = dict.fromkeys(_COLUMNS, (UNKNOWN, None))
     if week := history.latest_week:
         before = week.previous
+        if before and week.first_used - before.last_used > WEEK:
+            before = None  # Across a tax change it can be older than the week before.
+        is_same_law = before is not None and before.legal_hour == week.legal_hour
+        swing_before = before.pattern.range_ct if before and is_same_law else None
         row["price"] = _cell(week.mean_price, before.mean_price if before else None, 3)
-        row["swing"] = _cell(week.pattern.range_ct, before.pattern.range_ct if before else None, 1)
+        row["swing"] = _cell(week.pattern.range_ct, swing_before, 1)
     if history.latest:
-        new, old, was = history.latest.finding, _finding_before(history), _earlier_optimum(history)
-        moved = None if was is None else gettext("was %(hour)s", hour=hour(was))
-        row["hour"] = (hour(new.optimal_hour), moved)
+        new, old = history.latest.finding, _finding_before(history)
+        row["hour"] = (hour(new.optimal_hour), None)
         row["saving"] = _cell(new.saving_ct, old.saving_ct if old else None, 3)
         row["lowest_lambda"] = _cell(min(new.lambdas), min(old.lambdas) if old else None, 2)
     return row | {"title": watch_title(history.watch)}
 
 
 def _finding_before(history: History) -> Finding | None:
-    """The finding of exactly a week before the latest, if both are wholly under the same law."""
+    """The finding of exactly a week before the latest, if both rest on freely set prices."""
     result = history.latest
     earlier = history.week_before(result) if result else None
     if result is None or earlier is None:
         return None
     new, old = result.window, earlier.window
-    is_same_law = "mixed" not in (new.regime, old.regime) and new.legal_hour == old.legal_hour
-    return earlier.finding if is_same_law and old.last == new.last - WEEK else None
-
-
-def _earlier_optimum(history: History) -> int | None:
-    """The optimum of a week before, if it was another than the latest."""
-    before = _finding_before(history)
-    if before and history.latest and before.optimal_hour != history.latest.finding.optimal_hour:
-        return before.optimal_hour
-    return None
+    is_comparable = new.regime == old.regime == "free" and old.last == new.last - WEEK
+    return earlier.finding if is_comparable else None
 
 
 def _cell(value: float, before: float | None, decimals: int) -> tuple[str, str | None]:
-    """A figure with its change. That is between the rounded figures, which readers have seen."""
-    if before is None:
-        return number(value, decimals), None
-    change = round(value, decimals) - round(before, decimals)
-    return number(value, decimals), signed(change, decimals) if change else "±0"
+    """A figure, with its change unless that is zero."""
+    change = 0 if before is None else _change(value, before, decimals)
+    return number(value, decimals), signed(change, decimals) if change else None
+
+
+def _change(value: float, before: float, decimals: int) -> float:
+    """The change between the rounded figures, which are those that readers see."""
+    return round(value, decimals) - round(before, decimals)

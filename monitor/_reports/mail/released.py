@@ -1,4 +1,4 @@
-"""What only users' copies of the mail templates of releases 1.0.0 and 1.1.0 still need.
+"""What only users' copies of the mail templates of releases 1.0.0 to 1.2.0 still need.
 
 No built-in template uses any of this. docs/mail.md lists the names, and none may change.
 """
@@ -19,10 +19,11 @@ from monitor._reports.words.events import Story
 from monitor._reports.words.first_screen import first_screen
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_description, watch_title
+from monitor._store.events import EventKind
 
 _MOST_CHANGES = 40
 
-# Copies of the 1.1.0 templates look these up in the catalogue, which keeps what N_ marks.
+# Copies of earlier templates look these up in the catalogue, which keeps what N_ marks.
 N_ = str
 _MESSAGES = (
     N_("Background"),
@@ -41,6 +42,19 @@ _MESSAGES = (
         "ct/l means cents per litre."
     ),
     N_("Weekly digest, prices to %(day)s"),
+    N_("Correction of the model's hour"),
+    N_("Hour of rise"),
+    N_("Model's hour: %(old)s → %(new)s"),
+    N_("Model, last %(days)s days"),
+    N_("Model: %(hour)s, saving %(saving)s, lowest λ %(lowest)s"),
+    N_("No new prices since %(day)s."),
+    N_("Results under the changed law"),
+    N_("The model takes the last %(days)s days. In brackets: change on a week earlier."),
+    N_(
+        "The swing is the dearest hour's price less the cheapest's. The model's hour is for "
+        "raising prices, not filling up."
+    ),
+    N_("Week: %(price)s, swing %(swing)s"),
 )
 
 
@@ -62,11 +76,13 @@ def released_digest_values(
             by_hour.savings(result) or by_hour.lambdas(result),
         ]
     return {
-        "law": rule.law_sentence(lead.watch),
+        "law": None if lead.law_conflict else rule.law_sentence(lead.watch),
         "briefing": briefing,
         "charts": [draft.attach(chart) for chart in charts if chart],
         "free_history": free and best_hour.free_history_sentence(free),
-        "has_new_hour": any(story.event.kind in ("shift", "retracted") for story in stories),
+        "has_new_hour": any(
+            story.event.kind in (EventKind.SHIFT, EventKind.CORRECTION) for story in stories
+        ),
         "event_lines": [
             {"day": move.lead.event.day, "title": move.title} for move in moves_of(listed)
         ],
@@ -76,7 +92,7 @@ def released_digest_values(
 
 def _is_news(result: Result, stories: Sequence[Story]) -> bool:
     """Whether the digest reports the shift that set the result's announced hour."""
-    shift = ("shift", result.watch.name, result.change and result.change.window.last)
+    shift = (EventKind.SHIFT, result.watch.name, result.announced_since)
     return any((each.event.kind, each.event.watch, each.event.day) == shift for each in stories)
 
 
@@ -92,7 +108,7 @@ def _watch(
         "problem": history.problem,
         "result": result and result_record(result, week, simulated=simulated),
         "summary": result and _summary(result, week, _is_news(result, stories)),
-        "regime": result and rule.regime_label(result.window.regime, result.window.legal_hour),
+        "regime": result and _regime_label(result),
         "last_week": result and _last_week(history.week_before(result)),
         "overview": result and joined(measured, _baseline(result) or _saving(result)),
         "changes": _optimum_changes(history, after),
@@ -112,12 +128,19 @@ def _summary(result: Result, week: Week | None, is_shift_news: bool) -> dict[str
         "runner_up": best_hour.runner_up_sentence(result),
         "standing": best_hour.standing_sentence(result, is_shift_news=is_shift_news),
         "pending": best_hour.pending_sentence(result),
-        "regime": rule.regime_sentence(window.regime, window.legal_hour),
+        "regime": rule.regime_sentence(
+            window.regime, window.legal_hour, is_contradicted=result.contradicts_law
+        ),
         "baseline": _baseline(result),
         "warnings": cautions.warnings(result),
         "window": provenance.window_sentence(result),
         "coverage": cautions.coverage_sentence(result),
     }
+
+
+def _regime_label(result: Result) -> str:
+    regime, legal_hour = result.window.regime, result.window.legal_hour
+    return rule.regime_label(regime, legal_hour, is_contradicted=result.contradicts_law)
 
 
 def _baseline(result: Result) -> str | None:
@@ -138,8 +161,7 @@ def _saving(result: Result) -> str:
 def _last_week(earlier: Result | None) -> str:
     if earlier is None:
         return gettext("no result a week earlier")
-    window, finding = earlier.window, earlier.finding
-    regime = rule.regime_label(window.regime, window.legal_hour)
+    window, finding, regime = earlier.window, earlier.finding, _regime_label(earlier)
     return (
         f"{day(window.last)}: {hour(finding.optimal_hour)}, {ct(finding.saving_ct)} ct/l, {regime}"
     )

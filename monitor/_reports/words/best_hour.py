@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
-from monitor._common.calendar import DAY, HOURS
+from monitor._common.calendar import HOURS
 from monitor._common.formats import (
     UNKNOWN,
     ct,
@@ -25,7 +25,7 @@ from monitor._common.formats import (
 )
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of
-from monitor._model.settings import regime_of
+from monitor._model.settings import law_changes, legal_hour_on
 from monitor._reports.words.names import place
 
 
@@ -66,9 +66,8 @@ def headline(result: Result) -> str:
 
 def _against_the_law(statement: str, best: int, savings_ct: Sequence[float], result: Result) -> str:
     """Add how the legal hour fares, if a rule holds on the result's last day."""
-    last = result.window.last
-    _, legal_hour = regime_of(last, last, result.watch.settings.rules)
-    if legal_hour is None or is_contradicted(result):
+    legal_hour = legal_hour_on(result.window.last, result.watch.settings.rules)
+    if legal_hour is None or result.contradicts_law:
         return statement
     values = {"statement": statement, "legal": hour(legal_hour)}
     if legal_hour == best:
@@ -79,12 +78,6 @@ def _against_the_law(statement: str, best: int, savings_ct: Sequence[float], res
     return gettext(
         "%(statement)s; the law's %(legal)s saves %(loss)s ct/l less", loss=loss, **values
     )
-
-
-def is_contradicted(result: Result) -> bool:
-    """Whether the rises speak against the configured law."""
-    rises = result.finding.rises
-    return rises is not None and rises.contradict(result.window.regime)
 
 
 def near_best_hours(savings_ct: Sequence[float]) -> tuple[int, ...]:
@@ -189,7 +182,7 @@ def shift_state(result: Result, *, is_shift_news: bool) -> str:
         return gettext("not tested since the law changed on %(day)s", day=day(changed_on))
     if is_shift_news:
         return gettext("new shift")
-    return gettext("shift pending") if result.pending_since else gettext("no shift since then")
+    return gettext("shift pending") if result.pending_since else gettext("no shift")
 
 
 def untested_since(result: Result) -> date | None:
@@ -197,8 +190,7 @@ def untested_since(result: Result) -> date | None:
     window, rules = result.window, result.watch.settings.rules
     if window.regime != "mixed" and window.legal_hour == result.announcement.legal_hour:
         return None
-    changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
-    return max((change for change in changes if change <= window.last), default=None)
+    return max((change for change in law_changes(rules) if change <= window.last), default=None)
 
 
 def shift_sentence(result: Result, *, is_shift_news: bool) -> str | None:
@@ -231,20 +223,18 @@ def gap_sentence(result: Result) -> str | None:
     standing, finding = result.announced_hour, result.finding
     if standing is None or finding.optimal_hour is None:
         return None
+    days = span(result.window.first, result.window.last)
     if standing == finding.optimal_hour:
-        return gettext("It is also this period's best hour.")
+        return gettext("It is also the best hour of %(days)s.", days=days)
+    values = {"days": days, "best": hour(finding.optimal_hour)}
     if standing in finding.near_best_hours:
-        return gettext("It is about as good as this period's best hour.")
+        return gettext("It is about as good as %(best)s, the best hour of %(days)s.", **values)
     return gettext(
-        "It saves %(loss)s ct/l less than this period's best hour. It shifts only if another "
-        "hour's lead is clear and lasts.",
+        "It saves %(loss)s ct/l less than %(best)s, the best hour of %(days)s. A shift takes a "
+        "lead that is clear and lasts.",
         loss=ct(finding.loss_ct[standing]),
+        **values,
     )
-
-
-def lasting_sentence() -> str:
-    """Why an optimum can move without a shift."""
-    return gettext("A new hour counts only once its lead is clear and lasts.")
 
 
 def pending_sentence(result: Result) -> str | None:

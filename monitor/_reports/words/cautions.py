@@ -1,11 +1,12 @@
 """What a reader must know before quoting a result: thin data, the rule, or a model that missed."""
 
-from monitor._analysis.measured_week import Week
+from monitor._analysis.measured_week import MeanDay, Week
 from monitor._analysis.paper_check import PAPER_GAP_LIMIT_CT
 from monitor._analysis.results import Result
-from monitor._common.formats import day, hour, number, share, span
+from monitor._common.formats import clock_spans, day, day_spans, hour, number, share, span
 from monitor._common.language import gettext, ngettext
 from monitor._config.scopes import NATIONWIDE, Scope
+from monitor._model.law_check import LawConflict
 from monitor._model.paper import PAPER_FROM, PAPER_TO
 from monitor._model.windows import Finding
 from monitor._reports.words.names import STATIONS_IN_GERMANY, is_germany
@@ -16,6 +17,7 @@ _LONGEST_POLL_SECONDS = 45 * 60
 # Up to here, a late change moves an hour's price by a sixth of that change at most.
 _HARMLESS_POLL_SECONDS = 10 * 60
 _MOST_STATION_SPREAD = 0.1
+_MOST_DROPPED_SHARE = 0.1
 
 
 def coverage_sentence(result: Result) -> str | None:
@@ -43,7 +45,8 @@ def warnings(result: Result, beside: Week | None = None) -> tuple[str, ...]:
     A change of tax is left out if the week that they stand `beside` tells of it.
     """
     finding = result.finding
-    found = [_coarse_polls(finding), _uneven_stations(finding), _contradicted_regime(result)]
+    found = [conflict_sentence(result.law_conflict), *missing_prices(finding)]
+    found += [_coarse_polls(finding), _uneven_stations(finding)]
     found += [
         gettext("The fuel tax changed on %(day)s, which can distort that day.", day=day(changed))
         for changed in finding.tax_changes
@@ -52,6 +55,52 @@ def warnings(result: Result, beside: Week | None = None) -> tuple[str, ...]:
     if result.paper_gap_ct is not None and result.paper_gap_ct > PAPER_GAP_LIMIT_CT:
         found.append(paper_gap_sentence(result.paper_gap_ct))
     return tuple(filter(None, found))
+
+
+def missing_prices(measured: Finding | MeanDay) -> list[str]:
+    """The stations and hours that a window's or a week's figures have no fresh prices for."""
+    found = []
+    if measured.thin_days:
+        days = day_spans(list(measured.thin_days))
+        found.append(gettext("Under half the usual stations reported on %(days)s.", days=days))
+    if measured.dropped_share > _MOST_DROPPED_SHARE:
+        dropped = gettext(
+            "Up to %(share)s of the stations dropped out, as they had reported no price for over "
+            "seven days. The figures are those of the others.",
+            share=share(measured.dropped_share, 0),
+        )
+        found.append(dropped)
+    if measured.unpolled_hours:
+        unpolled = gettext(
+            "On most days, prices were not polled from %(hours)s. Those hours keep the last price "
+            "before them, so the figures may be wrong.",
+            hours=clock_spans(measured.unpolled_hours),
+        )
+        found.append(unpolled)
+    return found
+
+
+def conflict_sentence(conflict: LawConflict | None) -> str | None:
+    """How the rises contradict the configured law, if they do."""
+    if conflict is None:
+        return None
+    legal, observed = conflict.legal_hour, conflict.observed_hour
+    days = span(conflict.first, conflict.last)
+    at = legal if observed is None else observed
+    assert at is not None  # Only a single busy hour contradicts free pricing.
+    values = {"days": days, "share": share(conflict.share(at), 0), "hour": hour(at)}
+    if legal is None:
+        return gettext(
+            "The rises of %(days)s contradict the free pricing that the monitor assumes: %(share)s "
+            "fell in the hour from %(hour)s. The law may have changed.",
+            **values,
+        )
+    return gettext(
+        "The rises of %(days)s contradict the %(legal)02d:00 rule that the monitor assumes: "
+        "%(share)s fell in the hour from %(hour)s. The law may have changed.",
+        legal=legal,
+        **values,
+    )
 
 
 def paper_gap_sentence(gap_ct: float) -> str:
@@ -98,23 +147,4 @@ def _uneven_stations(finding: Finding) -> str | None:
         "on average. Part of the pattern may come from which stations are counted.",
         fewest=number(fewest, 1),
         most=number(most, 1),
-    )
-
-
-def _contradicted_regime(result: Result) -> str | None:
-    rises, regime = result.finding.rises, result.window.regime
-    if rises is None or not rises.contradict(regime):
-        return None
-    at = rises.hour if regime == "rule" else rises.busiest_hour
-    values = {"share": share(rises.by_hour[at] / rises.total, 0), "hour": hour(at)}
-    if regime == "rule":
-        return gettext(
-            "The rises contradict the rule that the monitor assumes: only %(share)s of them fall "
-            "in the hour from %(hour)s. The law may have changed.",
-            **values,
-        )
-    return gettext(
-        "The rises contradict the free pricing that the monitor assumes: %(share)s of them fall "
-        "in the hour from %(hour)s. The law may have changed.",
-        **values,
     )

@@ -6,19 +6,21 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from monitor._analysis.health import cause_sentences, stale_title
-from monitor._analysis.results import find_baseline, load_history
-from monitor._common.calendar import DAY, HOURS
+from monitor._analysis.measured_week import law_conflict_until, load_measured_days
+from monitor._analysis.results import Baseline, find_baseline, load_history
+from monitor._common.calendar import DAY, HOURS, WEEK
 from monitor._common.formats import ct, day, hour, joined, number, percent
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._model.equilibrium import NEAR_BEST_CT
-from monitor._model.settings import RulePeriod
+from monitor._model.law_check import LawConflict
 from monitor._reports.words.best_hour import baseline_sentence
+from monitor._reports.words.cautions import conflict_sentence
 from monitor._reports.words.names import watch_description, watch_title
 from monitor._reports.words.rule import regime_sentence
 from monitor._store import events
 from monitor._store.database import Database
-from monitor._store.events import Event, Facts
+from monitor._store.events import Event, EventKind, Facts
 
 _UNRANKED = sys.maxsize
 _HOURS_NAMED = 3
@@ -31,7 +33,7 @@ class Story:
 
     `lines` need no knowledge of the method, while `details` do. The first line says what changed
     and how much it matters. `brief` is the event in one line, for below the story of a watch that
-    changed alike. Every event under a rule has a `caveat`. `watch_rank` is the watch's place in
+    changed alike. Every event under a rule has a `caveat`. `watch_rank` is the watch's index in
     the configuration.
     """
 
@@ -44,6 +46,7 @@ class Story:
     brief: str | None = None
     details: tuple[str, ...] = ()
     caveat: str | None = None
+    contradicts_law: bool = False
 
     @property
     def text(self) -> str:
@@ -80,15 +83,20 @@ def stories_of(db: Database, watches: Sequence[Watch], happened: Sequence[Event]
     }
     stories = []
     for event in happened:
-        if event.watch is None:
-            stories.append(_notice(event))
-            continue
-        caveat = None
-        if event.regime and event.regime != "free":
-            baseline = baseline_sentence(baselines.get(event.watch))
-            caveat = f"{regime_sentence(event.regime, event.legal_hour)} {baseline}"
-        rank = ranks.get(event.watch, _UNRANKED)
-        stories.append(_watch_story(db, event, by_name.get(event.watch), rank, caveat))
+        watch = by_name.get(event.watch or "")
+        conflict = _law_conflict(db, watch, event)
+        story = _story(db, event, watch, conflict is not None)
+        if event.watch:
+            stations = event.facts.stations if event.facts else None
+            story = replace(
+                story,
+                watch_rank=ranks.get(event.watch, _UNRANKED),
+                watch_title=_name(event, watch),
+                description=watch_description(watch, stations) if watch else event.watch,
+                caveat=_caveat(event, conflict, baselines.get(event.watch)),
+                contradicts_law=conflict is not None,
+            )
+        stories.append(story)
     return stories
 
 
@@ -97,29 +105,55 @@ def _of_configured(happened: list[Event], watches: Sequence[Watch]) -> list[Even
     return [event for event in happened if event.watch is None or event.watch in names]
 
 
-def _notice(event: Event) -> Story:
-    if event.kind == "recovered":
-        return Story(event, gettext("Prices are up to date again"), cause_sentences(event.cause))
-    return Story(event, stale_title(event.cause), cause_sentences(event.cause))
+def _story(db: Database, event: Event, watch: Watch | None, contradicts_law: bool) -> Story:
+    """Word an event. `watch` is None for a notice, or if it has left the configuration since."""
+    name = _name(event, watch)
+    match event.kind:
+        case EventKind.SHIFT:
+            return _shift(event, name)
+        case EventKind.LAW_CHANGE:
+            return _change_of_law(event, name, contradicts_law)
+        case EventKind.CORRECTION:
+            return _correction(event, name, _confirmed_since(db, watch, event))
+        case EventKind.STALE:
+            return Story(event, stale_title(event.cause), cause_sentences(event.cause))
+        case EventKind.RECOVERED:
+            title = gettext("Prices are up to date again")
+            return Story(event, title, cause_sentences(event.cause))
 
 
-def _watch_story(
-    db: Database, event: Event, watch: Watch | None, rank: int, caveat: str | None
-) -> Story:
-    """Word a watch's event. `watch` is None if it has left the configuration since."""
-    name = watch_title(watch) if watch else str(event.watch)
-    if event.kind == "shift" and event.facts:
-        story = _shift(event, event.facts, name)
-    elif event.kind == "rule":
-        story = _change_of_law(event, name, watch.settings.rules if watch else ())
-    else:
-        story = _correction(event, name, _confirmed_since(db, watch, event))
-    stations = event.facts.stations if event.facts else None
-    description = watch_description(watch, stations) if watch else name
-    return replace(story, watch_rank=rank, watch_title=name, description=description, caveat=caveat)
+def _name(event: Event, watch: Watch | None) -> str:
+    return watch_title(watch) if watch else str(event.watch)
 
 
-def _shift(event: Event, facts: Facts, name: str) -> Story:
+def _law_conflict(db: Database, watch: Watch | None, event: Event) -> LawConflict | None:
+    """The rises that contradict the law under which an event lies."""
+    if event.facts or watch is None:
+        return event.facts.law_conflict if event.facts else None
+    if event.kind is not EventKind.LAW_CHANGE:
+        return law_conflict_until(db, watch, event.day)
+    first_week = event.day, event.day + WEEK - DAY
+    return load_measured_days(db, watch, *first_week).law_conflict(*first_week)
+
+
+def _caveat(event: Event, conflict: LawConflict | None, baseline: Baseline | None) -> str | None:
+    """Why an event's hours recommend nothing, and which hour is best on free prices."""
+    regime = event.regime or "free"
+    if regime == "free":
+        return conflict_sentence(conflict)
+    limit = regime_sentence(regime, event.legal_hour)
+    if conflict:
+        limit = joined(
+            conflict_sentence(conflict), gettext("The model's figures recommend nothing.")
+        )
+    elif event.kind is EventKind.LAW_CHANGE:
+        limit = gettext("Prices under the rule distort the model, so its hours recommend nothing.")
+    return joined(limit, baseline_sentence(baseline))
+
+
+def _shift(event: Event, name: str) -> Story:
+    facts = event.facts
+    assert facts is not None  # Every shift is stored with its evidence.
     values = _values(event, name) | {"loss": ct(facts.loss_ct)}
     title = gettext(
         "%(name)s: the confirmed hour for the rise shifted from %(old)s to %(new)s", **values
@@ -146,7 +180,7 @@ def _shift(event: Event, facts: Facts, name: str) -> Story:
     lines = [
         joined(change, weight),
         joined(saving, _confirmation(event, facts), _verdict(event)),
-        _measured(event),
+        _measured(facts, event.day),
     ]
     brief = gettext(
         "%(name)s: from %(old)s to %(new)s on %(day)s, with %(old)s behind by %(loss)s ct/l.",
@@ -161,34 +195,36 @@ def _shift(event: Event, facts: Facts, name: str) -> Story:
     )
 
 
-def _change_of_law(event: Event, name: str, rules: Sequence[RulePeriod]) -> Story:
-    """Word the first result after the law changed."""
-    values = _values(event, name)
-    if event.regime == "free":
-        title = gettext("%(name)s: results now reflect freely set prices", **values)
-        first = gettext(
-            "The result of %(day)s is the first to rest only on freely set prices.", **values
-        )
+def _change_of_law(event: Event, name: str, contradicts_law: bool) -> Story:
+    """Word a new law, and the first hour that was confirmed under it once there is one."""
+    values = _values(event, name) | {"legal": hour(event.legal_hour)}
+    law = None
+    if event.legal_hour is None and contradicts_law:
+        title = gettext("The price rule was due to end")
+    elif contradicts_law:
+        title = gettext("The %(legal)02d:00 rule was due to begin", legal=event.legal_hour)
+    elif event.legal_hour is None:
+        title = gettext("The price rule ended")
+        law = gettext("From %(day)s on, the law allowed price rises at any hour again.", **values)
     else:
-        title = gettext(
-            "%(name)s: results now reflect the %(legal)02d:00 rule",
-            name=name,
-            legal=event.legal_hour,
+        title = gettext("The %(legal)02d:00 rule began", legal=event.legal_hour)
+        law = gettext(
+            "On %(day)s a law took effect that allows price rises only at %(legal)s.", **values
         )
-        first = gettext("The result of %(day)s is the first wholly under the new rule.", **values)
-    # After a hole in the data, the first result comes long after the law changed.
-    changes = [rule.first for rule in rules] + [rule.last + DAY for rule in rules if rule.last]
-    changed_on = max((change for change in changes if change <= event.day), default=None)
-    law = gettext("The law changed on %(day)s.", day=day(changed_on)) if changed_on else None
-    computed = gettext(
-        "From these prices the model computes %(new)s as the hour for the daily rise; before, it "
-        "was %(old)s. That does not count as a shift, because hours computed under different "
-        "laws cannot be compared.",
+    before = gettext("%(name)s had no confirmed hour until %(day)s.", **values)
+    if event.from_hour is not None:
+        before = gettext("For %(name)s, the confirmed hour until %(day)s was %(old)s.", **values)
+    if event.facts is None:
+        wait = gettext("The next one takes a whole period of prices from after the change.")
+        return Story(event, title, (joined(law, before, wait),), brief=before)
+    after = gettext(
+        "The first after the change was %(new)s, confirmed on %(since)s.",
+        since=day(event.facts.since),
         **values,
     )
-    brief = gettext("%(name)s: the model computes %(new)s; before, it was %(old)s.", **values)
-    lines = [joined(law, first), computed, _measured(event)]
-    return Story(event, title, tuple(filter(None, lines)), brief=brief)
+    why = gettext("That is no shift, because hours under different laws cannot be compared.")
+    lines = [joined(law, before, after, why), _measured(event.facts, event.facts.since)]
+    return Story(event, title, tuple(filter(None, lines)), brief=joined(before, after))
 
 
 def _correction(event: Event, name: str, since: date | None) -> Story:
@@ -237,13 +273,11 @@ def _values(event: Event, name: str) -> dict[str, str]:
     }
 
 
-def _measured(event: Event) -> str:
-    """The daily pattern of prices at the event and before it, where the event has them."""
-    if event.facts is None:
-        return ""
+def _measured(facts: Facts, last: date) -> str:
+    """The daily pattern of prices in the window to `last` and before it, where they are stored."""
     return joined(
-        _pattern(event.facts.prices_after, event.day, is_earlier=False),
-        _pattern(event.facts.prices_before, event.facts.before_day, is_earlier=True),
+        _pattern(facts.prices_after, last, is_earlier=False),
+        _pattern(facts.prices_before, facts.before_day, is_earlier=True),
     )
 
 

@@ -52,11 +52,10 @@ def first_screen(
         points.reverse()
     coverage = cautions.coverage_sentence(result)
     stations = None if coverage else result.finding.mean_stations
-    is_lawless = result.window.regime == "free" or best_hour.is_contradicted(result)
     return FirstScreen(
         headline=headline,
         source=provenance.selection_line(result.watch, stations),
-        law=None if is_lawless else rule.law_sentence(result.watch),
+        law=None if result.contradicts_law else rule.law_sentence(result.watch, result.window),
         coverage=coverage,
         warnings=cautions.warnings(result, beside=week),
         points=tuple(filter(None, points)),
@@ -126,11 +125,11 @@ def _distortion(result: Result) -> str:
     if result.finding.optimal_hour is None:
         return gettext("Prices were the same all day.")
     caveat = rule.distortion_sentence(result.window.regime)
-    if best_hour.is_contradicted(result):
+    if result.contradicts_law:
         caveat = gettext("These figures recommend nothing.")
     return joined(
         gettext(
-            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share of buyers comparing prices).",
+            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share comparing prices).",
             saving=ct(result.finding.saving_ct),
             lowest=number(min(result.finding.lambdas), 2),
         ),
@@ -147,14 +146,18 @@ def _lambda_sentence(result: Result) -> str:
 
 def _week(result: Result, week: Week | None) -> Point:
     last = result.window.last
-    label = gettext("Measured, %(days)s", days=span(last - WEEK + DAY, last))
+    days = span(week.first_used, week.last_used) if week else span(last - WEEK + DAY, last)
+    label = gettext("Measured, %(days)s", days=days)
     verdict = rule.prediction_sentence(result)
     if week is None:
         text = joined(measured_week.too_few_days_sentence(), verdict)
         return Point("swing", label, gettext("Not known"), text)
+    price = measured_week.price_sentence(week)
+    has_room = not (verdict or price or measured_week.has_jump(week))
     text = joined(
         measured_week.comparison_sentence(week),
-        None if verdict or measured_week.has_jump(week) else measured_week.extremes_sentence(week),
+        measured_week.extremes_sentence(week) if has_room else None,
         verdict,
+        price,
     )
     return Point("swing", label, measured_week.figure(week), text)

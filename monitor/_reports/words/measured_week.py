@@ -1,8 +1,8 @@
-"""The measured week: how far prices swung within the day, and how that compares."""
+"""The measured week: the daily swing and the mean price, and how both compare."""
 
 from monitor._analysis.measured_week import MeanDay, Week
 from monitor._common.calendar import HOURS
-from monitor._common.formats import day, hour, number
+from monitor._common.formats import day, hour, number, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
@@ -27,7 +27,7 @@ def has_jump(week: Week) -> bool:
 
     Polled prices never count as one, because they do not show when a price rose.
     """
-    if week.regime != "rule" or week.legal_hour is None or week.is_polled or is_flat(week):
+    if week.legal_hour is None or week.is_polled or is_flat(week):
         return False
     step_ct = 100 * (week.prices[week.legal_hour] - week.prices[(week.legal_hour - 1) % HOURS])
     return number(step_ct, 1) == swing(week)
@@ -60,24 +60,49 @@ def figure(week: Week) -> str:
 
 
 def comparison_sentence(week: Week) -> str | None:
-    """The swing against that of the three weeks before, or why it is compared with nothing."""
-    if week.regime == "mixed":
-        return gettext("The price rule changed in this week, so it is compared with no other.")
-    if week.tax_change:
+    """The swing of the weeks before, or that a new law cut the week short.
+
+    Only a notable swing is said to be up or down.
+    """
+    if week.law_change:
         return gettext(
-            "The fuel tax changed on %(day)s, so this week is compared with no other.",
-            day=day(week.tax_change),
+            "The law changed on %(day)s, so earlier days are left out.", day=day(week.law_change)
         )
     if week.earlier_range_ct is None:
         return None
-    before = number(week.earlier_range_ct, 1)
-    if before == swing(week):
-        return gettext("As in the three weeks before.")
-    if is_flat(week):
-        return gettext("In the three weeks before, prices swung by %(swing)s ct/l.", swing=before)
+    values = {"swing": number(week.earlier_range_ct, 1), "count": week.earlier_weeks}
+    if not week.is_notable:
+        return gettext("Previous %(count)s weeks: %(swing)s.", **values)
     if week.pattern.range_ct > week.earlier_range_ct:
-        return gettext("Up from %(swing)s in the three weeks before.", swing=before)
-    return gettext("Down from %(swing)s in the three weeks before.", swing=before)
+        return gettext("The swing is up from %(swing)s in the previous %(count)s weeks.", **values)
+    return gettext("The swing is down from %(swing)s in the previous %(count)s weeks.", **values)
+
+
+def price_sentence(week: Week) -> str | None:
+    """The mean price, if it has moved or the tax has changed. It names no cause."""
+    before, tax_change = week.previous, week.tax_change
+    if before is None:
+        return (
+            gettext("The fuel tax changed on %(day)s.", day=day(tax_change)) if tax_change else None
+        )
+    prices = {"now": _dated_price(week), "before": _dated_price(before)}
+    if tax_change:
+        return gettext(
+            "A litre averaged %(now)s, against %(before)s before the fuel tax changed on %(day)s.",
+            day=day(tax_change),
+            **prices,
+        )
+    if week.has_price_moved:
+        return gettext("A litre averaged %(now)s, against %(before)s.", **prices)
+    return None
+
+
+def _dated_price(measured: MeanDay) -> str:
+    return gettext(
+        "€%(price)s (%(days)s)",
+        price=number(measured.mean_price, 3),
+        days=span(measured.first_used, measured.last_used),
+    )
 
 
 def extremes_sentence(week: Week) -> str | None:

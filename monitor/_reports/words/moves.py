@@ -7,7 +7,7 @@ from monitor._common.calendar import HOURS
 from monitor._common.formats import day, hour, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._reports.words.events import Story
-from monitor._store.events import Event
+from monitor._store.events import Event, EventKind
 
 # Watches can take this much longer than each other to confirm the same move.
 DAYS_APART = 14
@@ -32,10 +32,12 @@ class Move:
     def headline(self) -> str:
         """The title for a subject, a digest or a feed, where no day or caveat stands beside it."""
         event, title = self.lead.event, self.lead.title
-        if event.kind == "shift":
+        if event.kind in (EventKind.SHIFT, EventKind.LAW_CHANGE):
             title = gettext("%(title)s on %(day)s", title=title, day=day(event.day))
-        names_an_hour = event.kind != "rule" and event.to_hour is not None
-        if names_an_hour and event.regime == "rule":
+        names_an_hour = event.kind is not EventKind.LAW_CHANGE and event.to_hour is not None
+        if self.lead.contradicts_law:
+            title = gettext("%(title)s, but the rises contradict the assumed law", title=title)
+        elif names_an_hour and event.regime == "rule":
             title = gettext(
                 "%(title)s, distorted by the %(legal)02d:00 rule",
                 title=title,
@@ -44,7 +46,8 @@ class Move:
         return self._with_others(title)
 
     def _with_others(self, title: str) -> str:
-        if not self.others:
+        # A law is the same for all watches, so its title names none.
+        if not self.others or self.lead.event.kind is EventKind.LAW_CHANGE:
             return title
         if len(self.others) <= _OTHERS_NAMED:
             # A watch's title can hold commas.
@@ -64,7 +67,7 @@ class Move:
     def _mention(self, other: Story) -> str:
         """Another watch's name, with its hours and its day where they are not the lead's."""
         event, name = other.event, str(other.watch_title)
-        if event.kind == "shift" and _hours(event) != _hours(self.lead.event):
+        if event.kind is EventKind.SHIFT and _hours(event) != _hours(self.lead.event):
             old, new = hour(event.from_hour), hour(event.to_hour)
             name = gettext("%(name)s from %(old)s to %(new)s", name=name, old=old, new=new)
         if event.day != self.lead.event.day:
@@ -113,7 +116,7 @@ def track_record(events: Iterable[Event]) -> TrackRecord:
 
     Such a move held only if it held for each of its watches that can be judged.
     """
-    shifts = [event for event in events if event.kind == "shift"]
+    shifts = [event for event in events if event.kind is EventKind.SHIFT]
     verdicts = []
     for indices in _indices_by_move(shifts, DAYS_APART):
         judged = [held for index in indices if (held := shifts[index].held) is not None]
@@ -143,10 +146,13 @@ def _belongs(event: Event, move: list[Event], days_apart: int) -> bool:
         return False
     if any(other.watch == event.watch for other in move):
         return False
-    if event.kind == "shift":
-        return _moved_alike(event, first)
-    # A change of the law is one event, whichever hours it leads to.
-    return event.kind == "rule" or _hours(event) == _hours(first)
+    match event.kind:
+        case EventKind.SHIFT:
+            return _moved_alike(event, first)
+        case EventKind.LAW_CHANGE:
+            return event.day == first.day
+        case EventKind.CORRECTION | EventKind.STALE | EventKind.RECOVERED:
+            return _hours(event) == _hours(first)
 
 
 def _hours(event: Event) -> tuple[int | None, int | None]:
