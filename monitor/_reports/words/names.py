@@ -88,4 +88,6 @@ def weights_name(watch: Watch) -> str:
         return gettext("the paper's weekday car traffic (BASt, February 2025)")
     if watch.weights_source == "equal":
         return gettext("equal for every hour")
+    if watch.weights_source == "own":
+        return gettext("24 given numbers")
     return gettext("the table %(file)s", file=watch.weights_source.name)
