@@ -30,6 +30,8 @@ _SAME_LAMBDA = 1e-12
 # The paper needs positive weights. An hour without sales is treated as their limit.
 _LEAST_WEIGHT = 1e-9
 _MOST_EUROS = 10
+# 1 where the row's hour is before the column's, so that a product gives running sums.
+_IS_EARLIER = np.triu(np.ones((HOURS, HOURS)), 1)
 
 # Consecutive hours at one price: the first, their number, their weight and their mean lambda.
 _Pool = tuple[int, int, float, float]
@@ -253,7 +255,7 @@ def outcome_of(prices: Floats, shares: Floats, cost: float) -> Outcome:
     """What `solve` says of the best hour, in a third of the time. The `shares` sum to 1."""
     market = _Market(prices, shares, cost)
     is_constant = 1 - min(market.lambdas) <= _SAME_LAMBDA
-    best = market.ranked_hours()[0]
+    best = market.losses.index(min(market.losses))
     loss_ct = tuple([100 * loss for loss in market.losses])
     return Outcome(None if is_constant else best, market.saving_ct(best), loss_ct)
 
@@ -341,13 +343,14 @@ def flat_optima(profiles: Floats, weights: Floats, costs: Floats) -> tuple[Ints,
     A flat path is optimal by Proposition 4.
     """
     weights = _positive(weights)
-    tau = profiles.min(axis=1) - costs
-    lambdas = tau[:, None] / (profiles - costs[:, None])
+    markups = profiles - costs[:, None]
+    mean_markup, tau = markups @ weights, markups.min(axis=1)
+    lambdas = np.divide(tau[:, None], markups, out=markups)
     mean_lambda = lambdas @ weights
-    steps = weights * (lambdas - mean_lambda[:, None])
-    before_hour = np.cumsum(steps, axis=1) - steps
+    lambdas -= mean_lambda[:, None]
+    before_hour = np.asfortranarray(lambdas @ (weights[:, None] * _IS_EARLIER))
     lowest = before_hour <= before_hour.min(axis=1, keepdims=True) + 1e-15
-    savings = profiles @ weights - costs - tau / mean_lambda
+    savings = mean_markup - tau / mean_lambda
     return lowest.argmax(axis=1), 100 * np.maximum(savings, 0)
 
 

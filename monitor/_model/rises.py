@@ -55,15 +55,17 @@ class Rises:
 
 def summarise_rises(counts: Ints, sizes: Ints, hour: int, tolerance_minutes: int) -> Rises:
     """Sum up rises from their counts and sizes (in tenths of a cent) by minute of the day."""
-    counts_from_hour, sizes_from_hour = np.roll(counts, -60 * hour), np.roll(sizes, -60 * hour)
     tolerances = sorted({*SHOWN_TOLERANCES, tolerance_minutes})
-    inside = {minutes: int(counts_from_hour[:minutes].sum()) for minutes in tolerances}
+    from_hour = np.arange(60 * hour, 60 * hour + tolerances[-1])
+    so_far = counts.take(from_hour, mode="wrap").cumsum()
+    inside = {minutes: int(so_far[minutes - 1]) for minutes in tolerances}
+    jump_sizes = int(sizes.take(from_hour[:tolerance_minutes], mode="wrap").sum())
     jumps = inside[tolerance_minutes]
     return Rises(
         hour=hour,
         tolerance_minutes=tolerance_minutes,
         total=int(counts.sum()),
         inside=inside,
-        mean_jump_ct=int(sizes_from_hour[:tolerance_minutes].sum()) / jumps / 10 if jumps else None,
+        mean_jump_ct=jump_sizes / jumps / 10 if jumps else None,
         by_hour=tuple(counts.reshape(HOURS, 60).sum(axis=1).tolist()),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor._common.arrays import Floats
+from monitor._common.arrays import Floats, Ints
 from monitor._common.calendar import HOURS
 from monitor._model.equilibrium import flat_optima
 
@@ -39,27 +39,31 @@ def resample(
     days = len(price_seconds)
     if days < _LEAST_DAYS:
         return None
-    random = np.random.default_rng(np.array(seed, np.uint32))
-    observed = price_seconds.sum(axis=0) / np.maximum(station_seconds.sum(axis=0), 1)
+    seconds = station_seconds.sum(axis=0)
+    observed = price_seconds.sum(axis=0) / np.maximum(seconds, 1)
     # A few days understate their own spread. This is the standard deviation of Student's t.
     widening = math.sqrt((days - 1) / (days - 3))
-
+    widened = widening * price_seconds + (1 - widening) * observed * station_seconds
     # With the same stations on every day, all draws have the same seconds.
-    is_steady = (station_seconds == station_seconds[0]).all()
-    steady_seconds = station_seconds.sum(axis=0)[:, None]
+    is_steady = seconds.all() and (station_seconds == station_seconds[0]).all()
 
     solved = []
-    for _ in range(RESAMPLES // _BATCH):
-        counts = _times_drawn(random, days)
-        # One draw a column: NumPy reduces over the 24 hours much faster that way round.
-        seconds = steady_seconds if is_steady else _drawn_sums(station_seconds, counts)
-        profiles = _drawn_sums(price_seconds, counts)
-        profiles /= np.maximum(seconds, 1)
-        profiles *= widening
-        profiles += (1 - widening) * observed[:, None]
+    for counts in _draws(tuple(seed), days):
+        drawn = counts.astype(np.float64)
+        if is_steady:
+            profiles = _drawn_sums(widened / seconds, drawn)
+        else:
+            profiles, drawn_seconds = (
+                _drawn_sums(widened, drawn),
+                _drawn_sums(station_seconds, drawn),
+            )
+            if not drawn_seconds.all():
+                is_priced = drawn_seconds.all(axis=0)
+                profiles, drawn_seconds = profiles[:, is_priced], drawn_seconds[:, is_priced]
+            profiles /= drawn_seconds
         cheapest = profiles.min(axis=0)
-        costs = cheapest - margin if cost is None else np.full(_BATCH, cost)
-        solvable = (seconds.min(axis=0) > 0) & (costs < cheapest)
+        costs = cheapest - margin if cost is None else np.full_like(cheapest, cost)
+        solvable = costs < cheapest
         if not solvable.all():
             profiles, costs = profiles[:, solvable], costs[solvable]
         solved.append(flat_optima(profiles.T, weights, costs))
@@ -67,29 +71,25 @@ def resample(
     if not len(hours):
         return None
 
-    ordered = np.sort(savings_ct)
-    low, high = (_quantile(ordered, share) for share in INTERVAL)
+    # As np.quantile does it, whose overhead would be a tenth of a window's time.
+    ranks = np.multiply(INTERVAL, len(hours) - 1)
+    low, high = np.interp(ranks, np.arange(len(hours)), np.sort(savings_ct)).tolist()
     # A constant draw has no best hour, so it counts for all alike.
     has_optimum = savings_ct > 1e-11
     wins = np.bincount(hours[has_optimum], minlength=HOURS) + (~has_optimum).sum() / HOURS
     return Uncertainty(tuple((wins / len(hours)).tolist()), (low, high))
 
 
+def _draws(seed: tuple[int, ...], days: int) -> list[Ints]:
+    """For each batch, how often each day (a row) occurs in each draw (a column)."""
+    random = np.random.default_rng(np.array(seed, np.uint32))
+    batches = []
+    for _ in range(RESAMPLES // _BATCH):
+        cells = _BATCH * random.integers(days, size=(days, _BATCH)) + np.arange(_BATCH)
+        batches.append(np.bincount(cells.ravel(), minlength=days * _BATCH).reshape(days, _BATCH))
+    return batches
+
+
 def _drawn_sums(by_day: Floats, counts: Floats) -> Floats:
-    """Each hour's (a row) sum over the days of each draw (a column)."""
+    """Each hour's sum over the days of each draw, one draw a column, which NumPy reduces faster."""
     return np.ascontiguousarray((counts.T @ by_day).T)  # Twice as fast as by_day.T @ counts.
-
-
-def _quantile(ordered: Floats, share: float) -> float:
-    """What `np.quantile` gives, whose overhead would be a tenth of a window's time."""
-    fraction, index = math.modf(share * (len(ordered) - 1))
-    low, high = ordered[int(index)], ordered[min(int(index) + 1, len(ordered) - 1)]
-    step = high - low
-    return float(low + step * fraction if fraction < 0.5 else high - step * (1 - fraction))
-
-
-def _times_drawn(random: np.random.Generator, days: int) -> Floats:
-    """How often each day (a row) occurs in each draw (a column) of one batch."""
-    cells = _BATCH * random.integers(days, size=(days, _BATCH)) + np.arange(_BATCH)
-    counts = np.bincount(cells.ravel(), minlength=days * _BATCH)
-    return counts.reshape(days, _BATCH).astype(np.float64)

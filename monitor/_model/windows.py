@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, reduce
 from statistics import median_high
 from typing import NamedTuple
 
@@ -288,13 +288,13 @@ def _find(used: dict[date, UsableDay], settings: Settings, rise_hour: int) -> Fi
     polls = [sums.poll_seconds for sums in used.values() if sums.poll_seconds is not None]
     rises = None
     if not polls:
-        counts = np.sum([sums.rise_counts for sums in used.values()], axis=0)
-        sizes = np.sum([sums.rise_sizes for sums in used.values()], axis=0)
+        counts = reduce(np.add, [sums.rise_counts for sums in used.values()])
+        sizes = reduce(np.add, [sums.rise_sizes for sums in used.values()])
         rises = summarise_rises(counts, sizes, rise_hour, settings.tolerance_minutes)
     seconds = np.array([sums.station_seconds for sums in used.values()])
     return Finding(
         prices=tuple(estimate.prices.tolist()),
-        mean_stations=float(seconds.mean() / 3600),
+        mean_stations=int(seconds.sum()) / seconds.size / 3600,
         cost=estimate.cost,
         optimal_hour=estimate.outcome.optimal_hour,
         saving_ct=estimate.outcome.saving_ct,
@@ -316,8 +316,8 @@ def _station_range(days: list[date], station_seconds: Ints) -> tuple[float, floa
     is_regular = [seconds_in(day) == HOURS * 3600 for day in days]
     if not any(is_regular):
         return None
-    by_hour = station_seconds[is_regular].mean(axis=0) / 3600
-    return float(by_hour.min()), float(by_hour.max())
+    by_hour = (station_seconds[is_regular].sum(axis=0) / sum(is_regular) / 3600).tolist()
+    return min(by_hour), max(by_hour)
 
 
 def _estimate(used: dict[date, UsableDay], settings: Settings) -> _Estimate:
