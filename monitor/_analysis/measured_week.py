@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
 
 import numpy as np
 
@@ -149,12 +150,15 @@ class MeasuredDays:
 
     def law_conflict(self, first: date, last: date) -> LawConflict | None:
         """The rises of a period's last week, or else of all of it, if they contradict the law."""
+        if not self._odd_days or last < self._odd_days[0].first:
+            return None
         return self._conflict(max(first, last - WEEK + DAY), last) or self._conflict(first, last)
 
     def _conflict(self, first: date, last: date) -> LawConflict | None:
         start = bisect_left(self._odd_days, first, key=lambda odd: odd.first)
         end = bisect_right(self._odd_days, last, key=lambda odd: odd.first)
-        return conflict_in(self._odd_days[start:end], len(self._days_between(first, last)))
+        odd_days = self._odd_days[start:end]
+        return conflict_in(odd_days, len(self._days_between(first, last))) if odd_days else None
 
     def _weeks_before(self, week: MeanDay) -> list[MeanDay]:
         """The weeks before one, as far back as each has enough days and the same law."""
@@ -185,10 +189,10 @@ class MeasuredDays:
         if steady[-1] < usable[-1]:
             last = usable[-1] - DAY
         used = {day: self._usable[day] for day in steady if day >= first}
-        seconds = np.sum([each.station_seconds for each in used.values()], axis=0)
+        seconds = reduce(np.add, [each.station_seconds for each in used.values()])
         if not seconds.all():
             return None
-        price_seconds = np.sum([each.price_seconds for each in used.values()], axis=0)
+        price_seconds = reduce(np.add, [each.price_seconds for each in used.values()])
         prices = tuple((price_seconds / seconds / 1000).tolist())
         pattern = pattern_of(prices, self._settings.weights)
         new_laws = [day for day in self._law_changes if usable[0] < day <= steady[-1]]

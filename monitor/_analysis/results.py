@@ -1,7 +1,7 @@
 """A watch's results: each window with its baseline, and what all free prices say together."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -14,8 +14,8 @@ import numpy as np
 from monitor._analysis.measured_week import MeasuredDays, Week, load_measured_days
 from monitor._analysis.paper_check import paper_gap_ct
 from monitor._analysis.timelines import timeline, window_between
-from monitor._common.calendar import DAY, HOURS, WEEK, week_of
-from monitor._common.errors import ModelError, MonitorError
+from monitor._common.calendar import HOURS, WEEK, week_of
+from monitor._common.errors import ModelError
 from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import Watch
@@ -25,13 +25,8 @@ from monitor._model.paper import PAPER_FROM, PAPER_PRICES, PAPER_TO
 from monitor._model.pattern import Pattern, pattern_of
 from monitor._model.rule_check import RuleCheck, check_rule
 from monitor._model.shifts import Announcement, Step
-from monitor._model.windows import CostTooHigh, Finding, Window
+from monitor._model.windows import Finding, Window
 from monitor._store.database import Database
-
-NO_DATA = (
-    "No prices are stored yet. Get some with `reset-monitor run` or `reset-monitor ingest PATH`, "
-    "or check --state."
-)
 
 
 @dataclass(frozen=True)
@@ -103,14 +98,6 @@ class Result:
         return pattern_of(self.finding.prices, self.watch.settings.weights)
 
     @property
-    def rule_hour(self) -> int | None:
-        """The legal hour of this window, or for free prices that of the latest configured rule."""
-        rules = self.watch.settings.rules
-        if self.window.legal_hour is None and rules:
-            return rules[-1].hour
-        return self.window.legal_hour
-
-    @property
     def announced_hour(self) -> int | None:
         """The hour that stands after this window."""
         return self.announcement.hour
@@ -123,15 +110,6 @@ class Result:
         if self.baseline is None:
             return None
         return tuple(self.baseline.solution.candidate(hour).saving_ct for hour in range(HOURS))
-
-    @property
-    def best_hour(self) -> int | None:
-        """The hour that reports lead with: the announced one, or under a rule the baseline's."""
-        if self.window.regime != "free":
-            return self.baseline.solution.optimal_hour if self.baseline else None
-        if self.announced_hour is None or self.announcement.legal_hour is not None:
-            return self.finding.optimal_hour
-        return self.announced_hour
 
     @property
     def has_just_shifted(self) -> bool:
@@ -176,7 +154,26 @@ class History:
     @cached_property
     def results(self) -> list[Result]:
         """The windows that have a result."""
-        return [result for step in self.steps if (result := self.result_of(step))]
+        return list(self._results_by_day.values())
+
+    @cached_property
+    def _results_by_day(self) -> dict[date, Result]:
+        results, change = {}, None
+        for step in self.steps:
+            window = step.window
+            change = step if step.sets_hour else change
+            if window.finding:
+                results[window.last] = Result(
+                    watch=self.watch,
+                    window=window,
+                    finding=window.finding,
+                    announcement=step.decision.announcement,
+                    change=change,
+                    baseline=None if window.regime == "free" else self.baseline,
+                    paper_gap_ct=self.paper_gap_ct,
+                    law_conflict=self.days.law_conflict(window.first, window.last),
+                )
+        return results
 
     @cached_property
     def changes(self) -> list[Step]:
@@ -231,15 +228,7 @@ class History:
 
     def result_of(self, step: Step | None) -> Result | None:
         """A step's result, if its window has one."""
-        if step is None or step.window.finding is None:
-            return None
-        announcement, change = step.decision.announcement, self.change_on(step.window.last)
-        window, finding = step.window, step.window.finding
-        baseline = None if window.regime == "free" else self.baseline
-        conflict = self.days.law_conflict(window.first, window.last)
-        return Result(
-            self.watch, window, finding, announcement, change, baseline, self.paper_gap_ct, conflict
-        )
+        return self._results_by_day.get(step.window.last) if step else None
 
 
 def last_until(steps: list[Step], day: date) -> Step | None:
@@ -277,33 +266,6 @@ def find_baseline(db: Database, watch: Watch) -> Baseline | None:
 def _later_legal_hour(watch: Watch, day: date) -> int | None:
     first_rule = min(watch.settings.rules, key=lambda rule: rule.first, default=None)
     return first_rule.hour if first_rule and day < first_rule.first else None
-
-
-def chosen_result(
-    db: Database, history: History, first: date | None, last: date | None, cost: float | None
-) -> Result:
-    """The latest window, or the one given. Raises MonitorError if it has no result."""
-    watch = history.watch
-    if not history.steps:
-        raise MonitorError(NO_DATA)
-    reach = (watch.window_days - 1) * DAY
-    last = last or (first + reach if first else history.steps[-1].window.last)
-    first = first or last - reach
-    if cost is not None:
-        watch = replace(watch, settings=replace(watch.settings, cost=cost))
-    window = window_between(db, watch, first, last)
-    if window.finding is None:
-        other = history.results[-1].window.last if history.results else last
-        hint = f" The latest window with a result is `--to {other}`." if other != last else ""
-        if isinstance(window.cause, CostTooHigh):
-            hint = f" Use a lower cost, or none to follow the price level.{hint}"
-        raise MonitorError(f"No result for {watch.name}, {first} to {last}. {window.problem}{hint}")
-    step = history.step_on(last)
-    announcement = step.decision.announcement if step else Announcement()
-    baseline = None if window.regime == "free" else find_baseline(db, watch)
-    change, gap_ct = history.change_on(last), history.paper_gap_ct
-    conflict = history.days.law_conflict(first, last)
-    return Result(watch, window, window.finding, announcement, change, baseline, gap_ct, conflict)
 
 
 @dataclass(frozen=True)
@@ -346,31 +308,34 @@ def free_history(history: History) -> FreeHistory | None:
     nearly all their days.
     """
     free = [
-        result
-        for result in history.results
-        if result.window.regime == "free" and result.finding.optimal_hour is not None
+        (step.window.last, finding)
+        for step in history.steps
+        if step.window.regime == "free"
+        and (finding := step.window.finding)
+        and finding.optimal_hour is not None
     ]
     if len(free) <= history.watch.window_days:
         return None
-    years = groupby(free, key=lambda result: result.window.last.year)
-    by_year = [_sum_up(list(results)) for _, results in years]
-    return FreeHistory(_sum_up(free), by_year, free[-1].rule_hour)
+    rules = history.watch.settings.rules
+    legal_hour = rules[-1].hour if rules else None
+    years = groupby(free, key=lambda dated: dated[0].year)
+    by_year = [_sum_up(dict(findings), legal_hour) for _, findings in years]
+    return FreeHistory(_sum_up(dict(free), legal_hour), by_year, legal_hour)
 
 
-def _sum_up(results: Sequence[Result]) -> FreeSpan:
-    losses = np.array([result.finding.loss_ct for result in results])
+def _sum_up(findings: Mapping[date, Finding], legal_hour: int | None) -> FreeSpan:
+    losses = np.array([each.loss_ct for each in findings.values()])
     mean_loss = losses.mean(axis=0)
     best_hour = int(mean_loss.argmin())
-    legal_hour = results[-1].rule_hour
     legal_near_best = None
     if legal_hour is not None:
         legal_near_best = int((losses[:, legal_hour] <= NEAR_BEST_CT).sum())
-    greatest_saving = np.mean([result.finding.saving_ct for result in results])
+    greatest_saving = np.mean([each.saving_ct for each in findings.values()])
     return FreeSpan(
-        first=results[0].window.last,
-        last=results[-1].window.last,
-        windows=len(results),
-        mean_stations=float(np.mean([result.finding.mean_stations for result in results])),
+        first=min(findings),
+        last=max(findings),
+        windows=len(findings),
+        mean_stations=float(np.mean([each.mean_stations for each in findings.values()])),
         best_hour=best_hour,
         mean_loss_ct=tuple((mean_loss - mean_loss[best_hour]).tolist()),
         mean_saving_ct=float(greatest_saving - mean_loss[best_hour]),

@@ -16,7 +16,7 @@ from monitor._cli.options import (
 from monitor._cli.solutions import say_if_simulated, show_hours, show_ranking, show_tables
 from monitor._cli.terminal import say, say_with_lead
 from monitor._common.calendar import DayKind
-from monitor._common.formats import joined, json_text, span
+from monitor._common.formats import hour, joined, json_text, number, span
 from monitor._common.fuels import Fuel
 from monitor._config.watches import NAMED_WEIGHTS, Weights
 from monitor._pipeline.updates import warn_of_lack
@@ -90,6 +90,9 @@ def _show_details(found: Result) -> None:
     if found.baseline and window.legal_hour is not None:
         say(best_hour.rank_sentence(found.baseline, window.legal_hour))
     say(rule.check_sentence(found), rule.rises_sentence(found))
+    if window.regime == "rule" and (rises := found.finding.rises):
+        counts = (f"{number(count)} within {minutes}" for minutes, count in rises.inside.items())
+        say(f"Rises reported from {hour(rises.hour)}: {', '.join(counts)} minutes.")
     if found.paper_gap_ct is not None and found.paper_gap_ct <= PAPER_GAP_LIMIT_CT:
         say(paper_gap_sentence(found.paper_gap_ct))  # A larger gap is among the warnings above.
     probability = uncertainty.probability if uncertainty else None
@@ -99,7 +102,7 @@ def _show_details(found: Result) -> None:
     if baseline := found.baseline:
         click.echo()
         say_with_lead(f"Free prices, {span(baseline.first, baseline.last)}.")
-        show_tables(baseline.solution, None)
+        show_tables(baseline.solution, None, window.legal_hour)
     click.echo()
     say_with_lead(f"{span(window.first, window.last)}.", "Prices and weights are measured.")
     say(f"Lambda and the ranking are the model's. {rule.distortion_sentence(window.regime)}")

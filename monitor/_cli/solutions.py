@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from monitor._cli.terminal import say, table
 from monitor._common.calendar import HOURS
 from monitor._common.formats import ct, hour, hours, percent
-from monitor._model.equilibrium import Solution
+from monitor._model.equilibrium import Outcome, Solution, sensitivity_outcomes
 from monitor._reports.words.best_hour import case_name, near_best_sentence
 from monitor._reports.words.provenance import SIMULATED
 
@@ -23,7 +23,9 @@ def show_solution(solution: Solution) -> None:
     show_tables(solution, None)
 
 
-def show_tables(solution: Solution, probability: Sequence[float] | None) -> None:
+def show_tables(
+    solution: Solution, probability: Sequence[float] | None, legal_hour: int | None = None
+) -> None:
     """Print the sensitivity and the paper's two tables, with each hour's share of wins if given."""
     best = solution.ranking[0]
     say(
@@ -32,20 +34,27 @@ def show_tables(solution: Solution, probability: Sequence[float] | None) -> None
         f"{ct(solution.equal_hour_unrestricted_ct)} and {ct(best.equal_hour_price_ct)}. "
         f"Cost: {solution.cost:.4f} EUR."
     )
+    behind = "" if legal_hour is None else f"{hour(legal_hour)} behind ct/l"
+    outcomes = sensitivity_outcomes(solution)
     table(
-        ["Other assumption", "Best hour", "Saving ct/l", "About as good"],
+        ["Other assumption", "Best hour", "Saving ct/l", "About as good", behind],
         (
             [
                 case_name(case.case),
                 hour(case.optimal_hour),
                 ct(case.saving_ct),
                 hours(case.near_best_hours),
+                _loss(outcomes[case.case], legal_hour),
             ]
             for case in solution.sensitivity
         ),
     )
     show_ranking(solution, probability)
     show_hours(solution, with_change=True)
+
+
+def _loss(outcome: Outcome | None, reset_hour: int | None) -> str:
+    return "" if reset_hour is None else ct(outcome.loss_ct[reset_hour] if outcome else None)
 
 
 def show_ranking(solution: Solution, probability: Sequence[float] | None) -> None:

@@ -129,7 +129,7 @@ class Solution:
     @property
     def near_best_hours(self) -> tuple[int, ...]:
         """The reset-hours that lose at most 0.01 ct/l against the best, in ascending order."""
-        return near_best_of(losses_by_hour(self))
+        return tuple(sorted(each.hour for each in self.ranking if each.loss_ct <= NEAR_BEST_CT))
 
     @property
     def pattern(self) -> Pattern:
@@ -279,9 +279,6 @@ def sensitivity_outcomes(solution: Solution) -> dict[str, Outcome | None]:
     return outcomes
 
 
-sensitivity_solutions = sensitivity_outcomes
-
-
 class _Market:
     """The equilibria of all 24 reset-hours. Prices and losses are in euros."""
 
@@ -321,13 +318,6 @@ class _Market:
         loss = self.losses[hour]
         price_ct = 100 * (self.flat_price + loss)
         return Candidate(hour, price_ct, self.saving_ct(hour), 100 * loss, tuple(blocks))
-
-
-def losses_by_hour(solution: Solution | Outcome) -> tuple[float, ...]:
-    """Each reset-hour's loss against the best, in clock order."""
-    if isinstance(solution, Outcome):
-        return solution.loss_ct
-    return tuple(entry.loss_ct for entry in sorted(solution.ranking, key=lambda entry: entry.hour))
 
 
 def near_best_of(loss_ct: Sequence[float]) -> tuple[int, ...]:

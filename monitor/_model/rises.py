@@ -1,4 +1,4 @@
-"""Price rises by time of day, and what they say about the regime."""
+"""Price rises by time of day."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,8 @@ import numpy as np
 
 from monitor._common.arrays import Ints
 from monitor._common.calendar import HOURS
-from monitor._model.settings import Regime
 
 SHOWN_TOLERANCES = (5, 15, 60)
-# Fewer rises than this say too little to question the configuration.
-_LEAST_RISES = 10
 
 
 @dataclass(frozen=True)
@@ -35,22 +32,6 @@ class Rises:
     def share_inside(self, minutes: int | None = None) -> float | None:
         """The share of rises within a tolerance, by default the configured one."""
         return self.inside[minutes or self.tolerance_minutes] / self.total if self.total else None
-
-    @property
-    def busiest_hour(self) -> int:
-        """The clock hour with the most rises."""
-        return self.by_hour.index(max(self.by_hour))
-
-    def contradict(self, regime: Regime) -> bool:
-        """Whether the rises speak against the configured regime.
-
-        Under a rule most rises fall in its hour. Under free pricing no hour has nearly all.
-        """
-        if self.total < _LEAST_RISES or regime == "mixed":
-            return False
-        if regime == "rule":
-            return self.by_hour[self.hour] < 0.5 * self.total
-        return max(self.by_hour) > 0.8 * self.total
 
 
 def summarise_rises(counts: Ints, sizes: Ints, hour: int, tolerance_minutes: int) -> Rises:

@@ -76,7 +76,9 @@ def decide(
         return Decision(before, "no-new-day")
 
     accumulated = _accumulate(before.accumulated_loss_ct, evidence.loss_ct[before.hour])
-    staying = replace(optimum, hour=before.hour, accumulated_loss_ct=accumulated)
+    staying = Announcement(
+        before.hour, legal_hour, newest_day=evidence.newest_day, accumulated_loss_ct=accumulated
+    )
     if not _is_in_doubt(before.hour, evidence, thresholds):
         return Decision(staying, "cleared" if before.doubts else "holds")
     doubted = replace(

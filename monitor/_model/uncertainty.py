@@ -48,7 +48,7 @@ def resample(
     is_steady = seconds.all() and (station_seconds == station_seconds[0]).all()
 
     solved = []
-    for counts in _draws(tuple(seed), days):
+    for counts in _draws(seed, days):
         drawn = counts.astype(np.float64)
         if is_steady:
             profiles = _drawn_sums(widened / seconds, drawn)
@@ -80,10 +80,10 @@ def resample(
     return Uncertainty(tuple((wins / len(hours)).tolist()), (low, high))
 
 
-def _draws(seed: tuple[int, ...], days: int) -> list[Ints]:
+def _draws(seed: Sequence[int], days: int) -> list[Ints]:
     """For each batch, how often each day (a row) occurs in each draw (a column)."""
     random = np.random.default_rng(np.array(seed, np.uint32))
-    batches = []
+    batches: list[Ints] = []
     for _ in range(RESAMPLES // _BATCH):
         cells = _BATCH * random.integers(days, size=(days, _BATCH)) + np.arange(_BATCH)
         batches.append(np.bincount(cells.ravel(), minlength=days * _BATCH).reshape(days, _BATCH))

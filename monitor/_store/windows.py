@@ -207,8 +207,6 @@ def put_decisions(db: Database, watch: str, steps: Sequence[Step]) -> None:
     )
 
 
-# The analysis, the digest and the site each read every window of every watch.
-@lru_cache(maxsize=1 << 15)
 def _window(row: tuple[Any, ...]) -> Window:
     first, last, used, possible, regime, legal_hour, finding, problem, problem_facts = row
     cause = None
@@ -239,6 +237,8 @@ def finding_json(finding: Finding) -> str:
     return _FINDING.dump_json(finding, exclude={"evidence": repeated}).decode()
 
 
+# The analysis, the digest and the site each read every window, and weekends repeat Friday's.
+@lru_cache(maxsize=1 << 15)
 def read_finding(text: str) -> Finding:
     """Read a stored finding. Fields that an earlier release did not write get their defaults."""
     fields = from_json(text)

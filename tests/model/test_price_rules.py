@@ -63,7 +63,7 @@ def summary(by_minute, hour=12, tolerance=15):
 def test_rises_are_summed_for_each_shown_tolerance():
     rises = summary({719: 1, 720: 2, 725: 4, 735: 8, 780: 16}, tolerance=20)
     assert rises.inside == {5: 2, 15: 6, 20: 14, 60: 14}
-    assert (rises.total, rises.outside, rises.busiest_hour, rises.mean_jump_ct) == (31, 17, 13, 15)
+    assert (rises.total, rises.outside, rises.by_hour[13], rises.mean_jump_ct) == (31, 17, 16, 15)
     assert (rises.share_inside(), rises.share_inside(5)) == (14 / 31, 2 / 31)
 
 
@@ -73,17 +73,3 @@ def test_a_tolerance_window_runs_on_past_midnight():
 
 def test_no_rises_give_no_share_and_no_jump():
     assert (summary({}).share_inside(), summary({}).mean_jump_ct) == (None, None)
-
-
-@pytest.mark.parametrize(
-    ("by_minute", "contradicted"),
-    [
-        ({720: 95, 400: 5}, ["free"]),
-        ({400: 30, 720: 30, 1000: 40}, ["rule"]),
-        ({660: 100}, ["free", "rule"]),
-        ({660: 9}, []),
-    ],
-)
-def test_rises_contradict_a_regime_that_they_do_not_fit(by_minute, contradicted):
-    regimes = ("free", "rule", "mixed")
-    assert [each for each in regimes if summary(by_minute).contradict(each)] == contradicted
