@@ -21,7 +21,7 @@ _FILTERS: dict[str, Callable[..., str]] = {
     "share": formats.share,
     "signed": formats.signed,
     "watch_title": watch_title,
-    "week_name": str,
+    "week_name": formats.week_name,
 }
 
 

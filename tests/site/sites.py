@@ -1,4 +1,7 @@
-"""Installations in the states that a site must cope with."""
+"""Installations in the states that a site must cope with, and ways to read their pages."""
+
+import html
+import re
 
 import numpy as np
 from market import later, noon_rule, paper, switching, write_days
@@ -41,6 +44,30 @@ def too_few_days(monitor):
 def nothing_stored(monitor):
     monitor("site")
     return monitor
+
+
+def read(monitor, name):
+    return (monitor.site / name).read_text(encoding="utf-8")
+
+
+def follow(monitor, address):
+    """A page from the element on that the address names."""
+    name, _, anchor = address.partition("#")
+    page = read(monitor, name)
+    return page[page.index(f'id="{anchor}"') :]
+
+
+def words(markup):
+    return " ".join(html.unescape(re.sub("<[^>]+>", "", markup)).split())
+
+
+def table(monitor, name, anchor):
+    """The text of each cell of a table's body, row by row."""
+    body = re.search("<tbody.*?</tbody>", follow(monitor, f"{name}#{anchor}"), re.DOTALL)[0]
+    return [
+        [words(cell) for cell in re.findall("<t[hd][ >].*?</t[hd]>", row, re.DOTALL)]
+        for row in body.split("</tr>")[:-1]
+    ]
 
 
 def _built(monitor, now):

@@ -10,6 +10,7 @@ import market
 import pytest
 from naive import as_csv
 from rig import ONE_WATCH, Monitor
+from sites import read
 
 pytestmark = pytest.mark.slow
 
@@ -32,10 +33,6 @@ def built(tmp_path_factory):
     ingest(monitor, "2026-01-01", "2026-02-20", market.later)
     monitor("site", "--now", NOW)
     return monitor
-
-
-def read(monitor, name):
-    return (monitor.site / name).read_text(encoding="utf-8")
 
 
 def downloads(monitor, page):
@@ -82,18 +79,18 @@ def test_a_years_page_has_a_chart_and_its_own_events(built):
 
 
 def test_a_marked_period_is_on_the_charts_that_it_touches_as_text(built):
-    assert all("Cap <b> & $1$" in words for words in downloads(built, "weeks/2025.html"))
-    assert not any("Cap" in words for words in downloads(built, "weeks/2024.html"))
+    assert all("Cap <b> & $1$" in text for text in downloads(built, "weeks/2025.html"))
+    assert not any("Cap" in text for text in downloads(built, "weeks/2024.html"))
 
 
 @pytest.mark.parametrize("page", ["index.html", "history/e5.html", "weeks/2026-W08.html"])
 def test_every_chart_downloads_with_its_title_source_and_credit(built, page):
     titles = re.findall(r"<figcaption>(.*)\.\n", read(built, page))
     assert titles
-    for title, words in zip(titles, downloads(built, page), strict=True):
-        assert words.startswith(title.replace("&#39;", "'"))
-        assert "2 stations" in words
-        assert "Tankerkönig" in words
+    for title, text in zip(titles, downloads(built, page), strict=True):
+        assert text.startswith(title.replace("&#39;", "'"))
+        assert "2 stations" in text
+        assert "Tankerkönig" in text
 
 
 def test_the_titles_give_the_range_of_the_saving_and_the_hour_of_the_lowest_lambda(built):

@@ -1,6 +1,7 @@
 """What the pages and the data files hold."""
 
 import csv
+import html
 import json
 import re
 from datetime import date
@@ -11,6 +12,9 @@ import pytest
 import sites
 from market import write_days
 from rig import ONE_WATCH, Monitor, site_files
+from sites import follow, read, table
+
+from monitor import __version__
 
 ATOM = "{http://www.w3.org/2005/Atom}"
 NOW = "2026-04-27T08:00"
@@ -24,10 +28,6 @@ def built(tmp_path_factory):
 @pytest.fixture
 def copied(built, monitor):
     return monitor.copy_of(built)
-
-
-def read(monitor, name):
-    return (monitor.site / name).read_text(encoding="utf-8")
 
 
 def test_the_downloads_equal_the_commands_and_explain_themselves(built):
@@ -69,7 +69,7 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
         assert entry.findtext(f"{ATOM}title").startswith(event["title"])
         terms = [category.get("term") for category in entry.findall(f"{ATOM}category")]
         assert terms == [event["kind"], event["regime"]]
-        assert ("distorts the" in entry.findtext(f"{ATOM}summary")) == (event["regime"] == "rule")
+        assert ("distort" in entry.findtext(f"{ATOM}summary")) == (event["regime"] == "rule")
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
     ["index", "watch/e5", "history/e5", "weeks/2026-W17", "weeks/2026", "events"],
 )
 def test_a_page_with_a_result_under_the_rule_has_the_caveat_once_and_the_baseline(built, name):
-    page = read(built, f"{name}.html")
+    page = read(built, f"{name}.html").partition("<section")[0]  # Further watches have their own.
     assert len(re.findall(r"\bdistort", page)) == 1
     assert re.search("best hour[^.]* (is|was) 11:00", page)
 
@@ -88,13 +88,40 @@ def test_the_front_page_needs_no_term_of_the_method_but_lambda(built):
     assert f"{min(built.json('result')['lambda']):.2f}" in words.partition("λ")[2][:80]
 
 
-def test_a_watchs_page_has_the_papers_four_figures_and_few_others(built):
-    assert read(built, "watch/e5.html").count("<figure") == 6
+def test_under_the_rule_a_watchs_page_shows_what_is_measured_and_folds_the_model_away(built):
+    shown, _, folded = read(built, "watch/e5.html").partition("<details>")
+    assert re.findall(r'download="e5_([a-z-]+)_', shown) == ["price-by-hour", "weight-by-hour"]
+    assert re.findall(r'download="e5_([a-z-]+)_', folded) == ["lambda-by-hour"]
+    assert "<table" not in shown
+    assert 'id="ranking"' in folded.partition("</details>")[0]
 
 
-def test_the_baselines_hours_stand_under_its_own_dates(built):
-    before_table = read(built, "watch/e5.html").partition('id="sensitivity"')[0]
-    assert "2 to 20 Feb 2026" in re.findall("<h2.*</h2>", before_table)[-1]
+def test_the_baselines_tables_stand_once_and_their_old_anchors_lead_there(built):
+    for name in ("watch/e5.html", "weeks/2026-W17.html"):
+        page = read(built, name)
+        assert "Cost 5 ct lower" not in page
+        for old in ("free", "sensitivity", "check", "rises"):
+            target = re.search(f'<a id="{old}" href="../rule/e5.html#(.+?)"', page)[1]
+            assert f'id="{target}"' in read(built, "rule/e5.html")
+        assert 'id="rule"' in page
+    assert "Cost 5 ct lower" in read(built, "rule/e5.html")
+
+
+def test_menu_front_page_and_downloads_lead_to_the_page_on_the_legal_hour(built):
+    menu, _, content = read(built, "index.html").partition("<main")
+    assert 'href="rule/e5.html"' in menu
+    assert 'href="rule/e5.html"' in content
+    assert 'href="data/e5.rule.csv"' in read(built, "downloads.html")
+
+
+def test_until_a_period_lies_wholly_under_the_rule_the_watchs_page_keeps_the_baseline(copied):
+    copied("forget", "--from", "2026-04-06", "--yes")
+    copied("site", "--now", "2026-04-06T08:00")
+    page = read(copied, "watch/e5.html")
+    assert not list(copied.site.glob("rule/*"))
+    assert "rule/e5.html" not in page
+    assert "2 to 20 Feb 2026" in re.findall("<h2.*</h2>", page.partition('id="sensitivity"')[0])[-1]
+    assert '<h2 id="rises">' in page
 
 
 def test_no_page_calls_two_stations_nationwide(built):
@@ -106,39 +133,102 @@ def test_the_title_of_the_hours_names_both_steps_of_its_line(built):
     announced = [row["announced_hour"] for row in built.json("history")]
     assert sum(before != after for before, after in pairwise(announced)) == 2
     for name in ("index.html", "history/e5.html"):
-        assert re.search("shifted on .*, and also moved with the law", read(built, name))
+        assert re.search("shifted on .*, and also moved after a change of law", read(built, name))
 
 
 def test_the_table_of_weeks_has_the_numbers_of_its_download(built):
-    table = read(built, "history/e5.html").partition('id="weeks"')[2]
-    shown = {
-        week: re.findall("<td>(.*?)</td>", cells)
-        for week, cells in re.findall(r">(2026-W\d\d)</a>(.*?)</tr>", table, re.DOTALL)
-    }
+    shown = {name.split()[0]: cells for name, *cells in table(built, "history/e5.html", "weeks")}
     rows = csv.DictReader(read(built, "data/e5.by-week.csv").splitlines())
     whole = [row for row in rows if row["saving_ct"] and row["range_ct"]]
     assert len(whole) > 8
     for row in whole:
-        assert shown[row["week"]][:6] == [
+        best, saving, lowest, _, confirmed, price, swing = shown[row["week"]]
+        assert [best, saving, lowest, confirmed[:12], price, swing.split()[0]] == [
             f"{int(row['optimal_hour']):02}:00",
             f"{float(row['saving_ct']):.3f}",
             f"{float(row['lowest_lambda']):.2f}",
-            f"{int(row['announced_hour']):02}:00",
+            f"{int(row['announced_hour']):02}:00 since ",
             f"{float(row['mean_price']):.3f}",
             f"{float(row['range_ct']):.1f}",
         ]
 
 
-def test_while_a_shift_is_pending_the_table_leads_with_the_headlines_hour(built):
+def test_the_week_in_which_the_law_changed_gives_only_the_days_under_the_new_one(built):
+    rows = {
+        row["week"]: row for row in csv.DictReader(read(built, "data/e5.by-week.csv").splitlines())
+    }
+    changed, after = rows["2026-W14"], rows["2026-W15"]
+    assert changed["from"] == "2026-04-01"
+    for figure in ("range_ct", "mean_price"):
+        assert float(changed[figure]) == pytest.approx(float(after[figure]))
+    [shown] = [row for row in table(built, "history/e5.html", "weeks") if "W14" in row[0]]
+    assert shown[5].endswith("not tested since the law changed on 1 Apr 2026")
+    assert shown[-1] == f"{float(after['range_ct']):.1f} 1 to 5 Apr 2026"
+
+
+def test_a_table_keeps_the_confirmed_hour_and_a_periods_best_hour_apart(built):
     rows = built.json("history")
     pending = [row for row in rows if row["optimal_hour"] != row["announced_hour"]]
     sunday = next(row for row in pending if date.fromisoformat(row["day"]).isoweekday() == 7)
     assert sunday["regime"] == "free"
-    page = read(built, f"weeks/{date.fromisoformat(sunday['day']):%G-W%V}.html")
-    best, _, computed = re.findall("<td>(.+?)</td>", page.partition("<tbody>")[2])[:3]
-    assert best == f"{sunday['announced_hour']:02}:00"
-    assert computed == f"{sunday['optimal_hour']:02}:00"
-    assert best in re.search("<h1>.*</h1>", page)[0]
+    name = f"weeks/{date.fromisoformat(sunday['day']):%G-W%V}.html"
+    _, confirmed, best, *_ = table(built, name, "overview")[0]
+    since = date.fromisoformat(rows[0]["day"])
+    assert confirmed == f"{sunday['announced_hour']:02}:00 since {since:%-d %b %Y}"
+    assert best == f"{sunday['optimal_hour']:02}:00"
+
+
+def test_each_feed_entry_opens_its_own_event(built):
+    entries = ElementTree.fromstring(read(built, "feed.xml")).findall(f"{ATOM}entry")
+    assert len(entries) == 2
+    for entry in entries:
+        title = re.search("<h2>(.*?)</h2>", follow(built, entry.find(f"{ATOM}link").get("href")))[1]
+        assert entry.findtext(f"{ATOM}title").startswith(html.unescape(title))
+
+
+def test_history_and_events_lead_from_each_shift_to_its_week(built):
+    [shift] = [
+        each for each in built.json("events") if (each["watch"], each["kind"]) == ("e5", "shift")
+    ]
+    day = date.fromisoformat(shift["day"])
+    [row] = table(built, "history/e5.html", "shifts")
+    assert row[:4] == [f"{day:%-d %b %Y}", "11:00", "14:00", f"{shift['loss_ct']:.3f}"]
+    week, event = re.findall('href="../(.+?)"', follow(built, "history/e5.html#shifts"))[:2]
+    assert week == f"weeks/{day:%G-W%V}.html"
+    assert table(built, week, "overview")[0][1] == f"14:00 since {day:%-d %b %Y} new shift"
+    assert re.search('href="(.+?)"', follow(built, event))[1] == week
+
+
+def test_another_watchs_weeks_lead_to_its_own_figures_and_citation(built):
+    [history] = [path for path in built.site.glob("history/*") if path.stem != "e5"]
+    link = re.search('href="../(.+?)"', follow(built, f"history/{history.name}#weeks"))[1]
+    section = follow(built, link).partition("</section>")[0]
+    result = built.json("result", "--watch", sites.MARKUP)
+    assert f"{result['baseline']['saving_ct']:.3f} ct/l" in section
+    assert "Diesel" in section.partition("<blockquote")[2]
+    assert "E5" not in section
+
+
+def test_charts_download_under_their_watch_subject_and_period(built):
+    pattern = r'href="charts/(.+?)" download="(.+?)\.svg"'
+    found = re.findall(pattern, read(built, "index.html"))
+    assert [name for _, name in found] == [
+        "e5_confirmed-hour_2026-02-13_2026-04-26",
+        "e5_average-day_2026-04-20_2026-04-26",
+    ]
+    assert all(path.startswith(name) for path, name in found)
+
+
+def test_json_files_and_citations_name_the_version(built):
+    for path in built.site.glob("data/*.json"):
+        assert json.loads(path.read_text(encoding="utf-8"))["version"] == __version__
+    citations = re.findall("<blockquote.*", read(built, "weeks/2026-W08.html"))
+    assert len(citations) == 2
+    assert all(f"reset-hour-monitor {__version__}" in each for each in citations)
+
+
+def test_the_method_links_to_the_paper(built):
+    assert 'href="https://arxiv.org/abs/2603.18920"' in read(built, "method.html")
 
 
 def test_every_watch_has_a_history_page_even_without_prices(monitor):

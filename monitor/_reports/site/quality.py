@@ -1,17 +1,18 @@
 """The data-quality page and its download."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from monitor._analysis.health import Health
 from monitor._analysis.paper_check import PAPER_GAP_LIMIT_CT
-from monitor._common.calendar import runs_of
+from monitor._common.calendar import days_between, runs_of
 from monitor._common.fuels import FUEL_NAMES, FUELS, Fuel
 from monitor._common.language import gettext
 from monitor._config.scopes import NATIONWIDE, Scope, kept_scopes
 from monitor._config.watches import Watch
+from monitor._profiles.completeness import Flaw
 from monitor._reports.charts.over_time import station_counts
 from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import Record
@@ -39,7 +40,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Gap:
-    """Days in a row that have no prices, for one cause."""
+    """A stretch of days that lack prices for one cause."""
 
     first: date
     last: date
@@ -59,6 +60,7 @@ def add_quality(
     paper_gap_ct: float | None,
 ) -> None:
     """Add the page, with a section for each set of stations, and its CSV."""
+    flaws = {day: stored.flaw for day, stored in days.load(db).items() if stored.flaw}
     scopes = []
     rows: list[Record] = []
     for scope in kept_scopes(watch.scope for watch in watches):
@@ -87,7 +89,8 @@ def add_quality(
         "quality.html",
         "quality.html.j2",
         health=health,
-        gaps=_gaps(health),
+        gaps=_gaps(health, flaws),
+        thin_days=runs_of([day for day, flaw in flaws.items() if flaw is Flaw.THIN]),
         scopes=scopes,
         price_limits=watches[0].price_limits,
         paper_gap_ct=paper_gap_ct,
@@ -126,17 +129,29 @@ def _row(scope: Scope, quality: DayQuality, counts: dict[Fuel, dict[date, float]
     return row
 
 
-def _gaps(health: Health) -> list[Gap]:
-    """Every stretch of days without prices, newest first.
+def _gaps(health: Health, flaws: Mapping[date, Flaw]) -> list[Gap]:
+    """Every stretch of days without prices that count, newest first.
 
     The source's own error text is for operators, so it stays off the site.
     """
-    incomplete = health.incomplete_days
-    causes = {
-        gettext("These days were not loaded."): health.not_loaded,
-        gettext("No usable file was obtained."): runs_of(sorted({*health.gaps} - {*incomplete})),
-        gettext("The file lacks part of the day, so it does not count."): runs_of(incomplete),
-        gettext("The file holds no valid price."): runs_of(health.unpriced_days),
-    }
-    gaps = [Gap(first, last, cause) for cause, runs in causes.items() for first, last in runs]
+    not_loaded = (day for hole in health.not_loaded for day in days_between(*hole))
+    causes = dict.fromkeys(not_loaded, gettext("These days were not loaded."))
+    causes |= dict.fromkeys(health.gaps, gettext("No usable file was obtained."))
+    causes |= dict.fromkeys(health.unpriced_days, _flaw_sentence(Flaw.NO_PRICE))
+    causes |= {day: _flaw_sentence(flaws[day]) for day in health.incomplete_days}
+    gaps = [
+        Gap(first, last, cause)
+        for cause in set(causes.values())
+        for first, last in runs_of(sorted(day for day in causes if causes[day] == cause))
+    ]
     return sorted(gaps, key=lambda gap: gap.first, reverse=True)
+
+
+def _flaw_sentence(flaw: Flaw) -> str:
+    match flaw:
+        case Flaw.NO_PRICE:
+            return gettext("The file holds no valid price.")
+        case Flaw.CUT_SHORT:
+            return gettext("The file lacks part of the day, so it does not count.")
+        case Flaw.PART_OF_MARKET | Flaw.THIN:
+            return gettext("The file lacks the prices of most stations.")

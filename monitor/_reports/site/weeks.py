@@ -17,7 +17,8 @@ from monitor._reports.charts import by_hour, over_time
 from monitor._reports.charts.over_time import TimeAxis
 from monitor._reports.charts.spec import Mark
 from monitor._reports.site.builder import Builder
-from monitor._reports.words import best_hour, cautions
+from monitor._reports.words import cautions
+from monitor._reports.words.best_hour import shift_state, untested_since
 from monitor._reports.words.events import Story
 from monitor._reports.words.moves import moves_of
 from monitor._reports.words.names import watch_title
@@ -90,8 +91,8 @@ def _watch_week(history: History, step: Step, week: Week | None, fragment: str) 
     window, result = step.window, history.result_of(step)
     finding, name, change = window.finding, week_of(window.last), history.change_on(window.last)
     shift = None
-    if result and (result.has_just_shifted or result.pending_since):
-        shift = best_hour.shift_state(result, is_shift_news=result.has_just_shifted)
+    if result and (result.has_just_shifted or result.pending_since or untested_since(result)):
+        shift = shift_state(result, is_shift_news=result.has_just_shifted)
     problem = (window.cause.sentence,) if window.cause else ()
     row = Row(
         watch_name=history.watch.name,
