@@ -96,6 +96,7 @@ else
     cat <<END
 Installed. Next:
   1. Set source.user and source.password_file in $settings/config.toml.
+     source.start there is the first day to fetch.
   2. Put the portal's key in $settings/tankerkoenig.key.
   3. sudo reset-monitor check
   4. sudo systemctl enable --now reset-monitor
