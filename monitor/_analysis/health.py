@@ -22,6 +22,8 @@ from monitor._store.row_files import RowFiles
 
 STALE_AFTER_DAYS = 2
 RECHECKED_DAYS = 14
+# Maintenance and outages mostly end by themselves, and cost nothing if they end within hours.
+PATIENCE_SECONDS = 6 * 3600
 UNFINISHED_CYCLE = (
     "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
     "watchdog, or it could not use the database. The log says which."
@@ -39,6 +41,7 @@ Code = Literal[
     "login_unreadable",
     "source_down",
     "source_down_since",
+    "first_fill",
     "prices_arriving",
 ]
 # These need an operator's hand, so waiting does not help.
@@ -57,7 +60,7 @@ _FORMAT_1_SENTENCES: dict[Code, str] = {
 
 @dataclass(frozen=True)
 class StaleCause:
-    """Why prices are stale, or fresh again. It is stored as a code, and worded when it is shown."""
+    """One reason why prices are stale, or fresh again. It is stored as a code, and worded later."""
 
     code: Code
     day: date | None = None
@@ -90,6 +93,8 @@ class StaleCause:
                     "The missed days are fetched when it is back.",
                     day=day,
                 )
+            case "first_fill":
+                return gettext("Alerts and digests begin once the prices have been up to date.")
             case "prices_arriving":
                 return gettext("Prices are arriving again. The newest are from %(day)s.", day=day)
 
@@ -129,7 +134,7 @@ class Health:
     def has_fresh_prices(self) -> bool:
         """Whether valid prices of the last two days are stored, if only from exports."""
         priced = self.last_priced_day
-        return priced is not None and (self.today - priced).days <= STALE_AFTER_DAYS
+        return priced is not None and is_fresh(priced, self.today)
 
     @property
     def last_priced_day(self) -> date | None:
@@ -148,7 +153,7 @@ class Health:
         """Why the prices are stale, if they are."""
         priced, from_source = self.last_priced_day, self.last_source_day
         if self.has_fresh_prices:
-            is_source_late = from_source and (self.today - from_source).days > STALE_AFTER_DAYS
+            is_source_late = from_source and not is_fresh(from_source, self.today)
             return StaleCause("old_source", from_source) if is_source_late else None
         if unpriced_since := [day for day in self.unpriced_days if not priced or day > priced]:
             return StaleCause("invalid_prices", min(unpriced_since))
@@ -190,6 +195,11 @@ class Health:
 
     def _recent(self, days: Iterable[date]) -> str:
         return ", ".join(str(day) for day in days if (self.today - day).days <= RECHECKED_DAYS)
+
+
+def is_fresh(day: date, today: date) -> bool:
+    """Whether prices that end on this day are up to date."""
+    return (today - day).days <= STALE_AFTER_DAYS
 
 
 def check_health(db: Database, today: date, unfinished_at: datetime | None = None) -> Health:

@@ -23,11 +23,13 @@ from monitor._reports.mail.composing import Composer
 from monitor._reports.mail.notice import notice_draft
 from monitor._store import notes, outbox
 from monitor._store.database import Database, open_for_writing
+from monitor._store.outbox import Queued
 from monitor._store.state import State
 
 log = logging.getLogger(__name__)
 
 _S = TypeVar("_S", bound=Section)
+_Settings = tuple[MailSection | None, NotifySection | None, ReportsSection]
 
 
 def note_working_configuration(db: Database, config: Config, now: datetime) -> None:
@@ -56,7 +58,8 @@ def tell_operators_of_configuration(
         with state.writing(), open_for_writing(state.database) as db:
             if not outbox.has_notice(db, "configuration"):
                 outbox.queue_notice(db, "configuration", {"error": describe(error)}, now)
-            problems = _send(db, state, config_path, now, progress)
+            owed = [queued for queued in outbox.unsent(db) if queued.notice == "configuration"]
+            problems = send_notices(db, state, owed, _settings(db, config_path), now, progress)
     except BusyError:
         return  # The next attempt tells them.
     except Exception as failure:
@@ -65,13 +68,16 @@ def tell_operators_of_configuration(
         log.warning("The notice to the operators has not reached them all. %s", problem)
 
 
-def _send(
-    db: Database, state: State, config_path: Path | None, now: datetime, progress: Progress
+def send_notices(
+    db: Database,
+    state: State,
+    owed: list[Queued],
+    settings: _Settings,
+    now: datetime,
+    progress: Progress,
 ) -> list[str]:
-    owed = [queued for queued in outbox.unsent(db) if queued.notice == "configuration"]
-    if not owed:
-        return []
-    mail, notify, reports = _settings(db, config_path)
+    """Compose and send notices where no cycle can, and return what failed."""
+    mail, notify, reports = settings
     # The user's own templates may be what is broken.
     composer = Composer(None, reports.site_url, notes.is_simulated(db))
     for queued in owed:
@@ -85,9 +91,7 @@ def _send(
     return send_messages(db, owed, destinations, now, progress)
 
 
-def _settings(
-    db: Database, path: Path | None
-) -> tuple[MailSection | None, NotifySection | None, ReportsSection]:
+def _settings(db: Database, path: Path | None) -> _Settings:
     mail, notify = _best(db, path, "mail", MailSection), _best(db, path, "notify", NotifySection)
     try:
         config = load_config(path)

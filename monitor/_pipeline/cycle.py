@@ -16,12 +16,16 @@ from monitor._common.errors import EXPECTED, BusyError, ConfigError, describe
 from monitor._common.formats import first_few
 from monitor._common.progress import Progress
 from monitor._config.schema import Config
-from monitor._pipeline import heartbeat
+from monitor._pipeline import first_fill, full_disk, heartbeat
 from monitor._pipeline.fetching import Fetcher, catch_up, noting_source_trouble, portal_login
 from monitor._pipeline.messages import deliver
 from monitor._pipeline.publishing import publish_site
 from monitor._pipeline.repair import despite_damage, repair_rows
-from monitor._pipeline.scheduling import queue_digest_if_due, queue_notice_if_due
+from monitor._pipeline.scheduling import (
+    queue_digest_if_due,
+    queue_law_notice_if_due,
+    queue_stale_notice_if_due,
+)
 from monitor._pipeline.updates import adopt_retention, update_results
 from monitor._pipeline.workspace import Workspace, write_workspace
 from monitor._store import days, notes
@@ -38,6 +42,7 @@ class _Problems:
 
     def __init__(self) -> None:
         self.found: list[str] = []
+        self.lack_of_space: Exception | None = None
 
     def add(self, problems: Iterable[str]) -> None:
         """Log and keep those that are new."""
@@ -53,6 +58,8 @@ class _Problems:
             yield
         except Exception as error:
             self.add([describe(error)])
+            if full_disk.is_lack_of_space(error):
+                self.lack_of_space = self.lack_of_space or error
             if not isinstance(error, EXPECTED):
                 log.exception("This is a fault in reset-hour-monitor. Please report it.")
 
@@ -72,8 +79,11 @@ def run_cycle(state: State, config: Config, now: datetime, progress: Progress) -
         raise  # Another writer is at work, which is no failure.
     except Exception:
         heartbeat.ping(heartbeat_url, "failure", progress)
+        if lack := full_disk.try_writing(state):
+            full_disk.follow_disk(state, config, lack, now, progress)
         raise
     heartbeat.ping(heartbeat_url, "failure" if problems.found else "success", progress)
+    full_disk.follow_disk(state, config, problems.lack_of_space, now, progress)
     if lacks_login:
         return ConfigError.exit_code
     return 1 if problems.found else 0
@@ -85,7 +95,12 @@ def _run_steps(workspace: Workspace) -> _Problems:
     fetcher = Fetcher(workspace)
     # Whoever starts the very first cycle sees its errors, and needs no mail about them.
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
-    source_answered = False
+    has_fetched_all = False
+
+    # A cycle that has nothing to write must fail on a full disk too.
+    with problems.caught():
+        if lack := full_disk.try_writing(workspace.state):
+            raise lack
 
     # 1. Settle which rows are kept, and finish what a crash, a restore or an upgrade left undone.
     with problems.caught():
@@ -95,28 +110,29 @@ def _run_steps(workspace: Workspace) -> _Problems:
     # 2. Fetch the missing days, and look for corrections of recent ones.
     with problems.caught():
         _fetch(workspace, fetcher, problems)
-        source_answered = True
+        has_fetched_all = not fetcher.problems
 
     # Steps 3 to 5 fail together: results from outdated sums could raise a false alert.
     with problems.caught():
         # 3. Derive the hourly sums, and 4. solve the windows and follow each announced hour.
         update_results(workspace)
 
-        # 5. Queue an alert if the announced hour is not the one that readers know. What the first
-        # catch-up fetches is the past and no news, however many cycles it takes.
-        is_first_catch_up = bool(fetcher.changed_days) and not notes.get(db, "has_caught_up")
-        alert_readers(db, workspace.watches, now, may_alert=not is_first_catch_up)
-        if source_answered:
-            notes.put(db, "has_caught_up", "yes")
+        # 5. Queue an alert if the announced hour is not the one that readers know.
+        alert_readers(db, workspace.watches, now, may_alert=not first_fill.is_running(db))
+        first_fill.end_if_up_to_date(db, now, has_fetched_all=has_fetched_all)
 
-    # 6. Queue a notice for the operators if prices have stopped coming, or are back.
+    # 6. Queue notices for the operators: prices contradict the law, have stopped, or are back.
     with problems.caught():
-        queue_notice_if_due(db, now, may_send=not is_first_cycle)
+        queue_law_notice_if_due(workspace)
+    with problems.caught():
+        if not problems.lack_of_space:  # Then the source is not to blame.
+            queue_stale_notice_if_due(db, now, may_send=not is_first_cycle)
         notes.put(db, "has_run", "yes")
 
     # 7. Queue the weekly digest if it is due.
     with problems.caught():
-        queue_digest_if_due(workspace)
+        if not first_fill.is_running(db):
+            queue_digest_if_due(workspace)
 
     # 8. Publish the site, before the mail that links to it.
     with problems.caught():
@@ -152,6 +168,7 @@ def _fetch(workspace: Workspace, fetcher: Fetcher, problems: _Problems) -> None:
         if fetcher.unpublished:
             log.info("Not published yet: %s.", spans(fetcher.unpublished))
         problems.add(fetcher.problems)
+        first_fill.note_progress(workspace.db, workspace.now, fetcher.changed_days)
 
 
 def _publish(workspace: Workspace) -> None:

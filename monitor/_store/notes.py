@@ -14,6 +14,10 @@ Key = Literal[
     "cycle_retention",
     "has_run",
     "has_caught_up",
+    "fill_advanced_at",
+    "law_checks_from",
+    "law_conflict_day",
+    "law_conflict_rules",
     "last_digest_week",
     "digest_news_after",
     "digest_news_through",
@@ -27,7 +31,7 @@ TroubleKind = Literal["login_refused", "login_unreadable", "source_down"]
 
 @dataclass(frozen=True)
 class SourceTrouble:
-    """Why the last cycle could not use the source, and since when no cycle has been able to."""
+    """Trouble with the whole source: its kind in the last cycle, and when it began."""
 
     kind: TroubleKind
     since: datetime

@@ -15,7 +15,7 @@ from monitor._store.database import Database
 
 MailKind = Literal["alert", "digest", "notice", "test"]
 Audience = Literal["readers", "operators"]
-Notice = Literal["given_up", "configuration"]
+Notice = Literal["given_up", "configuration", "full_disk", "law"]
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class ChatMessage:
 
 @dataclass(frozen=True)
 class Refusal:
-    """`is_reported` says whether a notice has told the operators."""
+    """A server's refusal of an address. `is_reported` says whether the operators were told."""
 
     since: datetime
     is_reported: bool
@@ -80,7 +80,7 @@ def queue_notice(db: Database, notice: Notice, values: Mapping[str, object], now
     with db.atomic():
         message = queue(db, "notice", now, "operators")
         db.table("messages").update(
-            message, {"notice": notice, "notice_values": json.dumps(values)}
+            message, {"notice": notice, "notice_values": json.dumps(values, default=str)}
         )
 
 

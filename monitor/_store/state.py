@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from monitor._store.row_files import RowFiles
 
 _OWN_FOLDERS = ("rows", "site", "mail", "demo")
-_MARKS_FOLDER = "monitor.cycles"
 _MARK_NAME = re.compile(r"(?P<unix_time>\d+)-[0-9a-f]{32}")
 # A cycle that ends on one of these was stopped or turned away, and did not die.
 _ORDERLY_ENDS = (Stopped, KeyboardInterrupt, BusyError, ConfigError, InputError)
@@ -54,6 +53,11 @@ class State:
     def scratch(self) -> Path:
         """The writer's temporary files. It is emptied unasked, hence the unusual name."""
         return self.root / "monitor.tmp"
+
+    @property
+    def marks(self) -> Path:
+        """The folder of empty files whose names record what the database cannot."""
+        return self.root / "monitor.cycles"
 
     def is_own_path(self, path: Path) -> bool:
         """Whether a path lies among the files that the monitor keeps in this folder."""
@@ -134,7 +138,7 @@ def mark_as_unfinished(state: State, began_at: datetime) -> None:
 def unfinished_cycles(state: State) -> list[UnfinishedCycle]:
     """The cycles that have died since one last recorded its outcome, oldest first."""
     found = []
-    for mark in (state.root / _MARKS_FOLDER).glob("*"):
+    for mark in state.marks.glob("*"):
         if (name := _MARK_NAME.fullmatch(mark.name)) and _is_abandoned(mark):
             began_at = datetime.fromtimestamp(int(name["unix_time"]), BERLIN)
             found.append(UnfinishedCycle(began_at, mark))
@@ -152,12 +156,12 @@ def _removed_at_an_orderly_end(mark: Path) -> Iterator[None]:
 
 
 def _new_mark(state: State, began_at: datetime) -> Path:
-    return state.root / _MARKS_FOLDER / f"{int(began_at.timestamp())}-{uuid.uuid4().hex}"
+    return state.marks / f"{int(began_at.timestamp())}-{uuid.uuid4().hex}"
 
 
 def _make_marks_folder(state: State) -> None:
     make_folder(state.root, public=True)
-    make_folder(state.root / _MARKS_FOLDER, public=False)
+    make_folder(state.marks, public=False)
 
 
 def _is_abandoned(mark: Path) -> bool:

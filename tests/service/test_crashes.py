@@ -9,13 +9,15 @@ import subprocess
 import time
 
 import pytest
+from mail_server import MailServer
 from market import later, paper, switching
 from portal_server import Portal
-from rig import ONE_WATCH, Monitor, site_files
+from rig import NO_SITE, ONE_WATCH, Monitor, site_files, text_of
 
 pytestmark = pytest.mark.slow
 
 BEFORE, AFTER = "2026-01-30T08:00", "2026-02-21T08:00"
+OPERATOR = "operator@example.org"
 
 
 @pytest.fixture(scope="module")
@@ -77,26 +79,50 @@ def test_kills_at_random_moments_of_a_catch_up(monitor, story):
     assert len(monitor.mails()) == 2
 
 
-def test_a_disk_that_takes_no_more(monitor, story):
+def run_without_space(monitor, now, limit):
     """A limit on file size fails writes as a full disk does, and needs no privileges."""
+    return subprocess.run(
+        monitor.command("run", "--now", now),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+
+
+def test_a_disk_that_takes_no_more(monitor, story):
     _, before, clean = story
     monitor.copy_of(before)
     for limit in (0, 300, 40_000, 150_000):
-        done = subprocess.run(
-            monitor.command("run", "--now", AFTER),
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),  # noqa: B023
-            capture_output=True,
-            text=True,
-            check=False,
-        )
+        done = run_without_space(monitor, AFTER, limit)
         assert done.returncode == 1
         assert "Traceback" not in done.stderr
         assert done.stderr.count("Error: The database failed") <= 1
         assert_site_is_whole(monitor)
     assert_ends_like(monitor, clean)
-    # A notice of stale prices may fit where a day does not. The site then lists it too.
-    found, expected = site_files(monitor.site), site_files(clean.site)
-    assert found.keys() == expected.keys()
-    assert all(
-        b"Prices are stale" in found[name] for name in found if found[name] != expected[name]
-    )
+    assert site_files(monitor.site) == site_files(clean.site)
+    assert len(monitor.mails()) == 2
+
+
+@pytest.mark.parametrize("limit", [0, 900_000], ids=["no database", "nothing to write"])
+def test_a_disk_that_stays_full_is_told_once_and_fails_every_heartbeat(monitor, limit):
+    with Portal(monitor.folder).running() as portal, MailServer(monitor.folder).running() as mail:
+        heartbeat = f'[daemon]\nheartbeat_url = "{portal.url}/ping/token"\n'
+        recipients = mail.section(operators=[OPERATOR])
+        monitor.configure(portal.section("2026-02-19"), ONE_WATCH, NO_SITE, heartbeat, recipients)
+        monitor("run", "--now", AFTER)
+        told = []
+        for time_of_day in ("09:00", "10:00", "11:00"):
+            run_without_space(monitor, f"2026-02-21T{time_of_day}", limit)
+            assert portal.pings[-1] == "/ping/token/fail"
+            told.append(len(mail.accepted))
+        assert told == [0, 1, 1]
+        (notice,) = mail.inbox(OPERATOR, "notice")
+        assert "run out of disk space" in notice["Subject"]
+        assert str(monitor.state) in text_of(notice)
+
+        monitor("run", "--now", "2026-02-21T12:00")
+        assert portal.pings[-1] == "/ping/token"
+        for time_of_day in ("13:00", "14:00"):
+            run_without_space(monitor, f"2026-02-21T{time_of_day}", limit)
+        assert len(mail.accepted) == 2
