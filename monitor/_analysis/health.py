@@ -15,6 +15,7 @@ from monitor._common.fuels import FUELS
 from monitor._common.language import gettext, in_language
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import watches_from_json
+from monitor._profiles.completeness import Flaw, Origin
 from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
@@ -37,6 +38,7 @@ Code = Literal[
     "old_prices",
     "old_source",
     "invalid_prices",
+    "broken_files",
     "login_refused",
     "login_unreadable",
     "source_down",
@@ -47,7 +49,7 @@ Code = Literal[
 # These need an operator's hand, so waiting does not help.
 LOGIN_CODES: tuple[Code, ...] = ("login_refused", "login_unreadable")
 # With these, files come and do not count.
-UNUSABLE_CODES: tuple[Code, ...] = ("invalid_prices",)
+UNUSABLE_CODES: tuple[Code, ...] = ("invalid_prices", "broken_files")
 # Database format 1 stored one or two of these sentences in place of codes.
 _FORMAT_1_SENTENCES: dict[Code, str] = {
     "no_prices": r"No prices are stored yet",
@@ -81,6 +83,11 @@ class StaleCause:
                 )
             case "invalid_prices":
                 return gettext("The files from %(day)s on hold no valid prices.", day=day)
+            case "broken_files":
+                return gettext(
+                    "The files from %(day)s on have come, but are empty, cut short or unreadable.",
+                    day=day,
+                )
             case "login_refused":
                 return gettext("The portal does not accept the login.")
             case "login_unreadable":
@@ -106,7 +113,8 @@ class Health:
     Each missing day between stored ones is either in `gaps` or in one of the (first, last) ranges
     of `not_loaded`, which are long and were never asked for. `unpriced_days` are stored, but no
     station has a valid price on them. `last_day` is never in the future.
-    `last_source_day` is the newest whole day, if cycles get prices from a source.
+    `last_source_day` is the source's newest day that counts, if cycles get prices from it, and
+    `bad_file_days` are those for which its file came and does not count.
     """
 
     today: date
@@ -119,6 +127,7 @@ class Health:
     waiting_days: list[date]
     incomplete_days: list[date]
     unpriced_days: list[date]
+    bad_file_days: list[date]
     unsent_mail: int
     source_trouble: SourceTrouble | None
     is_failing: bool
@@ -152,11 +161,15 @@ class Health:
     def stale_cause(self) -> StaleCause | None:
         """Why the prices are stale, if they are."""
         priced, from_source = self.last_priced_day, self.last_source_day
+        newest = (from_source or priced) if self.has_fresh_prices else priced
+        if newest and is_fresh(newest, self.today):
+            return None
+        bad = [day for day in self.bad_file_days if (newest or date.min) < day <= self.today]
+        if bad and is_fresh(bad[-1], self.today):
+            is_unpriced = set(bad) <= set(self.unpriced_days)
+            return StaleCause("invalid_prices" if is_unpriced else "broken_files", bad[0])
         if self.has_fresh_prices:
-            is_source_late = from_source and not is_fresh(from_source, self.today)
-            return StaleCause("old_source", from_source) if is_source_late else None
-        if unpriced_since := [day for day in self.unpriced_days if not priced or day > priced]:
-            return StaleCause("invalid_prices", min(unpriced_since))
+            return StaleCause("old_source", from_source)
         return StaleCause("old_prices", priced) if priced else StaleCause("no_prices")
 
     @property
@@ -177,7 +190,7 @@ class Health:
         found = [causes] if causes else []
         if missing := self._recent(day for day in self.gaps if day not in self.incomplete_days):
             found.append(f"Recent days are missing: {missing}.")
-        if incomplete := self._recent(self.incomplete_days):
+        if incomplete := self._recent(sorted({*self.incomplete_days} - {*self.unpriced_days})):
             found.append(f"Recent days are incomplete: {incomplete}.")
         if unpriced := self._recent(self.unpriced_days):
             found.append(f"Recent days give no prices: {unpriced}.")
@@ -206,7 +219,11 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
     """Survey the database. `unfinished_at` is the start of a later cycle that died, if any."""
     stored, incomplete = days.complete(db), days.incomplete(db)
     past = [day for day in stored if day <= today]
-    gaps, not_loaded = _holes(db, past, incomplete)
+    known, asked = days.load(db), fetches.load(db, "prices")
+    gaps, not_loaded = _holes(past, {*incomplete, *asked})
+    unpriced = {day for day in incomplete if known[day].flaw is Flaw.NO_PRICE} | _unpriced(db, past)
+    bad_files = {day for day in asked if asked[day].was_file_bad}
+    bad_files |= {day for day in {*incomplete, *unpriced} if known[day].origin is Origin.SOURCE}
     if unfinished_at:
         last_error: str | None = UNFINISHED_CYCLE
         last_error_at: str | None = unfinished_at.isoformat(timespec="seconds")
@@ -216,13 +233,16 @@ def check_health(db: Database, today: date, unfinished_at: datetime | None = Non
         today=today,
         first_day=stored[0] if stored else None,
         last_day=past[-1] if past else None,
-        last_source_day=days.newest_whole(db, today) if fetches.serves_cycles(db) else None,
+        last_source_day=days.newest_from_source(db, today)
+        if fetches.is_source_in_use(db)
+        else None,
         days_stored=len(stored),
         gaps=gaps,
         not_loaded=runs_of(not_loaded),
         waiting_days=sorted({day for day, _ in days.waiting(db, date.min, date.max)}),
         incomplete_days=incomplete,
-        unpriced_days=_unpriced(db, past),
+        unpriced_days=sorted(unpriced),
+        bad_file_days=sorted(bad_files),
         unsent_mail=len(outbox.unsent(db)),
         source_trouble=notes.source_trouble(db),
         is_failing=unfinished_at is not None or notes.get(db, "is_failing") is not None,
@@ -283,18 +303,16 @@ def _cause(code: Code, day: str | None) -> StaleCause:
     return StaleCause(code, date.fromisoformat(day) if day else None)
 
 
-def _holes(
-    db: Database, stored: list[date], incomplete: list[date]
-) -> tuple[list[date], list[date]]:
+def _holes(stored: list[date], asked: set[date]) -> tuple[list[date], list[date]]:
     """The missing days between stored ones: the gaps, and the days that were not loaded."""
     holes = [days_between(last + DAY, first - DAY) for last, first in pairwise(stored)]
-    expected = {*incomplete, *fetches.load(db, "prices")} if any(holes) else set()
-    expected.update(*(hole for hole in holes if len(hole) <= _LONGEST_GAP_DAYS))
+    expected = asked.union(*(hole for hole in holes if len(hole) <= _LONGEST_GAP_DAYS))
     missing = {day for hole in holes for day in hole}
     return sorted(missing & expected), sorted(missing - expected)
 
 
-def _unpriced(db: Database, stored: list[date]) -> list[date]:
+def _unpriced(db: Database, stored: list[date]) -> set[date]:
+    """The days that count and yet have no price in their sums, as one without rows may."""
     unpriced = set(stored)
     for fuel in FUELS:
         counts = sums.station_counts(db, NATIONWIDE.key, fuel) if unpriced else {}
@@ -304,4 +322,4 @@ def _unpriced(db: Database, stored: list[date]) -> list[date]:
             if counts.get(day) == 0
             and not sums.hourly(db, NATIONWIDE.key, fuel, day, day)[day][1].any()
         }
-    return sorted(unpriced)
+    return unpriced

@@ -37,9 +37,6 @@ class SourceFile:
     is_download: bool
 
 
-Fetched = SourceFile
-
-
 class Source(Protocol):
     """A source of the archive's files: the portal, or a local folder."""
 

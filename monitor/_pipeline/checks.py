@@ -3,23 +3,40 @@
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from datetime import date
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from monitor._common.calendar import FIRST_PRICE_DAY, FIRST_STATION_DAY
 from monitor._common.errors import EXPECTED, MonitorError, describe
+from monitor._common.formats import name_days
 from monitor._common.progress import Progress
 from monitor._config.schema import Config, MailSection, NotifySection
+from monitor._config.scopes import NATIONWIDE
 from monitor._delivery import chat, smtp
 from monitor._delivery.dispatch import Copy, send_copies
 from monitor._delivery.sending import mail_recipients
-from monitor._pipeline.fetching import open_source, portal_login
+from monitor._pipeline import first_fill
+from monitor._pipeline.fetching import covered_days, open_source, portal_login
 from monitor._pipeline.heartbeat import try_heartbeat
 from monitor._pipeline.messages import compose_chat_now, compose_now
 from monitor._pipeline.publishing import open_site_folder
 from monitor._pipeline.workspace import Workspace, load_watches
+from monitor._store import days
 
 # Somebody is waiting at the terminal, and a wrong port often shows only as silence.
 _GREETING_SECONDS = 30
+# A day file grew to 35 MB before the noon rule, and shrank under it. The two other sizes make the
+# projected totals: 95 GB for the whole archive, and 5.5 GB from February to Christmas 2026.
+_MEGABYTES_A_DAY = {
+    FIRST_PRICE_DAY: 7,
+    date(2026, 1, 1): 35,
+    date(2026, 3, 31): 35,
+    date(2026, 4, 1): 13,
+}
+_MEGABYTES_A_LIST = 3.3
 
 
 def check_settings(config: Config) -> None:
@@ -45,6 +62,8 @@ def check_everything(workspace: Workspace, *, send_test: bool) -> Iterator[tuple
 def _checks(workspace: Workspace, *, send_test: bool) -> Iterator[Callable[[], str]]:
     config = workspace.config
     yield partial(_source, workspace)
+    if due := covered_days(workspace) - days.load(workspace.db).keys():
+        yield partial(_download, workspace, sorted(due))
     if config.reports.site:
         yield partial(_site_folder, workspace)
     if config.mail:
@@ -66,6 +85,23 @@ def _source(workspace: Workspace) -> str:
         open_source(workspace, Path(scratch)).check()
     is_folder = isinstance(workspace.config.source.url, Path)
     return "Source: the folder exists" if is_folder else "Source: the portal accepts the login"
+
+
+def _download(workspace: Workspace, due: list[date]) -> str:
+    text = f"Next cycle: fetches {name_days(due)}"
+    if isinstance(workspace.config.source.url, Path):
+        return text
+    known_days = [day.toordinal() for day in _MEGABYTES_A_DAY]
+    sizes = np.interp([day.toordinal() for day in due], known_days, [*_MEGABYTES_A_DAY.values()])
+    megabytes = sizes.sum()
+    if workspace.scopes != [NATIONWIDE]:
+        megabytes += _MEGABYTES_A_LIST * sum(day >= FIRST_STATION_DAY for day in due)
+    amount = float(f"{megabytes:.2g}")
+    size = f"{amount / 1000:g} GB" if amount >= 1000 else f"{amount:g} MB"
+    advice = (
+        " To take less or more, change source.start." if first_fill.is_running(workspace.db) else ""
+    )
+    return f"{text}, about {size}.{advice}"
 
 
 def _site_folder(workspace: Workspace) -> str:

@@ -20,7 +20,7 @@ from monitor._pipeline import first_fill, full_disk, heartbeat
 from monitor._pipeline.fetching import Fetcher, catch_up, noting_source_trouble, portal_login
 from monitor._pipeline.messages import deliver
 from monitor._pipeline.publishing import publish_site
-from monitor._pipeline.repair import despite_damage, repair_rows
+from monitor._pipeline.repair import repair_rows, retry_without_damaged_rows
 from monitor._pipeline.scheduling import (
     queue_digest_if_due,
     queue_law_notice_if_due,
@@ -95,6 +95,8 @@ def _run_steps(workspace: Workspace) -> _Problems:
     fetcher = Fetcher(workspace)
     # Whoever starts the very first cycle sees its errors, and needs no mail about them.
     is_first_cycle = not notes.get(db, "has_run") and not days.revision(db)
+    # An upgrade may judge days otherwise, which is no news of the source.
+    is_upgrade = bool(notes.get(db, "is_judged_anew"))
     has_fetched_all = False
 
     # A cycle that has nothing to write must fail on a full disk too.
@@ -126,7 +128,8 @@ def _run_steps(workspace: Workspace) -> _Problems:
         queue_law_notice_if_due(workspace)
     with problems.caught():
         if not problems.lack_of_space:  # Then the source is not to blame.
-            queue_stale_notice_if_due(db, now, may_send=not is_first_cycle)
+            queue_stale_notice_if_due(db, now, may_send=not (is_first_cycle or is_upgrade))
+            notes.put(db, "is_judged_anew", None)
         notes.put(db, "has_run", "yes")
 
     # 7. Queue the weekly digest if it is due.
@@ -159,20 +162,23 @@ def record_failed_start(state: State, now: datetime, error: Exception) -> None:
 def _fetch(workspace: Workspace, fetcher: Fetcher, problems: _Problems) -> None:
     """Fetch what is due. A bad file is added to `problems`; trouble with the source raises."""
     try:
-        with noting_source_trouble(workspace.db, workspace.now):
+        with noting_source_trouble(fetcher):
             portal_login(workspace.config)  # A lost key shows even when there is nothing to fetch.
             catch_up(workspace, fetcher)
     finally:
         if fetcher.changed_days:
-            log.info("Stored the prices of %s.", spans(fetcher.changed_days))
+            log.info("Stored the prices of %s.", spans(sorted(fetcher.changed_days)))
         if fetcher.unpublished:
-            log.info("Not published yet: %s.", spans(fetcher.unpublished))
+            log.info("Not published yet: %s.", spans(sorted(fetcher.unpublished)))
         problems.add(fetcher.problems)
-        first_fill.note_progress(workspace.db, workspace.now, fetcher.changed_days)
+        stored = fetcher.changed_days + fetcher.new_lists
+        first_fill.note_progress(workspace.db, workspace.now, stored)
 
 
 def _publish(workspace: Workspace) -> None:
-    if workspace.config.reports.site and (written := despite_damage(workspace, publish_site)):
+    if workspace.config.reports.site and (
+        written := retry_without_damaged_rows(workspace, publish_site)
+    ):
         log.info("Updated %d files of the site.", written)
 
 

@@ -1,23 +1,24 @@
 """Getting the days that are due from the source. One bad file never blocks another."""
 
 import logging
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, timedelta
 from functools import cached_property, partial
 from pathlib import Path
 
-from monitor._analysis.health import RECHECKED_DAYS
+from monitor._analysis.health import RECHECKED_DAYS, is_fresh
 from monitor._archive.portal import Portal
 from monitor._archive.source import (
-    Fetched,
     FileTroubleError,
     Folder,
     LoginError,
     NotPublishedError,
     Source,
     SourceDownError,
+    SourceFile,
 )
 from monitor._archive.transfer import Limits
 from monitor._common.calendar import DAY, FIRST_PRICE_DAY, WEEK, days_between
@@ -36,7 +37,6 @@ from monitor._readers.input_files import InputFile
 from monitor._readers.prices.price_file import PriceFile
 from monitor._readers.stations import read_stations
 from monitor._store import days, fetches, notes, stations
-from monitor._store.database import Database
 from monitor._store.days import StoredDay
 from monitor._store.fetches import Fetch, FileKind, Version
 from monitor._store.row_files import ForeignFileError
@@ -45,17 +45,21 @@ log = logging.getLogger(__name__)
 
 # A file that has failed for this long is tried once a day, and no longer fails the cycle.
 PATIENCE_DAYS = 7
+# After this many bad files in a row the portal is at fault, even if it passes the probe.
+_MOST_FAILURES_IN_A_ROW = 8
+# By then the portal's nightly export, which also brings its corrections, is over.
+_EXPORT_OVER = timedelta(hours=4)
 
 
 @dataclass(frozen=True)
 class _Download:
     day: date
-    fetched: Fetched
+    fetched: SourceFile
 
 
 @dataclass
 class Fetcher:
-    """Fetches files for one command, and collects what came of them.
+    """The fetching of one command, and what came of it.
 
     Its methods raise LoginError or SourceDownError when no further file would fare better. With
     `force_replace`, a fetched day replaces the stored one even if it falls short. With
@@ -67,13 +71,20 @@ class Fetcher:
     may_give_up: bool = True
     force_replace: bool = False
     changed_days: list[date] = field(default_factory=list)
+    new_lists: list[date] = field(default_factory=list)
     unpublished: list[date] = field(default_factory=list)
     postponed: set[date] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         # Looking at a folder costs nothing, so nothing there need wait for the next day.
-        self.spares_portal = not isinstance(self.workspace.config.source.url, Path)
+        self.spares_portal = self._is_portal = not isinstance(
+            self.workspace.config.source.url, Path
+        )
+        # For the daily checks, a day begins after the export.
+        self._today = (self.workspace.now - _EXPORT_OVER).date()
+        self._failures_in_a_row: Counter[FileKind] = Counter()
+        self._stopped: set[FileKind] = set()
 
     @cached_property
     def source(self) -> Source:
@@ -86,22 +97,23 @@ class Fetcher:
         return {kind: fetches.load(self.workspace.db, kind) for kind in ("prices", "stations")}
 
     def was_checked_today(self, day: date) -> bool:
-        """Whether the source has served or confirmed a day's prices today."""
+        """Whether the source has served or confirmed a day's prices since its last export."""
         record = self.records["prices"].get(day)
-        today = self.workspace.now.date()
-        return bool(record and not record.problem and record.checked_on == today)
+        return bool(record and not record.problem and record.checked_on == self._today)
 
     def fetch_station_lists(self, price_days: Collection[date]) -> None:
         """Fetch the lists that go with some days. Where one cannot be had, an older one serves."""
+        db = self.workspace.db
         wanted = self.source.station_list_days(price_days) if price_days else set()
         # A clone's undated list changes with every pull, so it is looked at again.
-        missing = sorted(wanted - (stations.lists(self.workspace.db).keys() - {UNDATED}))
+        missing = self._in_turn("stations", wanted - (stations.lists(db).keys() - {UNDATED}))
         for day in self.workspace.progress.track(missing, "Station lists", len(missing)):
             known = self._known_version("stations", day) if day == UNDATED else Version()
             if fetched := self._fetch("stations", day, known):
                 try:
                     listings = read_stations(InputFile.at(fetched.path))
-                    stations.put_list(self.workspace.db, day, listings)
+                    stations.put_list(db, day, listings)
+                    self.new_lists.append(day)
                     self._record("stations", day, fetched.version)
                 except InputError as error:
                     self._fail("stations", day, f"the file {error.cause}")
@@ -130,7 +142,7 @@ class Fetcher:
 
         With `is_restoring`, the days are stored already, and only their rows are wanted.
         """
-        wanted = sorted({*needed, *rechecked})
+        wanted = self._in_turn("prices", {*needed, *rechecked})
         if not wanted:
             return
         intake = Intake(self.workspace, is_fetching=True)
@@ -143,8 +155,14 @@ class Fetcher:
                 self._note(download, outcome)
                 if outcome.has_changed_day and not is_restoring:
                     self.changed_days.append(download.day)
+        self.changed_days.sort()
         # A day that came by `ingest` is not missing, whatever the source has.
-        self.unpublished = [day for day in self.unpublished if day not in rechecked]
+        self.unpublished = sorted(set(self.unpublished).difference(rechecked))
+
+    def _in_turn(self, kind: FileKind, wanted: set[date]) -> list[date]:
+        """Oldest first. Files that have failed come last and newest first, so they block none."""
+        failed = {day for day, record in self.records[kind].items() if record.problem}
+        return sorted(wanted - failed) + sorted(wanted & failed, reverse=True)
 
     def _downloads(self, wanted: list[date], needed: Collection[date]) -> Iterator[_Download]:
         for day in self.workspace.progress.track(wanted, "Fetching prices", len(wanted)):
@@ -191,10 +209,14 @@ class Fetcher:
         elif admission.has_changed_day:
             log.debug("Stored the prices of %s.", day)
 
-    def _fetch(self, kind: FileKind, day: date, known: Version) -> Fetched | None:
+    def _fetch(self, kind: FileKind, day: date, known: Version) -> SourceFile | None:
         """The file, or None if it is unchanged or cannot be had."""
         record = self.records[kind].get(day)
-        was_asked_today = record and record.checked_on == self.workspace.now.date()
+        if kind in self._stopped:
+            if kind == "stations":  # Nothing else would have a later cycle ask for it.
+                self._fail(kind, day, fetches.NOT_FETCHED, is_expected=True)
+            return None
+        was_asked_today = record and record.checked_on == self._today
         if record and was_asked_today and self._is_given_up(record) and self.spares_portal:
             if kind == "prices":
                 self.postponed.add(day)
@@ -227,7 +249,7 @@ class Fetcher:
     def _fail(self, kind: FileKind, day: date, problem: str, *, is_expected: bool = False) -> None:
         today = self.workspace.now.date()
         old = self.records[kind].get(day, Fetch(today, Version()))
-        record = Fetch(today, old.version, problem, old.failing_since or today)
+        record = Fetch(self._today, old.version, problem, old.failing_since or today)
         self._put(kind, day, record)
         name = f"{kind}.csv" if day == UNDATED else f"{day}-{kind}.csv"
         message = f"{name}: {problem}"
@@ -237,9 +259,17 @@ class Fetcher:
             log.warning("%s (since %s)", message, record.failing_since)
         else:
             self.problems.append(message)
+            self._failures_in_a_row[kind] += 1
+            if self._is_portal and self._failures_in_a_row[kind] == _MOST_FAILURES_IN_A_ROW:
+                self._stopped.add(kind)
+                self.problems.append(
+                    f"{_MOST_FAILURES_IN_A_ROW} files in a row have failed, so no more {kind} were "
+                    "asked for. The next cycle, or the same `backfill`, goes on from there."
+                )
 
     def _record(self, kind: FileKind, day: date, version: Version) -> None:
-        self._put(kind, day, Fetch(self.workspace.now.date(), version))
+        self._failures_in_a_row[kind] = 0
+        self._put(kind, day, Fetch(self._today, version))
 
     def _put(self, kind: FileKind, day: date, record: Fetch) -> None:
         if record != self.records[kind].get(day):
@@ -250,11 +280,10 @@ class Fetcher:
 def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     """Fetch every missing day up to yesterday, and look for corrections of the recent ones."""
     db, yesterday = workspace.db, workspace.now.date() - DAY
-    start = _start(workspace)
+    _fix_default_start(workspace)
     known = {day: each for day, each in days.load(db).items() if day <= yesterday}
     asked = {day: each for day, each in fetcher.records["prices"].items() if day <= yesterday}
-    failed = {day for day in asked if asked[day].problem}
-    covered = {*days_between(start, yesterday), *failed}
+    covered = covered_days(workspace)
     is_first_today = not any(map(fetcher.was_checked_today, asked))
 
     missing = covered - known.keys()
@@ -278,7 +307,7 @@ def catch_up(workspace: Workspace, fetcher: Fetcher) -> None:
     if is_first_today or not fetcher.spares_portal:
         _fetch_lacking_rows(workspace, fetcher)
     if workspace.config.reports.site:
-        _fetch_weekly_station_list(workspace, yesterday)
+        _fetch_weekly_station_list(workspace)
 
 
 def backfill(
@@ -317,32 +346,38 @@ def _correctable_days(
     return young | {day for day in checked_on if checked_on[day] < day + span}
 
 
-def _start(workspace: Workspace) -> date:
-    """The first day that cycles keep complete.
-
-    The default is fixed by the first cycle, so that no downtime, however long, leaves a hole.
-    """
-    db, config = workspace.db, workspace.config
-    start = config.source.start
+def covered_days(workspace: Workspace) -> set[date]:
+    """The days up to yesterday that cycles fetch until they have them."""
+    db, yesterday = workspace.db, workspace.now.date() - DAY
+    start = workspace.config.source.start
+    owed = {day for day, each in fetches.load(db, "prices").items() if each.problem}
     if start is None:
         start = workspace.recent_start
-        # It is noted only once: a boot with a clock that is years behind must not move it for good.
         if noted := notes.get(db, "default_start"):
             start = min(start, date.fromisoformat(noted))
-        elif start >= FIRST_PRICE_DAY:
-            with db.atomic():
-                notes.put(db, "default_start", str(start))
-                _order_baseline(db, config, start)
-    return max(start, FIRST_PRICE_DAY)
+        else:
+            owed |= _baseline_days(workspace)
+    covered = {*days_between(max(start, FIRST_PRICE_DAY), yesterday), *owed}
+    return {day for day in covered if day <= yesterday}
 
 
-def _order_baseline(db: Database, config: Config, start: date) -> None:
-    """Have cycles fetch the baseline's days, although they lie before the start."""
-    # The day before the baseline gives its first day's opening prices.
-    first = max(config.analysis.baseline_from - DAY, FIRST_PRICE_DAY)
-    last = min(config.analysis.baseline_to, start - DAY)
-    for day in set(days_between(first, last)) - set(days.complete(db)):
-        fetches.mark_as_due(db, day)
+def _fix_default_start(workspace: Workspace) -> None:
+    """Without `source.start`, keep the first cycle's, so that no downtime leaves a hole."""
+    db, start = workspace.db, workspace.recent_start
+    # It is noted only once: a boot with a clock that is years behind must not move it for good.
+    if workspace.config.source.start or notes.get(db, "default_start") or start < FIRST_PRICE_DAY:
+        return
+    with db.atomic():
+        notes.put(db, "default_start", str(start))
+        for day in _baseline_days(workspace) - set(days.complete(db)):
+            fetches.mark_as_due(db, day)
+
+
+def _baseline_days(workspace: Workspace) -> set[date]:
+    """The baseline's days before the default start, and the one that gives its opening prices."""
+    analysis = workspace.config.analysis
+    first = max(analysis.baseline_from - DAY, FIRST_PRICE_DAY)
+    return set(days_between(first, min(analysis.baseline_to, workspace.recent_start - DAY)))
 
 
 def _fetch_lacking_rows(workspace: Workspace, fetcher: Fetcher) -> None:
@@ -368,13 +403,14 @@ def _fetch_station_lists(workspace: Workspace, fetcher: Fetcher, coming: set[dat
     fetcher.fetch_station_lists(wanted)
 
 
-def _fetch_weekly_station_list(workspace: Workspace, yesterday: date) -> None:
+def _fetch_weekly_station_list(workspace: Workspace) -> None:
     """Keep a list at hand for the site's page on local markets, trying at most once a day."""
     db, fetcher = workspace.db, Fetcher(workspace)  # Its problems are not the cycle's.
-    newest = max(stations.lists(db), default=date.min)
-    was_asked = yesterday in fetcher.records["stations"]
-    if newest <= yesterday - WEEK and not was_asked and days.complete(db, yesterday, yesterday):
-        fetcher.fetch_optional_station_list(yesterday)
+    today = workspace.now.date()
+    day = max(days.complete(db, last=today - DAY), default=FIRST_PRICE_DAY)
+    is_due = max(stations.lists(db), default=date.min) <= day - WEEK
+    if is_due and is_fresh(day, today) and day not in fetcher.records["stations"]:
+        fetcher.fetch_optional_station_list(day)
 
 
 def portal_login(config: Config) -> tuple[str, str] | None:
@@ -413,22 +449,29 @@ def open_source(workspace: Workspace, scratch: Path) -> Source:
 
 
 @contextmanager
-def noting_source_trouble(db: Database, now: datetime) -> Iterator[None]:
+def noting_source_trouble(fetcher: Fetcher) -> Iterator[None]:
     """Note whether the block could use the source, for `status` and the operators' notice."""
+    db = fetcher.workspace.db
+
+    def note(kind: notes.TroubleKind) -> None:
+        if fetcher.changed_days or fetcher.new_lists:  # It worked until now, as under a quota.
+            notes.put(db, "source_trouble", None)
+        notes.put_source_trouble(db, kind, fetcher.workspace.now)
+
     try:
         yield
     except ConfigError:
-        notes.put_source_trouble(db, "login_unreadable", now)
+        note("login_unreadable")
         raise
     except LoginError as error:
-        notes.put_source_trouble(db, "login_refused", now)
+        note("login_refused")
         raise LoginError(f"{error}{restart_hint()}") from None
     except SourceDownError as error:
-        notes.put_source_trouble(db, "source_down", now)
+        note("source_down")
         raise SourceDownError(f"{error} The next cycle tries again.") from None
     notes.put(db, "source_trouble", None)
 
 
-def _discard(fetched: Fetched) -> None:
+def _discard(fetched: SourceFile) -> None:
     if fetched.is_download:
         fetched.path.unlink()

@@ -70,7 +70,7 @@ def _latest_slot(schedule: str, now: datetime) -> datetime:
 def queue_stale_notice_if_due(db: Database, now: datetime, *, may_send: bool) -> None:
     """Record a `stale` or `recovered` event, and queue it for the operators.
 
-    Without `may_send`, a `stale` event is only recorded. A later cycle sends it if it still holds.
+    Without `may_send`, the event is only recorded. A later cycle sends a `stale` one that holds.
     """
     health = check_health(db, now.date())
     causes = _causes_worth_a_notice(health, now)
@@ -96,7 +96,7 @@ def queue_stale_notice_if_due(db: Database, now: datetime, *, may_send: bool) ->
             event = Event(now.date(), EventKind.RECOVERED, cause=cause)
             if open_notice.day > event.day:  # The clock was ahead.
                 events.put(db, replace(open_notice, day=event.day))
-            if open_notice.message is not None:
+            if may_send and open_notice.message is not None:
                 event = replace(event, message=outbox.open_alert(db, now, "operators"))
             events.put(db, event)
 

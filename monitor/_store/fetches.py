@@ -8,6 +8,7 @@ from monitor._store import notes
 from monitor._store.database import Database
 
 FileKind = Literal["prices", "stations"]
+NOT_FETCHED = "not fetched yet"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Fetch:
     version: Version
     problem: str | None = None
     failing_since: date | None = None
+
+    @property
+    def was_file_bad(self) -> bool:
+        """Whether a file came and could not be read, as against not coming at all."""
+        problem = self.problem or ""
+        return problem.startswith("the file ") or problem.endswith("an empty file")
 
 
 def load(db: Database, kind: FileKind) -> dict[date, Fetch]:
@@ -56,9 +63,6 @@ def is_source_in_use(db: Database) -> bool:
     return bool(notes.get(db, "has_run") and db.table("fetches").count_where(condition))
 
 
-serves_cycles = is_source_in_use
-
-
 def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
     """Note the last request for a file."""
     row = {
@@ -76,7 +80,7 @@ def put(db: Database, kind: FileKind, day: date, fetch: Fetch) -> None:
 
 def mark_as_due(db: Database, day: date) -> None:
     """Note a day's prices as not fetched yet, so that cycles ask until they have them."""
-    put(db, "prices", day, Fetch(day, Version(), "not fetched yet"))
+    put(db, "prices", day, Fetch(day, Version(), NOT_FETCHED))
 
 
 def remove(db: Database, kind: FileKind, first: date, last: date) -> None:

@@ -13,6 +13,7 @@ Key = Literal[
     "result_settings",
     "cycle_retention",
     "has_run",
+    "is_judged_anew",
     "has_caught_up",
     "fill_advanced_at",
     "law_checks_from",

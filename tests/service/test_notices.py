@@ -4,6 +4,7 @@ import json
 
 import pytest
 from market import days
+from naive import HEADER
 from portal_server import Portal, body, hang_up, status
 from rig import NO_SITE, ONE_WATCH, text_of
 
@@ -171,7 +172,7 @@ def test_with_the_portal_down_the_site_and_the_digest_go_out_and_say_so(monitor,
     portal.faults["*"] = status(503)
     monitor("run", "--now", "2026-02-23T08:00", code=1)
     (digest,) = monitor.mails("digest")
-    assert digest["Subject"].startswith("No new prices since 20 Feb 2026.")
+    assert digest["Subject"].startswith("No usable prices since 20 Feb 2026.")
     for text in (text_of(digest), (monitor.site / "index.html").read_text(encoding="utf-8")):
         assert "The price source could not be reached" in text
         assert "11:00" in text
@@ -216,3 +217,31 @@ def test_a_refused_key_from_systemd_asks_for_a_restart(monitor, portal, monkeypa
     assert "restart" not in monitor("run", "--now", "2026-02-22T08:00", code=1).stderr
     monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(monitor.folder))
     assert "systemctl restart" in monitor("run", "--now", "2026-02-22T09:00", code=1).stderr
+
+
+@pytest.mark.parametrize("content", [b"", f"{HEADER}\n".encode()], ids=["empty", "header only"])
+def test_files_that_come_and_do_not_count_are_not_called_stale(monitor, portal, content):
+    portal.faults = {str(day): body(content) for day in days("2026-02-21", "2026-02-22")}
+    monitor("run", "--now", "2026-02-23T06:00", code=1)
+    assert subjects(monitor) == ["New price files cannot be used"]
+    assert "from 21 Feb 2026 on have come, but are empty" in text_of(monitor.mails("alert")[0])
+    portal.faults.clear()
+    monitor("run", "--now", "2026-02-23T06:30")
+    assert subjects(monitor)[1:] == [RECOVERED]
+
+
+def test_one_bad_file_before_a_silence_does_not_hide_it(monitor, portal):
+    portal.last_day, portal.faults["2026-02-21"] = "2026-02-21", body(b"")
+    monitor("run", "--now", "2026-02-25T08:00", code=1)
+    assert subjects(monitor) == [STALE]
+
+
+def test_the_first_cycle_after_an_upgrade_tells_of_no_recovery(monitor, portal):
+    portal.faults["*"] = status(401)
+    monitor("run", "--now", "2026-02-22T08:00", code=1)
+    monitor.query("INSERT INTO notes VALUES ('is_judged_anew', 'yes')")
+    portal.faults.clear()
+    monitor("run", "--now", "2026-02-22T09:00")
+    portal.faults["*"] = status(401)
+    monitor("run", "--now", "2026-02-23T06:00", code=1)
+    assert subjects(monitor) == [STALE, STALE]

@@ -26,7 +26,7 @@ from monitor._archive import portal as client
 from monitor._common.progress import Progress
 
 START, BAD_DAY = "2026-02-15", "2026-02-18"
-NOW, NEXT_HOUR, NEXT_DAY = "2026-02-21T08:00", "2026-02-21T09:00", "2026-02-22T01:00"
+NOW, NEXT_HOUR, NEXT_DAY = "2026-02-21T08:00", "2026-02-21T09:00", "2026-02-22T04:00"
 PAGE = f"<!doctype html><title>Sign in</title>{KEY}".encode()
 SIGN_IN = status(302, Location="/user/login")
 # zlib's `wbits` for the three containers.
@@ -104,7 +104,7 @@ def test_a_fault_of_the_whole_portal_is_named_once(monitor, portal, clean, fault
         (packed("deflate", cut_at_a_line_end(BARE_DEFLATE)), "broke off"),
         (body(PAGE), "no CSV file"),
         (body(b'{"message": "uuid"}'), "no CSV file"),
-        (body(b"version https://git-lfs.github.com/spec/v1\n"), "no CSV file"),
+        (body(b"version https://git-lfs.github.com/spec/v1\n"), "a Git LFS pointer"),
         (body(b""), "an empty file"),
         (body(f"{HEADER}\n".encode()), "a header but no rows"),
         (body(day_file(date(2026, 2, 3), later)), f"should hold {BAD_DAY}"),
@@ -192,13 +192,16 @@ def test_a_day_that_is_not_published_yet_is_normal(monitor, portal, clean):
     assert monitor.results() == clean
 
 
-def test_a_corrected_file_is_found_by_the_next_days_conditional_check(monitor, portal, clean):
+def test_a_corrected_file_is_found_by_the_check_after_the_next_export(monitor, portal, clean):
     portal.faults[BAD_DAY] = body(day_file(date.fromisoformat(BAD_DAY), later))
     monitor("run", "--now", NOW)
     assert monitor.results() != clean
     portal.faults, portal.asked, portal.statuses = {}, [], []
     monitor("run", "--now", NEXT_HOUR)
     assert portal.asked == []
+    monitor("run", "--now", "2026-02-22T03:00")  # The portal's export has yet to run.
+    assert 304 not in portal.statuses
+    portal.statuses = []
     monitor("run", "--now", NEXT_DAY)
     assert monitor.results() == clean
     assert sorted(portal.statuses) == [200, *[304] * 5, 404]
@@ -209,7 +212,7 @@ def test_only_the_last_14_days_are_checked_for_corrections(monitor, portal):
     monitor("run", "--now", NOW)
     portal.asked = []
     monitor("run", "--now", NEXT_DAY)
-    assert portal.asked == [str(day) for day in days("2026-02-08", "2026-02-21")]
+    assert sorted(portal.asked) == [str(day) for day in days("2026-02-08", "2026-02-21")]
 
 
 @pytest.mark.parametrize(
@@ -232,7 +235,7 @@ def test_a_stored_day_survives_a_bad_rewrite(monitor, portal, clean, fault):
     assert monitor.json("status", "--now", NEXT_DAY, code=1)["gaps"] == []
     # The bad version must not pass for the stored one, or the next good one would be missed.
     portal.faults[BAD_DAY] = body(day_file(date.fromisoformat(BAD_DAY), later))
-    assert f"Stored the prices of {BAD_DAY}" in monitor("run", "--now", "2026-02-22T02:00").stderr
+    assert f"Stored the prices of {BAD_DAY}" in monitor("run", "--now", "2026-02-22T05:00").stderr
     assert monitor.results()["prices"] != clean["prices"]
 
 

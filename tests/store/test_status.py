@@ -82,6 +82,7 @@ def test_files_without_a_valid_price_are_unhealthy_and_then_stale(healthy):
         sent.append(len(healthy.mails("alert")))
         assert "Recent days give no prices: 2026-02-21" in problems(healthy, f"{day}T08:00")[-1]
     assert sent == [0, 1, 1, 1]
+    assert healthy.mails("alert")[0]["Subject"] == "New price files cannot be used"
     assert "from 21 Feb 2026 on hold no valid prices" in text_of(healthy.mails("alert")[0])
     write_days(healthy.archive, "2026-02-21", "2026-02-24")
     healthy("run", "--now", "2026-02-25T09:00")
