@@ -115,7 +115,8 @@ def test_an_upgrade_keeps_the_results_and_delivers_what_the_release_owed(contain
 
     as_admin(container, manual_block("Making a backup"))
     # Changing to the other clone stands in for the pull.
-    as_admin(container, manual_block("Upgrading").replace("git pull", "cd ../today"), "released")
+    upgrade = manual_block("Steps", page="upgrading.md")
+    as_admin(container, upgrade.replace("git pull", "cd ../today"), "released")
 
     assert "succeeded" in end_of_cycle(container)
     assert len(wait_until(lambda: digests(container), "the digest")) == 1

@@ -148,9 +148,9 @@ digest = "{DIGEST_DUE:%a %H:%M}"
 """
 
 
-def manual_block(heading: str, language: str = "sh") -> str:
-    """The code block under a heading of docs/install.md."""
-    manual = (ROOT / "docs/install.md").read_text(encoding="utf-8")
+def manual_block(heading: str, language: str = "sh", page: str = "install.md") -> str:
+    """The code block under a heading of a page of the manual."""
+    manual = (ROOT / "docs" / page).read_text(encoding="utf-8")
     section = re.split(r"\n##+ ", manual.partition(f"# {heading}\n")[2])[0]
     (block,) = re.findall(rf"```{language}\n(.*?)```", section, re.DOTALL)
     return block
