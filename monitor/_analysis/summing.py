@@ -4,10 +4,11 @@ One rule says when: a day's sums for a scope are made again if their inputs have
 that cannot be made again, because the rows are not kept, stay as they are.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -31,6 +32,8 @@ from monitor._store.sums import Inputs
 # For each day, the scopes whose sums are to be made, with the inputs that they will then have.
 Plan = dict[date, dict[Scope, Inputs]]
 
+_DAYS_STORED_TOGETHER = 16
+
 
 @dataclass(frozen=True)
 class _Task:
@@ -41,47 +44,53 @@ class _Task:
 
 
 class Summing:
-    """Compares the stored sums with what the rows, lists and price limits call for."""
+    """A comparison of the stored sums with what the rows, lists and price limits call for."""
 
     def __init__(self, db: Database, files: RowFiles, price_limits: tuple[float, float]) -> None:
         self._db, self._limits = db, price_limits
         self._days = OpenedDays(db, files)
-        self._membership = Membership(db)
+        self.membership = Membership(db)
 
     def plan(self, scopes: Sequence[Scope], *, for_new_settings_only: bool = False) -> Plan:
         """The sums that are missing or out of date, as far as the rows allow making them."""
         plan: Plan = {}
-        for scope in scopes:
-            made = sums.inputs(self._db, scope.key)
-            for day, stored in self._days.register.items():
-                settings, old = self._settings(scope, day), made.get(day)
-                if settings is None or not stored.has_rows_at_hand:
-                    continue
-                if for_new_settings_only and old and old.settings == settings:
-                    continue
-                new = self._inputs(day, settings)
+        made = {scope: sums.inputs(self._db, scope.key) for scope in scopes}
+        for day, stored in self._days.register.items():
+            due = {
+                scope: settings
+                for scope in scopes
+                if stored.has_rows_at_hand and (settings := self._settings(scope, day))
+                if not (for_new_settings_only and day in made[scope])
+                or made[scope][day].settings != settings
+            }
+            for scope, new in self._inputs(day, due).items():
+                old = made[scope].get(day)
                 # Sums without the opening prices are better than none, but replace no others.
                 if old is None or (new != old and new.status != "waiting"):
                     plan.setdefault(day, {})[scope] = new
         return plan
 
     def carry_out(self, plan: Plan, progress: Progress) -> None:
-        """Make and store the planned sums, with one transaction for each day."""
+        """Make and store the planned sums, some days to a transaction."""
         tasks = (self._task(opened, plan[opened.rows.day]) for opened in self._days.read(plan))
-        swept = map_ahead(self._sweep, tasks)
-        for day, by_scope in progress.track(swept, "Summing prices by hour", len(plan)):
-            self._store(day, by_scope, plan[day])
+        swept = progress.track(map_ahead(self._sweep, tasks), "Summing prices by hour", len(plan))
+        while batch := list(islice(swept, _DAYS_STORED_TOGETHER)):
+            with self._db.atomic():
+                for day, by_scope in batch:
+                    self._store(day, by_scope, plan[day])
 
     def add(self, entry: StoredDay, new_rows: DayRows | None, scopes: Sequence[Scope]) -> None:
-        """Learn of a day that was just entered, and sum any new rows. Days come oldest first."""
+        """Learn of a day that was just entered, and sum any new rows.
+
+        Days come oldest first, and the caller holds a transaction.
+        """
         day = entry.day
         self._days.add(entry)
         if new_rows is None or self._days.lacking_for(day):
             return
-        settings = {scope: self._settings(scope, day) for scope in scopes}
-        inputs = {scope: self._inputs(day, each) for scope, each in settings.items() if each}
-        _, by_scope = self._sweep(self._task(self._days.open(new_rows), inputs))
-        self._store(day, by_scope, inputs)
+        settings = {scope: each for scope in scopes if (each := self._settings(scope, day))}
+        _, by_scope = self._sweep(self._task(self._days.open(new_rows), settings))
+        self._store(day, by_scope, self._inputs(day, settings))
 
     def lacking_rows(
         self, scope: Scope, since: date = date.min, *, for_new_settings: bool = True
@@ -90,8 +99,10 @@ class Summing:
 
         Without `for_new_settings`, sums are up to date if only their settings have changed.
         """
-        made = sums.inputs(self._db, scope.key)
         found: set[date] = set()
+        if all(each.has_rows_at_hand for each in self._days.register.values()):
+            return found
+        made = sums.inputs(self._db, scope.key)
         for day in (each for each in self._days.register if each >= since):
             settings, old = self._settings(scope, day), made.get(day)
             lacking = self._days.lacking_for(day)
@@ -101,7 +112,7 @@ class Summing:
                 old is not None
                 and old.status != "waiting"
                 and (old.settings == settings or not for_new_settings)
-                and (old.rows is None or old.rows == self._inputs(day, settings).rows)
+                and (old.rows is None or old.rows == self._days.fingerprint(day))
             )
             if not is_current:
                 found.update(lacking)
@@ -119,29 +130,29 @@ class Summing:
         limits = f"{lowest:g} to {highest:g}"
         if scope == NATIONWIDE:
             return limits
-        station_list = self._membership.list_fingerprint(day, scope)
+        station_list = self.membership.list_fingerprint(day, scope)
         return f"{limits}, list {station_list}" if station_list else None
 
-    def _inputs(self, day: date, settings: str) -> Inputs:
-        before = self._days.carried_into(day)
-        status: days.Status = "usable" if before else "warm-up"
+    def _inputs(self, day: date, settings: Mapping[Scope, str]) -> dict[Scope, Inputs]:
+        if not settings:
+            return {}
+        status: days.Status = "usable" if self._days.carried_into(day) else "warm-up"
         if self._days.lacking_for(day):
             status = "waiting"
-        fingerprints = [self._days.register[each].fingerprint for each in (*before, day)]
-        return Inputs(settings, fingerprint_of(" ".join(fingerprints).encode()), status)
+        rows = self._days.fingerprint(day)
+        return {scope: Inputs(each, rows, status) for scope, each in settings.items()}
 
     def _task(self, opened: OpenedDay, scopes: Iterable[Scope]) -> _Task:
         day, names = opened.rows.day, opened.rows.names
         members = {
-            scope: None if scope == NATIONWIDE else self._membership.members(scope, day, names)
+            scope: None if scope == NATIONWIDE else self.membership.members(scope, day, names)
             for scope in scopes
         }
         return _Task(opened, members)
 
     def _store(self, day: date, by_scope: dict[Scope, Sums], inputs: dict[Scope, Inputs]) -> None:
-        with self._db.atomic():
-            for scope, found in by_scope.items():
-                sums.put(self._db, day, scope.key, found, inputs[scope])
+        for scope, found in by_scope.items():
+            sums.put(self._db, day, scope.key, found, inputs[scope])
 
     def _sweep(self, task: _Task) -> tuple[date, dict[Scope, Sums]]:
         opened = task.opened.within_limits(self._limits)
@@ -152,7 +163,7 @@ class Summing:
 
 
 class OpenedDays:
-    """Reads stored days from their row files, each with the prices that it opens with."""
+    """A reader of stored days, which gives each day's rows with the prices that it opens with."""
 
     def __init__(self, db: Database, files: RowFiles) -> None:
         self._db, self._files = db, files
@@ -164,6 +175,11 @@ class OpenedDays:
     def carried_into(self, day: date) -> list[date]:
         """The stored days whose prices can reach a day, oldest first."""
         return days_carried_into(day, self._complete)
+
+    def fingerprint(self, day: date) -> str:
+        """A fingerprint of the rows of a day and of the days that carry into it."""
+        read = (*self.carried_into(day), day)
+        return fingerprint_of(" ".join(self.register[each].fingerprint for each in read).encode())
 
     def lacking_for(self, day: date) -> list[date]:
         """The days whose rows it would take to open a day, and that are not kept."""
@@ -215,7 +231,7 @@ class OpenedDays:
 
 
 class Membership:
-    """Picks stations from the stored lists, which must not change while this object is in use."""
+    """The members of each scope, from the station lists. Those must not change while it is used."""
 
     def __init__(self, db: Database) -> None:
         self._db = db

@@ -38,7 +38,7 @@ _BATCH_DAYS = 64
 
 @dataclass(frozen=True)
 class Offer:
-    """The rows that one file has for one day."""
+    """The rows that one file has for one day. Those of an export must be tidy."""
 
     file_name: str
     rows: DayRows
@@ -87,7 +87,7 @@ class Intake:
             if each.coverage and not each.is_incomplete
         }
         self._counting = dict(self._counted_before)
-        self._summing = workspace.summing()
+        self._summing, self._scopes = workspace.summing(), workspace.scopes
         self._rows_to_sum: dict[date, DayRows] = {}
         self._entered = 0
 
@@ -96,7 +96,10 @@ class Intake:
 
         With `force_replace`, the offers take the place of the stored day whatever it holds.
         """
-        offers = [replace(offer, rows=tidy(offer.rows)) for offer in offers]
+        offers = [
+            replace(offer, rows=tidy(offer.rows)) if offer.origin is Origin.SOURCE else offer
+            for offer in offers
+        ]
         offers = [offer for offer in offers if len(offer.rows)]
         if not offers:
             return None
@@ -126,31 +129,36 @@ class Intake:
             return Admission(day, "not-mergeable", None)
         return replace(admission, disputed=disputed)
 
-    def enter(self, admission: Admission, *, is_restoring: bool = False) -> None:
-        """Enter an admitted day in the register, and sum it while its rows are still in memory.
+    def enter(self, *admissions: Admission, is_restoring: bool = False) -> None:
+        """Enter admitted days in the register, and sum them while their rows are still in memory.
 
-        `update_sums` must follow at the end, for the later days that the change reaches.
-        `is_restoring` marks a day that was fetched only because its rows were not kept.
+        `update_sums` must follow at the end, for the later days that a change reaches.
+        `is_restoring` marks days that were fetched only because their rows were not kept.
         """
-        workspace, day, entry = self._workspace, admission.day, admission.entry
-        if entry is None:
-            return
-        db, stored = workspace.db, self._stored.get(day)
-        entry = self._with_flaw(entry, stored)
-        with db.atomic():
-            days.put(db, entry)
-            days.set_flaw(db, day, entry.flaw)
-            if stored and stored.is_settled and not entry.is_settled:
-                # So that the next cycle takes the source's file, even if it is unchanged.
-                fetches.remove(db, "prices", day, day)
-            if admission.has_changed_day and not is_restoring:
-                sums.outdate_format_1(db, day, day + CARRY_DAYS * DAY)
-            with suppress(DamagedRowsError):  # A day before it is damaged: see `update_sums`.
-                self._summing.add(entry, self._rows_to_sum.pop(day, None), workspace.scopes)
-        self._entered += 1
-        if workspace.config.source.keep_raw_days is not None and self._entered % _BATCH_DAYS == 0:
+        workspace = self._workspace
+        self._files.sync(each.day for each in admissions if each.entry and each.entry.file_stamp)
+        with workspace.db.atomic():
+            for admission in admissions:
+                if admission.entry:
+                    self._enter(admission.entry)
+                if admission.has_changed_day and not is_restoring:
+                    reach = admission.day + CARRY_DAYS * DAY
+                    sums.outdate_format_1(workspace.db, admission.day, reach)
+        self._entered += len(admissions)
+        if workspace.config.source.keep_raw_days is not None and self._entered >= _BATCH_DAYS:
             update_sums(workspace)
-            self._summing = workspace.summing()
+            self._summing, self._entered = workspace.summing(), 0
+
+    def _enter(self, entry: StoredDay) -> None:
+        db, day, stored = self._workspace.db, entry.day, self._stored.get(entry.day)
+        entry = self._with_flaw(entry, stored)
+        days.put(db, entry)
+        days.set_flaw(db, day, entry.flaw)
+        if stored and stored.is_settled and not entry.is_settled:
+            # So that the next cycle takes the source's file, even if it is unchanged.
+            fetches.remove(db, "prices", day, day)
+        with suppress(DamagedRowsError):  # A day before it is damaged: see `update_sums`.
+            self._summing.add(entry, self._rows_to_sum.pop(day, None), self._scopes)
 
     def _merge(self, stored: StoredDay, parts: Sequence[DayRows]) -> Admission:
         """Lay exports over a stored day. A source's day is still judged on its own rows."""

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -33,6 +33,9 @@ from monitor._store.row_files import DamagedRowsError, ForeignFileError
 log = logging.getLogger(__name__)
 
 _ARCHIVE_NAME = re.compile(r"\d{4}-\d\d-\d\d-stations\.")
+_BATCH_ROWS = 100_000
+# A day's fixed work is about that of this many rows.
+_LEAST_DAY_ROWS = 2000
 
 
 @dataclass
@@ -131,16 +134,19 @@ class _PriceIngest:
         offered = sorted(spool.row_counts.keys() | day_files.keys())
         intake = Intake(self.workspace, is_fetching=False)
         zone_check = ZoneCheck(self.workspace.watches[0])
-        outcomes = map_ahead(partial(self._admit_day, day_files, spool, intake, spared), offered)
-        for outcome in self.workspace.progress.track(outcomes, "Reading prices", len(offered)):
-            for prices in outcome.day_files:
-                self._note(prices)
-            zone_check.add([one.rows for one in outcome.offers if one.file_name in self.zoneless])
-            self.report.problems += outcome.problems
-            misnamed += outcome.exports
-            if outcome.admission:
-                intake.enter(outcome.admission)
-                self.report.admissions.append(outcome.admission)
+        admit = partial(self._admit_day, day_files, spool, intake, spared)
+        batches = _batches(offered, day_files.keys(), spool.row_counts)
+        admitted = map_ahead(lambda batch: list(map(admit, batch)), batches)
+        for outcomes in self.workspace.progress.track(admitted, "Reading prices", len(batches)):
+            for outcome in outcomes:
+                for prices in outcome.day_files:
+                    self._note(prices)
+                zone_check.add([o.rows for o in outcome.offers if o.file_name in self.zoneless])
+                self.report.problems += outcome.problems
+                misnamed += outcome.exports
+            admissions = [outcome.admission for outcome in outcomes if outcome.admission]
+            intake.enter(*admissions)
+            self.report.admissions += admissions
         if warning := zone_check.warning():
             self.report.warnings.append(warning)
         days.add_silent(db, self.report.silent_days)
@@ -223,6 +229,22 @@ class _PriceIngest:
             self.report.warnings.append(f"{prices.name}: {prices.warning}")
         if prices.has_assumed_zone:
             self.zoneless.add(str(prices.name))
+
+
+def _batches(
+    offered: Sequence[date], with_day_file: Container[date], row_counts: Mapping[date, int]
+) -> list[list[date]]:
+    """Group small days, which are far quicker to enter together. A day file may be of any size."""
+    batches: list[list[date]] = []
+    room = 0
+    for day in offered:
+        size = _BATCH_ROWS if day in with_day_file else max(row_counts[day], _LEAST_DAY_ROWS)
+        if size > room:
+            batches.append([])
+            room = _BATCH_ROWS
+        batches[-1].append(day)
+        room -= size
+    return batches
 
 
 def _ingest_station_lists(

@@ -99,6 +99,7 @@ def _is_newer(found: StoredDay, stored: StoredDay) -> bool:
 def _adopt(workspace: Workspace, found: StoredDay) -> None:
     """Enter a row file. It may be from an old backup, so the source has to confirm a recent one."""
     db, day = workspace.db, found.day
+    workspace.state.row_files.sync([day])
     days.put(db, found)
     if found.origin is Origin.SOURCE and day >= workspace.recent_start:
         # As if last checked while it was young, so that the next cycle looks for a correction.
@@ -149,8 +150,8 @@ def _convert_old_downloads(workspace: Workspace) -> None:
     converted = progress.track(map_ahead(convert, sizes), "Converting old downloads", len(sizes))
     for day, entry in zip(sizes, converted, strict=True):
         if entry and (path := own_download(day)):
-            with db.atomic():
-                days.put(db, entry)
+            state.row_files.sync([day])
+            days.put(db, entry)
             path.unlink()
         fetches.remove_old_downloads(db, day, day)
     with suppress(OSError):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 
 from monitor._analysis.refresh import refresh_results
-from monitor._analysis.summing import Membership
+from monitor._analysis.summing import Summing
 from monitor._common.calendar import DAY, runs_of, spans
 from monitor._config.scopes import NATIONWIDE, Scope
 from monitor._pipeline.repair import retry_without_damaged_rows
@@ -36,8 +36,9 @@ _FLAW_WARNINGS = {
 def update_results(workspace: Workspace, changed: Sequence[date] = ()) -> None:
     """Sum, warn and solve. `changed` are the days that the user has just given or asked for."""
     update_sums(workspace)
+    summing = workspace.summing()
     for scope in workspace.scopes:
-        warn_of_lack(workspace, scope)
+        warn_of_lack(workspace, scope, summing)
     _warn_of_flaws(workspace.db, changed)
     refresh_results(workspace.db, workspace.watches, workspace.progress)
 
@@ -127,11 +128,12 @@ def _needing_closing_prices(known: dict[date, StoredDay]) -> set[date]:
     }
 
 
-def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
+def warn_of_lack(workspace: Workspace, scope: Scope, summing: Summing | None = None) -> None:
     """If a scope lacks a station list, stations or rows, say so, and how to get them."""
-    names = ", ".join(watch.name for watch in workspace.watches if watch.scope == scope)
+    names = ", ".join(each.name for each in workspace.configured_watches if each.scope == scope)
+    summing = summing or workspace.summing()
     if scope != NATIONWIDE:
-        membership = Membership(workspace.db)
+        membership = summing.membership
         if not membership.has_list:
             log.warning(
                 "Watch %s needs a station list. `run` and `backfill` fetch one from the source; "
@@ -149,7 +151,7 @@ def warn_of_lack(workspace: Workspace, scope: Scope) -> None:
         if not membership.could_match(scope):
             log.warning("Watch %s (%s) matches no station in the newest list.", names, scope.key)
             return
-    lacking = workspace.summing().lacking_rows(scope)
+    lacking = summing.lacking_rows(scope)
     if lacking & fetches.old_downloads(workspace.db).keys():
         log.warning(
             "Some days of %s need the downloads that the earlier release kept. The next cycle, "

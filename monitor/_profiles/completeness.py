@@ -15,7 +15,7 @@ import numpy as np
 
 from monitor._common.calendar import DAY
 from monitor._profiles.opening import CARRY_DAYS
-from monitor._profiles.rows import DayRows, starts_of_runs
+from monitor._profiles.rows import DayRows, last_of_runs, starts_of_runs
 
 # Raise it when `coverage_of` changes. Each kept row file is then measured again.
 COVERAGE_VERSION = 2
@@ -93,7 +93,7 @@ class Coverage:
 
 def coverage_of(rows: DayRows) -> Coverage:
     """Measure a day's tidy rows, of which there must be some."""
-    last_rows = np.sort(rows.second[np.roll(starts_of_runs(rows.station), -1)])
+    last_rows = np.sort(rows.second[last_of_runs(starts_of_runs(rows.station))])
     last = len(last_rows) - 1
     prices = rows.price[rows.price >= _CHEAPEST_PRICE]
     return Coverage(

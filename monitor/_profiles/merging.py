@@ -16,6 +16,7 @@ from monitor._profiles.rows import (
     DayRows,
     fingerprint_rows,
     is_valid,
+    last_of_runs,
     starts_of_runs,
     tidy,
 )
@@ -122,7 +123,7 @@ def _covered(rows: DayRows, numbers: dict[str, int], fuel: int) -> tuple[Ints, I
     is_given = rows.price[fuel] != NOT_GIVEN
     moments = _moments(rows, numbers)[is_given]
     is_first = starts_of_runs(rows.station[is_given])
-    return moments[is_first], moments[np.roll(is_first, -1)]
+    return moments[is_first], moments[last_of_runs(is_first)]
 
 
 def _is_within(moments: Ints, firsts: Ints, lasts: Ints) -> Bools:

@@ -17,6 +17,7 @@ from monitor._profiles.rows import (
     DayRows,
     filled_forward,
     is_valid,
+    last_of_runs,
     starts_of_runs,
 )
 
@@ -76,7 +77,7 @@ def days_carried_into(day: date, stored: Container[date]) -> list[date]:
 def closing_prices(rows: DayRows) -> ClosingPrices:
     """The prices with which the stations of a day's tidy rows leave that day."""
     is_first = starts_of_runs(rows.station)
-    last_rows = np.flatnonzero(np.roll(is_first, -1))
+    last_rows = last_of_runs(is_first)
     return ClosingPrices(rows.day, rows.names, filled_forward(rows.price, is_first)[:, last_rows])
 
 

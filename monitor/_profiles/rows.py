@@ -83,7 +83,7 @@ def tidy(rows: DayRows) -> DayRows:
     if is_new_moment.all():
         return rows
     rows = replace(rows, price=filled_forward(rows.price, is_new_moment))
-    return rows.select(np.flatnonzero(np.roll(is_new_moment, -1)))
+    return rows.select(last_of_runs(is_new_moment))
 
 
 def fingerprint_rows(rows: DayRows) -> str:
@@ -109,6 +109,13 @@ def starts_of_runs(values: Ints) -> Bools:
     is_start = np.ones(len(values), dtype=bool)
     is_start[1:] = values[1:] != values[:-1]
     return is_start
+
+
+def last_of_runs(is_start: Bools) -> Ints:
+    """The index of each run's last value, from the marks of `starts_of_runs`."""
+    is_last = np.ones(len(is_start), dtype=bool)
+    is_last[:-1] = is_start[1:]
+    return is_last.nonzero()[0]
 
 
 def filled_forward(price: Ints, is_start: Bools) -> Ints:

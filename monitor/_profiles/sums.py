@@ -6,6 +6,7 @@ those changes up by hour gives both integrals without ever splitting a price spe
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -53,40 +54,46 @@ class DayGroups:
     brand: GroupSums
 
 
+@dataclass(frozen=True)
+class _Clock:
+    """A day's number of hours, and the clock hour and minute of each elapsed one."""
+
+    hours: int
+    is_clock_hour: Floats
+    minute_of: Ints
+
+
 def sweep(opened: OpenedDay) -> Sums:
     """Sum a day's prices by hour, and count its rises by minute."""
-    rows = opened.rows
+    rows, opening = opened.rows, opened.opening_price
     before, after = _steps(opened)
-    clock_hours = _clock_hours(seconds_in(rows.day))
-    clock_minutes = (60 * clock_hours[:, None] + np.arange(60)).ravel()
+    clock = _clock_of(seconds_in(rows.day))
     hour = (rows.second // 3600).astype(np.intp)
     since = rows.second.astype(np.float64)
+    # A poll does not show when a price rose.
+    is_polled = np.isin(rows.names, list(rows.only_polled)) if rows.only_polled else None
 
-    price_seconds, station_seconds = np.zeros((2, len(FUELS), HOURS), dtype=np.int64)
-    rise_counts, rise_sizes = np.zeros((2, len(FUELS), MINUTES), dtype=np.int64)
-    for fuel, (old, new, opening) in enumerate(
-        zip(before, after, opened.opening_price, strict=True)
-    ):
+    price_changes, station_changes = changes = np.empty((2, len(FUELS), 2, clock.hours))
+    rise_counts, rise_sizes = np.empty((2, len(FUELS), MINUTES), dtype=np.int64)
+    for fuel, (old, new) in enumerate(zip(before, after, strict=True)):
         step = new - old
-        price_seconds[fuel] = _integral(opening.sum(keepdims=True), step, hour, since, clock_hours)
+        price_changes[fuel] = _changes(step, hour, since, clock.hours)
 
         had_price = old != NO_PRICE
-        comes_or_goes = np.flatnonzero((new != NO_PRICE) != had_price)
-        station_seconds[fuel] = _integral(
-            np.count_nonzero(opening, keepdims=True),
-            np.sign(step[comes_or_goes]),
-            hour[comes_or_goes],
-            since[comes_or_goes],
-            clock_hours,
+        (comes_or_goes,) = ((new != NO_PRICE) != had_price).nonzero()
+        station_changes[fuel] = _changes(
+            np.sign(step[comes_or_goes]), hour[comes_or_goes], since[comes_or_goes], clock.hours
         )
 
-        rises = np.flatnonzero((step > 0) & had_price)
-        if rows.only_polled:  # A poll does not show when a price rose.
-            rises = rises[~np.isin(rows.names, list(rows.only_polled))[rows.station.take(rises)]]
-        minute = clock_minutes.take(rows.second.take(rises) // 60)
+        (rises,) = ((step > 0) & had_price).nonzero()
+        if is_polled is not None:
+            rises = rises[~is_polled[rows.station.take(rises)]]
+        minute = clock.minute_of.take(rows.second.take(rises) // 60)
         rise_counts[fuel] = np.bincount(minute, minlength=MINUTES)
         rise_sizes[fuel] = np.bincount(minute, step.take(rises), MINUTES)
 
+    start = np.array([opening.sum(axis=1), (opening != NO_PRICE).sum(axis=1)])
+    price_seconds, station_seconds = _integral(start, changes[:, :, 0], changes[:, :, 1], clock)
     discarded = tuple(int(np.count_nonzero(price == NO_PRICE)) for price in rows.price)
     return Sums(
         price_seconds,
@@ -104,14 +111,17 @@ def sweep_stations(opened: OpenedDay, fuel: int) -> Ints:
     rows, opening = opened.rows, opened.opening_price[fuel]
     before, after = _steps(opened)
     old, new = before[fuel], after[fuel]
-    clock_hours = _clock_hours(seconds_in(rows.day))
-    slot = rows.station.astype(np.intp) * len(clock_hours) + rows.second // 3600
+    clock = _clock_of(seconds_in(rows.day))
+    slot = rows.station.astype(np.intp) * clock.hours + rows.second // 3600
     since = rows.second.astype(np.float64)
-    price_seconds = _integral(opening, new - old, slot, since, clock_hours)
+
+    def integral(start: Ints, step: Ints) -> Ints:
+        net, timed = _changes(step, slot, since, len(start) * clock.hours)
+        return _integral(start, net.reshape(-1, clock.hours), timed.reshape(-1, clock.hours), clock)
+
     # A valid price is above zero, so its sign counts the station.
-    counted = np.sign(new) - np.sign(old)
-    station_seconds = _integral(np.sign(opening), counted, slot, since, clock_hours)
-    return np.stack([price_seconds, station_seconds], axis=1)
+    station_seconds = integral(np.sign(opening), np.sign(new) - np.sign(old))
+    return np.stack([integral(opening, new - old), station_seconds], axis=1)
 
 
 def add_up(seconds: Ints, names: Sequence[str]) -> GroupSums:
@@ -137,33 +147,41 @@ def _steps(opened: OpenedDay) -> tuple[Ints, Ints]:
         after[:, first_rows] == NOT_GIVEN, opening, after[:, first_rows]
     )
     after = filled_forward(after, is_first)
-    before = np.roll(after, 1, axis=1)
+    before = np.empty_like(after)
+    before[:, 1:] = after[:, :-1]
     before[:, first_rows] = opening
     return before, after
 
 
-def _integral(start: Ints, step: Ints, slot: Ints, since: Floats, clock_hours: Ints) -> Ints:
+def _changes(step: Ints, slot: Ints, since: Floats, slots: int) -> tuple[Floats, Floats]:
+    """For each slot, the sum of its steps, and the sum of each step times the second it came."""
+    # These are whole numbers far below 2**53, so the floats are exact.
+    weights = step.astype(np.float64)
+    net = np.bincount(slot, weights, slots)
+    weights *= since
+    return net, np.bincount(slot, weights, slots)
+
+
+def _integral(start: Ints, net: Floats, timed: Floats, clock: _Clock) -> Ints:
     """The seconds-weighted totals, by clock hour, of levels that start the day at `start`.
 
-    Each step changes one level at the second `since`. Its `slot` is that level's number times the
-    day's hours, plus the elapsed hour. An hour is first counted at its closing level. Then the
-    time for which its steps had not yet come is taken off.
+    `net` and `timed` are each level's `_changes` by elapsed hour. An hour is first counted at its
+    closing level. Then the time for which its steps had not yet come is taken off.
     """
-    # These are whole numbers far below 2**53, so the floats are exact.
-    weights, hours = step.astype(np.float64), len(clock_hours)
-    slots = len(start) * hours
-    net_step = np.bincount(slot, weights, slots).reshape(-1, hours)
-    weights *= since
-    not_yet = np.bincount(slot, weights, slots).reshape(-1, hours)
-    not_yet = not_yet - 3600 * np.arange(hours) * net_step
-    by_elapsed_hour = 3600 * (start[:, None] + np.cumsum(net_step, axis=1)) - not_yet
-    is_clock_hour = clock_hours[:, None] == np.arange(HOURS)
-    totals: Ints = (by_elapsed_hour @ is_clock_hour).astype(np.int64)
+    not_yet = timed - 3600 * np.arange(clock.hours) * net
+    by_elapsed_hour = 3600 * (start[..., None] + net.cumsum(axis=-1)) - not_yet
+    totals: Ints = (by_elapsed_hour @ clock.is_clock_hour).astype(np.int64)
     return totals
 
 
-def _clock_hours(length: int) -> Ints:
-    """The clock hour of each elapsed hour: spring has no hour 2, and autumn has two."""
+@cache
+def _clock_of(length: int) -> _Clock:
+    """The clock of a day with so many seconds: spring has no hour 2, and autumn has two."""
     repeats = np.ones(HOURS, dtype=np.intp)
     repeats[2] = length // 3600 - 23
-    return np.repeat(np.arange(HOURS), repeats)
+    clock_hours = np.repeat(np.arange(HOURS), repeats)[:, None]
+    return _Clock(
+        hours=len(clock_hours),
+        is_clock_hour=(clock_hours == np.arange(HOURS)).astype(np.float64),
+        minute_of=(60 * clock_hours + np.arange(60)).ravel(),
+    )

@@ -4,7 +4,7 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -20,6 +20,7 @@ __all__ = [
     "copy_in_memory",
     "open_for_reading",
     "open_for_writing",
+    "upsert",
 ]
 
 _BUSY_SECONDS = 20
@@ -71,6 +72,16 @@ def copy_in_memory(db: Database) -> Iterator[Database]:
     with closing(sqlite3.connect(":memory:")) as copy:
         db.conn.backup(copy)
         yield Database(copy, execute_plugins=False)
+
+
+def upsert(db: Database, table: str, key: Mapping[str, object], row: Mapping[str, object]) -> None:
+    """Insert a row, or update the one with that key. The library's reads the schema each time."""
+    columns = [*key, *row]
+    db.execute(
+        f"""INSERT INTO {table} ({", ".join(columns)}) VALUES (:{", :".join(columns)})
+        ON CONFLICT DO UPDATE SET ({", ".join(row)}) = (:{", :".join(row)})""",
+        {**key, **row},
+    )
 
 
 def content_fingerprint(db: Database) -> str:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from monitor._profiles.completeness import Coverage, Flaw, Origin, counts
-from monitor._store.database import Database
+from monitor._store.database import Database, upsert
 
 # A warm-up day follows a missing one. A waiting day follows days whose rows are not kept.
 Status = Literal["usable", "warm-up", "waiting", "incomplete"]
@@ -127,7 +127,6 @@ def hours_from_json(stored: str) -> frozenset[int]:
 def put(db: Database, new: StoredDay) -> None:
     """Enter a day, or update its entry. Only `set_flaw` changes its flaw."""
     row = {
-        "day": str(new.day),
         "fingerprint": new.fingerprint,
         "origin": new.origin,
         "row_count": new.row_count,
@@ -138,10 +137,7 @@ def put(db: Database, new: StoredDay) -> None:
         "version": new.version,
         "has_lost_rows": new.has_lost_rows,
     }
-    # The library's upsert reads the table's schema each time, which takes a hundred times as long.
-    columns, values = ", ".join(row), ", ".join(f":{name}" for name in row)
-    query = f"INSERT INTO days ({columns}) VALUES ({values}) ON CONFLICT (day) DO UPDATE"
-    db.execute(f"{query} SET ({columns}) = ({values})", row)
+    upsert(db, "days", {"day": str(new.day)}, row)
 
 
 def set_flaw(db: Database, day: date, flaw: Flaw | None) -> None:

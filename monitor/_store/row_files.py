@@ -7,6 +7,7 @@ any damage, and lets the database catch up with the files after a crash or a res
 import json
 import logging
 import uuid
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -65,7 +66,7 @@ class RowFiles:
 
     def path(self, day: date) -> Path:
         """The path of a day's row file."""
-        return self.folder / str(day.year) / f"{day}.parquet"
+        return self.folder / f"{day.year}/{day}.parquet"
 
     def stamps(self) -> dict[date, str]:
         """The size and time of each file that lies where a day's rows belong."""
@@ -97,7 +98,8 @@ class RowFiles:
     ) -> StoredDay:
         """Store a day's tidy rows, whole or not at all, and give their entry.
 
-        `own_coverage` is that of a source's day before exports were merged into it.
+        `own_coverage` is that of a source's day before exports were merged into it. Call `sync`
+        before the database learns of the file.
         """
         path = self.path(rows.day)
         if path.exists() and not self._is_labelled(rows.day):
@@ -122,11 +124,15 @@ class RowFiles:
             write_durably(partial, _as_parquet(rows, label), public=False)
             make_folder(path.parent, public=False)
             partial.replace(path)
-            sync_folder(path.parent)
         except OSError as error:
             partial.unlink(missing_ok=True)
             raise OSError(error.errno, error.strerror, str(path)) from None
         return self._entry(rows, label | {"own_coverage": own_coverage})
+
+    def sync(self, written: Iterable[date]) -> None:
+        """Make the files of these days survive a power cut."""
+        for folder in {self.path(day).parent for day in written}:
+            sync_folder(folder)
 
     def remove(self, day: date) -> None:
         """Delete a day's file, if it is the monitor's own."""

@@ -21,7 +21,7 @@ from monitor._profiles.opening import ClosingPrices
 from monitor._profiles.rows import PRICE_TYPE
 from monitor._profiles.sums import SUMS_VERSION, DayGroups, GroupSums, Sums
 from monitor._store import days
-from monitor._store.database import Database
+from monitor._store.database import Database, upsert
 
 _NONE = np.empty(0, np.int64)
 
@@ -55,30 +55,40 @@ def outdate_format_1(db: Database, first: date, last: date) -> None:
 
 def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
     """Store a day's sums for a scope. The caller holds a transaction."""
-    db.execute("INSERT OR IGNORE INTO scopes (stations) VALUES (?)", [scope])
     scope_id, text = _id(db, scope), str(day)
-    inputs = (made.status, made.settings, made.rows, made.version, days.revision(db) + 1)
-    db.execute(
-        """REPLACE INTO summed_days (scope, day, status, made_with, made_from, version, revision,
-        row_count, active_stations, discarded_diesel, discarded_e5, discarded_e10)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
-        [scope_id, text, *inputs, sums.row_count, sums.active_stations, *sums.discarded],
+    if scope_id is None:
+        scope_id = db.execute("INSERT INTO scopes (stations) VALUES (?)", [scope]).lastrowid
+    row = {
+        "status": made.status,
+        "made_with": made.settings,
+        "made_from": made.rows,
+        "version": made.version,
+        "revision": days.revision(db) + 1,
+        "row_count": sums.row_count,
+        "active_stations": sums.active_stations,
+        **{f"discarded_{fuel}": count for fuel, count in zip(FUELS, sums.discarded, strict=True)},
+    }
+    # REPLACE would delete the old row, for which SQLite searches all of the scope's hourly sums.
+    upsert(db, "summed_days", {"scope": scope_id, "day": text}, row)
+    seconds = zip(FUELS, sums.price_seconds.tolist(), sums.station_seconds.tolist(), strict=True)
+    db.conn.executemany(
+        """REPLACE INTO hourly_sums (scope, fuel, day, hour, price_seconds, station_seconds)
+        VALUES (?, ?, ?, ?, ?, ?)""",
+        [
+            (scope_id, fuel, text, hour, prices[hour], stations[hour])
+            for fuel, prices, stations in seconds
+            for hour in range(HOURS)
+        ],
     )
-    for index, fuel in enumerate(FUELS):
-        key = (scope_id, fuel, text)
-        prices, seconds = sums.price_seconds[index].tolist(), sums.station_seconds[index].tolist()
-        db.conn.executemany(
-            """REPLACE INTO hourly_sums (scope, fuel, day, hour, price_seconds, station_seconds)
-            VALUES (?, ?, ?, ?, ?, ?)""",
-            [(*key, hour, prices[hour], seconds[hour]) for hour in range(HOURS)],
-        )
-        counts, sizes = sums.rise_counts[index], sums.rise_sizes[index]
-        by_hour = counts.reshape(HOURS, -1).sum(axis=1).astype("<u4")
-        db.execute(
-            """REPLACE INTO rises (scope, fuel, day, total, by_hour, by_minute)
-            VALUES (?, ?, ?, ?, ?, ?)""",
-            [*key, int(by_hour.sum()), by_hour.tobytes(), _pack([counts, sizes])],
-        )
+    by_hour = sums.rise_counts.reshape(len(FUELS), HOURS, -1).sum(axis=2).astype("<u4")
+    rises = zip(FUELS, by_hour, sums.rise_counts, sums.rise_sizes, strict=True)
+    db.conn.executemany(
+        "REPLACE INTO rises (scope, fuel, day, total, by_hour, by_minute) VALUES (?, ?, ?, ?, ?, ?)",
+        [
+            (scope_id, fuel, text, int(hourly.sum()), hourly.tobytes(), _pack(by_minute))
+            for fuel, hourly, *by_minute in rises
+        ],
+    )
 
 
 def active_stations(db: Database, scope: str) -> dict[date, int]:
@@ -257,7 +267,8 @@ def _pack(arrays: Sequence[Ints]) -> bytes:
     """
     header, planes = [], []
     for array in arrays:
-        width = next(size for size in (1, 2, 4, 8) if int(array.max(initial=0)) < 256**size)
+        highest = int(array.max(initial=0))
+        width = next(size for size in (1, 2, 4, 8) if highest < 256**size)
         header.append([width, array.shape])
         # All lowest bytes first: the higher ones hardly vary, and so pack far better.
         planes.append(array.astype(f"<u{width}").ravel().view(np.uint8).reshape(-1, width).T)
