@@ -12,7 +12,7 @@ import click
 from monitor._cli.logs import log_errors
 from monitor._cli.options import Options
 from monitor._cli.terminal import say
-from monitor._common.formats import counted, first_few, hours, name_days
+from monitor._common.formats import clock_spans, counted, first_few, name_days
 from monitor._common.fuels import FUELS
 from monitor._common.text_files import printable
 from monitor._model.windows import mostly_unpolled
@@ -101,9 +101,9 @@ def _warn_of_unpolled_hours(admissions: Sequence[Admission]) -> None:
     entries = [each.entry for each in admissions if each.entry and each.entry.poll_seconds]
     if unpolled := mostly_unpolled([entry.unpolled_hours for entry in entries]):
         log.warning(
-            "On most of these days the log has no poll in the hours %s. They keep the price of "
-            "the last poll before them, so results can be wrong.",
-            hours(sorted(unpolled)),
+            "On most of these days the log has no poll from %s. Those hours keep the price of the "
+            "last poll before them, so results can be wrong.",
+            clock_spans(unpolled),
         )
 
 

@@ -157,9 +157,9 @@ def _changes(step: Ints, slot: Ints, since: Floats, slots: int) -> tuple[Floats,
     """For each slot, the sum of its steps, and the sum of each step times the second it came."""
     # These are whole numbers far below 2**53, so the floats are exact.
     weights = step.astype(np.float64)
-    net = np.bincount(slot, weights, slots)
+    net = np.bincount(slot, weights, slots).astype(np.float64, copy=False)
     weights *= since
-    return net, np.bincount(slot, weights, slots)
+    return net, np.bincount(slot, weights, slots).astype(np.float64, copy=False)
 
 
 def _integral(start: Ints, net: Floats, timed: Floats, clock: _Clock) -> Ints:

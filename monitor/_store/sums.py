@@ -83,7 +83,8 @@ def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
     by_hour = sums.rise_counts.reshape(len(FUELS), HOURS, -1).sum(axis=2).astype("<u4")
     rises = zip(FUELS, by_hour, sums.rise_counts, sums.rise_sizes, strict=True)
     db.conn.executemany(
-        "REPLACE INTO rises (scope, fuel, day, total, by_hour, by_minute) VALUES (?, ?, ?, ?, ?, ?)",
+        """REPLACE INTO rises (scope, fuel, day, total, by_hour, by_minute)
+        VALUES (?, ?, ?, ?, ?, ?)""",
         [
             (scope_id, fuel, text, int(hourly.sum()), hourly.tobytes(), _pack(by_minute))
             for fuel, hourly, *by_minute in rises

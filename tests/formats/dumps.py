@@ -7,8 +7,24 @@ import tarfile
 from contextlib import closing
 from pathlib import Path
 
+from market import later
+from rig import FROM_FOLDER, NO_SITE
+from store.mishaps import TWELVE, write_twelve
+
 FOLDER = Path(__file__).parent
 WATCH = '[[watch]]\nname = "cologne"\npost_codes = ["50"]\n'
+MISJUDGED_SETTINGS = (
+    FROM_FOLDER.format(start="2026-01-19"),
+    NO_SITE,
+    '[analysis]\nwindow_days = 6\n[[watch]]\nname = "e5"\ndays = "all"\nweights = "equal"\n',
+)
+
+
+def misjudged_source(folder):
+    """One cut day, and in the end a week under a price cap, in which the best hour moves."""
+    write_twelve(folder, "2026-01-19", "2026-02-13")
+    write_twelve(folder, "2026-02-01", "2026-02-01", hours=14)
+    write_twelve(folder, "2026-02-14", "2026-02-20", later, capped=TWELVE[1:])
 
 
 def restore(monitor, name):

@@ -18,13 +18,21 @@ def write_market(folder, first="2026-02-01", last="2026-02-20", profile=paper):
     (folder / "stations.csv").write_text("uuid,post_code,brand\na,50667,\nb,01067,\n")
 
 
-def write_twelve(folder, first, last, profile=paper, *, hours=24, stations=TWELVE):
-    """Day files that stop after so many hours."""
+def write_twelve(folder, first, last, profile=paper, *, hours=24, stations=TWELVE, capped=()):
+    """Day files that stop after so many hours. `capped` stations make no change after noon."""
     folder.mkdir(exist_ok=True)
     for day in days(str(first), str(last)):
         rows = day_rows(day, profile, stations)[: hours * len(stations)]
+        noon = start_of(day) + 12 * 3600
+        rows = [row for row in rows if row.station not in capped or row.unix <= noon]
         (folder / f"{day}-prices.csv").write_text(as_csv(rows))
     return folder
+
+
+def write_export(path, first, last, profile=paper, stations=TWELVE):
+    rows = [row for day in days(str(first), str(last)) for row in day_rows(day, profile, stations)]
+    path.write_text(as_csv(rows))
+    return path
 
 
 def write_polls(path, first, last, stations=("s0",), minutes=30):
@@ -39,6 +47,11 @@ def write_polls(path, first, last, stations=("s0",), minutes=30):
     return path
 
 
+def statuses(monitor, first, last):
+    query = "SELECT status FROM daily_quality WHERE day BETWEEN ? AND ? ORDER BY day"
+    return [status for (status,) in monitor.query(query, str(first), str(last))]
+
+
 def kept_days(monitor):
     return sorted(path.stem for path in monitor.state.glob("rows/*/*.parquet"))
 
@@ -47,9 +60,9 @@ def row_file(monitor, day: date | str):
     return monitor.state / "rows" / str(day)[:4] / f"{day}.parquet"
 
 
-def flip_bit(path, place, bit=0):
+def flip_bit(path, index, bit=0):
     content = bytearray(path.read_bytes())
-    content[place] ^= 1 << bit
+    content[index] ^= 1 << bit
     path.write_bytes(content)
 
 

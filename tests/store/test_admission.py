@@ -97,7 +97,7 @@ def test_two_halves_of_an_export_give_the_whole_in_any_order(monitor, twenty_day
     rows = rows_of(FIRST, LAST)
     halves = [write(monitor, "1.csv", rows[:501]), write(monitor, "2.csv", rows[501:])]
     for call in calls:
-        assert monitor("ingest", *(halves[place] for place in call)).stderr == ""
+        assert monitor("ingest", *(halves[index] for index in call)).stderr == ""
     assert monitor.results() == twenty_days.results()
 
 

@@ -1,12 +1,13 @@
-"""A thin or cut day never counts, and never takes the place of a complete one."""
+"""A cut day, or an export of part of the market, never counts or takes a sound day's place."""
 
+import shutil
 from datetime import date
 from itertools import product
 
 import numpy as np
 import pytest
 from market import day_rows, days, later, paper, switching
-from mishaps import TWELVE, write_polls, write_twelve
+from mishaps import TWELVE, lose_database, statuses, write_export, write_polls, write_twelve
 from naive import as_csv
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
 
@@ -32,24 +33,27 @@ def stocked(monitor, clean):
     return monitor.copy_of(clean)
 
 
-def statuses(monitor, first, last):
-    query = "SELECT status FROM daily_quality WHERE day BETWEEN ? AND ? ORDER BY day"
-    return [status for (status,) in monitor.query(query, str(first), str(last))]
-
-
 @pytest.mark.parametrize(
-    ("lack", "status"),
+    ("lack", "as_day_file", "as_export"),
     [
-        ({"hours": 19}, "incomplete"),
-        ({"hours": 20}, "usable"),
-        ({"stations": TWELVE[:5]}, "incomplete"),
-        ({"stations": TWELVE[:6]}, "usable"),
+        ({"hours": 19}, "incomplete", "incomplete"),
+        ({"hours": 20}, "usable", "usable"),
+        ({"stations": TWELVE[:5]}, "usable", "incomplete"),
+        ({"stations": TWELVE[:6]}, "usable", "usable"),
+        ({"capped": TWELVE[1:]}, "usable", "incomplete"),
     ],
     ids=str,
 )
-def test_the_limits_are_four_hours_and_half_the_stations(stocked, lack, status):
-    stocked("ingest", write_twelve(stocked.folder / "new", "2026-02-21", "2026-02-21", **lack))
-    assert statuses(stocked, "2026-02-21", "2026-02-21") == [status]
+def test_the_limits_are_four_hours_and_for_exports_half_the_stations(
+    stocked, lack, as_day_file, as_export
+):
+    day = "2026-02-21"
+    (path,) = write_twelve(stocked.folder / "new", day, day, **lack).iterdir()
+    stocked("ingest", shutil.copy(path, stocked.folder / "export.csv"))
+    assert statuses(stocked, day, day) == [as_export]
+    shutil.copy(path, stocked.archive)
+    stocked("backfill", "--from", day, "--to", day)
+    assert statuses(stocked, day, day) == [as_day_file]
 
 
 def test_with_under_ten_stations_no_day_is_incomplete(monitor):
@@ -76,8 +80,8 @@ def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, cle
     assert monitor.results() == clean.results()
 
 
-@pytest.mark.parametrize("late_stations", [1, 5])
-def test_a_few_stations_late_rows_hide_no_cut(stocked, late_stations):
+@pytest.mark.parametrize("late_stations", [1, 5, 12])
+def test_no_export_mends_a_cut_day(stocked, late_stations):
     write_twelve(stocked.archive, "2026-02-21", "2026-02-23", hours=14)
     stocked("run", "--now", "2026-02-24T08:00")
     log = write_polls(
@@ -88,6 +92,33 @@ def test_a_few_stations_late_rows_hide_no_cut(stocked, late_stations):
     merged = stocked.results()
     stocked("run", "--now", "2026-02-24T09:00")
     assert stocked.results() == merged
+
+
+@pytest.mark.parametrize("as_day_file", [True, False])
+def test_one_station_mends_no_cut_day_even_after_the_database_is_lost(stocked, as_day_file):
+    day, own = "2026-02-21", stocked.folder / "own"
+    stocked("ingest", write_twelve(stocked.folder / "cut", day, day, hours=14))
+    if as_day_file:
+        stocked("ingest", write_twelve(own, day, day, stations=["s0"]))
+    else:
+        stocked("ingest", write_export(own.with_suffix(".csv"), day, day, stations=["s0"]))
+    assert statuses(stocked, day, day) == ["incomplete"]
+    lose_database(stocked)
+    stocked("run", "--now", "2026-02-22T08:00")
+    assert statuses(stocked, day, day) == ["incomplete"]
+
+
+def test_a_week_of_cut_files_is_no_lasting_change(stocked):
+    write_twelve(stocked.archive, "2026-02-21", "2026-02-27", hours=14)
+    write_twelve(stocked.archive, "2026-02-28", "2026-02-28")
+    stocked("run", "--now", "2026-03-01T08:00")
+    assert statuses(stocked, "2026-02-21", "2026-02-28") == ["incomplete"] * 7 + ["warm-up"]
+
+
+def test_one_stations_day_file_fills_no_hole_in_the_source(stocked):
+    stocked("forget", "--from", DAY, "--to", DAY, "--yes")
+    stocked("ingest", write_twelve(stocked.folder / "own", DAY, DAY, stations=["s0"]))
+    assert statuses(stocked, DAY, DAY) == ["incomplete"]
 
 
 @pytest.mark.parametrize(

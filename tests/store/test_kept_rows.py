@@ -102,8 +102,8 @@ def test_each_new_folder_is_synced_into_its_parent(monitor, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", noting_sync)
     monitor("ingest", write_days(monitor.archive, FIRST, FIRST))
-    for place in (".", "rows", "rows/2026", f"rows/2026/{FIRST}.parquet"):
-        assert (monitor.state / place).stat().st_ino in synced
+    for path in (".", "rows", "rows/2026", f"rows/2026/{FIRST}.parquet"):
+        assert (monitor.state / path).stat().st_ino in synced
 
 
 def test_an_export_cannot_spoil_a_day_whose_rows_are_gone(monitor, clean):

@@ -1,5 +1,6 @@
 """Whatever goes wrong, a few cycles with a good source give the results of a fresh state."""
 
+import os
 import random
 import shutil
 from datetime import date, timedelta
@@ -8,13 +9,24 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from market import days, paper
-from mishaps import DAMAGES, lose_database, rot, row_file, write_polls, write_twelve
+from market import days, later, paper
+from mishaps import (
+    DAMAGES,
+    TWELVE,
+    lose_database,
+    rot,
+    row_file,
+    statuses,
+    write_export,
+    write_polls,
+    write_twelve,
+)
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor
 
 from monitor._cli import cli
 
 FIRST_DAY, DAY = date(2025, 9, 1), timedelta(days=1)
+NOTICES = "SELECT id FROM messages WHERE audience = 'operators'"
 # Short windows make shifts frequent.
 SETTINGS = """
 [analysis]
@@ -35,6 +47,7 @@ class Story:
     def __init__(self, monitor, seed):
         self.monitor, self.random = monitor, random.Random(seed)
         self.today, self.hours_later = FIRST_DAY, {}
+        self.quiet = {}  # For each day of a quiet market, how the stations behave.
         self.retention = "keep_raw_days = 10\n" if seed % 2 else ""
         self.known, self.read, self.alerts = None, set(), 0
         self.set_up(monitor)
@@ -66,7 +79,8 @@ class Story:
         def profile(day):
             return np.roll(paper(day), self.hours_later[day])
 
-        return write_twelve(self.monitor.archive, first, last, profile, **lack)
+        for day in days(str(first), str(last)):
+            write_twelve(self.monitor.archive, day, day, profile, **self.quiet.get(day, {}), **lack)
 
     def recent_days(self):
         last = self.today - self.random.randint(1, 2) * DAY
@@ -93,6 +107,27 @@ class Story:
 
     def ordinary_days(self):
         self.publish(*self.days_pass())
+
+    def market_is_quiet(self):
+        """Whatever the stations do, the source's files count, and the operators hear nothing."""
+        self.heal()
+        notices = self.monitor.query(NOTICES)
+        first, last = self.days_pass(self.random.randint(2, 10))
+        is_lasting, few = self.random.random() < 0.5, self.random.sample(TWELVE, 2)
+        for day in days(str(first), str(last)):
+            active = few if is_lasting else self.random.sample(TWELVE, self.random.randint(1, 12))
+            resting = [station for station in TWELVE if station not in active]
+            self.quiet[day] = self.random.choice([{"stations": active}, {"capped": resting}])
+        self.publish(first, last)
+        self.cycle()
+        assert set(statuses(self.monitor, first, last)) == {"usable"}
+        assert self.monitor.query(NOTICES) == notices
+        self.publish(*self.days_pass(7))
+
+    def an_export_is_forced_in(self):
+        export = self.monitor.folder / "export.csv"
+        write_export(export, *self.recent_days(), later, TWELVE[: self.random.choice([1, 9])])
+        self.monitor("ingest", "--replace", export)
 
     def source_corrects_days(self):
         span = self.recent_days()
@@ -150,11 +185,14 @@ class Story:
         first, last = self.recent_days()
         self.monitor("forget", "--from", first, "--to", last, "--yes", code=None)
 
-    def heal_and_compare(self, fresh):
+    def heal(self):
         self.publish(max(FIRST_DAY, self.today - 14 * DAY), self.today - DAY)
         self.cycle()
         self.cycle()
         self.monitor("status", "--now", f"{self.today}T08:00")
+
+    def heal_and_compare(self, fresh):
+        self.heal()
         self.set_up(fresh)
         fresh.archive.symlink_to(self.monitor.archive)
         fresh("run", "--now", f"{self.today}T08:00")
@@ -165,6 +203,8 @@ class Story:
 
 
 MISHAPS = [
+    Story.market_is_quiet,
+    Story.an_export_is_forced_in,
     Story.source_corrects_days,
     Story.source_stops_and_a_log_comes,
     Story.source_cuts_new_days,
@@ -180,7 +220,7 @@ MISHAPS = [
 SEQUELS = [Story.ordinary_days, Story.clock_is_wrong, Story.days_are_forgotten]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STORIES", 2))))
 @pytest.mark.slow
 def test_mishaps_heal_and_readers_hear_of_each_new_hour_once(monitor, tmp_path, monkeypatch, seed):
     monkeypatch.chdir(tmp_path)

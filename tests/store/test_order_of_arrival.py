@@ -73,9 +73,9 @@ def test_any_order_with_gaps_filled_and_days_replaced_ends_alike(tmp_path, seed)
         arrivals[-1].write_text(STATIONS.format(post_code))
     draw.shuffle(arrivals)
     for day in draw.sample(days, 4):
-        place = arrivals.index(final / f"{day}-prices.csv")
-        arrivals.insert(draw.randint(0, place), write_day(tmp_path / "wrong", day, "wrong"))
-        arrivals.append(arrivals.pop(place + 1))
+        index = arrivals.index(final / f"{day}-prices.csv")
+        arrivals.insert(draw.randint(0, index), write_day(tmp_path / "wrong", day, "wrong"))
+        arrivals.append(arrivals.pop(index + 1))
 
     at_once, bit_by_bit = installation(tmp_path / "1"), installation(tmp_path / "2")
     at_once("ingest", final)

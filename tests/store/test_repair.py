@@ -140,13 +140,13 @@ def test_the_portal_is_asked_only_for_lost_rows_that_are_to_be_kept(monitor):
 def test_no_flipped_bit_passes_for_other_rows_or_raises(stocked):
     day, files = date.fromisoformat(OLD_DAY), State(stocked.state).row_files
     sound, content = files.entry_of_file(day), files.path(day).read_bytes()
-    for place in range(len(content)):
+    for index in range(len(content)):
         files.path(day).write_bytes(content)
-        flip_bit(files.path(day), place, place % 8)
+        flip_bit(files.path(day), index, index % 8)
         if found := files.entry_of_file(day):
             assert (found.fingerprint, found.coverage) == (sound.fingerprint, sound.coverage)
         else:
-            assert files.looks_damaged(day) or place < len(b"PAR1")
+            assert files.looks_damaged(day) or index < len(b"PAR1")
 
 
 @pytest.mark.parametrize("with_database", [True, False])

@@ -1,4 +1,4 @@
-"""A state folder of format 1 becomes one of format 2, whatever happens on the way."""
+"""A state folder of format 1 becomes one of today's format, whatever happens on the way."""
 
 import gzip
 import resource
@@ -17,8 +17,8 @@ SOURCE, NOW = FROM_FOLDER.format(start="2026-01-19"), "2026-02-22T08:00"
 # Runs the command line, but dies at the given call of a function, before or after it.
 KILLED_AT = """
 import os, pkgutil, signal, sys
-place, when, count = sys.argv[1:4]
-owner, name = pkgutil.resolve_name(place.rpartition(".")[0]), place.rpartition(".")[2]
+function, when, count = sys.argv[1:4]
+owner, name = pkgutil.resolve_name(function.rpartition(".")[0]), function.rpartition(".")[2]
 real, calls = getattr(owner, name), []
 def deadly(*arguments, **options):
     calls.append(1)
