@@ -48,7 +48,7 @@ def test_result_has_the_fields_that_scripts_rely_on(february):
 
 
 def test_tables_for_people_show_the_same_figures(february):
-    assert "daily price rise at 2 stations is 11:00" in february("result").stdout
+    assert "daily price rise at 2 stations is 11:00, since 13 Feb 2026" in february("result").stdout
     assert "07:00     1.8790       2.0" in february("profile", "2026-02-02").stdout
     last_line = february("history").stdout.splitlines()[-1].split()
     saving = f"{february.json('result')['saving_ct']:.3f}"

@@ -50,7 +50,7 @@ def test_crossing_into_the_rule_gives_three_regimes_one_event_per_watch_and_no_s
     assert regimes(crossed)[0][0] == "free"
     events = crossed.json("events")
     assert sorted((each["watch"], each["kind"], each["day"]) for each in events) == [
-        (watch, "rule", "2026-04-21") for watch in ("diesel", "e10", "e5")
+        (watch, "rule", "2026-04-01") for watch in ("diesel", "e10", "e5")
     ]
     mixed = [row for row in crossed.json("history") if row["regime"] == "mixed"]
     assert {row["announced_hour"] for row in mixed} == {11}
@@ -65,7 +65,9 @@ def test_a_suspension_works_the_same_way_back(monitor):
     assert [regime for regime, _ in regimes(monitor)] == ["free", "mixed", "rule", "mixed", "free"]
     first, second = monitor.json("events")
     assert (first["kind"], first["from_hour"]) == ("rule", 11)
-    assert (second["kind"], second["day"], second["to_hour"]) == ("rule", "2026-05-31", 14)
+    assert (second["kind"], second["day"], second["to_hour"]) == ("rule", "2026-05-11", 14)
+    assert "14:00, confirmed on 31 May 2026." in second["text"]
+    assert not re.search("law|rule", monitor("result").stdout)
     assert monitor.json("result")["baseline"] is None
 
 
@@ -132,7 +134,15 @@ def test_the_tax_steps_of_2026_cause_no_shift(monitor):
 def test_rises_that_contradict_the_regime_are_warned_of(monitor, first, last, profile, warns):
     monitor.configure(ONE_WATCH)
     ingest(monitor, first, last, profile)
-    assert ("contradict the configured" in flowing(monitor("result").stdout)) == warns
+    text = flowing(monitor("result").stdout)
+    assert ("The law may have changed." in text) == warns
+    assert bool(re.search("the law allows|the law's|rule distorts", text)) == (
+        profile is market.noon_rule and not warns
+    )
+    digest = flowing(monitor("digest", "--now", f"{last}T23:00").stdout)
+    assert ("; the rises contradict the assumed law" in digest) == warns
+    assert ("The law may have changed." in digest) == warns
+    assert "configur" not in text + digest
 
 
 def test_rises_equal_a_row_by_row_count_under_any_tolerance_without_the_files(monitor):

@@ -71,7 +71,7 @@ def test_daily_cycles_mail_a_shift_once_in_plain_words(moving):
         text = text_of(alert, part)
         assert "11:00 had been consistently behind since 11 Feb 2026" in text
         weight = f"It hardly matters: 11:00 was only {event['loss_ct']:.3f} ct/l behind."
-        assert f"14:00 became the model's confirmed hour for the daily price rise. {weight}" in text
+        assert f"confirmed hour for the daily price rise. {weight}" in text
         assert text.index(weight) < text.index("would save")
         assert "they were highest at 07:00." in text
         assert text.count("only 2 of Germany") == 1
@@ -366,9 +366,29 @@ def test_the_rule_mail_after_a_hole_dates_the_law_and_filling_the_hole_retracts_
     ]
 
 
+def slow_decay(day):
+    """One jump at noon, which lasts into the night."""
+    return np.roll(1.98 + 0.17 * np.clip(1.5 - np.arange(24) / 10, 0, 1), 12)
+
+
+@pytest.mark.parametrize(
+    ("profile", "ending", "is_law_stated"),
+    [
+        (switching(noon_rule, "2026-02-02", slow_decay), "distorted by the 12:00 rule", True),
+        (MOVING, "but the rises contradict the assumed law", False),
+    ],
+    ids=["obeyed", "contradicted"],
+)
 @pytest.mark.slow
-def test_the_subject_of_a_shift_under_the_rule_claims_no_optimum(moving):
-    moving.configure(SOURCE, ONE_WATCH, REPORTS, "[[rule]]\nfrom = 2025-01-01\n")
-    moving("run", "--now", BEFORE)
-    moving("run", "--now", AFTER)
-    assert subjects(moving) == [f"{SHIFTED}, distorted by the 12:00 rule"]
+def test_a_shift_under_a_rule_states_the_law_only_if_the_rises_bear_it_out(
+    monitor, profile, ending, is_law_stated
+):
+    monitor.configure(SOURCE, ONE_WATCH, REPORTS, "[[rule]]\nfrom = 2025-01-01\n")
+    write_days(monitor.archive, "2026-01-05", "2026-02-26", profile)
+    for now in (BEFORE, AFTER):
+        monitor("run", "--now", now)
+    (alert,) = monitor.mails("alert")
+    assert ending in alert["Subject"]
+    assert ("By law" in text_of(alert)) == is_law_stated
+    assert ("The law may have changed." in text_of(alert)) != is_law_stated
+    assert "recommend nothing" in text_of(alert)

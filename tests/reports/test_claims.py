@@ -3,6 +3,8 @@
 import csv
 import json
 import re
+from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from naive import Row, as_csv
 from rig import ONE_WATCH
 
 from monitor import PAPER_PRICES, solve
+from monitor._reports.words.cautions import missing_prices
 
 CROSSING = switching(paper, "2026-04-01", noon_rule)
 
@@ -97,7 +100,7 @@ def test_a_window_across_the_change_of_rule_accuses_nobody_and_recommends_nothin
     monitor("ingest", write_days(monitor.archive, "2026-03-08", "2026-04-08", CROSSING))
     mixed = monitor("result", "--tables").stdout
     assert "This spans a change of the law and recommends nothing." in mixed
-    assert "The rule applied on only some of these days" in mixed
+    assert "outside" not in mixed
     assert "expected" not in mixed
     assert "11:00, not tested since the law changed on 1 Apr 2026." in mixed
     assert "no shift" not in mixed
@@ -130,7 +133,7 @@ def test_a_single_rise_is_spoken_of_in_the_singular(monitor):
     (monitor.folder / "export.csv").write_text(as_csv(rows))
     monitor("ingest", monitor.folder / "export.csv")
     text = monitor("result", "--tables").stdout
-    assert "1 price rise was reported. 1 was outside" in text
+    assert "1 price rise was reported," in text
     assert not re.search(r"\b1 (were|stations|days)", text)
 
 
@@ -176,3 +179,19 @@ def test_charts_do_not_pass_an_old_window_off_as_the_latest(monitor):
     monitor("site")
     page = (monitor.site / "watch/e5.html").read_text(encoding="utf-8")
     assert page.count("latest") == page.count("No result for the latest period") == 1
+
+
+@pytest.mark.parametrize(
+    ("fields", "warning"),
+    [
+        ({}, None),
+        ({"thin_days": (date(2026, 2, 7), date(2026, 2, 8))}, "reported on 7 to 8 Feb 2026."),
+        ({"dropped_share": 0.1}, None),
+        ({"dropped_share": 0.8}, "Up to 80% of the stations dropped out"),
+        ({"unpolled_hours": frozenset({22, 23, 0, 1})}, "not polled from 22:00 to 02:00."),
+    ],
+)
+def test_prices_that_are_lacking_are_named(fields, warning):
+    whole = {"thin_days": (), "dropped_share": 0.0, "unpolled_hours": frozenset()}
+    found = missing_prices(SimpleNamespace(**whole | fields))
+    assert [warning in sentence for sentence in found] == ([True] if warning else [])

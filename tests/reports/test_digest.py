@@ -102,8 +102,8 @@ def test_one_cycle_with_a_past_date_repeats_no_digest(stocked):
 @pytest.mark.parametrize(
     ("first", "last", "profile", "figure", "caveats"),
     [
-        ("2026-01-04", "2026-02-01", paper, "daily swing of 9.8 ct/l", 0),
-        ("2026-11-01", "2026-11-29", noon_rule, "jump of 16.9 ct/l at 12:00", 1),
+        ("2026-01-04", "2026-02-01", paper, r"daily swing of 9\.\d ct/l", 0),
+        ("2026-11-01", "2026-11-29", noon_rule, r"jump of 16\.\d ct/l at 12:00", 1),
     ],
     ids=["free", "rule"],
 )
@@ -112,9 +112,19 @@ def test_a_quiet_weeks_digest_of_three_watches_has_at_most_170_words(
     monitor, first, last, profile, figure, caveats
 ):
     monitor.configure(NO_SITE + 'site_url = "https://example.org/reset/"\n')
-    monitor("ingest", write_days(monitor.archive, first, last, profile))
+
+    def restless(day):
+        """Every figure changes a little from week to week."""
+        weeks = (day - date.fromisoformat(last)).days / 7
+        return (
+            profile(day).min()
+            + 0.01 * weeks
+            + (profile(day) - profile(day).min()) * (1 + weeks / 30)
+        )
+
+    monitor("ingest", write_days(monitor.archive, first, last, restless))
     digest = preview(monitor, f"{date.fromisoformat(last) + timedelta(1)}T07:00")
-    assert digest["Subject"] == f"Super E5, 2 stations: {figure}; no shift"
+    assert re.fullmatch(f"Super E5, 2 stations: {figure}; no shift", digest["Subject"])
     html = text_of(digest, "html")
     assert (html.count("<img"), html.count('scope="row"')) == (1, 3)
     assert "https://example.org/reset/history/e5.html" in html
@@ -192,7 +202,7 @@ def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
         assert "1 earlier event is left out." in text_of(stocked.mails("digest")[-1], part)
 
 
-def test_a_smaller_move_of_the_optimum_is_in_the_table_and_in_older_templates_variable(monitor):
+def test_a_best_hour_that_moved_is_no_shift_but_is_in_older_templates_variable(monitor):
     def noisy(day):
         return paper(day) + np.random.default_rng(day.toordinal()).normal(0, 0.03, 24)
 
@@ -203,10 +213,9 @@ def test_a_smaller_move_of_the_optimum_is_in_the_table_and_in_older_templates_va
     assert was != now
     text = text_of(preview(monitor))
     confirmed = f"{history[-1]['announced_hour']:02}:00"
-    assert confirmed != now
     assert f"Best hour for the daily rise, 12 Jan to 1 Feb 2026: Super E5: {now}," in text
     assert f"No shift: the confirmed hour for Super E5 is {confirmed}, since" in text
-    assert f"{now}, the best hour of 12 Jan to 1 Feb 2026." in text
+    assert was not in text.partition("No shift")[2].replace(confirmed, "")
     changes = [
         f"{old['optimal_hour']:02}:00 → {new['optimal_hour']:02}:00 "
         f"({int(new['day'][-2:])} Jan 2026)"

@@ -14,10 +14,11 @@ from market import later, noon_rule, paper, switching, write_days
 from naive import BERLIN
 from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, text_of
 
+from monitor._analysis.health import check_health
 from monitor._config.load import load_config
 from monitor._pipeline.workspace import read_workspace
 from monitor._reports.site.builder import Builder
-from monitor._reports.site.events import add_event_pages
+from monitor._reports.site.events import add_events_page, add_feed
 from monitor._reports.words.events import current_stories
 from monitor._store.state import State
 
@@ -40,12 +41,14 @@ def mail_without_charts(monitor):
 
 
 def pages(monitor, now):
-    """The events page and the feed, without the rest of the site, which is slow to draw."""
+    """The events page and the feed, without the rest of the site."""
     moment = datetime.fromisoformat(now).replace(tzinfo=BERLIN)
-    site = Builder(simulated=False, history_page="history/e5.html")
+    site = Builder(simulated=False, url=None, history_page="history/e5.html", rule_page=None)
     with read_workspace(State(monitor.state), load_config(monitor.config), moment) as workspace:
         stories = current_stories(workspace.db, workspace.watches)
-    add_event_pages(site, stories[::-1], None, moment.date())
+        health = check_health(workspace.db, moment.date())
+    add_events_page(site, stories[::-1], [], [])
+    add_feed(site, stories[::-1], health)
     return {path: file.render().decode() for path, file in site.files.items()}
 
 
@@ -87,7 +90,7 @@ def test_a_shift_is_not_judged_on_prices_under_another_law(monitor):
     monitor.configure(ONE_WATCH, "[[rule]]\nfrom = 2026-03-01\n")
     profile = switching(MOVING, "2026-03-01", noon_rule)
     monitor("ingest", write_days(monitor.archive, "2026-01-12", "2026-03-15", profile))
-    assert verdicts(monitor) == [(14, None)]
+    assert verdicts(monitor) == [(14, None), (None, None)]  # The second is the change of law.
 
 
 @pytest.mark.slow

@@ -105,7 +105,8 @@ def test_the_weeks_figures_are_those_of_a_naive_computation(monitor, last, kind,
     ],
 )
 def test_a_week_is_notable_from_a_fifth_and_three_cents(monitor, before_ct, now_ct, subject):
-    profile = switching(jump(before_ct), "2026-11-23", jump(now_ct))
+    same_price = raised(jump(now_ct), (before_ct - now_ct) / 3)
+    profile = switching(jump(before_ct), "2026-11-23", same_price)
     stored(monitor, "2026-11-01", "2026-11-29", profile)
     assert monitor.json("result")["week"]["is_notable"] == (" to " in subject)
     found, body = digest(monitor, "2026-11-30")
@@ -118,7 +119,7 @@ def test_a_peak_that_moved_is_no_swing_that_grew(monitor):
     profile = switching(lambda day: np.roll(paper(day), -7), "2026-01-12", paper)
     stored(monitor, "2026-01-04", "2026-02-01", profile)
     assert not monitor.json("result")["week"]["is_notable"]
-    assert "Previous 3 weeks: 9.8." in digest(monitor, "2026-02-02")[1]
+    assert "Previous 3 weeks: 9.8 ct/l." in digest(monitor, "2026-02-02")[1]
 
 
 def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
@@ -128,7 +129,7 @@ def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
     subject, body = digest(monitor, "2026-11-30")
     news = "jump at 12:00 grows to 30.0 ct/l"
     assert subject == f"Subject: Super E10, weekends, 2 stations: {news}; no shift"
-    assert f"weekends: {news}. The swing is up from 20.0 in the previous 3 weeks." in body
+    assert f"weekends: {news}. The swing is up from 20.0 ct/l in the previous 3 weeks." in body
 
 
 def flat(price):
@@ -141,21 +142,21 @@ def raised(profile, by_ct):
 
 @pytest.mark.slow
 def test_a_tax_step_is_news_once_in_the_first_week_whose_days_saw_it(monitor):
-    profile = switching(jump(30), "2027-01-01", raised(jump(30), 16.7))
+    profile = switching(jump(30), "2026-05-01", raised(jump(30), -16.7))
     prices, digests = [], []
     for sunday in (3, 10, 17):
-        stored(monitor, "2026-12-06", f"2027-01-{sunday:02}", profile)
+        stored(monitor, "2026-04-05", f"2026-05-{sunday:02}", profile)
         prices.append(monitor.json("result")["week"]["mean_price"])
-        digests.append(digest(monitor, f"2027-01-{sunday + 1:02}"))
+        digests.append(digest(monitor, f"2026-05-{sunday + 1:02}"))
     (unseen, news, after), (old, new, _) = digests, prices
-    assert news[0].endswith("2 stations: price up 16.7 ct/l after the fuel tax changed; no shift")
+    assert news[0].endswith("2 stations: price down 16.7 ct/l after the fuel tax changed; no shift")
     sentence = (
-        f"A litre averaged €{new:.3f} (4 to 8 Jan 2027), against €{old:.3f} (28 to 31 Dec 2026) "
-        "before the fuel tax changed on 1 Jan 2027."
+        f"A litre averaged €{new:.3f} (4 to 8 May 2026), against €{old:.3f} (27 to 30 Apr 2026) "
+        "before the fuel tax changed on 1 May 2026."
     )
     assert sentence in news[1]
-    assert sentence in monitor("result", "--to", "2027-01-10").stdout
-    assert not re.search("tax|price up", " ".join(unseen + after))
+    assert sentence in monitor("result", "--to", "2026-05-10").stdout
+    assert not re.search("tax|price down", " ".join(unseen + after))
 
 
 @pytest.mark.parametrize(

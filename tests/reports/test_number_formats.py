@@ -22,6 +22,16 @@ def test_hours_are_named_in_runs(values, text):
     assert formats.hours(values) == text
 
 
+def test_hours_that_were_not_polled_are_named_to_their_end():
+    assert formats.clock_spans({3, 22, 23}) == "03:00 to 04:00 and 22:00 to 24:00"
+
+
+def test_a_german_week_is_a_kalenderwoche():
+    assert formats.week_name("2022-W02") == "2022-W02"
+    with in_language("de"):
+        assert formats.week_name("2022-W02") == "KW 2/2022"
+
+
 def test_a_tiny_loss_is_not_shown_as_none_nor_a_share_of_draws_as_certain():
     assert [formats.ct(value) for value in (0, -1e-12, 0.0002)] == ["0.000", "0.000", "<0.001"]
     assert [formats.percent(value) for value in (0, 0.5, 1)] == ["under 1%", "50%", "over 99%"]

@@ -10,7 +10,7 @@ from monitor._analysis.health import check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import UNKNOWN, day, day_spans, hour, joined, number, signed, span
+from monitor._common.formats import UNKNOWN, day_spans, hour, joined, number, signed, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
@@ -152,6 +152,8 @@ def _shift_news(histories: Sequence[History], moves: Sequence[Move], after: date
     lead = histories[0].latest
     if move := _leading(moves, *_NEW_HOUR):
         return move.headline
+    if histories[0].law_conflict:
+        return gettext("the rises contradict the assumed law")
     if pending := _pending(histories):
         if pending[0] is lead:
             return gettext("a shift is pending")
@@ -256,11 +258,10 @@ def _standing(result: Result, moves: Sequence[Move], after: date) -> str:
     values = {"watch": name, "confirmed": best_hour.confirmed(result)}
     stories = [story for move in moves for story in (move.lead, *move.others)]
     kinds = {story.event.kind for story in stories if story.event.watch == result.watch.name}
-    if changed_on := best_hour.untested_since(result):
+    if result.change and best_hour.untested_since(result):
         return gettext(
-            "The confirmed hour for %(watch)s is %(confirmed)s, but has not been tested since the "
-            "law changed on %(day)s.",
-            day=day(changed_on),
+            "The confirmed hour for %(watch)s is %(confirmed)s, but %(state)s.",
+            state=best_hour.shift_state(result, is_shift_news=False),
             **values,
         )
     if result.change is None or result.pending_since or not kinds.isdisjoint(_NEW_HOUR):
@@ -290,6 +291,8 @@ def _notes(histories: Sequence[History]) -> list[str]:
     result = next((history.latest for history in histories if history.latest), None)
     if result and result.window.regime != "free":
         found.append(joined(_distortion(result), _baseline_sentence(result)))
+    elif result and result.contradicts_law:
+        found.append(_distortion(result))
     return list(filter(None, found))
 
 

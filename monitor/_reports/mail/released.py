@@ -44,11 +44,13 @@ _MESSAGES = (
     N_("Weekly digest, prices to %(day)s"),
     N_("Correction of the model's hour"),
     N_("Hour of rise"),
+    N_("Measured this week"),
     N_("Model's hour: %(old)s → %(new)s"),
     N_("Model, last %(days)s days"),
     N_("Model: %(hour)s, saving %(saving)s, lowest λ %(lowest)s"),
     N_("No new prices since %(day)s."),
     N_("Results under the changed law"),
+    N_("Small figures: change on a week earlier."),
     N_("The model takes the last %(days)s days. In brackets: change on a week earlier."),
     N_(
         "The swing is the dearest hour's price less the cheapest's. The model's hour is for "

@@ -179,6 +179,8 @@ def shift_state(result: Result, *, is_shift_news: bool) -> str:
     if result.change is None:
         return UNKNOWN
     if changed_on := untested_since(result):
+        if result.contradicts_law:
+            return gettext("not tested since %(day)s", day=day(changed_on))
         return gettext("not tested since the law changed on %(day)s", day=day(changed_on))
     if is_shift_news:
         return gettext("new shift")

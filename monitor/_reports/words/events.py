@@ -147,7 +147,7 @@ def _caveat(event: Event, conflict: LawConflict | None, baseline: Baseline | Non
             conflict_sentence(conflict), gettext("The model's figures recommend nothing.")
         )
     elif event.kind is EventKind.LAW_CHANGE:
-        limit = gettext("Prices under the rule distort the model, so its hours recommend nothing.")
+        limit = gettext("The rule distorts the model's figures, so they recommend nothing.")
     return joined(limit, baseline_sentence(baseline))
 
 

@@ -72,22 +72,25 @@ def _best_hour(result: Result) -> Point:
     period = baseline or result.window
     label = gettext("Best hour, %(days)s", days=span(period.first, period.last))
     best = (baseline.solution if baseline else result.finding).optimal_hour
-    source = best_hour.paper_sentence(baseline) if baseline else None
     equals = best_hour.near_best_hours(savings)
     if best is None:
         return Point(key, label, gettext("None"), gettext("Prices were the same all day."))
+    about_as_good = None
     if len(equals) == HOURS:
-        text = gettext("All hours are about as good.")
-    else:
-        text = gettext("About as good: %(hours)s.", hours=hours(equals)) if equals[1:] else ""
-    text = joined(
-        gettext(
-            "Drivers might save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
-        ),
-        text,
-        source if baseline else _lambda_sentence(result),
+        about_as_good = gettext("All hours are about as good.")
+    elif len(equals) > 1:
+        about_as_good = gettext("About as good: %(hours)s.", hours=hours(equals))
+    saving = gettext(
+        "Drivers might save %(saving)s ct/l against free pricing.", saving=ct(savings[best])
     )
-    return Point(key, label, hour(best), text)
+    if baseline:
+        ending = best_hour.paper_sentence(baseline)
+    elif result.contradicts_law:
+        ending = gettext("These figures recommend nothing.")
+    else:
+        lowest = number(min(result.finding.lambdas), 2)
+        ending = gettext("Lowest λ %(lowest)s (share of buyers comparing prices).", lowest=lowest)
+    return Point(key, label, hour(best), joined(saving, about_as_good, ending))
 
 
 def _confirmed_hour(result: Result, is_shift_news: bool) -> Point | None:
@@ -95,15 +98,14 @@ def _confirmed_hour(result: Result, is_shift_news: bool) -> Point | None:
     is_free, change = result.window.regime == "free", result.change
     key = "change" if is_free else "computed-hour"
     if change is None:
-        days = span(result.window.first, result.window.last)
-        label = gettext("Best hour, %(days)s", days=days)
-        figure = hour(result.finding.optimal_hour)
-        return None if is_free else Point(key, label, figure, _distortion(result))
+        return None if is_free else _distorted_point(key, result)
     text = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
     if is_free:
         text = text or best_hour.gap_sentence(result)
     else:
-        text = joined(text, _distorted_result(result))
+        best = _distorted_point(key, result)
+        has_hour = result.finding.optimal_hour is not None
+        text = joined(text, f"{best.label}: {best.figure}." if has_hour else None, best.text)
     return Point(
         key,
         gettext("Confirmed hour, since %(day)s", day=day(change.window.last)),
@@ -113,11 +115,10 @@ def _confirmed_hour(result: Result, is_shift_news: bool) -> Point | None:
     )
 
 
-def _distorted_result(result: Result) -> str:
-    window, best = result.window, result.finding.optimal_hour
-    days = span(window.first, window.last)
-    named = gettext("Best hour, %(days)s: %(hour)s.", days=days, hour=hour(best))
-    return joined(None if best is None else named, _distortion(result))
+def _distorted_point(key: str, result: Result) -> Point:
+    """The best hour of a window that is not free, where no hour is confirmed."""
+    label = gettext("Best hour, %(days)s", days=span(result.window.first, result.window.last))
+    return Point(key, label, hour(result.finding.optimal_hour), _distortion(result))
 
 
 def _distortion(result: Result) -> str:
@@ -129,18 +130,11 @@ def _distortion(result: Result) -> str:
         caveat = gettext("These figures recommend nothing.")
     return joined(
         gettext(
-            "Saving %(saving)s ct/l, lowest λ %(lowest)s (share comparing prices).",
+            "Saving %(saving)s ct/l, lowest λ %(lowest)s (price-sensitive share).",
             saving=ct(result.finding.saving_ct),
             lowest=number(min(result.finding.lambdas), 2),
         ),
         caveat,
-    )
-
-
-def _lambda_sentence(result: Result) -> str:
-    return gettext(
-        "Lowest λ %(lowest)s (share of buyers comparing prices).",
-        lowest=number(min(result.finding.lambdas), 2),
     )
 
 

@@ -64,7 +64,7 @@ def comparison_sentence(week: Week) -> str | None:
 
     Only a notable swing is said to be up or down.
     """
-    if week.law_change:
+    if week.law_change and not week.contradicts_law:
         return gettext(
             "The law changed on %(day)s, so earlier days are left out.", day=day(week.law_change)
         )
@@ -72,10 +72,14 @@ def comparison_sentence(week: Week) -> str | None:
         return None
     values = {"swing": number(week.earlier_range_ct, 1), "count": week.earlier_weeks}
     if not week.is_notable:
-        return gettext("Previous %(count)s weeks: %(swing)s.", **values)
+        return gettext("Previous %(count)s weeks: %(swing)s ct/l.", **values)
     if week.pattern.range_ct > week.earlier_range_ct:
-        return gettext("The swing is up from %(swing)s in the previous %(count)s weeks.", **values)
-    return gettext("The swing is down from %(swing)s in the previous %(count)s weeks.", **values)
+        return gettext(
+            "The swing is up from %(swing)s ct/l in the previous %(count)s weeks.", **values
+        )
+    return gettext(
+        "The swing is down from %(swing)s ct/l in the previous %(count)s weeks.", **values
+    )
 
 
 def price_sentence(week: Week) -> str | None:
