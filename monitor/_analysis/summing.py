@@ -80,10 +80,7 @@ class Summing:
                     self._store(day, by_scope, plan[day])
 
     def add(self, entry: StoredDay, new_rows: DayRows | None, scopes: Sequence[Scope]) -> None:
-        """Learn of a day that was just entered, and sum any new rows.
-
-        Days come oldest first, and the caller holds a transaction.
-        """
+        """Learn of a day that was just entered, and sum any new rows, within a transaction."""
         day = entry.day
         self._days.add(entry)
         if new_rows is None or self._days.lacking_for(day):
@@ -170,7 +167,7 @@ class OpenedDays:
         self.register = days.load(db)
         self._complete = {day for day, each in self.register.items() if not each.is_incomplete}
         self._with_closing_prices = sums.days_with_closing_prices(db)
-        self._last_prices, self._last_closed = LastPrices(), date.min
+        self._forget_prices()
 
     def carried_into(self, day: date) -> list[date]:
         """The stored days whose prices can reach a day, oldest first."""
@@ -193,7 +190,7 @@ class OpenedDays:
         """
         wanted = set(wanted)
         needed = sorted(wanted.union(*map(self.carried_into, wanted)))
-        self._last_prices, self._last_closed = LastPrices(), date.min
+        self._forget_prices()
         for day, rows in zip(needed, map_ahead(self._rows_if_kept, needed), strict=True):
             if day in wanted:
                 assert rows
@@ -204,19 +201,24 @@ class OpenedDays:
     def add(self, entry: StoredDay) -> None:
         """Learn of a day that was entered in the register after this object was made."""
         self.register[entry.day] = entry
+        if entry.day <= self._last_closed:
+            self._forget_prices()
         if entry.is_incomplete:
             self._complete.discard(entry.day)
         else:
             self._complete.add(entry.day)
 
     def open(self, rows: DayRows) -> OpenedDay:
-        """Add the opening prices to a day's rows. Days must come oldest first."""
+        """Add the opening prices to the rows of the day that was added last, or is read next."""
         before = self.carried_into(rows.day)
         for day in before:
             if day > self._last_closed:
                 self._close(day, self._rows_if_kept(day))
         self._last_closed = rows.day
         return self._last_prices.open_and_close(rows, since=min(before, default=rows.day))
+
+    def _forget_prices(self) -> None:
+        self._last_prices, self._last_closed = LastPrices(), date.min
 
     def _close(self, day: date, rows: DayRows | None) -> None:
         if rows:

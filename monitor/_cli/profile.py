@@ -16,15 +16,15 @@ from monitor._common.formats import UNKNOWN, hour, json_text
 from monitor._common.fuels import FUEL_NAMES, Fuel
 from monitor._config.scopes import NATIONWIDE
 from monitor._model.settings import regime_of
+from monitor._pipeline.updates import FLAW_SENTENCES
 from monitor._pipeline.workspace import read_workspace, with_current_sums
 from monitor._reports.words.rule import regime_label
 from monitor._store import days, sums
 
-_DAY_NOTES = {
-    "usable": None,
-    "warm-up": "A warm-up day: its opening prices are unknown, so it is in no window.",
-    "waiting": "In no window: the rows of the days before it are not kept.",
-    "incomplete": "An incomplete day: most of its market is missing, so it is in no window.",
+_NOT_COUNTED: dict[str, str] = {
+    "warm-up": "A warm-up day, which does not count: the day before is missing or incomplete, so "
+    "the prices at midnight are unknown.",
+    "waiting": "A waiting day, which does not count: the rows of the days before it are not kept.",
 }
 
 
@@ -46,6 +46,7 @@ def show_profile(
                 f"is, and `reset-monitor backfill --from {day} --to {day}` fetches the day."
             )
         status = days.quality(workspace.db, scope.key, day, day)[0].status
+        flaw = days.load(workspace.db)[day].flaw
         totals, seconds = hourly[day].tolist()
         prices = [totals[at] / seconds[at] / 1000 if seconds[at] else None for at in range(HOURS)]
         stations = [each / 3600 for each in seconds]
@@ -65,7 +66,8 @@ def show_profile(
             return
         say_if_simulated(workspace.is_simulated)
         label = regime_label(regime, legal_hour)
-        say(f"{FUEL_NAMES[fuel]}, {scope.key}, {day} ({label})", _DAY_NOTES[status])
+        note = _NOT_COUNTED.get(status) or (flaw and FLAW_SENTENCES[flaw] % day)
+        say(f"{FUEL_NAMES[fuel]}, {scope.key}, {day} ({label})", note)
         table(
             ["Hour", "Price EUR", "Stations"],
             (

@@ -19,8 +19,8 @@ from monitor._profiles.completeness import (
     counts,
     coverage_of,
     flaw_of,
-    lacks_most_stations,
     usual_days,
+    usual_stations,
 )
 from monitor._profiles.merging import contradicted, laid_over, unite, without_erasures
 from monitor._profiles.opening import CARRY_DAYS
@@ -34,6 +34,8 @@ Verdict = Literal["added", "merged", "replaced", "unchanged", "too-small", "not-
 
 # A long import drops the rows that it need not keep after every so many days.
 _BATCH_DAYS = 64
+# A user's day file with fewer of the source's stations is rather a region's than a quiet day's.
+_LEAST_SHARE_OF_SOURCE = 0.25
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Admission:
 
 
 class Intake:
-    """One command's intake of days: `admit` each once in any thread, then `enter` them in order.
+    """One command's intake of days: `admit` each once in any thread, then `enter` it.
 
     `is_fetching` says that the files come from the source itself, and not from the user.
     """
@@ -212,7 +214,7 @@ class Intake:
             return False
         last = max((day for day in self._counted_before if day < day_file.day), default=None)
         usual = usual_days(last + DAY, self._counted_before) if last else []
-        return lacks_most_stations(coverage_of(day_file), usual)
+        return len(day_file.names) < _LEAST_SHARE_OF_SOURCE * usual_stations(usual)
 
     def _would_spoil(self, stored: StoredDay, day_file: DayRows) -> bool:
         """Whether a day file would make a day that counts incomplete, or lose most of its rows."""
@@ -235,7 +237,7 @@ class Intake:
             return False
         if old is None:
             return 2 * new.rows < stored.row_count
-        if lacks_most_stations(new, [old]):
+        if 2 * new.stations < old.stations:
             return True
         # The many rows of a poll log, or of few stations, must not keep the whole market out.
         has_many_rows = not is_source_day and stored.poll_seconds

@@ -63,9 +63,6 @@ def retry_without_damaged_rows(
             _check_row_files(workspace, [error.day])
 
 
-despite_damage = retry_without_damaged_rows
-
-
 def _check_row_files(workspace: Workspace, doubted: list[date]) -> None:
     db, files = workspace.db, workspace.state.row_files
     register, lost = days.load(db), []

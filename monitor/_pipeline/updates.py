@@ -22,10 +22,11 @@ log = logging.getLogger(__name__)
 
 _NO_ROWS = "no rows"
 _RANGES_NAMED = 3
-_FLAW_WARNINGS = {
+# Each takes the days that have the flaw.
+FLAW_SENTENCES = {
     Flaw.THIN: "On %s under half the usual stations reported. Such a day counts all the same.",
-    Flaw.NO_PRICE: "The rows of %s hold no valid price, so they do not count. Check the files, "
-    "analysis.min_price and analysis.max_price.",
+    Flaw.NO_PRICE: "The rows of %s hold no valid price. Such a day is incomplete, and does not "
+    "count. Check the files, analysis.min_price and analysis.max_price.",
     Flaw.CUT_SHORT: "On %s no station reports for hours in which the market usually does. Such a "
     "day is incomplete, and does not count until a whole file replaces it.",
     Flaw.PART_OF_MARKET: "The exports for %s lack most of the usual stations, or most stations "
@@ -168,7 +169,7 @@ def warn_of_lack(workspace: Workspace, scope: Scope, summing: Summing | None = N
 
 def _warn_of_flaws(db: Database, changed: Sequence[date]) -> None:
     known = days.load(db)
-    for flaw, warning in _FLAW_WARNINGS.items():
+    for flaw, warning in FLAW_SENTENCES.items():
         if flawed := sorted(day for day in set(changed) if known[day].flaw is flaw):
             log.warning(warning, spans(flawed))
 

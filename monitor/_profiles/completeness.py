@@ -116,20 +116,22 @@ def flaw_of(
         lowest, highest = day.price_range
         if highest < round(1000 * limits[0]) or lowest >= round(1000 * limits[1]):
             return Flaw.NO_PRICE
-    if not usual or median(each.stations for each in usual) < _FEWEST_STATIONS_JUDGED:
+    stations = usual_stations(usual)
+    if stations < _FEWEST_STATIONS_JUDGED:
         return None
     if _is_cut_short(day, usual):
         return Flaw.CUT_SHORT
+    is_thin = 2 * day.stations < stations
     if origin is Origin.SOURCE:
-        return Flaw.THIN if lacks_most_stations(day, usual) else None
-    if lacks_most_stations(day, usual) or _most_stations_stop_early(day, usual):
+        return Flaw.THIN if is_thin else None
+    if is_thin or _most_stations_stop_early(day, usual):
         return Flaw.PART_OF_MARKET
     return None
 
 
-def lacks_most_stations(day: Coverage, usual: Sequence[Coverage]) -> bool:
-    """Whether a day has under half the usual stations."""
-    return bool(usual) and 2 * day.stations < median(each.stations for each in usual)
+def usual_stations(usual: Sequence[Coverage]) -> float:
+    """The number of stations on the usual days, or 0 without any."""
+    return median(each.stations for each in usual) if usual else 0
 
 
 def _is_cut_short(day: Coverage, usual: Sequence[Coverage]) -> bool:

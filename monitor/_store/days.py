@@ -87,9 +87,6 @@ def newest_from_source(db: Database, last: date) -> date | None:
     return max(_days(db, query, str(last)), default=None)
 
 
-newest_whole = newest_from_source
-
-
 def load(db: Database) -> dict[date, StoredDay]:
     """Every day in the register, incomplete ones too, oldest first."""
     rows = db.execute(

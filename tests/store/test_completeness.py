@@ -51,8 +51,7 @@ def test_the_limits_are_four_hours_and_for_exports_half_the_stations(
     (path,) = write_twelve(stocked.folder / "new", day, day, **lack).iterdir()
     stocked("ingest", shutil.copy(path, stocked.folder / "export.csv"))
     assert statuses(stocked, day, day) == [as_export]
-    shutil.copy(path, stocked.archive)
-    stocked("backfill", "--from", day, "--to", day)
+    stocked("ingest", path)
     assert statuses(stocked, day, day) == [as_day_file]
 
 
@@ -70,6 +69,8 @@ def test_a_day_that_stops_early_counts_as_missing_until_it_is_whole(monitor, cle
     assert "On 2026-02-10 to 2026-02-11 no station reports for hours" in warning
     found = statuses(monitor, "2026-02-09", "2026-02-13")
     assert found == ["usable", "incomplete", "incomplete", "warm-up", "usable"]
+    assert f"On {DAY} no station reports for hours" in monitor("profile", DAY).stdout
+    assert "the day before is missing or incomplete" in monitor("profile", "2026-02-12").stdout
     health = monitor.json("status", "--now", NOW, code=1)
     assert health["incomplete_days"] == ["2026-02-10", "2026-02-11"]
     assert monitor.json("result")["days_used"] == 12

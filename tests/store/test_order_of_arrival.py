@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import naive
 import pytest
 from naive import Row, as_csv, start_of
-from rig import Monitor
+from rig import FROM_FOLDER, NO_SITE, Monitor
 
 SETTINGS = """
 [analysis]
@@ -129,6 +129,20 @@ def test_a_correction_needs_none_of_the_original_files(tmp_path):
     clean("ingest", clean.archive)
     monitor("ingest", write_day(monitor.archive, days[10], "corrected"))
     assert monitor.results() == clean.results()
+
+
+def test_days_that_one_cycle_fetches_out_of_order_open_with_their_own_prices(tmp_path):
+    late, at_once = Monitor(tmp_path / "1"), Monitor(tmp_path / "2")
+    for monitor in (late, at_once):
+        monitor.configure(FROM_FOLDER.format(start="2026-02-01"), NO_SITE)
+        for day in span(date(2026, 2, 1), 3):
+            write_day(monitor.archive, day, 0)
+    late("run", "--now", "2026-02-07T08:00")  # The days that it misses are asked for last.
+    for monitor in (late, at_once):
+        for day in span(date(2026, 2, 4), 6):
+            write_day(monitor.archive, day, 0)
+        monitor("run", "--now", "2026-02-10T08:00")
+    assert late.results() == at_once.results()
 
 
 def pieces_of(rows, draw):
