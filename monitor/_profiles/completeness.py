@@ -29,8 +29,9 @@ _DAYS_COMPARED = 7
 _SILENT_HOURS = 4
 # Half the stations get longer: the noon rule made many of them stop some hours sooner.
 _SILENT_HOURS_OF_HALF = 6
-# A whole market may rest until this hour.
+# A whole market may rest until this hour, and a smaller one may sleep on, as until a noon rise.
 _END_OF_NIGHT = 7
+_STATIONS_THAT_NEVER_SLEEP_ON = 1000
 # A longer hole parts two ranges that were loaded apart, such as a baseline and the recent days.
 _LONGEST_GAP_DAYS = 28
 
@@ -138,10 +139,12 @@ def _is_cut_short(day: Coverage, usual: Sequence[Coverage]) -> bool:
     if _is_early(day.last_row, [each.last_row for each in usual], _SILENT_HOURS):
         return True
     silences = [range(last + 1, first) for last, first in pairwise((-1, *day.active_hours))]
+    may_sleep_on = day.stations < _STATIONS_THAT_NEVER_SLEEP_ON
     return any(
         all(sum(hour in silence for hour in each.active_hours) >= _SILENT_HOURS for each in usual)
         for silence in silences
-        if len(silence) >= _SILENT_HOURS and silence.stop > _END_OF_NIGHT
+        if len(silence) >= _SILENT_HOURS
+        and (silence.start if may_sleep_on else silence.stop) > _END_OF_NIGHT
     )
 
 

@@ -189,17 +189,17 @@ def test_the_many_rows_of_a_whole_markets_polls_keep_no_day_of_the_source_out(st
     assert stocked.json("profile", day)["prices"] == stocked.json("profile", LAST)["prices"]
 
 
-@pytest.mark.parametrize("stations", [12, 1000])
 @pytest.mark.parametrize(
-    ("usual_hours", "silent_hours", "flaw"),
+    ("stations", "usual_hours", "silent_hours", "flaw"),
     [
-        (range(24), range(9), Flaw.CUT_SHORT),
-        (range(24), range(8, 12), Flaw.CUT_SHORT),
-        (range(24), range(8, 11), None),
-        (range(24), range(7), None),  # The night.
-        (range(6, 24), range(9), None),
-        ([6, 12, 22], range(7, 12), None),
-        ([6, 12, 22], range(13, 24), Flaw.CUT_SHORT),
+        (12, range(24), range(8, 12), Flaw.CUT_SHORT),
+        (12, range(24), range(8, 11), None),
+        (12, [6, 8, 13, 22], range(8, 13), None),
+        (12, [6, 12, 22], range(13, 24), Flaw.CUT_SHORT),
+        (150, range(24), range(1, 12), None),  # The first morning under the rule.
+        (1000, range(24), range(9), Flaw.CUT_SHORT),
+        (1000, range(24), range(7), None),
+        (1000, range(6, 24), range(9), None),
     ],
 )
 def test_a_silence_is_an_outage_in_hours_in_which_the_market_usually_reports(
