@@ -1,4 +1,4 @@
-"""Charts of one day's 24 hours: the measured week, the paper's figures, and a rule's checks."""
+"""Charts of one day's 24 hours: the measured week, an event, and the paper's figures."""
 
 from collections.abc import Sequence
 
@@ -193,34 +193,6 @@ def paths(result: Result) -> Chart | None:
     return _model_chart(
         result, "model-prices", title, alt, gettext("Price, euros per litre"), series
     )
-
-
-def rule_check(result: Result) -> Chart | None:
-    """The day that the model predicts under the rule against the observed one."""
-    check = result.check
-    if check is None:
-        return None
-    title = gettext(
-        "The model predicted a swing of %(predicted)s ct/l under the rule; "
-        "this period's was %(observed)s",
-        predicted=number(check.predicted_range_ct, 1),
-        observed=number(check.observed_range_ct, 1),
-    )
-    alt = gettext(
-        "Line chart of the predicted and the observed price by hour. They are up to %(gap)s ct/l "
-        "apart.",
-        gap=number(check.largest_gap_ct, 1),
-    )
-    series = [
-        Series(gettext("Observed"), check.observed_ct),
-        Series(gettext("Predicted by the model"), check.predicted_ct, "dashed", "accent"),
-    ]
-    plot = Plot(
-        gettext("Price above or below the day's mean, ct/l"),
-        series,
-        caveat=gettext("Shapes only: says nothing about the price level."),
-    )
-    return Chart(title, alt, plot, source_line(result), _name(result, "model-check"))
 
 
 def rises(result: Result) -> Chart | None:

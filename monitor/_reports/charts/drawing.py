@@ -50,7 +50,7 @@ def download(chart: Chart, *, simulated: bool, wide: bool) -> bytes:
     """Draw an SVG that can go into an article: on white, under its title and source."""
     picture = lay_out(chart.plot, WIDE if wide else NARROW, simulated=simulated)
     origin = gettext("Reset-hour monitor, after Siemroth (2026).")
-    title = wrapped(chart.title, 12, picture.width)
+    title = wrapped(chart.title, 13.5, picture.width)  # Bold letters are wider.
     source = wrapped(f"{chart.source} {origin}".strip(), 8.5, picture.width)
     margin, title_height, source_height = 10, 15 * len(title), 11 * len(source)
     bold = [Text(1.5, 15 * n, line, 12, colour=LIGHT["ink"]) for n, line in enumerate(title, 1)]
@@ -65,12 +65,6 @@ def download(chart: Chart, *, simulated: bool, wide: bool) -> bytes:
         f'<g font-weight="bold">{_elements(bold)}</g>\n{_elements(small)}'
         f'<g transform="translate(0 {top})">\n{_elements(picture.shapes)}</g></g>\n',
     )
-
-
-def titled_svg(chart: Chart, picture: bytes) -> bytes:
-    """`download` for the site's builder, which passes the page's picture."""
-    is_simulated = gettext("SIMULATED DATA").encode() in picture
-    return download(chart, simulated=is_simulated, wide=f'width="{WIDE}pt"'.encode() in picture)
 
 
 def png(plot: AnyPlot, *, simulated: bool) -> bytes:

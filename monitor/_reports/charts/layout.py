@@ -73,7 +73,7 @@ class _Sheet:
                 left, self.top = 2, self.top + LINE_HEIGHT
             text = Text(left + 16, self.top - 1, label, colour=LIGHT["ink"])
             self.shapes += [symbol((left + 6, self.top - 4)), text]
-            left += length + 4
+            left += length + 7
 
 
 def lay_out(plot: AnyPlot, width: float, *, simulated: bool) -> Picture:

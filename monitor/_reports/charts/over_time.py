@@ -96,7 +96,9 @@ class TimeAxis:
         )
         limit = gettext("Under a price rule, the model's results are distorted.")
         if ruled := [each for each in self.results if each.window.regime != "free"]:
-            return joined(self.source, window, limit, baseline_sentence(ruled[-1].baseline))
+            # The baseline's sentence names the rule as a fact.
+            baseline = None if ruled[-1].contradicts_law else baseline_sentence(ruled[-1].baseline)
+            return joined(self.source, window, limit, baseline)
         return joined(self.source, window)
 
     def file_name(self, subject: str) -> str:
@@ -152,39 +154,31 @@ def hours(axis: TimeAxis) -> Chart | None:
 
 
 def savings(axis: TimeAxis) -> Chart | None:
-    """Each window's saving with its interval, but for windows that span a change of rule."""
-    results = [each for each in axis.results if each.window.regime != "mixed"]
-    if not results:
+    """Each window's saving with its interval. One that a rule distorts is grey and has none."""
+    free = [each for each in axis.results if _is_free(each)]
+    distorted = [
+        each for each in axis.results if each.window.regime != "mixed" and not _is_free(each)
+    ]
+    if not (free or distorted):
         return None
 
-    def extent(some: list[Result]) -> str:
-        amounts = [each.finding.saving_ct for each in some]
-        low, high = ct(min(amounts)), ct(max(amounts))
-        if low == high:
-            return gettext("%(amount)s ct/l", amount=low)
-        return gettext("%(low)s to %(high)s ct/l", low=low, high=high)
+    def savings_of(results: list[Result]) -> Values:
+        return axis.by_day((each.window.last, each.finding.saving_ct) for each in results)
 
     intervals = [
         (each.window.last, uncertainty.saving_interval_ct)
-        for each in results
+        for each in free
         if (uncertainty := each.finding.uncertainty)
     ]
-    saving = axis.by_day((each.window.last, each.finding.saving_ct) for each in results)
     lows = axis.by_day((last, low) for last, (low, _) in intervals)
     highs = axis.by_day((last, high) for last, (_, high) in intervals)
     series = [
-        Series(gettext("Saving"), saving),
+        Series(gettext("Saving"), savings_of(free)),
         Series(gettext("Day-to-day noise, 95%%"), lows, "band", upper=highs),
+        Series(gettext("Distorted, no recommendation"), savings_of(distorted), "line", "pale"),
     ]
-    # A saving under a rule is distorted, and figures in a title get quoted.
-    title = gettext("The model's saving in these periods recommends nothing")
-    if free := [each for each in axis.unbroken if _is_free(each)]:
-        amounts = {"amounts": extent(free)}
-        title = axis.title(
-            gettext("On freely set prices, the model's saving was %(amounts)s", **amounts)
-        )
     return Chart(
-        title,
+        axis.title(_savings_statement(axis.unbroken)),
         gettext("Line chart of each period's saving, with its interval."),
         Plot(
             gettext("Saving at each period's best hour, ct/l"),
@@ -291,7 +285,8 @@ def _hours_statement(results: Sequence[Result]) -> str:
             "The law changed on %(day)s, and no hour is confirmed under the new one yet",
             day=day(max(each for each in changes if each <= newest.window.last)),
         )
-    shifts, has_moved_with_law = _moves(results, "shift"), bool(_moves(results, "rule"))
+    # A move with the first result follows a change of law from before these days.
+    shifts, has_moved_with_law = _moves(results, "shift"), bool(_moves(results[1:], "rule"))
     if not shifts:
         if has_moved_with_law:
             return gettext("The confirmed hour moved only after a change of law")
@@ -306,6 +301,21 @@ def _hours_statement(results: Sequence[Result]) -> str:
             "The confirmed hour shifted %(when)s, and also moved after a change of law", when=when
         )
     return gettext("The confirmed hour shifted %(when)s", when=when)
+
+
+def _savings_statement(results: Sequence[Result]) -> str:
+    """The range of the savings on free prices. A title gets quoted, so it gives no other."""
+    amounts = [each.finding.saving_ct for each in results if _is_free(each)]
+    if not amounts:
+        return gettext("The model's saving in these periods recommends nothing")
+    low, high = ct(min(amounts)), ct(max(amounts))
+    extent = gettext("%(low)s to %(high)s ct/l", low=low, high=high)
+    if low == high:
+        extent = gettext("%(amount)s ct/l", amount=low)
+    statement = gettext("On freely set prices, the model's saving was %(amounts)s", amounts=extent)
+    if any(each.window.regime == "rule" for each in results):
+        return gettext("%(statement)s; under a rule it is distorted", statement=statement)
+    return statement
 
 
 def _is_free(result: Result) -> bool:

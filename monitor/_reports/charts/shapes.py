@@ -21,7 +21,7 @@ COLOURS = {
 LIGHT = {role: light for role, (light, _) in COLOURS.items()}
 LINE_HEIGHT = 13.5
 # As a share of the font's size. It is a generous mean, as the reader's font is unknown.
-LETTER_WIDTH = 0.62
+LETTER_WIDTH = 0.57
 
 Point = tuple[float, float]
 
