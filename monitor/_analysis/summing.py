@@ -167,7 +167,7 @@ class OpenedDays:
         self.register = days.load(db)
         self._complete = {day for day, each in self.register.items() if not each.is_incomplete}
         self._with_closing_prices = sums.days_with_closing_prices(db)
-        self._forget_prices()
+        self._last_prices, self._last_closed = LastPrices(), date.min
 
     def carried_into(self, day: date) -> list[date]:
         """The stored days whose prices can reach a day, oldest first."""
