@@ -108,7 +108,10 @@ def init(options: Options) -> None:
             file.write((TEMPLATES / "config.toml").read_bytes())
     except FileExistsError:
         raise MonitorError(f"{path} exists. Edit it, or name another file with --config.") from None
-    say(f"Wrote {path}. Set source.user and source.password_file, then run `reset-monitor check`.")
+    say(
+        f"Wrote {path}. Set source.user (the name in Tankerkönig's mail) and "
+        "source.password_file, then run `reset-monitor check`."
+    )
 
 
 @cli.command(epilog=example("check --send-test"))
