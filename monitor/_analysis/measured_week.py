@@ -1,4 +1,4 @@
-"""What prices did in one week, and whether that is news. No model is involved.
+"""A week's measured prices, and whether they are news. No model is involved.
 
 Two windows in a row share most of their days, so a window shows only part of a week's change.
 """
@@ -7,11 +7,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from monitor._common.calendar import DAY, HOURS, WEEK, days_between, is_kind
+from monitor._common.fuels import FUELS, Fuel
 from monitor._config.watches import Watch
 from monitor._model.law_check import LawConflict, conflict_in, conflicts_by_day
 from monitor._model.pattern import Pattern, pattern_of
@@ -19,6 +20,7 @@ from monitor._model.settings import Regime, Settings, law_changes, legal_hour_on
 from monitor._model.windows import UsableDay, has_enough_days, mostly_unpolled
 from monitor._store import sums
 from monitor._store.database import Database
+from monitor._store.days import revision
 
 # A week is notable if its swing differs from that of the weeks before by both of these.
 NOTABLE_SHARE = 0.2
@@ -219,8 +221,16 @@ def load_measured_days(
     db: Database, watch: Watch, first: date = date.min, last: date = date.max
 ) -> MeasuredDays:
     """Read the sums of the days that may enter one of the watch's windows."""
-    usable = sums.usable(db, watch.scope.key, watch.fuel, first, last, by_minute=False)
+    usable = _usable(db, watch.scope.key, watch.fuel, first, last, revision(db))
     return MeasuredDays(usable, watch.settings)
+
+
+# Watches that differ only in their days or weights read the same sums.
+@lru_cache(maxsize=len(FUELS))
+def _usable(
+    db: Database, scope: str, fuel: Fuel, first: date, last: date, _revision: int
+) -> dict[date, UsableDay]:
+    return sums.usable(db, scope, fuel, first, last, by_minute=False)
 
 
 def law_conflict_until(db: Database, watch: Watch, last: date) -> LawConflict | None:

@@ -24,11 +24,11 @@ NO_DATA = (
 
 
 class QuestionError(MonitorError, ValueError):
-    """The period or the settings that were asked for have no result."""
+    """A question whose period or settings give no result."""
 
 
 class WeightsError(QuestionError):
-    """The weights do not fit the kind of days, which is a fault of usage."""
+    """Weights that do not fit the kind of days, which is a fault of usage."""
 
     exit_code = 2
 

@@ -48,8 +48,10 @@ def is_refreshed(db: Database, watch: Watch) -> bool:
 
 def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
     before, revision = windows.analysis_state(db, watch.name), days.revision(db)
-    redone = compute_windows(db, watch, outdated_days(db, watch), progress)
-    steps = timeline(db, watch, redone)
+    outdated = outdated_days(db, watch)
+    redone = compute_windows(db, watch, outdated, progress)
+    settled = _last_settled_change(db, watch, before, outdated)
+    steps = timeline(db, watch, redone, since=settled)
     if not (before or steps):
         return
     last_day = steps[-1].window.last if steps else None
@@ -58,10 +60,27 @@ def _refresh_watch(db: Database, watch: Watch, progress: Progress) -> None:
     with db.atomic():
         windows.put_analysis_state(db, watch.name, watch.description, after)
         windows.put(db, watch.name, redone)
-        windows.put_decisions(db, watch.name, steps)
-        _record_announcements(db, watch, steps, _history_through(before, after))
+        windows.put_decisions(
+            db, watch.name, [step for step in steps if step.window.last > settled]
+        )
+        _record_announcements(db, watch, steps, settled, _history_through(before, after))
         if before and before.settings_key != after.settings_key:
             keep_owed_alert(db, watch, before, announcement_on(steps, before.last_day))
+
+
+def _last_settled_change(
+    db: Database, watch: Watch, before: AnalysisState | None, outdated: list[date]
+) -> date:
+    """The day of the latest change of the announced hour that the changed sums cannot touch.
+
+    Such a change drops all doubts, so the decisions after it need no earlier window.
+    """
+    if before is None or before.last_day is None or before.settings_key != watch.settings_key:
+        return date.min
+    changed = days.changed_since(db, watch.scope.key, before.revision)
+    earliest = min([before.last_day, *changed, *outdated])
+    # Whether a shift held depends on the days after it.
+    return windows.last_change(db, watch.name, earliest - TRIAL_DAYS * DAY) or date.min
 
 
 def _history_through(before: AnalysisState | None, after: AnalysisState) -> date:
@@ -76,15 +95,17 @@ def _history_through(before: AnalysisState | None, after: AnalysisState) -> date
 
 
 def _record_announcements(
-    db: Database, watch: Watch, steps: Sequence[Step], history_through: date
+    db: Database, watch: Watch, steps: Sequence[Step], settled: date, history_through: date
 ) -> None:
     """Store one event for each shift and each change of law, and withdraw all others.
 
-    An event that is new and dated up to `history_through` is history, which no digest lists.
+    Those up to `settled` stay as they are. A new one that is dated up to `history_through` is
+    history, which no digest lists.
     """
     found = [*_shifts(db, watch, steps), *_changes_of_law(db, watch, steps)]
     found.sort(key=lambda event: event.day)
     stored = events.announcements(db, watch.name)
+    stored = [old for old in stored if old.day > settled or not old.is_current]
     known = _match_stored(found, stored, watch.window_days)
     for index, event in enumerate(found):
         old = known.get(index)

@@ -37,20 +37,23 @@ def compute_windows(
     return list(progress.track(computed, "Analysing", len(last_days)))
 
 
-def timeline(db: Database, watch: Watch, redone: list[Window] | None = None) -> list[Step]:
-    """All of a watch's windows with their decisions. `redone` are the outdated ones, if at hand.
+def timeline(
+    db: Database, watch: Watch, redone: list[Window] | None = None, since: date = date.min
+) -> list[Step]:
+    """A watch's windows with their decisions. `redone` are the outdated ones, if at hand.
 
-    It writes nothing, so that readers see the present settings while a writer is busy.
+    It writes nothing, so that readers see the present settings while a writer is busy. With
+    `since`, the windows begin on that day, as if no hour had been announced before.
     """
     if redone is None:
         redone = compute_windows(db, watch, outdated_days(db, watch), Progress())
-    by_day = windows.load(db, watch.name) | {window.last: window for window in redone}
+    by_day = windows.load(db, watch.name, since) | {window.last: window for window in redone}
     in_order = (by_day[day] for day in sorted(by_day))
-    return replay(in_order, watch.thresholds, earlier_rule_span(db, watch))
+    return replay(in_order, watch.thresholds, _format_1_span(db, watch))
 
 
 def announcement_on(steps: Sequence[Step], day: date | None) -> Announcement:
-    """What stood announced after the last window that ends on a day or before it."""
+    """The announcement that stood after the last window that ends on a day or before it."""
     for step in reversed(steps):
         if day and step.window.last <= day:
             return step.decision.announcement
@@ -71,7 +74,7 @@ def _compute(db: Database, watch: Watch, last_days: list[date]) -> Iterator[Wind
         yield from analyse_windows(usable, [(last - reach, last) for last in batch], watch.settings)
 
 
-def earlier_rule_span(db: Database, watch: Watch) -> tuple[date, date] | None:
+def _format_1_span(db: Database, watch: Watch) -> tuple[date, date] | None:
     """The first and last window that database format 1 decided, without an accumulated loss.
 
     Their shifts have been mailed and quoted, so a new default must not rewrite them. Settings of
@@ -79,4 +82,4 @@ def earlier_rule_span(db: Database, watch: Watch) -> tuple[date, date] | None:
     """
     if watch.thresholds.accumulated_loss_ct != Thresholds().accumulated_loss_ct:
         return None
-    return windows.earlier_rule_span(db, watch.name, format_1_key(watch))
+    return windows.format_1_span(db, watch.name, format_1_key(watch))

@@ -11,7 +11,7 @@ class MonitorError(Exception):
 
 
 class ConfigError(MonitorError):
-    """The configuration, or a file that it names, cannot be used."""
+    """A fault in the configuration, or in a file that it names."""
 
     exit_code = 2
 
@@ -25,11 +25,11 @@ class InputError(MonitorError):
 
 
 class BusyError(MonitorError):
-    """Another process is writing to the state folder."""
+    """A refusal to write, because another process is writing to the state folder."""
 
 
 class ModelError(MonitorError, ValueError):
-    """The model has no result for these prices, weights and cost."""
+    """Prices, weights or a cost for which the model has no result."""
 
 
 EXPECTED = (MonitorError, OSError, sqlite3.Error)
@@ -40,9 +40,9 @@ def describe(error: Exception) -> str:
     if isinstance(error, MonitorError):
         return str(error)
     if isinstance(error, OSError):
-        place = f"{error.filename}: " if error.filename else ""
+        path = f"{error.filename}: " if error.filename else ""
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        return f"{place}{error.strerror or error}" + (". Free some space." if full else "")
+        return f"{path}{error.strerror or error}" + (". Free some space." if full else "")
     if isinstance(error, sqlite3.Error):
         return (
             f"The database failed: {error}. Check the free space and the permissions of the state "

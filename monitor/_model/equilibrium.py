@@ -70,7 +70,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class CostCase:
-    """The result at another cost. Without one, every field but `cost` is None."""
+    """The result at another cost. Without a result, every field but `cost` is None."""
 
     cost: float
     optimal_hour: int | None
@@ -252,7 +252,7 @@ def is_solvable(cheapest: float, cost: float) -> bool:
 
 
 def outcome_of(prices: Floats, shares: Floats, cost: float) -> Outcome:
-    """What `solve` says of the best hour, in a third of the time. The `shares` sum to 1."""
+    """Find the best hour and all losses, without the paths of `solve`. The `shares` sum to 1."""
     market = _Market(prices, shares, cost)
     is_constant = 1 - min(market.lambdas) <= _SAME_LAMBDA
     best = market.losses.index(min(market.losses))

@@ -23,8 +23,7 @@ _LEAST_RISES = 10
 class LawConflict:
     """Rises that contradict the configured law, summed over the days on which they did.
 
-    `legal_hour` is the configured one, or None for free pricing. `observed_hour` is the hour in
-    which nearly all of them fell, or None if they were spread over the day.
+    `legal_hour` is the configured one, or None for free pricing.
     """
 
     first: date

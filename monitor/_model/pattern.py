@@ -12,7 +12,7 @@ _SAME_PRICE = 1e-12
 
 @dataclass(frozen=True)
 class Pattern:
-    """How prices move within the day. None of it says anything about the price level.
+    """The movement of prices within the day, which says nothing about the price level.
 
     `range_ct` is the dearest hour's price less the cheapest hour's. `above_cheapest_ct` is the
     weighted mean price less the cheapest hour's. `half_gone_hour` is the first hour after the

@@ -1,4 +1,4 @@
-"""What a watch asks of the model, and whether its prices were set freely or under a rule."""
+"""The model's settings, and the law under which each day's prices were set."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def regime_of(first: date, last: date, rules: Sequence[RulePeriod]) -> tuple[Reg
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything besides the prices that a window's result depends on."""
+    """The settings on which a window's result depends."""
 
     days: DayKind
     weights: tuple[float, ...]

@@ -20,7 +20,7 @@ TRIAL_DAYS = 21
 
 @dataclass(frozen=True)
 class Thresholds:
-    """What a shift needs. These are the keys of the configuration's [shifts] section."""
+    """The thresholds for a shift, which are the keys of the configuration's [shifts] section."""
 
     probability: float = 0.01
     confirmations: int = 3

@@ -1,4 +1,4 @@
-"""One trailing window: which days count, what they give, and how far that can be trusted."""
+"""Trailing windows: the days that count, the model's result for them, and its uncertainty."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,7 +22,7 @@ from monitor._model.uncertainty import Uncertainty, resample
 
 @dataclass(frozen=True)
 class TooFewDays:
-    """Under two thirds of the days that count are usable, or no day counts."""
+    """A lack of days: under two thirds of those that count are usable, or none counts."""
 
     used: int
     possible: int
@@ -79,7 +79,7 @@ class UnpricedHour:
 
 @dataclass(frozen=True)
 class CostTooHigh:
-    """The model needs a cost below the cheapest hour's price. Both are in euros."""
+    """A cost that is not below the cheapest hour's price. Both are in euros."""
 
     cost: float
     cheapest: float
@@ -126,7 +126,7 @@ def mostly_unpolled(by_day: Sequence[frozenset[int]]) -> frozenset[int]:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What one window says about each hour: its chance of being best, and its loss to the best."""
+    """The input to a decision on a shift: each hour's chance of being best, and its loss."""
 
     best_hour: int
     probability: tuple[float, ...] | None
@@ -136,7 +136,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Finding:
-    """What a window's prices give. Sequences of 24 are in clock order.
+    """A window's mean prices and the model's result for them. Sequences of 24 are in clock order.
 
     `rises` is None if any day was polled, because a poll does not show when a price rose.
     `station_range` is the fewest and the most stations with a price in any hour of the day.
@@ -204,7 +204,7 @@ class Window:
 
 
 class NoResultError(Exception):
-    """The model has no result for some days, for the reason `cause`."""
+    """A failure to solve some days' prices, with its `cause`."""
 
     def __init__(self, cause: NoResultCause) -> None:
         self.cause = cause

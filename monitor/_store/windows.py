@@ -99,9 +99,7 @@ def put_analysis_state(db: Database, watch: str, description: str, state: Analys
     db.table("watches").upsert(row, pk="name")
 
 
-def earlier_rule_span(
-    db: Database, watch: str, format_1_key: str | None
-) -> tuple[date, date] | None:
+def format_1_span(db: Database, watch: str, format_1_key: str | None) -> tuple[date, date] | None:
     """The first and last window that database format 1 held for a watch with these settings."""
     rows = db.query(
         "SELECT * FROM earlier_rule_spans WHERE watch = ? AND format_1_key = ?",
@@ -154,12 +152,20 @@ def last_days(db: Database, watch: str) -> set[date]:
     return {date.fromisoformat(day) for (day,) in rows}
 
 
-def load(db: Database, watch: str) -> dict[date, Window]:
-    """A watch's stored windows by their last day, oldest first."""
+def last_change(db: Database, watch: str, before: date) -> date | None:
+    """The last day of the latest stored window before a day that set the announced hour."""
+    query = """SELECT day FROM windows WHERE watch = ? AND day < ?
+        AND decision IN ('first', 'shift', 'rule') ORDER BY day DESC LIMIT 1"""
+    row = db.execute(query, [watch, str(before)]).fetchone()
+    return date.fromisoformat(row[0]) if row else None
+
+
+def load(db: Database, watch: str, since: date = date.min) -> dict[date, Window]:
+    """A watch's stored windows that end on `since` or later, by their last day, oldest first."""
     rows = db.execute(
         """SELECT first_day, day, days_used, days_possible, regime, legal_hour, finding, problem,
-        problem_facts FROM windows WHERE watch = ? ORDER BY day""",
-        [watch],
+        problem_facts FROM windows WHERE watch = ? AND day >= ? ORDER BY day""",
+        [watch, str(since)],
     )
     return {window.last: window for window in map(_window, rows)}
 
@@ -190,7 +196,7 @@ def put(db: Database, watch: str, windows: Iterable[Window]) -> None:
 
 
 def put_decisions(db: Database, watch: str, steps: Sequence[Step]) -> None:
-    """Note each window's decision for people who browse the database. The monitor replays them."""
+    """Store each window's decision, for people who browse the database and for `last_change`."""
     db.conn.executemany(
         """UPDATE windows SET announced_hour = :hour, decision = :reason
         WHERE watch = :watch AND day = :day
@@ -237,8 +243,8 @@ def finding_json(finding: Finding) -> str:
     return _FINDING.dump_json(finding, exclude={"evidence": repeated}).decode()
 
 
-# The analysis, the digest and the site each read every window, and weekends repeat Friday's.
-@lru_cache(maxsize=1 << 15)
+# A window that ends on a weekend repeats Friday's finding.
+@lru_cache(maxsize=1)
 def read_finding(text: str) -> Finding:
     """Read a stored finding. Fields that an earlier release did not write get their defaults."""
     fields = from_json(text)

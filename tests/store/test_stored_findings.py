@@ -6,7 +6,8 @@ from datetime import date
 
 import numpy as np
 import pytest
-from market import days
+from market import days, paper, write_days
+from rig import NO_SITE, ONE_WATCH, Monitor
 
 from monitor import PAPER_PRICES, PAPER_WEIGHTS
 from monitor._model.settings import Settings
@@ -116,3 +117,30 @@ def test_a_window_without_a_result_is_read_back_from_every_format(
         for old in ((in_format_1, None), (in_format_1, in_format_3)):
             db.execute("UPDATE windows SET problem = ?, problem_facts = ?", old)
             assert windows.load(db, "e5") == {DAYS[-1]: window}
+
+
+@pytest.mark.slow
+def test_deciding_only_the_later_windows_again_gives_what_deciding_all_does(tmp_path):
+    stepwise, at_once = Monitor(tmp_path / "stepwise"), Monitor(tmp_path / "at-once")
+    rule = "[[rule]]\nfrom = 2025-11-20\n"
+    for each in (stepwise, at_once):
+        each.configure("[analysis]\nwindow_days = 7\n", ONE_WATCH, NO_SITE, rule)
+
+    def ingest(first, last, hours_later):
+        def profile(day):
+            return np.roll(paper(day), hours_later)
+
+        write_days(at_once.archive, f"2025-{first}", f"2025-{last}", profile)
+        stepwise("ingest", write_days(tmp_path / first, f"2025-{first}", f"2025-{last}", profile))
+
+    ingest("09-01", "09-10", 0)
+    ingest("09-11", "09-26", 6)
+    ingest("10-25", "11-05", 12)  # The trial of the first shift ends in the hole.
+    ingest("11-06", "12-19", 0)
+    ingest("09-27", "10-24", 6)
+    ingest("12-08", "12-22", 6)
+    at_once("ingest", at_once.archive)
+    assert stepwise.results() == at_once.results()
+    events = at_once.json("events")
+    assert stepwise.json("events") == events
+    assert {(event["kind"], event["held"]) for event in events} >= {("shift", True), ("rule", None)}
