@@ -1,6 +1,7 @@
 """Jinja, set up so that text stays text and a mistyped name is an error."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -38,6 +39,8 @@ def environment(folders: Sequence[Path]) -> jinja2.Environment:
     )
     jinja.policies["ext.i18n.trimmed"] = True
     jinja.install_gettext_translations(translations(), newstyle=True)  # type: ignore[attr-defined]
-    jinja.filters |= _FILTERS
+    # A long history's pages call these two a hundred thousand times. Jinja's `_` only forwards.
+    jinja.globals["_"] = jinja.globals["gettext"]
+    jinja.filters |= _FILTERS | {"hour": cache(formats.hour)}
     jinja.globals["language"] = current_language()
     return jinja

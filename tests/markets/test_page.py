@@ -83,6 +83,16 @@ def test_the_page_shows_what_compare_gives_for_now_and_the_baseline(built):
 
 
 @pytest.mark.slow
+def test_the_page_names_the_regions_and_the_watches_that_it_leaves_out(built, monitor):
+    left_out = re.search("Not shown[^:]*: (1 .*?)\\.", words_of(built))[1]
+    assert re.findall(r"(\d) \(", left_out) == list("12346789")
+    assert "covers only" not in words_of(built)
+    monitor.copy_of(built).configure(ONE_WATCH, '[[watch]]\nname = "diesel"\n', SHORT)
+    monitor("site", *NOW)
+    assert "This page covers only Super E5," in words_of(monitor)
+
+
+@pytest.mark.slow
 def test_brands_stay_text_and_every_picture_carries_its_caveat(built):
     assert "<b>cheap" not in page_of(built).lower() and "<b>cheap</b>" in words_of(built).lower()
     paths = re.findall(r'"(charts/[^"]+)"', page_of(built))
@@ -114,7 +124,10 @@ def test_no_day_is_summed_twice_and_a_new_list_redoes_the_page(built, monitor):
     monitor("ingest", write_list(monitor.archive, moved))
     monitor("site", "--now", "2026-04-28T09:00")
     assert {row["group"] for row in download_of(monitor) if row["by"] == "area"} == {"20"}
-    assert "backfill --again --from 2026-02-01 --to 2026-02-06" in words_of(monitor)
+    assert "some from 1 to 6 Feb 2026 are not stored" in words_of(monitor)
+    baseline = ("--from", "2026-02-02", "--to", "2026-02-06")
+    advice = monitor("compare", "--by", "region", *baseline, code=1).stderr
+    assert "backfill --again --from 2026-02-01 --to 2026-02-06" in " ".join(advice.split())
 
 
 @pytest.mark.slow
@@ -124,7 +137,7 @@ def test_the_page_fills_up_although_rows_are_kept_for_less_than_a_window(monitor
     write_list(monitor.archive)
     write_prices(monitor.archive, "2026-02-01", "2026-02-11")
     monitor("run", "--now", "2026-02-10T08:00")
-    assert "If keep_raw_days is set" in words_of(monitor)
+    assert "cannot be split into groups" in words_of(monitor)
     monitor("run", "--now", "2026-02-12T08:00")
     write_prices(monitor.archive, "2026-02-12", "2026-02-13")
     monitor("run", "--now", "2026-02-14T08:00")
@@ -139,7 +152,7 @@ def test_a_damaged_row_file_costs_only_this_page(built, monitor):
     content = path.read_bytes()
     path.write_bytes(content[:200] + bytes(50) + content[250:])
     assert "are damaged" in monitor("site", *NOW).stderr
-    assert "backfill --again --from 2026-04-20 --to 2026-04-20" in words_of(monitor)
+    assert "some from 20 Apr 2026 are not stored" in words_of(monitor)
 
 
 @pytest.mark.slow
@@ -158,7 +171,7 @@ def test_a_list_is_fetched_weekly_and_its_lack_is_only_a_warning(monitor):
         portal.faults["*"] = answer
         monitor.configure(portal.section("2026-02-01"), ONE_WATCH)
         assert "No new station list" in monitor("run", "--now", "2026-02-03T08:00").stderr
-        assert "reset-monitor ingest STATIONS.csv" in words_of(monitor)
+        assert "needs a station list, and none is stored" in words_of(monitor)
         for now in ("03T09:00", "04T08:00", "10T08:00", "11T08:00"):
             assert "Warning" not in monitor("run", "--now", f"2026-02-{now}").stderr
     assert lists_asked_for == ["2026-02-02", "2026-02-03", "2026-02-10"]

@@ -61,7 +61,9 @@ def test_the_years_equal_a_count_over_the_history(built):
             str(sum(counted)),
         )
     near_best, total = sum(map(sum, by_year.values())), sum(map(len, by_year.values()))
-    assert f"as the best hour {near_best / total:.0%} of the time" in read(built, "history/e5.html")
+    assert f"each period&#39;s best hour {near_best / total:.0%} of the time" in read(
+        built, "history/e5.html"
+    )
 
 
 def test_the_front_page_has_twelve_months_and_the_history_page_all_whole_weeks(built):

@@ -45,6 +45,9 @@ TARGETS = """() => [...document.querySelectorAll('[href], [src], [srcset]')]
 IS_TOO_WIDE = "document.documentElement.scrollWidth > document.documentElement.clientWidth"
 SCROLLING_TABLES = """() => [...document.querySelectorAll('.scroll')]
     .filter(each => each.scrollWidth > each.clientWidth).map(each => each.innerText.slice(0, 50))"""
+UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
+HALF_EMPTY_ROWS = """() => [...document.querySelectorAll('.charts')]
+    .filter(each => each.children.length % 2).map(each => each.innerText.slice(0, 50))"""
 CUT_LABELS = """() => {
     const picture = document.documentElement.getBoundingClientRect();
     return [...document.querySelectorAll('text')].filter(label => {
@@ -120,7 +123,7 @@ def test_every_link_resolves_and_no_page_scrolls_sideways_on_a_phone(page, built
         assert page.locator("script").count() == 0
         assert "Tankerkönig" in page.inner_text("footer")
         anchors[path] = page.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)")
-        targets |= set(page.evaluate(TARGETS)) - {"data:,"}
+        targets |= set(page.evaluate(TARGETS)) - {"data:,", "https://arxiv.org/abs/2603.18920"}
     linked = set()
     for target in map(urlsplit, targets):
         path = Path(url2pathname(target.path))
@@ -130,11 +133,23 @@ def test_every_link_resolves_and_no_page_scrolls_sideways_on_a_phone(page, built
     assert linked == {path for path in site.rglob("[!.]*") if path.is_file()}
 
 
-def test_no_table_scrolls_on_a_desktop(page, built):
+@pytest.mark.parametrize("state", [sites.crossing_the_rule, sites.three_noisy_weeks])
+def test_on_a_desktop_no_table_scrolls_and_no_row_is_half_empty(page, built, state):
     page.set_viewport_size(DESKTOP)
-    for path in one_of_each_kind(built[sites.crossing_the_rule].site):
+    for path in one_of_each_kind(built[state].site):
         page.goto(path.as_uri())
+        page.evaluate(UNFOLD)
         assert page.evaluate(SCROLLING_TABLES) == [], path
+        assert page.evaluate(HALF_EMPTY_ROWS) == [], path
+
+
+def test_on_a_phone_a_scrolled_table_keeps_each_rows_name_and_date(page, built):
+    page.goto((built[sites.crossing_the_rule].site / "history/e5.html").as_uri())
+    assert page.locator("#weeks").evaluate("table => (table.scrollLeft = 999, table.scrollLeft)")
+    name = page.locator("#weeks tbody th").first
+    assert re.search(r"17.*26\.? Apr", name.inner_text(), re.DOTALL)
+    box = name.bounding_box()
+    assert 0 < box["x"] < box["x"] + box["width"] < PHONE["width"] / 2
 
 
 @pytest.mark.parametrize("state", [sites.crossing_the_rule, local_markets])
@@ -184,6 +199,7 @@ def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, language
     for path in (site / "index.html", max(site.glob("weeks/*-W*.html")), site / "watch/e5.html"):
         page.goto(path.as_uri())
         assert [each for each in expected if each not in text_in(".points")] == []
+    page.evaluate(UNFOLD)
     low, high = result["saving_interval_ct"]
     assert WORDS[language]["interval"].format(low=low, high=high) in text_in("#certainty")
 
@@ -195,10 +211,11 @@ def test_the_numbers_on_the_pages_are_those_of_result_json(page, built, language
         [f"{e['hour']:02}:00", f"{e['price_ct']:.3f}", f"{e['saving_ct']:z.3f}", str(e["blocks"])]
         for e in result["ranking"]
     ]
-    assert [row[1:3] for row in rows("sensitivity")[1:]] == [
-        [f"{case['optimal_hour']:02}:00", f"{case['saving_ct']:.3f}"]
-        for case in free["sensitivity"]
-    ]
+    if free is result:  # The baseline's is on the page on the legal hour.
+        assert [row[1:3] for row in rows("sensitivity")[1:]] == [
+            [f"{case['optimal_hour']:02}:00", f"{case['saving_ct']:.3f}"]
+            for case in free["sensitivity"]
+        ]
     assert [row[1:3] for row in rows("hourly")] == [
         [f"{price:.4f}", f"{share:.3f}"]
         for price, share in zip(result["prices"], result["lambda"], strict=True)
@@ -227,7 +244,7 @@ def test_the_first_screen_has_the_answers_and_the_start_of_the_chart_in_few_word
         ("index", "overview"),
         ("history/e5", "weeks"),
         ("history/e5", "years"),
-        ("watch/e5", "sensitivity"),
+        ("weeks/2026-W08", "sensitivity"),
     ],
 )
 def test_on_a_phone_a_tables_best_hour_is_in_view(page, built, language, name, table):

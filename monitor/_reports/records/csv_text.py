@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from monitor._reports.records.results import Record
 
@@ -13,7 +13,7 @@ _FORMULA = tuple("=+-@\t\r")
 
 def as_csv(
     columns: Sequence[str],
-    rows: Iterable[Record],
+    rows: Sequence[Record],
     constant: Mapping[str, object],
     last: Sequence[str] = (),
 ) -> str:
@@ -26,9 +26,13 @@ def as_csv(
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*columns, *constant, *last])
     # Numbers as text are written faster, and these are written in every row.
-    constant_cells = [None if value is None else str(_cell(value)) for value in constant.values()]
-    for row in rows:
-        writer.writerow([*_cells(row, columns), *constant_cells, *_cells(row, last)])
+    cells = [None if value is None else str(_cell(value)) for value in constant.values()]
+    by_column = [
+        *(_column(rows, name) for name in columns),
+        *([cell] * len(rows) for cell in cells),
+        *(_column(rows, name) for name in last),
+    ]
+    writer.writerows(zip(*by_column, strict=True))
     return text.getvalue()
 
 
@@ -39,9 +43,10 @@ def csv_frame(columns: Sequence[str], constant: Mapping[str, object]) -> tuple[s
     return header, ending
 
 
-def _cells(row: Record, names: Sequence[str]) -> list[object]:
-    values = map(row.__getitem__, names)
-    return [_cell(value) if type(value) in (str, tuple) else value for value in values]
+def _column(rows: Sequence[Record], name: str) -> list[object]:
+    values = [row[name] for row in rows]
+    has_text = not {str, tuple}.isdisjoint(map(type, values))
+    return list(map(_cell, values)) if has_text else values
 
 
 def _cell(value: object) -> object:

@@ -3,7 +3,7 @@
 Users' scripts rely on these names: add, but never rename.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from monitor._analysis.results import FreeHistory, History, Result
 from monitor._common.calendar import DAY, WEEK, week_of
@@ -98,7 +98,7 @@ def history_records(history: History, *, simulated: bool, with_empty: bool = Fal
     return records
 
 
-def history_csv(watch: Watch, records: Iterable[Record]) -> str:
+def history_csv(watch: Watch, records: Sequence[Record]) -> str:
     """Write `history_records` as CSV."""
     constant = {"watch": watch.name, **settings_record(watch)}
     return as_csv((*_RELEASED_COLUMNS, "simulated"), records, constant, last=_ADDED_COLUMNS)
