@@ -56,11 +56,13 @@ def write_list(folder, stations=STATIONS, day="2026-02-01"):
 def day_rows(day):
     """Each station changes its prices about every hour, at seconds of its own."""
     random = np.random.default_rng(day.toordinal())
-    profile = noon_rule(day) if day >= date(2026, 4, 1) else paper(day)
+    # Under the rule, noise would be rises at other hours than noon.
+    profile, noise = (noon_rule(day), 0) if day >= date(2026, 4, 1) else (paper(day), 3)
     hours = (start_of(day + timedelta(days=1)) - start_of(day)) // 3600
     rows = []
     for station in STATIONS:
-        prices = 1800 + 1000 * station.swing * (profile - profile.min()) + random.normal(0, 3, 24)
+        prices = 1800 + 1000 * station.swing * (profile - profile.min())
+        prices += random.normal(0, noise, 24)
         for hour, second in enumerate(random.integers(0, 600, hours).tolist()):
             e5 = int(prices[hour % 24])
             rows.append(Row(start_of(day) + 3600 * hour + second, station.name, (e5 - 110, e5, 0)))

@@ -95,8 +95,8 @@ def test_every_chart_downloads_with_its_title_source_and_credit(built, page):
         assert "Tankerkönig" in text
 
 
-def test_the_titles_give_the_range_of_the_saving_and_the_hour_of_the_lowest_lambda(built):
-    rows = [row for row in built.json("history") if row["day"] <= "2026-02-15"]
+def test_the_titles_give_the_saving_and_the_hour_of_the_lowest_lambda_since_the_last_hole(built):
+    rows = [row for row in built.json("history") if "2026" < row["day"] <= "2026-02-15"]
     savings = [row["saving_ct"] for row in rows]
     page = read(built, "history/e5.html")
     assert f"saving was {min(savings):.3f} to {max(savings):.3f} ct/l" in page

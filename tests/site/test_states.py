@@ -24,13 +24,23 @@ def test_a_new_installation_names_its_hole_wherever_shifts_are_counted(monitor):
     profile = switching(paper, "2026-04-01", noon_rule)
     spans = ("2026-02-01", "2026-02-20"), ("2026-11-01", "2026-11-08"), ("2026-11-10", "2026-11-20")
     build(monitor, "2026-11-21", *spans, profile=profile)
-    assert "The prices of 254 days are missing." in words(read(monitor, "quality.html"))
+    assert "Prices are missing for 254 days." in words(read(monitor, "quality.html"))
     assert table(monitor, "quality.html", "gaps") == [
         ["9 Nov 2026", "1", "No usable file was obtained."],
         ["21 Feb to 31 Oct 2026", "253", "These days were not loaded."],
     ]
+    after_hole = {row[0][:8]: row for row in table(monitor, "history/e5.html", "weeks")}["2026-W44"]
+    assert after_hole[1:4] == ["No result.", "12:00 rule", "–"]
     for name in ("history/e5.html", "events.html"):
         assert "no results for 21 Feb to 4 Nov 2026" in words(follow(monitor, f"{name}#holes"))
+
+
+def test_a_day_without_a_valid_price_is_named_as_such(monitor):
+    write_days(monitor.archive, "2026-02-04", "2026-02-04", lambda day: 0 * paper(day))
+    build(monitor, "2026-02-09", ("2026-02-01", "2026-02-03"), ("2026-02-05", "2026-02-08"))
+    assert table(monitor, "quality.html", "gaps") == [
+        ["4 Feb 2026", "1", "The file holds no valid price."]
+    ]
 
 
 def test_a_whole_history_names_no_hole(monitor):
@@ -76,6 +86,7 @@ def test_a_years_page_goes_by_the_calendar(monitor, span, year, other_address, w
 def test_while_the_rises_contradict_the_rule_no_page_states_it_as_a_fact(monitor):
     build(monitor, "2026-05-18", ("2026-05-03", "2026-05-17"))
     assert table(monitor, "history/e5.html", "weeks")[0][4] == "12:00 rule assumed"
+    assert "Should the legal hour move?" not in read(monitor, "index.html")
     assert "do not fit the law" in read(monitor, "data/e5.history.csv").splitlines()[-1]
     for path in monitor.site.rglob("*.html"):
         text = path.read_text(encoding="utf-8").partition('class="prose"')[0]

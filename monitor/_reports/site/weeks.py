@@ -89,7 +89,7 @@ def watch_weeks(history: History, *, is_first_watch: bool) -> list[WatchWeek]:
 
 def _watch_week(history: History, step: Step, week: Week | None, fragment: str) -> WatchWeek:
     window, result = step.window, history.result_of(step)
-    finding, name, change = window.finding, week_of(window.last), history.change_on(window.last)
+    finding, name = window.finding, week_of(window.last)
     shift = None
     if result and (result.has_just_shifted or result.pending_since or untested_since(result)):
         shift = shift_state(result, is_shift_news=result.has_just_shifted)
@@ -108,8 +108,8 @@ def _watch_week(history: History, step: Step, week: Week | None, fragment: str) 
         optimal_hour=finding.optimal_hour if finding else None,
         saving_ct=finding.saving_ct if finding else None,
         lowest_lambda=min(finding.lambdas) if finding else None,
-        announced_hour=step.announced_hour,
-        announced_since=change.window.last if change else None,
+        announced_hour=result.announced_hour if result else None,
+        announced_since=result.announced_since if result else None,
         shift=shift,
         baseline=_cells_of(result.baseline) if result and result.baseline else None,
         mean_price=week.mean_price if week else None,
