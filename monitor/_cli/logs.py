@@ -27,7 +27,7 @@ class _LogFormat(logging.Formatter):
 
 
 class _StandardError(logging.Handler):
-    """Looks the stream up each time, as a progress bar replaces it while it runs."""
+    """A handler that looks standard error up each time, as a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         try:

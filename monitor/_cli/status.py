@@ -66,12 +66,15 @@ def _lines(health: Health, problems: list[str]) -> list[str]:
 
 def _holes(health: Health) -> list[str]:
     lines = []
-    if gaps := runs_of(health.gaps):
-        which = "it" if len(gaps) == 1 else "the latest"
-        lines += [f"Gaps: {spans(health.gaps, most=len(gaps))}", _remedy(which, *gaps[-1])]
+    if health.gaps:
+        lines.append(f"Gaps: {spans(health.gaps, most=len(health.gaps))}")
+    # An incomplete day's file has come already, so fetching is no remedy.
+    if missing := runs_of(sorted({*health.gaps} - {*health.incomplete_days})):
+        is_all = missing == [(health.gaps[0], health.gaps[-1])]
+        lines.append(_remedy("it" if is_all else "the latest missing days", *missing[-1]))
     for first, last in health.not_loaded:
-        missing = days_between(first, last)
-        lines.append(f"Not loaded: {spans(missing)} ({counted(len(missing), 'day')})")
+        days = days_between(first, last)
+        lines.append(f"Not loaded: {spans(days)} ({counted(len(days), 'day')})")
         lines.append(_remedy("it", first, last))
     return lines or ["Gaps: none"]
 

@@ -19,11 +19,11 @@ _T = TypeVar("_T")
 
 
 class Stopped(BaseException):
-    """Ends work that was asked to stop. It is no Exception, so no failed step swallows it."""
+    """The end of work that was asked to stop. It is no Exception, so no step swallows it."""
 
 
 class Progress:
-    """Lets long work show that it is alive, to a person or the watchdog, and be stopped."""
+    """A reporter by which long work shows a person or the watchdog that it is alive, or stops."""
 
     def __init__(self, on_beat: Callable[[], None] = lambda: None) -> None:
         self._on_beat = on_beat

@@ -78,17 +78,17 @@ def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
 
 
 def _explain(fault: "ErrorDetails") -> str:
-    place = fault["loc"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    location = fault["loc"]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)[1:]
     if fault["type"] == "extra_forbidden":
-        names = [part for part in place if isinstance(part, str)]
+        names = [part for part in location if isinstance(part, str)]
         return f"unknown key {key}. {_suggestion(names[:-1], names[-1])}"
     if fault["type"] == "missing":
         return f"{key} is missing."
-    if fault["type"] == "list_type" and len(place) == 1:
+    if fault["type"] == "list_type" and len(location) == 1:
         return f"{key}: write each as [[{key}]], in double brackets."
     if fault["type"] == "model_type":
-        heading = f"[{place[0]}]" if len(place) == 1 else f"[[{place[0]}]]"
+        heading = f"[{location[0]}]" if len(location) == 1 else f"[[{location[0]}]]"
         return f"{key}: must be a section, such as {heading}."
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if fault["type"] in ("int_type", "float_type", "bool_type") and isinstance(fault["input"], str):

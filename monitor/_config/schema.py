@@ -49,7 +49,7 @@ TAX_CHANGES = (
 
 
 class SourceSection(Section):
-    """Where prices and station lists come from, and how long their rows are kept."""
+    """The settings for fetching prices and station lists, and for keeping their rows."""
 
     url: str | Path = PORTAL_URL
     user: Line | None = None
@@ -69,7 +69,7 @@ class SourceSection(Section):
 
 
 class AnalysisSection(Section):
-    """How windows are formed and solved."""
+    """The settings for forming windows and solving the model."""
 
     window_days: int = Field(default=21, ge=1, le=366)
     margin: float = Field(default=PAPER_MARGIN, gt=0, le=10)
@@ -92,7 +92,7 @@ class AnalysisSection(Section):
 
 
 class ShiftsSection(Section):
-    """When the announced hour moves."""
+    """The settings that decide when the announced hour shifts."""
 
     probability: float = Field(default=0.01, gt=0, le=1)
     confirmations: int = Field(default=3, ge=1)
@@ -211,7 +211,7 @@ class ReportsSection(Section):
 
 
 class DaemonSection(Section):
-    """How often cycles run, and where they report."""
+    """The time between cycles, and the address of their heartbeat."""
 
     interval_minutes: float = Field(default=60, ge=0.01, le=1440)
     heartbeat_url: WebAddress | None = None

@@ -82,7 +82,7 @@ def trigger(interval_minutes: float) -> IntervalTrigger:
 
 
 class _Service:
-    """`cycle` runs in the scheduler's thread, `feed_watchdog` and `stop` in the main one."""
+    """The running daemon. `cycle` runs in the scheduler's thread, and the rest in the main one."""
 
     def __init__(
         self, state: State, command: list[str], config_path: Path | None, settings: DaemonSection

@@ -45,7 +45,7 @@ _CLUSTERS_APART, _STATIONS_APART = 0.1, 0.002
 
 @dataclass(frozen=True)
 class Station:
-    """`swing` scales how far its prices move within the day."""
+    """A simulated station. `swing` scales how far its prices move within the day."""
 
     uuid: str
     brand: str
@@ -61,7 +61,7 @@ def _stations() -> list[Station]:
     stations: list[Station] = []
     for post_code, town, latitude, longitude, clusters in _AREAS:
         for cluster, size in enumerate(clusters):
-            for place in range(size):
+            for number in range(size):
                 brand, brand_swing = brands[len(stations) % len(brands)]
                 # Prices move more among many rivals, and in the west.
                 swing = brand_swing * (0.7 + 0.06 * size) * (1 + 0.03 * (10 - longitude))
@@ -72,7 +72,7 @@ def _stations() -> list[Station]:
                         post_code=post_code,
                         town=town,
                         latitude=latitude + _CLUSTERS_APART * (cluster - 1),
-                        longitude=longitude + _STATIONS_APART * place,
+                        longitude=longitude + _STATIONS_APART * number,
                         swing=swing,
                     )
                 )
@@ -116,7 +116,7 @@ _MARKUPS = np.random.default_rng(0).normal(0, 0.02, _SWINGS.shape)
 
 @dataclass(frozen=True)
 class _Fuel:
-    """In euros: the cheapest hour's price, the free pattern above it, and the noon jump's range."""
+    """A fuel's prices in euros: the cheapest hour's, the pattern above it, and the noon jumps."""
 
     level: float
     free_pattern: Floats
@@ -144,13 +144,13 @@ def price_file(day: date) -> bytes:
     # Under the rule a few stations report their noon rise late.
     late_minutes = random.choice([0, 2, 8, 25], len(STATIONS), p=[0.72, 0.2, 0.05, 0.03]).tolist()
     rows = []
-    for place, station in enumerate(STATIONS):
-        sells_e10 = place % 20 != 0
+    for number, station in enumerate(STATIONS):
+        sells_e10 = number % 20 != 0
         reported = None
         for hour in range(HOURS):
-            minute = late_minutes[place] if day >= RULE_DAY and hour == NOON else 0
-            e10 = e5[place][hour] - _E10_DISCOUNT if sells_e10 else 0  # The archive's placeholder.
-            prices = f"{diesel[place][hour]:.3f},{e5[place][hour]:.3f},{e10:.3f}"
+            minute = late_minutes[number] if day >= RULE_DAY and hour == NOON else 0
+            e10 = e5[number][hour] - _E10_DISCOUNT if sells_e10 else 0  # The archive's placeholder.
+            prices = f"{diesel[number][hour]:.3f},{e5[number][hour]:.3f},{e10:.3f}"
             if prices != reported:
                 stamp = _stamp(day, hour, minute)
                 rows.append(f"{stamp},{station.uuid},{prices},1,1,{int(sells_e10)}\n")

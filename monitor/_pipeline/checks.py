@@ -62,7 +62,8 @@ def check_everything(workspace: Workspace, *, send_test: bool) -> Iterator[tuple
 def _checks(workspace: Workspace, *, send_test: bool) -> Iterator[Callable[[], str]]:
     config = workspace.config
     yield partial(_source, workspace)
-    if due := covered_days(workspace) - days.load(workspace.db).keys():
+    settled = {day for day, stored in days.load(workspace.db).items() if stored.is_settled}
+    if due := covered_days(workspace) - settled:
         yield partial(_download, workspace, sorted(due))
     if config.reports.site:
         yield partial(_site_folder, workspace)

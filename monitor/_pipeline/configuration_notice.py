@@ -23,7 +23,7 @@ from monitor._reports.mail.composing import Composer
 from monitor._reports.mail.notice import notice_draft
 from monitor._store import notes, outbox
 from monitor._store.database import Database, open_for_writing
-from monitor._store.outbox import Queued
+from monitor._store.outbox import QueuedMessage
 from monitor._store.state import State
 
 log = logging.getLogger(__name__)
@@ -71,7 +71,7 @@ def tell_operators_of_configuration(
 def send_notices(
     db: Database,
     state: State,
-    owed: list[Queued],
+    owed: list[QueuedMessage],
     settings: _Settings,
     now: datetime,
     progress: Progress,

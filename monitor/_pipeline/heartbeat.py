@@ -28,7 +28,7 @@ _KUMA_PATH = re.compile(r"/api/push/[^/]+/?$")
 
 
 class HeartbeatError(MonitorError):
-    """The service did not count a ping."""
+    """A ping that the service did not count."""
 
 
 def ping(url: str | None, signal: Signal, progress: Progress) -> None:

@@ -15,7 +15,7 @@ from monitor._reports.mail.composing import Composer, Draft, TemplateError
 from monitor._reports.mail.digest import digest_draft
 from monitor._reports.mail.notice import notice_draft
 from monitor._store import outbox
-from monitor._store.outbox import ChatMessage, MailKind, Queued, new_message_id
+from monitor._store.outbox import ChatMessage, MailKind, QueuedMessage, new_message_id
 
 log = logging.getLogger(__name__)
 
@@ -35,19 +35,19 @@ def deliver(workspace: Workspace) -> list[str]:
 
 def compose_now(workspace: Workspace, kind: MailKind) -> EmailMessage:
     """Compose a mail that bypasses the outbox: a preview or a test."""
-    queued = Queued(0, kind, new_message_id(), workspace.now)
+    queued = QueuedMessage(0, kind, new_message_id(), workspace.now)
     with in_language(workspace.config.reports.language):
         return _composer(workspace).mail(_draft(workspace, queued), queued)
 
 
 def compose_chat_now(workspace: Workspace, kind: MailKind) -> ChatMessage:
     """Compose a chat message that bypasses the outbox: a preview or a test."""
-    queued = Queued(0, kind, new_message_id(), workspace.now)
+    queued = QueuedMessage(0, kind, new_message_id(), workspace.now)
     with in_language(workspace.config.reports.language):
         return _composer(workspace).chat(_draft(workspace, queued), kind)
 
 
-def _compose_and_send(workspace: Workspace, messages: Sequence[Queued]) -> list[str]:
+def _compose_and_send(workspace: Workspace, messages: Sequence[QueuedMessage]) -> list[str]:
     db, config, now = workspace.db, workspace.config, workspace.now
     problems = []
     has_newer_digest = False
@@ -69,7 +69,7 @@ def _compose_and_send(workspace: Workspace, messages: Sequence[Queued]) -> list[
     return problems + send_messages(db, messages, destinations, now, workspace.progress)
 
 
-def _compose(workspace: Workspace, queued: Queued) -> list[str]:
+def _compose(workspace: Workspace, queued: QueuedMessage) -> list[str]:
     """Compose a message and store it. Return what was wrong with the user's own templates."""
     with in_language(workspace.config.reports.language):
         composer, draft = _composer(workspace), _draft(workspace, queued)
@@ -81,7 +81,7 @@ def _compose(workspace: Workspace, queued: Queued) -> list[str]:
     return []
 
 
-def _store(workspace: Workspace, queued: Queued, draft: Draft, composer: Composer) -> None:
+def _store(workspace: Workspace, queued: QueuedMessage, draft: Draft, composer: Composer) -> None:
     chat = composer.chat(draft, queued.kind) if workspace.config.notify else None
     outbox.put_content(workspace.db, queued.id, composer.mail(draft, queued).as_bytes(), chat)
 
@@ -91,7 +91,7 @@ def _composer(workspace: Workspace) -> Composer:
     return Composer(reports.templates, reports.site_url, workspace.is_simulated)
 
 
-def _draft(workspace: Workspace, queued: Queued) -> Draft:
+def _draft(workspace: Workspace, queued: QueuedMessage) -> Draft:
     if queued.kind == "digest":
         return digest_draft(workspace.db, workspace.watches, workspace.now, queued.id or None)
     if queued.kind == "alert":

@@ -40,7 +40,7 @@ class SourceTrouble:
 
 @dataclass(frozen=True)
 class Identity:
-    """A random id, and whether the database already held days in format 1."""
+    """A database's random id, and whether it already held days in format 1."""
 
     id: str
     is_upgraded: bool

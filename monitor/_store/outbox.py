@@ -19,7 +19,7 @@ Notice = Literal["given_up", "configuration", "full_disk", "law"]
 
 
 @dataclass(frozen=True)
-class Queued:
+class QueuedMessage:
     """A message in the outbox. `message_id` is its Message-ID header."""
 
     id: int
@@ -28,6 +28,9 @@ class Queued:
     queued_at: datetime
     audience: Audience = "readers"
     notice: Notice | None = None
+
+
+Queued = QueuedMessage
 
 
 @dataclass(frozen=True)
@@ -102,10 +105,10 @@ def withdraw_notice(db: Database, notice: Notice, now: datetime) -> None:
             db.table("messages").update(message, {"notice": None, "notice_values": None})
 
 
-def unsent(db: Database) -> list[Queued]:
+def unsent(db: Database) -> list[QueuedMessage]:
     """The messages of which a copy is still owed, oldest first."""
     return [
-        Queued(
+        QueuedMessage(
             id=row["id"],
             kind=row["kind"],
             message_id=row["message_id"],

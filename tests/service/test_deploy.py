@@ -17,6 +17,9 @@ from mail_server import free_port
 from portal_server import Portal
 from rig import ONE_WATCH, Monitor
 
+from monitor._common.progress import Stopped
+from monitor._daemon.signals import cycle_progress
+
 DEPLOY = Path(__file__).parents[2] / "deploy"
 SERVICES = ("reset-monitor.service", "reset-monitor-cycle.service")
 
@@ -69,6 +72,12 @@ def test_both_services_have_the_same_user_and_sandbox():
     )
     assert "ProtectSystem=strict" in cycle
     assert daemon.startswith(cycle)
+
+
+def test_the_timers_unit_takes_an_orderly_stop_for_no_failure():
+    with pytest.raises(SystemExit) as ended, cycle_progress():
+        raise Stopped
+    assert f"\nSuccessExitStatus={ended.value.code}\n" in (DEPLOY / SERVICES[1]).read_text()
 
 
 def test_every_key_file_is_made_and_handed_to_the_service_and_to_commands():

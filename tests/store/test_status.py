@@ -99,7 +99,9 @@ def test_an_incomplete_day_is_named_and_is_a_problem_while_it_is_recent(monitor)
     monitor.configure(FROM_FOLDER.format(start="2026-02-15"), ONE_WATCH, NO_SITE)
     monitor("run", "--now", NOW)
     assert problems(monitor) == ["Recent days are incomplete: 2026-02-19."]
-    assert "Incomplete days: 2026-02-19" in monitor("status", "--now", NOW, code=1).stdout
+    text = monitor("status", "--now", NOW, code=1).stdout
+    assert "Incomplete days: 2026-02-19" in text
+    assert "backfill" not in text
     monitor("run", "--now", "2026-03-07T08:00")
     assert monitor.json("status", "--now", "2026-03-07T08:00")["incomplete_days"] == ["2026-02-19"]
 

@@ -11,10 +11,10 @@ from monitor._model.law_check import LawConflict
 from monitor._reports.mail.composing import Draft
 from monitor._store import outbox
 from monitor._store.database import Database
-from monitor._store.outbox import Queued
+from monitor._store.outbox import QueuedMessage
 
 
-def notice_draft(db: Database, queued: Queued) -> Draft:
+def notice_draft(db: Database, queued: QueuedMessage) -> Draft:
     """Put a queued notice into a title and paragraphs, in the current language."""
     values = outbox.notice_values(db, queued.id)
     assert queued.notice
