@@ -300,7 +300,7 @@ def _distortion(result: Result) -> str:
     if result.contradicts_law:
         return gettext("The model's figures recommend nothing.")
     if result.window.regime == "mixed":
-        return rule.regime_sentence(result.window.regime, result.window.legal_hour)
+        return gettext("The model's figures blend two laws and recommend nothing.")
     return gettext(
         "The %(legal)02d:00 rule distorts the model's figures; they recommend nothing.",
         legal=result.window.legal_hour,

@@ -147,7 +147,9 @@ def _caveat(event: Event, conflict: LawConflict | None, baseline: Baseline | Non
             conflict_sentence(conflict), gettext("The model's figures recommend nothing.")
         )
     elif event.kind is EventKind.LAW_CHANGE:
-        limit = gettext("The rule distorts the model's figures, so they recommend nothing.")
+        limit = gettext(
+            "From then on, the rule distorts the model's figures; they recommend nothing."
+        )
     return joined(limit, baseline_sentence(baseline))
 
 
@@ -215,7 +217,7 @@ def _change_of_law(event: Event, name: str, contradicts_law: bool) -> Story:
     if event.from_hour is not None:
         before = gettext("For %(name)s, the confirmed hour until %(day)s was %(old)s.", **values)
     if event.facts is None:
-        wait = gettext("The next one takes a whole period of prices from after the change.")
+        wait = gettext("The next one needs a period that lies wholly after the change.")
         return Story(event, title, (joined(law, before, wait),), brief=before)
     after = gettext(
         "The first after the change was %(new)s, confirmed on %(since)s.",
