@@ -182,6 +182,11 @@ def _format_date(value: date, pattern: str, language: Language) -> str:
     return format_date(value, pattern, locale=language)
 
 
+def capitalised(words: str) -> str:
+    """Words with a capital first letter. `str.capitalize` would lower all the others."""
+    return words[:1].upper() + words[1:]
+
+
 def joined(*sentences: str | None) -> str:
     """Whole sentences as one paragraph, without those that do not apply."""
     return " ".join(filter(None, sentences))

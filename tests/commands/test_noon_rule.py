@@ -74,7 +74,7 @@ def test_a_suspension_works_the_same_way_back(monitor):
 def test_every_form_of_a_result_under_the_rule_says_so(crossed):
     for command in ("result", "history", "events"):
         text = flowing(crossed(command).stdout)
-        assert re.search(f"{CAVEAT}|rule distorts these figures", text), command
+        assert re.search(f"{CAVEAT}|distorted, no recommendation", text), command
         assert re.search("Before the [^.]* 11:00", text), command
     result = crossed.json("result")
     last_row = list(csv.DictReader(io.StringIO(crossed("history", "--csv").stdout)))[-1]
@@ -136,11 +136,11 @@ def test_rises_that_contradict_the_regime_are_warned_of(monitor, first, last, pr
     ingest(monitor, first, last, profile)
     text = flowing(monitor("result").stdout)
     assert ("The law may have changed." in text) == warns
-    assert bool(re.search("the law allows|the law's|rule distorts", text)) == (
+    assert bool(re.search("the law allows|the law's|Under the rule|Jump", text)) == (
         profile is market.noon_rule and not warns
     )
     digest = flowing(monitor("digest", "--now", f"{last}T23:00").stdout)
-    assert ("; the rises contradict the assumed law" in digest) == warns
+    assert (digest.startswith("Subject: Price rises contradict the assumed")) == warns
     assert ("The law may have changed." in digest) == warns
     assert "configur" not in text + digest
 

@@ -40,9 +40,11 @@ def test_under_a_rule_the_first_screen_is_short_and_leads_with_the_baseline(moni
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations was 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert f"since 21 Apr 2026: {result['announced_hour']}:00, no shift." in text
-    assert f"Best hour, 9 to 29 Apr 2026: {result['optimal_hour']}:00." in text
-    assert f"Saving {result['saving_ct']:.3f} ct/l" in text
+    assert (
+        f"No shift. The confirmed hour is {result['announced_hour']}:00, since 21 Apr 2026." in text
+    )
+    assert f"Best hour, 9 to 29 Apr 2026: {result['optimal_hour']}:00," in text
+    assert f"saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text
     assert "14:00" not in text  # The hour that was announced in March.
     assert [text.count(caveat) for caveat in ("allows rises", "distort", "doubtful")] == [1, 1, 1]
@@ -99,11 +101,11 @@ def test_a_window_across_the_change_of_rule_accuses_nobody_and_recommends_nothin
     monitor.configure(ONE_WATCH)
     monitor("ingest", write_days(monitor.archive, "2026-03-08", "2026-04-08", CROSSING))
     mixed = monitor("result", "--tables").stdout
-    assert "This spans a change of the law and recommends nothing." in mixed
+    assert "Across a change of law (no recommendation): No confirmed hour yet." in mixed
     assert "outside" not in mixed
     assert "expected" not in mixed
-    assert "11:00, not tested since the law changed on 1 Apr 2026." in mixed
-    assert "no shift" not in mixed
+    assert "The last confirmed hour before 1 Apr 2026 was 11:00, since" in mixed
+    assert "no shift" not in mixed.lower()
 
 
 def test_a_peak_away_from_the_legal_hour_is_not_called_a_jump(monitor):

@@ -200,7 +200,9 @@ def test_a_price_cap_raises_no_false_news_of_the_hour(monitor):
     assert "lowest at" not in body
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
-    assert re.search("no shift. Prices were the same all day", monitor("result").stdout)
+    assert re.search(
+        "No shift. The confirmed .* Prices were the same all day", monitor("result").stdout
+    )
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
     assert digest(monitor, "2026-01-26")[0].endswith("; no shift")
 

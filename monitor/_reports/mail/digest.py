@@ -10,17 +10,18 @@ from monitor._analysis.health import check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import UNKNOWN, day_spans, hour, joined, number, signed, span
+from monitor._common.formats import UNKNOWN, day, day_spans, hour, joined, number, signed, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
 from monitor._config.watches import Watch
+from monitor._model.settings import legal_hour_on
 from monitor._model.windows import Finding
 from monitor._reports.charts import by_hour
 from monitor._reports.mail.alert import event_values
 from monitor._reports.mail.composing import MOST_EVENTS, Draft
 from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
-from monitor._reports.words.events import digest_stories
+from monitor._reports.words.events import digest_stories, law_title
 from monitor._reports.words.moves import Move, moves_of
 from monitor._reports.words.names import place, stations, watch_title
 from monitor._store import notes
@@ -56,7 +57,7 @@ def digest_draft(
         "staleness": health.staleness,
         "is_stale": not health.has_fresh_prices,
         "gaps": day_spans([gap for gap in missing if gap > newest - reach]),
-        "top_news": _top_news(moves, week_figure, shift_news),
+        "top_news": _top_news(lead, moves, week_figure, shift_news),
         "week_figure": week_figure,
         "shift_news": shift_news,
         "headline": measured_week.headline(week, lead.watch) if week else _no_week(lead),
@@ -70,6 +71,7 @@ def digest_draft(
         "table": [_row(history) for history in histories if history.latest or history.latest_week],
         "window_days": lead.watch.window_days,
         "window_span": window and span(window.first, window.last),
+        "is_distorted": any(each.latest and _is_distorted(each.latest) for each in histories),
         "notes": _notes(histories),
         "history_page": f"history/{lead.watch.slug}.html",
         "rule_page": rule.page_path(lead),
@@ -84,12 +86,17 @@ def digest_draft(
 # The subject
 
 
-def _top_news(moves: Sequence[Move], week_figure: str, shift_news: str) -> str:
-    """The first that applies: a new confirmed hour, a change of law, or the week's figure."""
+def _top_news(lead: History, moves: Sequence[Move], week_figure: str, shift_news: str) -> str:
+    """The first that applies: a new confirmed hour, a change of law or signs of one, the week."""
     if move := _leading(moves, *_NEW_HOUR):
         return move.headline
     if move := _leading(moves, EventKind.LAW_CHANGE):
         return f"{move.headline}; {week_figure}"
+    if conflict := lead.law_conflict:
+        title = gettext("Price rises contradict the assumed free pricing")
+        if (legal := conflict.legal_hour) is not None:
+            title = gettext("Price rises contradict the assumed %(legal)02d:00 rule", legal=legal)
+        return f"{title}; {week_figure}"
     return f"{week_figure}; {shift_news}"
 
 
@@ -103,7 +110,7 @@ def _week_figure(histories: Sequence[History], *, simulated: bool) -> str:
     """The first watch's price that moved, or else notable swing; failing both, the lead's swing."""
     weeks = _weeks(histories)
     telling = [each for each in weeks if each[1].has_price_moved]
-    telling += [each for each in weeks if each[1].is_notable]
+    telling += [each for each in weeks if _is_notable(each[1])]
     watch, week = telling[0] if telling else (histories[0].watch, histories[0].latest_week)
     if week is None:
         return _no_week(histories[0])
@@ -129,7 +136,7 @@ def _price_in_brief(name: str, week: Week) -> str | None:
 def _swing_in_brief(name: str, week: Week) -> str:
     """A week's swing. Only a notable one grows or shrinks."""
     values = {"watch": name, "swing": measured_week.swing(week), "hour": hour(week.legal_hour)}
-    usual = week.earlier_range_ct if week.is_notable else None
+    usual = week.earlier_range_ct if _is_notable(week) else None
     if measured_week.has_jump(week):
         if usual is None:
             return gettext("%(watch)s: jump of %(swing)s ct/l at %(hour)s", **values)
@@ -152,8 +159,6 @@ def _shift_news(histories: Sequence[History], moves: Sequence[Move], after: date
     lead = histories[0].latest
     if move := _leading(moves, *_NEW_HOUR):
         return move.headline
-    if histories[0].law_conflict:
-        return gettext("the rises contradict the assumed law")
     if pending := _pending(histories):
         if pending[0] is lead:
             return gettext("a shift is pending")
@@ -161,9 +166,9 @@ def _shift_news(histories: Sequence[History], moves: Sequence[Move], after: date
     if lead is None or lead.change is None:
         return gettext("no result from the model")
     if best_hour.untested_since(lead):
-        return gettext("no confirmed hour yet under the new law")
+        return gettext("no confirmed hour since the change of law")
     if _is_first_under_its_law(lead, after):
-        return gettext("first confirmed hour under the new law")
+        return gettext("first confirmed hour since the change of law")
     return gettext("no shift")
 
 
@@ -177,7 +182,7 @@ def _is_first_under_its_law(result: Result, after: date) -> bool:
 
 
 def _opening(week: Week) -> str:
-    """What follows the headline: the comparison, the day's course, and any news of the price."""
+    """What follows the headline: the comparison, and the day's course."""
     course = measured_week.extremes_sentence(week)
     if measured_week.has_jump(week) and week.legal_hour is not None:
         course = None
@@ -187,8 +192,7 @@ def _opening(week: Week) -> str:
                 half_gone=hour(week.pattern.half_gone_hour),
                 cheapest=hour((week.legal_hour - 1) % HOURS),
             )
-    comparison = measured_week.comparison_sentence(week)
-    return joined(comparison, course, measured_week.price_sentence(week))
+    return joined(measured_week.comparison_sentence(week), course)
 
 
 def _selection(watch: Watch, week: Week | None) -> str:
@@ -224,7 +228,7 @@ def _warnings(history: History, beside: Week | None) -> Sequence[str]:
 def _news(
     histories: Sequence[History], moves: Sequence[Move], left_out: int, after: date
 ) -> list[str]:
-    """The events, where the confirmed hours stand, and the other watches' unusual weeks."""
+    """The events, a move of the price, the two hours, and the other watches' unusual weeks."""
     news = [f"{move.headline}." for move in moves]
     if left_out:
         news.append(
@@ -235,10 +239,19 @@ def _news(
                 count=left_out,
             )
         )
-    lead, lead_week = histories[0], histories[0].latest_week
-    if lead.latest:
-        news.append(_standing(lead.latest, moves, after))
-    news += [_standing(each, moves, after) for each in _pending(histories[1:])]
+    lead_week = histories[0].latest_week
+    found = [measured_week.price_sentence(lead_week) if lead_week else None]
+    # Under a rule the baseline's best hour leads, so that no distorted hour is quoted for it.
+    if first := next((history.latest for history in histories if history.latest), None):
+        found.append(None if first.window.regime == "free" else _baseline_sentence(first))
+        found.append(joined(_standing(first, moves, after), _distortion(first)))
+    found += [_standing(each, moves, after) for each in _pending(histories) if each is not first]
+    return news + list(filter(None, found)) + _other_weeks(histories)
+
+
+def _other_weeks(histories: Sequence[History]) -> list[str]:
+    """The notable swings of all watches but the first, and a price move that it does not show."""
+    lead_week, news = histories[0].latest_week, []
     # Prices move together, and the table has each watch's.
     has_told_price = lead_week is not None and lead_week.has_price_moved
     for watch, week in _weeks(histories[1:]):
@@ -246,7 +259,7 @@ def _news(
         if not has_told_price and (move := _price_in_brief(name, week)):
             news.append(joined(f"{move}.", measured_week.price_sentence(week)))
             has_told_price = True
-        if week.is_notable:
+        if _is_notable(week):
             swing = _swing_in_brief(name, week)
             news.append(joined(f"{swing}.", measured_week.comparison_sentence(week)))
     return news
@@ -254,55 +267,58 @@ def _news(
 
 def _standing(result: Result, moves: Sequence[Move], after: date) -> str:
     """A watch's confirmed hour, and whether it has shifted."""
-    name = watch_title(result.watch)
-    values = {"watch": name, "confirmed": best_hour.confirmed(result)}
-    stories = [story for move in moves for story in (move.lead, *move.others)]
+    name, stories = (
+        watch_title(result.watch),
+        [s for move in moves for s in (move.lead, *move.others)],
+    )
     kinds = {story.event.kind for story in stories if story.event.watch == result.watch.name}
-    if result.change and best_hour.untested_since(result):
-        return gettext(
-            "The confirmed hour for %(watch)s is %(confirmed)s, but %(state)s.",
-            state=best_hour.shift_state(result, is_shift_news=False),
-            **values,
-        )
-    if result.change is None or result.pending_since or not kinds.isdisjoint(_NEW_HOUR):
-        return f"{name}: {best_hour.standing_sentence(result, is_shift_news=False)}"
+    plain = f"{name}: {best_hour.standing_sentence(result, is_shift_news=False)}"
+    changed_on = best_hour.untested_since(result)
+    if changed_on and EventKind.LAW_CHANGE not in kinds:
+        legal_hour = legal_hour_on(changed_on, result.watch.settings.rules)
+        title = law_title(legal_hour, is_contradicted=result.contradicts_law)
+        dated = gettext("%(title)s on %(day)s", title=title, day=day(changed_on))
+        return f"{dated}. {plain}"
+    if changed_on or result.change is None or result.pending_since or kinds.intersection(_NEW_HOUR):
+        return plain
+    values = {"watch": name, "confirmed": best_hour.confirmed(result)}
     if _is_first_under_its_law(result, after):
         return gettext(
-            "Under the new law, the confirmed hour for %(watch)s is %(confirmed)s. That is no "
-            "shift, because hours under different laws cannot be compared.",
+            "After the change of law, the confirmed hour for %(watch)s is %(confirmed)s. That is "
+            "no shift, because hours under different laws cannot be compared.",
             **values,
         )
-    # A distorted best hour is no measure of the confirmed one.
     differs = result.finding.optimal_hour != result.announced_hour
     return joined(
         gettext("No shift: the confirmed hour for %(watch)s is %(confirmed)s.", **values),
-        best_hour.gap_sentence(result) if differs and result.window.regime == "free" else None,
+        best_hour.gap_sentence(result) if differs and not _is_distorted(result) else None,
     )
 
 
 def _notes(histories: Sequence[History]) -> list[str]:
-    """What the table lacks, what distorts it, and the best hour on free prices."""
+    """Why a watch has no result, unless the opening has said so."""
     lead = histories[0]
-    found: list[str | None] = [
+    return [
         f"{watch_title(history.watch)}: {history.problem}"
         for history in histories
         if history.problem and (lead.latest_week or history.problem != lead.problem)
     ]
-    result = next((history.latest for history in histories if history.latest), None)
-    if result and result.window.regime != "free":
-        found.append(joined(_distortion(result), _baseline_sentence(result)))
-    elif result and result.contradicts_law:
-        found.append(_distortion(result))
-    return list(filter(None, found))
 
 
-def _distortion(result: Result) -> str:
+def _is_distorted(result: Result) -> bool:
+    return result.window.regime != "free" or result.contradicts_law
+
+
+def _distortion(result: Result) -> str | None:
+    """Why the confirmed hour and the table's model figures recommend nothing, if so."""
     if result.contradicts_law:
-        return gettext("The model's figures recommend nothing.")
+        return gettext("The model's figures for these prices recommend nothing.")
     if result.window.regime == "mixed":
-        return gettext("The model's figures blend two laws and recommend nothing.")
+        return gettext("This week's model figures blend two laws.")
+    if result.window.regime == "free":
+        return None
     return gettext(
-        "The %(legal)02d:00 rule distorts the model's figures; they recommend nothing.",
+        "The %(legal)02d:00 rule distorts that hour.",
         legal=result.window.legal_hour,
     )
 
@@ -312,12 +328,18 @@ def _baseline_sentence(result: Result) -> str:
     if not baseline or baseline.later_legal_hour is None or baseline.solution.optimal_hour is None:
         return best_hour.baseline_sentence(baseline)
     return gettext(
-        "Before the rule (%(days)s), the best hour for %(fuel)s %(place)s was %(hour)s.",
+        "Before the rule (%(days)s), the best hour for raising %(fuel)s prices %(place)s "
+        "was %(hour)s.",
         days=span(baseline.first, baseline.last),
         fuel=FUEL_NAMES[result.watch.fuel],
         place=place(result.watch.scope, baseline.mean_stations),
         hour=hour(baseline.solution.optimal_hour),
     )
+
+
+def _is_notable(week: Week) -> bool:
+    """Whether a swing is news. It is compared with nothing while the law is in doubt."""
+    return week.is_notable and not week.contradicts_law
 
 
 def _weeks(histories: Sequence[History]) -> list[tuple[Watch, Week]]:

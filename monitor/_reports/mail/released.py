@@ -31,7 +31,6 @@ _MESSAGES = (
     N_("No day of the latest period is missing."),
     N_("No result."),
     N_("No shift was confirmed."),
-    N_("Other fuels and places"),
     N_("Since the last digest"),
     N_("Source: simulated prices."),
     N_("Source: Tankerkönig, MTS-K."),

@@ -214,10 +214,14 @@ def standing_sentence(result: Result, *, is_shift_news: bool) -> str:
     """The confirmed hour, and any shift of it that is news or pending."""
     if result.change is None:
         return gettext("No hour is confirmed.")
-    return joined(
-        gettext("The confirmed hour is %(confirmed)s.", confirmed=confirmed(result)),
-        shift_sentence(result, is_shift_news=is_shift_news),
-    )
+    standing = gettext("The confirmed hour is %(confirmed)s.", confirmed=confirmed(result))
+    if changed_on := untested_since(result):
+        standing = gettext(
+            "The last confirmed hour before %(day)s was %(confirmed)s.",
+            day=day(changed_on),
+            confirmed=confirmed(result),
+        )
+    return joined(standing, shift_sentence(result, is_shift_news=is_shift_news))
 
 
 def gap_sentence(result: Result) -> str | None:

@@ -197,25 +197,36 @@ def _shift(event: Event, name: str) -> Story:
     )
 
 
+def law_title(legal_hour: int | None, *, is_contradicted: bool) -> str:
+    """A change of law in a few words. `legal_hour` is the new law's."""
+    if legal_hour is None and is_contradicted:
+        return gettext("The price rule was due to end")
+    if legal_hour is None:
+        return gettext("The price rule ended")
+    if is_contradicted:
+        return gettext("The %(legal)02d:00 rule was due to begin", legal=legal_hour)
+    return gettext("The %(legal)02d:00 rule began", legal=legal_hour)
+
+
 def _change_of_law(event: Event, name: str, contradicts_law: bool) -> Story:
     """Word a new law, and the first hour that was confirmed under it once there is one."""
     values = _values(event, name) | {"legal": hour(event.legal_hour)}
-    law = None
-    if event.legal_hour is None and contradicts_law:
-        title = gettext("The price rule was due to end")
-    elif contradicts_law:
-        title = gettext("The %(legal)02d:00 rule was due to begin", legal=event.legal_hour)
+    title = law_title(event.legal_hour, is_contradicted=contradicts_law)
+    if contradicts_law:
+        law = None
     elif event.legal_hour is None:
-        title = gettext("The price rule ended")
-        law = gettext("From %(day)s on, the law allowed price rises at any hour again.", **values)
+        law = gettext(
+            "On %(day)s the rule ended, and prices could again rise at any hour.", **values
+        )
     else:
-        title = gettext("The %(legal)02d:00 rule began", legal=event.legal_hour)
         law = gettext(
             "On %(day)s a law took effect that allows price rises only at %(legal)s.", **values
         )
-    before = gettext("%(name)s had no confirmed hour until %(day)s.", **values)
+    before = gettext("%(name)s had no confirmed hour before %(day)s.", **values)
     if event.from_hour is not None:
-        before = gettext("For %(name)s, the confirmed hour until %(day)s was %(old)s.", **values)
+        before = gettext(
+            "For %(name)s, the last confirmed hour before %(day)s was %(old)s.", **values
+        )
     if event.facts is None:
         wait = gettext("The next one needs a period that lies wholly after the change.")
         return Story(event, title, (joined(law, before, wait),), brief=before)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Result
 from monitor._common.calendar import DAY, HOURS, WEEK
-from monitor._common.formats import ct, day, hour, hours, joined, number, span
+from monitor._common.formats import capitalised, ct, day, hour, hours, joined, number, span
 from monitor._common.language import gettext
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 
@@ -45,7 +45,8 @@ def first_screen(
     """
     if is_shift_news is None:
         is_shift_news = result.has_just_shifted
-    points = [_best_hour(result), _confirmed_hour(result, is_shift_news), _week(result, week)]
+    hours_point = _confirmed_hour if result.window.regime == "free" else _distorted_hours
+    points = [_best_hour(result), hours_point(result, is_shift_news), _week(result, week)]
     headline = best_hour.headline(result)
     if week and result.window.regime != "free" and result.baseline is None:
         headline = measured_week.headline(week, result.watch)
@@ -94,48 +95,45 @@ def _best_hour(result: Result) -> Point:
 
 
 def _confirmed_hour(result: Result, is_shift_news: bool) -> Point | None:
-    """The confirmed hour. Under a rule, the window's distorted result stands below it."""
-    is_free, change = result.window.regime == "free", result.change
-    key = "change" if is_free else "computed-hour"
-    if change is None:
-        return None if is_free else _distorted_point(key, result)
+    """The confirmed hour on freely set prices, beside the best hour of the window."""
+    if result.announced_since is None:
+        return None
     text = best_hour.shift_sentence(result, is_shift_news=is_shift_news)
-    if is_free:
-        text = text or best_hour.gap_sentence(result)
-    else:
-        best = _distorted_point(key, result)
-        has_hour = result.finding.optimal_hour is not None
-        text = joined(text, f"{best.label}: {best.figure}." if has_hour else None, best.text)
     return Point(
-        key,
-        gettext("Confirmed hour, since %(day)s", day=day(change.window.last)),
+        "change",
+        gettext("Confirmed hour, since %(day)s", day=day(result.announced_since)),
         hour(result.announced_hour),
-        text or "",
+        joined(text or best_hour.gap_sentence(result)),
         best_hour.shift_state(result, is_shift_news=is_shift_news),
     )
 
 
-def _distorted_point(key: str, result: Result) -> Point:
-    """The best hour of a window that is not free, where no hour is confirmed."""
-    label = gettext("Best hour, %(days)s", days=span(result.window.first, result.window.last))
-    return Point(key, label, hour(result.finding.optimal_hour), _distortion(result))
-
-
-def _distortion(result: Result) -> str:
-    """The saving and λ of a window that is not free, and why they recommend nothing."""
-    if result.finding.optimal_hour is None:
-        return gettext("Prices were the same all day.")
-    caveat = rule.distortion_sentence(result.window.regime)
+def _distorted_hours(result: Result, is_shift_news: bool) -> Point:
+    """Both hours of a window that is not free. They stay in small type, so as not to be quoted."""
+    window, finding = result.window, result.finding
     if result.contradicts_law:
-        caveat = gettext("These figures recommend nothing.")
-    return joined(
-        gettext(
-            "Saving %(saving)s ct/l, lowest λ %(lowest)s (price-sensitive share).",
-            saving=ct(result.finding.saving_ct),
-            lowest=number(min(result.finding.lambdas), 2),
-        ),
-        caveat,
-    )
+        label = gettext("On these prices (no recommendation)")
+    elif window.regime == "mixed":
+        label = gettext("Across a change of law (no recommendation)")
+    else:
+        label = gettext("Under the rule (distorted, no recommendation)")
+    best = gettext("Prices were the same all day.")
+    if finding.optimal_hour is not None:
+        best = gettext(
+            "Best hour, %(days)s: %(hour)s, saving %(saving)s ct/l, lowest λ %(lowest)s "
+            "(price-sensitive share).",
+            days=span(window.first, window.last),
+            hour=hour(finding.optimal_hour),
+            saving=ct(finding.saving_ct),
+            lowest=number(min(finding.lambdas), 2),
+        )
+    if result.change is None:
+        return Point("computed-hour", label, gettext("No confirmed hour"), best)
+    figure = capitalised(best_hour.shift_state(result, is_shift_news=is_shift_news))
+    if best_hour.untested_since(result):
+        figure = gettext("No confirmed hour yet")
+    standing = best_hour.standing_sentence(result, is_shift_news=is_shift_news)
+    return Point("computed-hour", label, figure, joined(standing, best))
 
 
 def _week(result: Result, week: Week | None) -> Point:

@@ -27,7 +27,7 @@ def has_jump(week: Week) -> bool:
 
     Polled prices never count as one, because they do not show when a price rose.
     """
-    if week.legal_hour is None or week.is_polled or is_flat(week):
+    if week.legal_hour is None or week.contradicts_law or week.is_polled or is_flat(week):
         return False
     step_ct = 100 * (week.prices[week.legal_hour] - week.prices[(week.legal_hour - 1) % HOURS])
     return number(step_ct, 1) == swing(week)
@@ -64,7 +64,9 @@ def comparison_sentence(week: Week) -> str | None:
 
     Only a notable swing is said to be up or down.
     """
-    if week.law_change and not week.contradicts_law:
+    if week.contradicts_law:
+        return None  # The week, and those before it, may span a change that is not configured.
+    if week.law_change:
         return gettext(
             "The law changed on %(day)s, so earlier days are left out.", day=day(week.law_change)
         )
