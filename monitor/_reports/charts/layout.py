@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -93,8 +93,9 @@ def lay_out(plot: AnyPlot, width: float, *, simulated: bool) -> Picture:
     return Picture(width, sheet.top + 2, sheet.shapes)
 
 
-def wrapped(text: str, size: float, width: float) -> list[str]:
-    """A text in lines that fit a width."""
+@lru_cache(maxsize=64)
+def wrapped(text: str, size: float, width: float) -> Sequence[str]:
+    """A text in lines that fit a width. Most charts repeat the same few."""
     return textwrap.wrap(text, int(width / text_width("x", size)))
 
 
@@ -285,7 +286,8 @@ def _add_colour_key(sheet: _Sheet, heat: Heat) -> None:
 
 
 def _add_bars(sheet: _Sheet, bars: Bars) -> None:
-    colours = [LIGHT["accent" if index else "main"] for index in range(len(bars.series))]
+    # The last series is the baseline's, which has the main colour on every page.
+    colours = [*[LIGHT["accent"]] * (len(bars.series) - 1), LIGHT["main"]]
     swatches = [partial(_swatch, colour, 1) for colour in colours]
     sheet.add_legend(list(zip(bars.series, swatches, strict=True)))
     top, row_height = sheet.top + 14, _BAR_STEP * (len(bars.series) + 0.7)

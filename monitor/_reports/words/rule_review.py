@@ -155,6 +155,8 @@ def hour_answer(review: RuleReview, assumptions: Sequence[Case]) -> Answer:
         short = gettext("In the model, %(best)s would be better by %(fill)s a fill", **values)
     elif review.is_in_force:
         short = gettext("The model sees no need: %(reason)s", reason=short)
+    else:
+        short = gettext("The model says yes: %(reason)s", reason=short)
     others = _spread_sentence(review.legal_hour, assumptions[1:])
     return Answer(question, short, joined(best, gain, others, _doubt_sentence(review)))
 
@@ -196,7 +198,12 @@ def pump_statement(review: RuleReview) -> str:
     before, after = review.before_ct, review.under_rule_ct
     swing = number(_swing(after), 1)
     if before is None or not has_same_stations(review):
-        return gettext("Prices swung by %(swing)s ct/l within the day", swing=swing)
+        window = review.result.window
+        return gettext(
+            "The daily swing was %(swing)s ct/l from %(days)s",
+            swing=swing,
+            days=span(window.first, window.last),
+        )
     earlier = number(_swing(before), 1)
     statement = gettext(
         "The daily swing went from %(before)s to %(after)s ct/l", before=earlier, after=swing
