@@ -30,8 +30,11 @@ def mails_of_every_kind(monitor, reports):
         # These cycles bring digests, a shift, the start of the rule, and stale prices.
         for day in ("01-26", "02-27", "03-11", "04-06", "04-10"):
             monitor("run", "--now", f"2026-{day}T08:00")
+        # Prices are back, and contradict the rule.
+        write_days(monitor.archive, "2026-04-06", "2026-04-17")
+        monitor("run", "--now", "2026-04-18T08:00")
         monitor.config.write_text(monitor.config.read_text().replace("site =", "sit ="))
-        monitor("run", "--now", "2026-04-10T09:00", code=2)
+        monitor("run", "--now", "2026-04-18T09:00", code=2)
     return [content for _, content in server.accepted]
 
 

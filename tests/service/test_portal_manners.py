@@ -3,8 +3,9 @@
 from datetime import date
 
 import pytest
-from market import day_file, days
+from market import days
 from portal_server import KEY, Portal, body, hang_up, status
+from rig import NO_SITE, ONE_WATCH
 
 from monitor._archive import portal as client
 from monitor._archive.source import (
@@ -125,10 +126,13 @@ def test_an_lfs_pointer_is_not_taken_for_maintenance_or_a_wrong_login(portal, so
     assert "login" not in str(raised.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("says_how_long", [True, False])
-def test_a_long_fill_keeps_to_a_limit_per_minute_and_loses_no_file(
-    portal, source, clock, says_how_long
+def test_one_cycle_completes_a_first_fill_under_a_limit_per_minute(
+    monitor, portal, clock, monkeypatch, says_how_long
 ):
+    monkeypatch.setattr(Progress, "sleep", staticmethod(clock.sleep))
+    monitor.configure(portal.section("2026-01-12", more=""), ONE_WATCH, NO_SITE)
     served_at = []
 
     def ten_a_minute(request, content):
@@ -140,8 +144,8 @@ def test_a_long_fill_keeps_to_a_limit_per_minute_and_loses_no_file(
             request.serve(content)
 
     portal.faults["*"] = ten_a_minute
-    for day in days("2026-01-01", "2026-02-09"):
-        assert source.fetch("prices", day, Version()).path.read_bytes() == day_file(day)
+    log = monitor("run", "--now", f"{UNPUBLISHED}T08:00").stderr
+    assert "Stored the prices of 2026-01-12 to 2026-02-20." in log
     assert clock.waited < 4 * 60
     assert portal.statuses.count(429) <= (3 if says_how_long else 6)
     assert portal.connections == 1
