@@ -162,7 +162,7 @@ def test_the_week_in_which_the_law_changed_gives_only_the_days_under_the_new_one
     for figure in ("range_ct", "mean_price"):
         assert float(changed[figure]) == pytest.approx(float(after[figure]))
     [shown] = [row for row in table(built, "history/e5.html", "weeks") if "W14" in row[0]]
-    assert shown[5].endswith("not tested since the law changed on 1 Apr 2026")
+    assert shown[5].endswith("from before the change of law")
     assert shown[-1] == f"{float(after['range_ct']):.1f} 1 to 5 Apr 2026"
 
 

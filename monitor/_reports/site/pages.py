@@ -162,6 +162,7 @@ def _add_history_page(
         watch=history.watch,
         watches=watches,
         health=health,
+        latest=history.latest,
         problem=history.problem,
         source=axis.results and axis.source_of_model,
         holes=_holes(history),

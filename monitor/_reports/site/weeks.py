@@ -10,6 +10,7 @@ from monitor._analysis.measured_week import Week
 from monitor._analysis.results import Baseline, History, Result
 from monitor._common.calendar import week_of
 from monitor._common.formats import span
+from monitor._common.language import gettext
 from monitor._config.watches import Watch
 from monitor._model.settings import Regime
 from monitor._model.shifts import Step
@@ -90,9 +91,6 @@ def watch_weeks(history: History, *, is_first_watch: bool) -> list[WatchWeek]:
 def _watch_week(history: History, step: Step, week: Week | None, fragment: str) -> WatchWeek:
     window, result = step.window, history.result_of(step)
     finding, name = window.finding, week_of(window.last)
-    shift = None
-    if result and (result.has_just_shifted or result.pending_since or untested_since(result)):
-        shift = shift_state(result, is_shift_news=result.has_just_shifted)
     problem = (window.cause.sentence,) if window.cause else ()
     row = Row(
         watch_name=history.watch.name,
@@ -110,7 +108,7 @@ def _watch_week(history: History, step: Step, week: Week | None, fragment: str) 
         lowest_lambda=min(finding.lambdas) if finding else None,
         announced_hour=result.announced_hour if result else None,
         announced_since=result.announced_since if result else None,
-        shift=shift,
+        shift=_shift_news(result) if result else None,
         baseline=_cells_of(result.baseline) if result and result.baseline else None,
         mean_price=week.mean_price if week else None,
         range_ct=week.pattern.range_ct if week else None,
@@ -118,6 +116,15 @@ def _watch_week(history: History, step: Step, week: Week | None, fragment: str) 
         warnings=cautions.warnings(result) if result else problem,
     )
     return WatchWeek(row, result, week)
+
+
+def _shift_news(result: Result) -> str | None:
+    """What a table adds to the confirmed hour. Its day already says that it has not shifted."""
+    if result.announced_hour is not None and untested_since(result):
+        return gettext("from before the change of law")
+    if result.has_just_shifted or result.pending_since:
+        return shift_state(result, is_shift_news=result.has_just_shifted)
+    return None
 
 
 def _cells_of(baseline: Baseline) -> BaselineCells:
