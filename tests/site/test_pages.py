@@ -206,6 +206,7 @@ def test_another_watchs_weeks_lead_to_its_own_figures_and_citation(built):
     result = built.json("result", "--watch", sites.MARKUP)
     assert f"{result['baseline']['saving_ct']:.3f} ct/l" in section
     assert "Diesel" in section.partition("<blockquote")[2]
+    assert "2 to 20 Feb 2026" in section.partition("<blockquote")[2]
     assert "E5" not in section
 
 
