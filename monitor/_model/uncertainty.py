@@ -1,12 +1,12 @@
 """How sure a window's optimum is, by resampling its days."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from monitor._common.arrays import Floats, Ints
+from monitor._common.arrays import Floats
 from monitor._common.calendar import HOURS
 from monitor._model.equilibrium import flat_optima
 
@@ -48,15 +48,12 @@ def resample(
     is_steady = seconds.all() and (station_seconds == station_seconds[0]).all()
 
     solved = []
-    for counts in _draws(seed, days):
-        drawn = counts.astype(np.float64)
+    for drawn in _draws(seed, days):
         if is_steady:
             profiles = _drawn_sums(widened / seconds, drawn)
         else:
-            profiles, drawn_seconds = (
-                _drawn_sums(widened, drawn),
-                _drawn_sums(station_seconds, drawn),
-            )
+            profiles = _drawn_sums(widened, drawn)
+            drawn_seconds = _drawn_sums(station_seconds, drawn)
             if not drawn_seconds.all():
                 is_priced = drawn_seconds.all(axis=0)
                 profiles, drawn_seconds = profiles[:, is_priced], drawn_seconds[:, is_priced]
@@ -80,14 +77,13 @@ def resample(
     return Uncertainty(tuple((wins / len(hours)).tolist()), (low, high))
 
 
-def _draws(seed: Sequence[int], days: int) -> list[Ints]:
+def _draws(seed: Sequence[int], days: int) -> Iterator[Floats]:
     """For each batch, how often each day (a row) occurs in each draw (a column)."""
     random = np.random.default_rng(np.array(seed, np.uint32))
-    batches: list[Ints] = []
     for _ in range(RESAMPLES // _BATCH):
         cells = _BATCH * random.integers(days, size=(days, _BATCH)) + np.arange(_BATCH)
-        batches.append(np.bincount(cells.ravel(), minlength=days * _BATCH).reshape(days, _BATCH))
-    return batches
+        counts = np.bincount(cells.ravel(), minlength=days * _BATCH)
+        yield counts.reshape(days, _BATCH).astype(np.float64)
 
 
 def _drawn_sums(by_day: Floats, counts: Floats) -> Floats:
