@@ -8,10 +8,10 @@ from pathlib import Path
 from monitor._common.files import make_folder, write_durably
 from monitor._common.fingerprints import fingerprint_of
 from monitor._delivery.addressing import with_addresses
-from monitor._store.outbox import Queued
+from monitor._store.outbox import QueuedMessage
 
 
-def save_message(folder: Path, queued: Queued, content: bytes) -> Path:
+def save_message(folder: Path, queued: QueuedMessage, content: bytes) -> Path:
     """Write a message to a file of its own, once, and return that file.
 
     No file is ever replaced. A second state or a restored backup may have used the name for

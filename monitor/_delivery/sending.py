@@ -20,7 +20,7 @@ from monitor._delivery.dispatch import Copy, Failures, RefusedError, send_copies
 from monitor._delivery.mail_folder import save_message
 from monitor._store import outbox
 from monitor._store.database import Database
-from monitor._store.outbox import Queued
+from monitor._store.outbox import QueuedMessage
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class Destinations:
 
 def send_messages(
     db: Database,
-    messages: Sequence[Queued],
+    messages: Sequence[QueuedMessage],
     destinations: Destinations,
     now: datetime,
     progress: Progress,
@@ -69,7 +69,7 @@ def mail_recipients(mailboxes: Sequence[str]) -> dict[str, str]:
 class _Sending:
     """One pass over the outbox: gathers the owed copies, sends them, and records the outcome."""
 
-    def __init__(self, db: Database, messages: Sequence[Queued], now: datetime) -> None:
+    def __init__(self, db: Database, messages: Sequence[QueuedMessage], now: datetime) -> None:
         self.problems: list[str] = []
         self._db, self._now = db, now
         self._kinds = {queued.id: queued.kind for queued in messages}

@@ -30,9 +30,6 @@ class QueuedMessage:
     notice: Notice | None = None
 
 
-Queued = QueuedMessage
-
-
 @dataclass(frozen=True)
 class ChatMessage:
     """The short form of a message, as plain text."""

@@ -8,7 +8,7 @@ from outbox_rig import MONDAY
 from rig import NO_SITE, ONE_WATCH
 
 from monitor._reports.mail.composing import Composer, Draft
-from monitor._store.outbox import Queued
+from monitor._store.outbox import QueuedMessage
 
 
 def test_a_mail_with_a_chart_names_its_root_type_and_has_short_lines(monitor):
@@ -29,6 +29,8 @@ def test_a_subject_keeps_any_script_wherever_it_is_folded(name):
     for length in range(55, 80, 3):
         title = f"{'x' * (length - 50)} {'y' * 45} {name}: news"
         draft = Draft({"title": title, "paragraphs": []})
-        content = composer.mail(draft, Queued(1, "notice", "<1@example.org>", MONDAY)).as_bytes()
+        content = composer.mail(
+            draft, QueuedMessage(1, "notice", "<1@example.org>", MONDAY)
+        ).as_bytes()
         assert content.isascii()
         assert message_from_bytes(content, policy=policy.default)["Subject"] == title

@@ -17,7 +17,7 @@ from monitor._common.resources import TEMPLATES
 from monitor._reports.charts.spec import Chart
 from monitor._reports.templating import environment
 from monitor._reports.words.provenance import credit, simulated_notice
-from monitor._store.outbox import ChatMessage, MailKind, Queued
+from monitor._store.outbox import ChatMessage, MailKind, QueuedMessage
 
 # This keeps the HTML under the size at which mail clients clip it.
 MOST_EVENTS = 30
@@ -56,7 +56,7 @@ class Composer:
     site_url: str | None
     is_simulated: bool
 
-    def mail(self, draft: Draft, queued: Queued) -> EmailMessage:
+    def mail(self, draft: Draft, queued: QueuedMessage) -> EmailMessage:
         """Render the subject, the text, the HTML and the charts that the HTML shows."""
         html = str(self._render(draft, queued.kind, "html"))
         text = str(self._render(draft, queued.kind, "txt"))
