@@ -101,7 +101,8 @@ def _show_details(found: Result) -> None:
         return
     if baseline := found.baseline:
         click.echo()
-        say_with_lead(f"Free prices, {span(baseline.first, baseline.last)}.")
+        whose = "These are the paper's, from its Table 1." if baseline.source == "paper" else ""
+        say_with_lead(f"Free prices, {span(baseline.first, baseline.last)}.", whose)
         show_tables(baseline.solution, None, window.legal_hour)
     click.echo()
     say_with_lead(f"{span(window.first, window.last)}.", "Prices and weights are measured.")
