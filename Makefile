@@ -33,6 +33,7 @@ benchmarks: .venv/bench/installed
 	.venv/bench/bin/python benchmarks/ingest.py
 	.venv/bench/bin/python benchmarks/scaling.py
 	.venv/bench/bin/python benchmarks/twelve_years.py
+	.venv/bench/bin/python benchmarks/long_history.py
 	.venv/bench/bin/python benchmarks/year.py
 	.venv/bench/bin/python benchmarks/compare.py
 	.venv/bench/bin/python benchmarks/bombs.py

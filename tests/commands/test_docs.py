@@ -78,7 +78,7 @@ def test_every_json_field_is_explained_in_the_section_on_its_command(stocked, na
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_configuration_examples_load(page, tmp_path):
     text = page.read_text(encoding="utf-8")
-    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / name if name else page
         assert target.exists()
         if anchor:
