@@ -25,6 +25,11 @@ from monitor._store.database import Database, upsert
 
 _NONE = np.empty(0, np.int64)
 
+# One statement for all of a day's hours is far quicker than one for each.
+_EACH_HOUR = ", ".join(f"('{fuel}', {hour}, ?, ?)" for fuel in FUELS for hour in range(HOURS))
+_PUT_HOURLY = f"""REPLACE INTO hourly_sums (scope, day, fuel, hour, price_seconds, station_seconds)
+    SELECT ?, ?, * FROM (VALUES {_EACH_HOUR})"""
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -70,16 +75,8 @@ def put(db: Database, day: date, scope: str, sums: Sums, made: Inputs) -> None:
     }
     # REPLACE would delete the old row, for which SQLite searches all of the scope's hourly sums.
     upsert(db, "summed_days", {"scope": scope_id, "day": text}, row)
-    seconds = zip(FUELS, sums.price_seconds.tolist(), sums.station_seconds.tolist(), strict=True)
-    db.conn.executemany(
-        """REPLACE INTO hourly_sums (scope, fuel, day, hour, price_seconds, station_seconds)
-        VALUES (?, ?, ?, ?, ?, ?)""",
-        [
-            (scope_id, fuel, text, hour, prices[hour], stations[hour])
-            for fuel, prices, stations in seconds
-            for hour in range(HOURS)
-        ],
-    )
+    seconds = np.stack([sums.price_seconds, sums.station_seconds], axis=-1)
+    db.execute(_PUT_HOURLY, [scope_id, text, *seconds.ravel().tolist()])
     by_hour = sums.rise_counts.reshape(len(FUELS), HOURS, -1).sum(axis=2).astype("<u4")
     rises = zip(FUELS, by_hour, sums.rise_counts, sums.rise_sizes, strict=True)
     db.conn.executemany(
