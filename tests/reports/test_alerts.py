@@ -181,7 +181,9 @@ def test_a_shift_in_days_loaded_by_hand_is_told_by_the_next_cycle(moving, comman
 @pytest.mark.slow
 def test_an_ingested_shift_is_told_although_the_source_has_never_answered(monitor):
     monitor.configure(SOURCE, ONE_WATCH, REPORTS)
-    for last, now in (("2026-01-29", BEFORE), ("2026-02-26", AFTER)):
+    # The first fill waits some hours for a source that fails, and is over by the second cycle.
+    cycles = [("2026-01-29", BEFORE), ("2026-01-29", "2026-01-30T20:00"), ("2026-02-26", AFTER)]
+    for last, now in cycles:
         monitor("ingest", write_days(monitor.folder / "by-hand", "2026-01-05", last, MOVING))
         monitor("run", "--now", now, code=1)
     assert subjects(monitor).count(SHIFTED) == 1

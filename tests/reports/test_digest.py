@@ -194,6 +194,24 @@ def test_the_subject_names_another_watch_whose_news_it_tells(monitor):
 
 
 @pytest.mark.slow
+def test_after_a_change_of_law_the_digest_leads_with_it_and_denies_no_shift(monitor):
+    monitor.configure(FROM_FOLDER.format(start="2026-03-08"), ONE_WATCH, NO_SITE)
+    profile = switching(paper, "2026-04-01", noon_rule)
+    write_days(monitor.archive, "2026-03-08", "2026-04-26", profile)
+    for monday in ("03-30", "04-06", "04-13", "04-27"):
+        monitor("run", "--now", f"2026-{monday}T07:00")
+    _, change, wait, first = monitor.mails("digest")
+    assert change["Subject"].startswith("The 12:00 rule began on 1 Apr 2026; ")
+    assert wait["Subject"].endswith("; no confirmed hour since the change of law")
+    assert first["Subject"].endswith("; first confirmed hour since the change of law")
+    for text in map(text_of, (change, wait)):
+        assert text.count("The 12:00 rule began on 1 Apr 2026.") == 1
+        assert "The last confirmed hour before 1 Apr 2026 was 11:00" in text
+        assert "shift" not in text
+    assert "since 21 Apr 2026. That is no shift" in text_of(first)
+
+
+@pytest.mark.slow
 def test_a_digest_says_how_many_events_it_leaves_out(stocked, monkeypatch):
     monkeypatch.setattr("monitor._reports.mail.digest.MOST_EVENTS", 2)
     stocked.configure(SOURCE, NO_SITE)

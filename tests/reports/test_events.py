@@ -97,7 +97,7 @@ def test_a_shift_is_not_judged_on_prices_under_another_law(monitor):
 def test_the_page_and_the_feed_tell_a_shift_of_three_watches_once(monitor):
     monitor("ingest", write_days(monitor.archive, "2026-01-12", "2026-03-15", MOVING))
     page = pages(monitor, "2026-03-16")["events.html"]
-    assert page.count("<article>") == 1
+    assert page.count("<article") == 1
     assert "1 of 1 shift held." in page
     entries = feed(monitor, "2026-03-16")
     assert len(entries) == len({event["day"] for event in monitor.json("events")}) < 3

@@ -6,10 +6,10 @@ Measured figures are the week's, and the model's are those of the window that th
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from monitor._analysis.health import check_health
+from monitor._analysis.health import Health, check_health
 from monitor._analysis.measured_week import Week
 from monitor._analysis.results import History, Result, load_history
-from monitor._common.calendar import DAY, HOURS, WEEK
+from monitor._common.calendar import DAY, HOURS, WEEK, days_between
 from monitor._common.formats import UNKNOWN, day, day_spans, hour, joined, number, signed, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext, ngettext
@@ -23,7 +23,7 @@ from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import digest_stories, law_title
 from monitor._reports.words.moves import Move, moves_of
-from monitor._reports.words.names import place, stations, watch_title
+from monitor._reports.words.names import stations, watch_title, where_measured
 from monitor._store import notes
 from monitor._store.database import Database
 from monitor._store.events import EventKind
@@ -44,8 +44,6 @@ def digest_draft(
     after = date.fromisoformat(noted) if noted else newest - WEEK
     stories = digest_stories(db, watches, message, after)
     listed = stories[-MOST_EVENTS:]
-    reach = max(watch.window_days for watch in watches) * DAY
-    missing = sorted({*health.gaps, *health.incomplete_days})
     simulated = notes.is_simulated(db)
     lead, week = histories[0], histories[0].latest_week
     window = lead.steps[-1].window if lead.steps else None
@@ -56,7 +54,7 @@ def digest_draft(
         "data_through": health.last_priced_day,
         "staleness": health.staleness,
         "is_stale": not health.has_fresh_prices,
-        "gaps": day_spans([gap for gap in missing if gap > newest - reach]),
+        "gaps": _missing_days(health, newest - (lead.watch.window_days - 1) * DAY),
         "top_news": _top_news(lead, moves, week_figure, shift_news),
         "week_figure": week_figure,
         "shift_news": shift_news,
@@ -267,10 +265,8 @@ def _other_weeks(histories: Sequence[History]) -> list[str]:
 
 def _standing(result: Result, moves: Sequence[Move], after: date) -> str:
     """A watch's confirmed hour, and whether it has shifted."""
-    name, stories = (
-        watch_title(result.watch),
-        [s for move in moves for s in (move.lead, *move.others)],
-    )
+    name = watch_title(result.watch)
+    stories = [story for move in moves for story in (move.lead, *move.others)]
     kinds = {story.event.kind for story in stories if story.event.watch == result.watch.name}
     plain = f"{name}: {best_hour.standing_sentence(result, is_shift_news=False)}"
     changed_on = best_hour.untested_since(result)
@@ -305,6 +301,13 @@ def _notes(histories: Sequence[History]) -> list[str]:
     ]
 
 
+def _missing_days(health: Health, first: date) -> str:
+    """The days from `first` on that have no usable prices."""
+    missing = {*health.gaps, *health.incomplete_days, *health.unpriced_days}
+    missing.update(each for hole in health.not_loaded for each in days_between(*hole))
+    return day_spans(sorted(each for each in missing if each >= first))
+
+
 def _is_distorted(result: Result) -> bool:
     return result.window.regime != "free" or result.contradicts_law
 
@@ -332,7 +335,7 @@ def _baseline_sentence(result: Result) -> str:
         "was %(hour)s.",
         days=span(baseline.first, baseline.last),
         fuel=FUEL_NAMES[result.watch.fuel],
-        place=place(result.watch.scope, baseline.mean_stations),
+        place=where_measured(result.watch.scope, baseline.mean_stations),
         hour=hour(baseline.solution.optimal_hour),
     )
 

@@ -26,7 +26,7 @@ from monitor._common.formats import (
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, Solution, near_best_of
 from monitor._model.settings import law_changes, legal_hour_on
-from monitor._reports.words.names import place
+from monitor._reports.words.names import where_measured
 
 
 def headline(result: Result) -> str:
@@ -34,7 +34,7 @@ def headline(result: Result) -> str:
     savings, baseline = result.free_savings_ct, result.baseline
     if savings is None:
         return gettext("Without freely set prices, the model cannot name a best hour")
-    where = place(result.watch.scope, (baseline or result.finding).mean_stations)
+    where = where_measured(result.watch.scope, (baseline or result.finding).mean_stations)
     best = (baseline.solution if baseline else result.finding).optimal_hour
     if best is None or len(near_best_hours(savings)) == HOURS:
         return gettext(

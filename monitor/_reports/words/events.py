@@ -127,18 +127,20 @@ def _name(event: Event, watch: Watch | None) -> str:
 
 
 def _law_conflict(db: Database, watch: Watch | None, event: Event) -> LawConflict | None:
-    """The rises that contradict the law under which an event lies."""
-    if event.facts or watch is None:
-        return event.facts.law_conflict if event.facts else None
-    if event.kind is not EventKind.LAW_CHANGE:
-        return law_conflict_until(db, watch, event.day)
-    first_week = event.day, event.day + WEEK - DAY
-    return load_measured_days(db, watch, *first_week).law_conflict(*first_week)
+    """The rises that contradicted the law at the time of an event."""
+    if watch and event.kind is EventKind.LAW_CHANGE:
+        # Its facts can be from months later.
+        first_week = event.day, event.day + WEEK - DAY
+        return load_measured_days(db, watch, *first_week).law_conflict(*first_week)
+    if event.facts:
+        return event.facts.law_conflict
+    return law_conflict_until(db, watch, event.day) if watch else None
 
 
 def _caveat(event: Event, conflict: LawConflict | None, baseline: Baseline | None) -> str | None:
     """Why an event's hours recommend nothing, and which hour is best on free prices."""
     regime = event.regime or "free"
+    conflict = conflict or (event.facts.law_conflict if event.facts else None)
     if regime == "free":
         return conflict_sentence(conflict)
     limit = regime_sentence(regime, event.legal_hour)

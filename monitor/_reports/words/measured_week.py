@@ -6,7 +6,7 @@ from monitor._common.formats import day, hour, number, span
 from monitor._common.fuels import FUEL_NAMES
 from monitor._common.language import gettext
 from monitor._config.watches import Watch
-from monitor._reports.words.names import place
+from monitor._reports.words.names import where_measured
 
 # A smaller swing would be written as 0.0.
 _LEAST_SWING_CT = 0.05
@@ -37,7 +37,7 @@ def headline(week: Week, watch: Watch) -> str:
     """The week in one statement that can be quoted alone."""
     values = {
         "fuel": FUEL_NAMES[watch.fuel],
-        "place": place(watch.scope, week.mean_stations),
+        "place": where_measured(watch.scope, week.mean_stations),
         "swing": swing(week),
         "hour": hour(week.legal_hour),
     }

@@ -45,12 +45,15 @@ def is_germany(scope: Scope, mean_stations: float) -> bool:
     return scope == NATIONWIDE and mean_stations >= STATIONS_IN_GERMANY / 2
 
 
-def place(scope: Scope, mean_stations: float | None) -> str:
+def where_measured(scope: Scope, mean_stations: float | None) -> str:
     """Where prices were measured, for a statement that may be quoted alone. None is the paper."""
     if mean_stations is None or is_germany(scope, mean_stations):
         return gettext("in Germany")
     count = max(round(mean_stations), 1)
     return ngettext("at one station", "at %(count)s stations", count, count=number(count))
+
+
+place = where_measured
 
 
 def days_name(watch: Watch) -> str:
