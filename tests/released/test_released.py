@@ -5,6 +5,7 @@ import itertools
 import json
 import lzma
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -62,6 +63,34 @@ WORDED = {
     "week_figure",
 }
 
+# The wrong results that 1.3.0 corrected, as they show against an earlier release. The answers of
+# 1.3.0 itself hold the right values.
+CORRECTED_IN_1_3 = re.compile(
+    "|".join(
+        [
+            # A change of law is dated on its own day, not on that of the first window under it.
+            r"day: '(2026-04-01|1 Apr 2026).*released '(2026-04-21|21 Apr 2026)",
+            # The week of that change blended two laws, and later ones lacked a comparison.
+            r"by-week.csv / rows / 9 / (from|days_used|mean_price|range_ct|above_cheapest_ct):",
+            r"by-week.csv / rows / 12 / earlier_range_ct: [\d.]+, released None",
+            # A law is named only for a time in which it holds.
+            r"on 2026-03-23 / briefing / law: None",
+            # Rises that contradict the configured law went without a warning.
+            r"warnings: \['The rises .* contradict .*, released \[\]",
+            r"note: .The times of the rises do not fit .*, released None",
+        ]
+    )
+)
+
+
+def without_early_changes_of_law(answers):
+    """Before 1.3.0, a change of law was not listed until a window lay wholly under it."""
+    if "events --json" not in answers:
+        return answers
+    listed = answers["events --json"]
+    kept = [each for each in listed["json"] if (each["kind"], each["to_hour"]) != ("rule", None)]
+    return answers | {"events --json": listed | {"json": kept}}
+
 
 def differences(today, released, path=(), is_worded=False):
     """Yields a line for each part of the released answer that today's lacks or contradicts."""
@@ -100,11 +129,13 @@ def _agrees(today, released, is_worded):
 
 def assert_as_released(today, subject):
     today = json.loads(json.dumps(today))
-    found = [
-        line
-        for version, answers in RELEASES.items()
-        for line in differences(today, answers[subject], (version,))
-    ]
+    found = []
+    for version, answers in RELEASES.items():
+        if version in ("1.0.0", "1.1.0", "1.2.0"):
+            lines = differences(without_early_changes_of_law(today), answers[subject], (version,))
+            found += itertools.filterfalse(CORRECTED_IN_1_3.search, lines)
+        else:
+            found += differences(today, answers[subject], (version,))
     assert not found, f"{len(found)} differences:\n" + "\n".join(found[:40])
 
 
@@ -187,7 +218,8 @@ def test_a_copy_of_released_templates_works(before_a_cycle, version, copied, tmp
         done = installation.run("run --now 2026-04-27T08:00")
     assert done.exit_code == 0, done.output  # A template that fails makes it 1.
     assert len(chat.accepted) == 2
-    assert "26 Apr 2026" in text_of(installation.newest_mail("digest"))
+    # Copies name either the week's last day or its last weekday.
+    assert re.search("2[46] Apr 2026", text_of(installation.newest_mail("digest")))
 
 
 def test_a_copy_of_released_templates_still_has_its_german():
