@@ -77,7 +77,7 @@ def number_labels(low: float, high: float, *, most: int) -> dict[float, str]:
 
 
 def x_axis(x: Scale, bottom: float, labels: dict[float, str]) -> list[Shape]:
-    """A level line with a tick and a label at each value."""
+    """A horizontal line with a tick and a label at each value."""
     lines = [[(x.start, bottom), (x.end, bottom)]]
     lines += [[(x(value), bottom), (x(value), bottom + 3.5)] for value in labels]
     texts = [Text(x(value), bottom + 16, label, 10, "middle") for value, label in labels.items()]

@@ -118,7 +118,7 @@ def _no_cause() -> str:
 
 @dataclass(frozen=True)
 class Ground:
-    """Where things lie on the map, in points: each area's middle, and where there are stations."""
+    """A map's layout, in points: each area's middle, and the cells that hold a station."""
 
     middles: dict[str, tuple[float, float]]
     land: list[_Box]

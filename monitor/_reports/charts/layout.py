@@ -195,7 +195,7 @@ def _runs(values: Iterable[float | None], start: float, step: float, y: Scale) -
 
 
 def _levels(run: list[Point], reach: float) -> list[list[Point]]:
-    """A level line through each stretch of points at one height, longer by `reach` at each end."""
+    """A line through each stretch of points at one height, longer by `reach` at each end."""
     stretches = [list(points) for _, points in groupby(run, key=lambda point: point[1])]
     return [
         [(points[0][0] - reach, points[0][1]), (points[-1][0] + reach, points[0][1])]

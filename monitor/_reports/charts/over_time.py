@@ -29,7 +29,7 @@ _MOST_COLUMNS = 700
 
 
 class TimeAxis:
-    """A watch's days from `first` to `last`, and the result of the window that ends on each.
+    """A time axis of a watch's days, with the result of the window that ends on each.
 
     The axis starts at the first of them that has a result. Without one, it cannot be charted.
     `unbroken` are the results since the last hole, which is more than a week without any.
@@ -118,10 +118,10 @@ class TimeAxis:
         """A heat map's columns, and how many days each averages so that a long axis fits."""
         first, length = self.days.first, (self.days.last - self.days.first).days + 1
         width = length // _MOST_COLUMNS + 1
-        places = np.array([(each.window.last - first).days // width for each in self.results])
-        counts = np.bincount(places)
+        indices = np.array([(each.window.last - first).days // width for each in self.results])
+        counts = np.bincount(indices)
         totals = np.zeros((len(counts), HOURS))
-        np.add.at(totals, places, by_result)
+        np.add.at(totals, indices, by_result)
         means = (totals / np.maximum(counts, 1)[:, None]).astype(object)
         means[counts == 0] = None
         return means.tolist(), width

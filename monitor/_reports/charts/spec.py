@@ -1,4 +1,4 @@
-"""What a chart shows, as plain data. Drawing is slow, so it happens only when this has changed."""
+"""Charts as plain data. The site draws a chart again only when this has changed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ YAxis = Literal["fit", "from zero", "hours"]
 
 @dataclass(frozen=True)
 class Series:
-    """One value for each step of the x axis. A band runs from `values` to `upper`.
+    """A line, dots, bars or a band, with one value for each step of the x axis.
 
-    Without a `label`, it is not in the legend.
+    A band runs from `values` to `upper`. Without a `label`, it is not in the legend.
     """
 
     label: str
@@ -28,7 +28,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Heat:
-    """One column of 24 values for every `days_per_column` days.
+    """A heat map, with a column of 24 values for every `days_per_column` days.
 
     A "share" map is bright where shares are large. A "band" is one pale colour behind the series,
     as strong as its value from 0 to 1, and `unit` is its entry in the legend.
@@ -41,7 +41,7 @@ class Heat:
 
 
 class Mark(NamedTuple):
-    """Days that a chart marks and names. Both ends are included."""
+    """A named stretch of days on a time axis. Both ends are included."""
 
     first: date
     last: date
@@ -73,7 +73,7 @@ class Plot:
 
 
 class Bar(NamedTuple):
-    """The start and end of each piece of a level bar, with a note at its end or a dot on it."""
+    """A horizontal bar in pieces, each a start and an end, with a note after it or a dot on it."""
 
     pieces: Sequence[tuple[float, float]]
     note: str = ""
@@ -82,7 +82,7 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Bars:
-    """Named rows of level bars. Each series, by its label, has a bar or None for each row."""
+    """Named rows of horizontal bars. Each series, by its label, has a bar or None for each row."""
 
     unit: str
     rows: Sequence[str]
