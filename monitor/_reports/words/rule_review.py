@@ -10,7 +10,7 @@ from monitor._common.formats import ct, hour, joined, number, span
 from monitor._common.language import gettext, ngettext
 from monitor._model.equilibrium import NEAR_BEST_CT, sensitivity_outcomes
 from monitor._reports.words import best_hour, cautions, provenance, rule
-from monitor._reports.words.names import is_germany, place, watch_title
+from monitor._reports.words.names import is_germany, watch_title, where_measured
 
 # Periods whose numbers of stations are further apart than this are not taken for one market.
 _LEAST_STATION_RATIO = 0.8
@@ -119,7 +119,7 @@ def rule_period(review: RuleReview) -> str:
 def _with_place(review: RuleReview, days: str, mean_stations: float | None) -> str:
     if review.result.baseline is None or has_same_stations(review):
         return days
-    return f"{days}, {place(review.result.watch.scope, mean_stations)}"
+    return f"{days}, {where_measured(review.result.watch.scope, mean_stations)}"
 
 
 def hour_answer(review: RuleReview, assumptions: Sequence[Case]) -> Answer:
