@@ -230,7 +230,8 @@ def test_the_first_screen_has_the_answers_and_the_start_of_the_chart_in_few_word
 ):
     page.set_viewport_size(DESKTOP)
     page.goto((built[state].site / "index.html").as_uri())
-    assert page.locator(".points > div").count() == 3
+    # Constant prices confirm no hour.
+    assert page.locator(".points > div").count() == (2 if state is sites.constant_prices else 3)
     chart = page.locator("figure img").first.bounding_box()
     assert chart["y"] + chart["height"] / 2 <= DESKTOP["height"]
     text, title = page.inner_text("main"), page.locator("figcaption").first.inner_text()

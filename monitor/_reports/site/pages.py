@@ -140,7 +140,11 @@ def _add_watch_page(site: Builder, history: History, health: Health) -> None:
         **_latest(history, health),
         own_rule_page=rule_page,
         is_self_contained=is_self_contained,
-        figures={name: site.figure(chart(result)) for name, chart in charts.items() if result},
+        figures={
+            name: site.figure(chart(result), wide=name == "rises")
+            for name, chart in charts.items()
+            if result
+        },
     )
 
 
