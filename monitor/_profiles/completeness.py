@@ -96,7 +96,9 @@ def coverage_of(rows: DayRows) -> Coverage:
     """Measure a day's tidy rows, of which there must be some."""
     last_rows = np.sort(rows.second[last_of_runs(starts_of_runs(rows.station))])
     last = len(last_rows) - 1
-    prices = rows.price[rows.price >= _CHEAPEST_PRICE]
+    highest = int(rows.price.max())
+    # As unsigned numbers, the placeholders below the cheapest price wrap around to the top.
+    lowest = _CHEAPEST_PRICE + int((rows.price - _CHEAPEST_PRICE).astype(np.uint16).min())
     return Coverage(
         version=COVERAGE_VERSION,
         stations=len(last_rows),
@@ -105,7 +107,7 @@ def coverage_of(rows: DayRows) -> Coverage:
         last_row_of_most=int(last_rows[9 * last // 10]),
         last_row_of_half=int(last_rows[last // 2]),
         active_hours=tuple(np.flatnonzero(np.bincount(rows.second // 3600)).tolist()),
-        price_range=(int(prices.min()), int(prices.max())) if prices.size else (0, 0),
+        price_range=(lowest, highest) if highest >= _CHEAPEST_PRICE else (0, 0),
     )
 
 

@@ -4,6 +4,7 @@ A scope is named by its key, such as "nationwide". The column `scopes.stations` 
 """
 
 import json
+import math
 import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -280,7 +281,7 @@ def _unpack(blob: bytes) -> list[Ints]:
     arrays: list[Ints] = []
     offset = 0
     for width, shape in json.loads(header):
-        size = width * int(np.prod(shape))
+        size = width * math.prod(shape)
         planes = np.frombuffer(content, np.uint8, size, offset).reshape(width, size // width)
         values = np.frombuffer(planes.T.tobytes(), f"<u{width}")
         arrays.append(values.astype(np.int64).reshape(shape))

@@ -1,8 +1,9 @@
 """A cut day, or an export of part of the market, never counts or takes a sound day's place."""
 
+import gzip
 import shutil
 from datetime import date
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 import pytest
@@ -295,8 +296,17 @@ def test_a_day_counts_as_polled_from_a_quarter_of_its_stations_in_any_calls(stoc
     ("name", "cut_days"),
     [("magdeburg-2026-diesel.csv.gz", []), ("wetzlar-2026.csv.gz", ["2026-08-06", "2026-08-23"])],
 )
+@pytest.mark.parametrize("origin", Origin)
 @pytest.mark.slow
-def test_of_real_markets_only_the_cut_days_are_incomplete(monitor, shared, name, cut_days):
+def test_of_real_markets_only_the_cut_days_are_incomplete(monitor, shared, name, cut_days, origin):
     monitor.configure(ONE_WATCH)
-    monitor("ingest", shared / "polled" / name)
+    path = shared / "polled" / name
+    if origin is Origin.SOURCE:
+        header, *lines = gzip.decompress(path.read_bytes()).splitlines(keepends=True)
+        path = monitor.archive
+        path.mkdir()
+        for day, rows in groupby(sorted(lines), key=lambda line: line[:10].decode()):
+            (path / f"{day}-prices.csv").write_bytes(header + b"".join(rows))
+    monitor("ingest", path)
+    assert monitor.query("SELECT DISTINCT origin FROM days") == [(origin,)]
     assert monitor.json("status", code=None)["incomplete_days"] == cut_days
