@@ -306,10 +306,10 @@ def certainty_sentence(result: Result) -> str:
     if best is None:
         return gettext("All hours tie.")
     if uncertainty is None:
-        return gettext("The window has too few days to measure day-to-day noise.")
+        return gettext("The period has too few days to measure day-to-day noise.")
     low, high = uncertainty.saving_interval_ct
     return gettext(
-        "When the window's days are drawn again at random, %(hour)s comes out best in %(share)s "
+        "When the period's days are drawn again at random, %(hour)s comes out best in %(share)s "
         "of the draws, and 95%% of the savings lie between %(low)s and %(high)s ct/l. This covers "
         "day-to-day noise only, not errors of the model.",
         hour=hour(best),

@@ -53,9 +53,6 @@ def where_measured(scope: Scope, mean_stations: float | None) -> str:
     return ngettext("at one station", "at %(count)s stations", count, count=number(count))
 
 
-place = where_measured
-
-
 def days_name(watch: Watch) -> str:
     """The kind of days that a watch counts."""
     names = {
