@@ -40,9 +40,7 @@ def test_under_a_rule_the_first_screen_is_short_and_leads_with_the_baseline(moni
     text = monitor("result").stdout.partition("Add --tables")[0]
     assert "at 2 stations was 11:00; the law's 12:00 is about as good." in text
     assert "Best hour, 2 to 20 Feb 2026: 11:00. Drivers might save 0.198 ct/l" in text
-    assert (
-        f"No shift. The confirmed hour is {result['announced_hour']}:00, since 21 Apr 2026." in text
-    )
+    assert f"No shift. Confirmed hour: {result['announced_hour']}:00, since 21 Apr 2026." in text
     assert f"Best hour, 9 to 29 Apr 2026: {result['optimal_hour']}:00," in text
     assert f"saving {result['saving_ct']:.3f} ct/l" in text
     assert f"lowest λ {min(result['lambda']):.2f}" in text

@@ -119,7 +119,7 @@ def test_a_peak_that_moved_is_no_swing_that_grew(monitor):
     profile = switching(lambda day: np.roll(paper(day), -7), "2026-01-12", paper)
     stored(monitor, "2026-01-04", "2026-02-01", profile)
     assert not monitor.json("result")["week"]["is_notable"]
-    assert "Previous 3 weeks: 9.8 ct/l." in digest(monitor, "2026-02-02")[1]
+    assert "Previous 3 weeks: 9.8." in digest(monitor, "2026-02-02")[1]
 
 
 def test_the_subject_flags_the_notable_week_of_any_watch(monitor):
@@ -201,7 +201,7 @@ def test_a_price_cap_raises_no_false_news_of_the_hour(monitor):
 
     stored(monitor, "2026-01-12", "2026-01-25", profile, every_day)
     assert re.search(
-        "No shift. The confirmed .* Prices were the same all day", monitor("result").stdout
+        "No shift. Confirmed .* Prices were the same all day", monitor("result").stdout
     )
     assert monitor.json("result")["pending_since"]  # A doubt from the last days with a jump.
     assert digest(monitor, "2026-01-26")[0].endswith("; no shift")

@@ -120,8 +120,7 @@ def _distorted_hours(result: Result, is_shift_news: bool) -> Point:
     best = gettext("Prices were the same all day.")
     if finding.optimal_hour is not None:
         best = gettext(
-            "Best hour, %(days)s: %(hour)s, saving %(saving)s ct/l, lowest λ %(lowest)s "
-            "(price-sensitive share).",
+            "Best hour, %(days)s: %(hour)s, saving %(saving)s ct/l, lowest λ %(lowest)s.",
             days=span(window.first, window.last),
             hour=hour(finding.optimal_hour),
             saving=ct(finding.saving_ct),
@@ -129,10 +128,15 @@ def _distorted_hours(result: Result, is_shift_news: bool) -> Point:
         )
     if result.change is None:
         return Point("computed-hour", label, gettext("No confirmed hour"), best)
-    figure = capitalised(best_hour.shift_state(result, is_shift_news=is_shift_news))
     if best_hour.untested_since(result):
         figure = gettext("No confirmed hour yet")
-    standing = best_hour.standing_sentence(result, is_shift_news=is_shift_news)
+        standing = best_hour.standing_sentence(result, is_shift_news=is_shift_news)
+    else:
+        figure = capitalised(best_hour.shift_state(result, is_shift_news=is_shift_news))
+        standing = joined(
+            gettext("Confirmed hour: %(confirmed)s.", confirmed=best_hour.confirmed(result)),
+            best_hour.shift_sentence(result, is_shift_news=is_shift_news),
+        )
     return Point("computed-hour", label, figure, joined(standing, best))
 
 

@@ -74,7 +74,7 @@ def comparison_sentence(week: Week) -> str | None:
         return None
     values = {"swing": number(week.earlier_range_ct, 1), "count": week.earlier_weeks}
     if not week.is_notable:
-        return gettext("Previous %(count)s weeks: %(swing)s ct/l.", **values)
+        return gettext("Previous %(count)s weeks: %(swing)s.", **values)
     if week.pattern.range_ct > week.earlier_range_ct:
         return gettext(
             "The swing is up from %(swing)s ct/l in the previous %(count)s weeks.", **values
