@@ -97,9 +97,10 @@ def test_every_chart_downloads_with_its_title_source_and_credit(built, page):
 
 def test_the_titles_give_the_saving_and_the_hour_of_the_lowest_lambda_since_the_last_hole(built):
     rows = [row for row in built.json("history") if "2026" < row["day"] <= "2026-02-15"]
-    savings = [row["saving_ct"] for row in rows]
+    [saving] = {f"{row['saving_ct']:.3f}" for row in rows}
+    assert saving != f"{built.json('history')[0]['saving_ct']:.3f}"
     page = read(built, "history/e5.html")
-    assert f"saving was {min(savings):.3f} to {max(savings):.3f} ct/l" in page
+    assert f"saving was {saving} ct/l" in page
     assert f"lowest at {mode(row['dearest_hour'] for row in rows):02}:00" in page
 
 

@@ -78,7 +78,8 @@ def test_the_feed_tells_each_change_once_with_its_regime(built):
 )
 def test_a_page_with_a_result_under_the_rule_has_the_caveat_once_and_the_baseline(built, name):
     page = read(built, f"{name}.html").partition("<section")[0]  # Further watches have their own.
-    assert len(re.findall(r"\bdistort", page)) == 1
+    # A chart may be copied alone, so its title may repeat the caveat.
+    assert len(re.findall(r"\bdistort", re.sub("<figcaption>.*", "", page))) == 1
     assert re.search("best hour[^.]* (is|was) 11:00", page)
 
 
