@@ -139,12 +139,13 @@ def _y_range(plot: Plot) -> tuple[float, float, dict[float, str]]:
         step = 2 if last - first <= 18 else 4
         labels: dict[float, str] = {at: hour(at) for at in range(first, last + 1) if at % step == 0}
         return first - 0.5, last + 0.5, labels
-    if plot.y_axis == "from zero":
+    from_zero = plot.y_axis == "from zero" or any(each.style == "bars" for each in plot.series)
+    if from_zero:
         values.append(0)
     low, high = min(values, default=0), max(values, default=0)
     # Differences that are only rounding must not fill the plot.
     margin = 0.06 * (high - low if high - low > 1e-6 else max(abs(high), 1))
-    low, high = low - margin if low or plot.y_axis == "fit" else 0, high + margin
+    low, high = low - margin if low or not from_zero else 0, high + margin
     return low, high, axes.number_labels(low, high, most=8)
 
 
