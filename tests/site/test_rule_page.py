@@ -205,6 +205,18 @@ def test_a_better_hour_is_named_with_its_gain_on_a_fill(monitor):
     assert "Did the model foresee it? No." in everything(monitor)
 
 
+def test_each_stored_year_says_whether_the_legal_hour_would_have_done(monitor):
+    evening = np.roll(paper(None), 6)
+    write_days(monitor.archive, "2024-12-20", "2025-01-20", lambda day: evening)
+    built(monitor, "2026-04-08", noon_rule, ONE_WATCH, "[analysis]\nwindow_days = 7\n")
+    savings, page = plain_savings_ct(evening), words(markup(monitor))
+    loss = savings.max() - savings[12]
+    assert f"1 to 20 Jan 2025 {savings.argmax()}:00 {loss:.3f} {loss / 2:.3f}" in page
+    assert "In 1 of the 2 stored years or parts of years, 12:00 was about as good" in page
+    assert f"in none more than {loss:.3f} ct/l behind" in page
+    assert "Dec 2024" not in page
+
+
 def test_a_legal_hour_that_is_best_and_a_model_that_was_right(monitor):
     free = np.roll(paper(None), 1)
     built(monitor, "2026-04-22", lambda day: plain_path(free, 12), february=lambda day: free)

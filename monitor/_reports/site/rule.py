@@ -33,7 +33,7 @@ def add_rule_page(
         return
     result, baseline, legal_hour = review.result, review.result.baseline, review.legal_hour
     assumptions = words.assumption_cases(baseline, legal_hour)
-    years = words.year_cases(free, legal_hour)
+    years = words.year_cases(free, legal_hour, history.watch.window_days)
     first = min(rule.first for rule in history.watch.settings.rules) - _CHARTED_BEFORE_THE_RULE
     axis = over_time.TimeAxis(history, first, review.newest_day, periods)
     csv_path = f"data/{history.watch.slug}.rule.csv"

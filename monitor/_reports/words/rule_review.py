@@ -268,10 +268,12 @@ def assumption_cases(baseline: Baseline | None, legal_hour: int) -> list[Case]:
     return [Case(configured, own.optimal_hour, own.candidate(legal_hour).loss_ct), *others]
 
 
-def year_cases(free: FreeHistory | None, legal_hour: int) -> list[Case]:
+def year_cases(free: FreeHistory | None, legal_hour: int, window_days: int) -> list[Case]:
     """Each stored year of free prices, newest first. A part of one is named by its days."""
     cases = []
     for year in reversed(free.years) if free else ():
+        if year.windows <= window_days:  # So few share nearly all their days.
+            continue
         is_whole = (year.last - year.first).days >= _DAYS_OF_A_WHOLE_YEAR
         name = str(year.last.year) if is_whole else span(year.first, year.last)
         cases.append(Case(name, year.best_hour, year.mean_loss_ct[legal_hour]))
@@ -290,14 +292,15 @@ def firmness_sentence(legal_hour: int, assumptions: Sequence[Case], years: Seque
     by_year = gettext("Too few freely set prices are stored to compare other times.")
     if years:
         by_year = ngettext(
-            "Over all stored periods of free pricing, %(hour)s was %(most)s ct/l behind the best "
-            "hour.",
-            "In %(count)s of the %(all)s calendar years with stored free prices, %(hour)s was "
+            "In the stored periods of free pricing (%(name)s), %(hour)s was %(most)s ct/l behind "
+            "the best hour.",
+            "In %(count)s of the %(all)s stored years or parts of years, %(hour)s was "
             "about as good as the best hour, and in none more than %(most)s ct/l behind.",
             len(years),
             hour=hour(legal_hour),
             count=sum(case.is_near_best for case in years),
             all=len(years),
+            name=years[0].name,
             most=ct(max(case.loss_ct for case in years)),
         )
     return joined(by_assumption if others else None, by_year)
