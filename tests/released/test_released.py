@@ -218,8 +218,8 @@ def test_a_copy_of_released_templates_works(before_a_cycle, version, copied, tmp
         done = installation.run("run --now 2026-04-27T08:00")
     assert done.exit_code == 0, done.output  # A template that fails makes it 1.
     assert len(chat.accepted) == 2
-    # Copies name either the week's last day or its last weekday.
-    assert re.search("2[46] Apr 2026", text_of(installation.newest_mail("digest")))
+    last_day = "24 Apr 2026" if (version, copied) == ("1.2.0", PARTS) else "26 Apr 2026"
+    assert last_day in text_of(installation.newest_mail("digest"))
 
 
 def test_a_copy_of_released_templates_still_has_its_german():
