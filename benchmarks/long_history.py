@@ -112,11 +112,18 @@ def compare_histories(ours: Installation, theirs: Installation) -> None:
         field
         for day, row in old.items()
         for field, value in row.items()
-        if new.get(day, {}).get(field) != value
+        if not is_same(new.get(day, {}).get(field), value)
     }
     print(f"Fields of `history` that differ: {', '.join(sorted(changed)) or 'none'}.")
     if added := new.keys() - old.keys():
         print(f"Only this checkout has a result for {len(added)} windows.")
+
+
+def is_same(one: object, other: object) -> bool:
+    """Sums in another order may differ in their last bits."""
+    if isinstance(one, float) and isinstance(other, float):
+        return abs(one - other) <= 1e-9
+    return one == other
 
 
 def up_to_date(version: Installation, prices: Prices, watch_count: int) -> Installation:

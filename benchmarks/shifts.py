@@ -68,8 +68,8 @@ def market(days: Sequence[date], prices: Floats) -> dict[date, UsableDay]:
     seconds = np.where(np.isnan(prices), 0, _STATION_SECONDS)
     sums = np.rint(1000 * np.nan_to_num(prices) * seconds).astype(np.int64)
     return {
-        day: UsableDay(sums[place], seconds[place], _NO_RISES, _NO_RISES)
-        for place, day in enumerate(days)
+        day: UsableDay(sums[index], seconds[index], _NO_RISES, _NO_RISES)
+        for index, day in enumerate(days)
     }
 
 
