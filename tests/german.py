@@ -19,7 +19,7 @@ _NOT_PROSE = re.compile(rf"{_PLACEHOLDER}|<code>.*?</code>|<[^>]+>|`[^`]+`|https
 _ENGLISH_NUMBER = re.compile(
     r"\b0\.\d+|\d\.(?!\d{3}\b)\d+|\b\d{1,2}:\d\d\b|\d%|€\d|\b\d{4}-\d\d-\d\d\b"
 )
-_NAMES_WITH_A_POINT = re.compile(r"BY-NC-SA\s4\.0|2603\.18920")
+_NAMES_WITH_A_POINT = re.compile(r"BY-NC-SA\s4\.0|2603\.18920|reset-hour-monitor\s[\d.]+")
 
 
 class GermanMonitor(Monitor):

@@ -118,7 +118,7 @@ def test_a_shift_its_correction_a_gap_and_an_outage_are_told_in_german(
     monitor("run", "--now", "2026-03-10T08:00", code=None)
 
     subjects = " ".join(mail["Subject"] for mail in monitor.mails("alert"))
-    for news in ("verschoben", "Korrektur", "nicht aktuell", "wieder aktuell"):
+    for news in ("verschoben", "korrigiert", "nicht aktuell", "wieder aktuell"):
         assert news in subjects
     assert len(webhook.accepted) == len(monitor.mails())
     texts = [*mail_texts(monitor.mails()), *chat_texts(webhook), *mailed_charts]
@@ -132,6 +132,7 @@ def test_notices_and_the_test_message_are_german_but_for_the_errors_they_quote(m
     write_days(monitor.archive, "2026-01-05", "2026-01-06")
     with server.running():
         monitor("check", "--send-test", code=None)
+        monitor("run", "--now", "2026-01-07T08:00")
         server.refused, server.refusal = {READERS[1]}, "550 Unbekannt"
         for day in (12, 16):
             monitor("run", "--now", f"2026-01-{day}T08:00", code=None)

@@ -89,7 +89,8 @@ def test_groups_lie_within_the_watch_and_use_its_fuel_weights_and_limits(towns):
 
 def test_groups_of_under_ten_stations_are_only_named(stored):
     assert stored.json("compare", "--by", "region")["left_out"] == ["8"]
-    assert "without a result: 8 (München" in stored("compare", "--by", "region").stdout
+    named = stored("compare", "--by", "region").stdout.partition("without a result:")[2]
+    assert "8 (München" in " ".join(named.split())
 
 
 def test_unlisted_stations_are_unknown(towns):
