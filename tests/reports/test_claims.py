@@ -22,7 +22,7 @@ def test_few_stations_are_not_passed_off_as_germany_nor_the_paper_as_those_stati
     monitor("ingest", write_days(monitor.archive, "2026-04-05", "2026-04-24", noon_rule))
     text = monitor("result").stdout
     assert text.startswith("Before the rule (2 to 20 Feb 2026), the model's best hour")
-    assert "for the daily rise in Germany was" in text
+    assert "for the daily rise on the paper's prices was" in text
     assert "Measured at only 2 of Germany's roughly 15,000 stations." in text
     diesel = monitor("result", "--watch", "diesel").stdout
     assert diesel.startswith("Diesel at 2 stations jumped 16.9 ct/l at 12:00 on average.")

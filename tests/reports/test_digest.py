@@ -138,9 +138,9 @@ def test_a_quiet_weeks_digest_of_three_watches_has_at_most_170_words(
             assert f"{result['saving_ct']:.3f}" in text
             assert f"{min(result['lambda']):.2f}" in text
         assert f"Super E5 is {results[0]['announced_hour']}:00, since" in text
-        assert text.count("12:00 rule distorts") == text.count("in Germany was 11:00") == caveats
+        assert text.count("12:00 rule distorts") == text.count("s prices was 11:00") == caveats
         assert text.count("(no recommendation)") == caveats
-        assert text.find("in Germany was 11:00") < text.index("No shift")
+        assert text.find("s prices was 11:00") < text.index("No shift")
         assert "Tankerkönig" in text
         assert not JARGON.search(text)
 

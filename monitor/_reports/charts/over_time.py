@@ -282,7 +282,7 @@ def _hours_statement(results: Sequence[Result]) -> str:
     if newest.window.regime == "mixed" and not newest.contradicts_law:
         changes = law_changes(newest.watch.settings.rules)
         return gettext(
-            "The law changed on %(day)s, and no hour is confirmed under the new one yet",
+            "The law changed on %(day)s, and no hour has been confirmed since",
             day=day(max(each for each in changes if each <= newest.window.last)),
         )
     # A move with the first result follows a change of law from before these days.

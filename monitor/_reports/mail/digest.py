@@ -23,7 +23,7 @@ from monitor._reports.mail.released import released_digest_values
 from monitor._reports.words import best_hour, cautions, measured_week, provenance, rule
 from monitor._reports.words.events import digest_stories, law_title
 from monitor._reports.words.moves import Move, moves_of
-from monitor._reports.words.names import stations, watch_title, where_measured
+from monitor._reports.words.names import stations, watch_title
 from monitor._store import notes
 from monitor._store.database import Database
 from monitor._store.events import EventKind
@@ -331,11 +331,10 @@ def _baseline_sentence(result: Result) -> str:
     if not baseline or baseline.later_legal_hour is None or baseline.solution.optimal_hour is None:
         return best_hour.baseline_sentence(baseline)
     return gettext(
-        "Before the rule (%(days)s), the best hour for raising %(fuel)s prices %(place)s "
-        "was %(hour)s.",
+        "Before the rule (%(days)s), the best hour for %(fuel)s's rise %(place)s was %(hour)s.",
         days=span(baseline.first, baseline.last),
         fuel=FUEL_NAMES[result.watch.fuel],
-        place=where_measured(result.watch.scope, baseline.mean_stations),
+        place=best_hour.where_free(result),
         hour=hour(baseline.solution.optimal_hour),
     )
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from monitor._analysis.results import Baseline, FreeHistory, Result
-from monitor._common.calendar import HOURS
+from monitor._common.calendar import HOURS, WEEK
 from monitor._common.formats import (
     UNKNOWN,
     ct,
@@ -34,7 +34,7 @@ def headline(result: Result) -> str:
     savings, baseline = result.free_savings_ct, result.baseline
     if savings is None:
         return gettext("Without freely set prices, the model cannot name a best hour")
-    where = where_measured(result.watch.scope, (baseline or result.finding).mean_stations)
+    where = where_free(result)
     best = (baseline.solution if baseline else result.finding).optimal_hour
     if best is None or len(near_best_hours(savings)) == HOURS:
         return gettext(
@@ -62,6 +62,14 @@ def headline(result: Result) -> str:
             **answer,
         )
     return _against_the_law(statement, best, savings, result)
+
+
+def where_free(result: Result) -> str:
+    """Whose freely set prices give the best hour. The paper's must not pass for the watch's."""
+    stations = (result.baseline or result.finding).mean_stations
+    if stations is None:
+        return gettext("on the paper's prices")
+    return where_measured(result.watch.scope, stations)
 
 
 def _against_the_law(statement: str, best: int, savings_ct: Sequence[float], result: Result) -> str:
@@ -184,7 +192,12 @@ def shift_state(result: Result, *, is_shift_news: bool) -> str:
         return gettext("not tested since the law changed on %(day)s", day=day(changed_on))
     if is_shift_news:
         return gettext("new shift")
-    return gettext("shift pending") if result.pending_since else gettext("no shift")
+    if result.pending_since:
+        return gettext("shift pending")
+    is_fresh = result.change.window.last > result.window.last - WEEK
+    if is_fresh and result.change.decision.reason == "rule":
+        return gettext("law changed, no shift")
+    return gettext("no shift")
 
 
 def untested_since(result: Result) -> date | None:

@@ -92,12 +92,12 @@ def conflict_sentence(conflict: LawConflict | None) -> str | None:
     if legal is None:
         return gettext(
             "The rises of %(days)s contradict the free pricing that the monitor assumes: %(share)s "
-            "fell in the hour from %(hour)s. The law may have changed.",
+            "came in the hour from %(hour)s. The law may have changed.",
             **values,
         )
     return gettext(
         "The rises of %(days)s contradict the %(legal)02d:00 rule that the monitor assumes: "
-        "%(share)s fell in the hour from %(hour)s. The law may have changed.",
+        "%(share)s came in the hour from %(hour)s. The law may have changed.",
         legal=legal,
         **values,
     )

@@ -91,12 +91,12 @@ def prediction_sentence(result: Result) -> str | None:
     swing = number(check.predicted_range_ct, 1)
     if check.is_followed:
         return gettext(
-            "Prices stayed close to the model, which expected a swing of %(swing)s.", swing=swing
+            "Prices stayed close to the model, which expected %(swing)s ct/l swings.", swing=swing
         )
     if abs(check.observed_range_ct - check.predicted_range_ct) <= FOLLOWS_WITHIN_CT:
         return gettext("The model expected another course of the day, so its savings are doubtful.")
     return gettext(
-        "The model expected a swing of %(swing)s, so its savings are doubtful.", swing=swing
+        "The model expected %(swing)s ct/l swings; its savings are doubtful.", swing=swing
     )
 
 
