@@ -174,11 +174,8 @@ def share_of_periods_about_as_good(said, hour, number):
     r"bestätigte Uhrzeit, seit (?:dem )?{day}: {hour}",
     r"bestätigte Uhrzeit~ {hour},? seit (?:dem )?{day}",
     r"{hour} ist seit dem {day}~bestätigte Uhrzeit",
-    r"confirmed hour before {change_day} was {hour}, since {day}",
-    r"bestätigte Uhrzeit vor dem {change_day} war {hour}, seit {day}",
 )
-def confirmed_hour(said, hour, day, change_day=None):
-    assert change_day in (None, *said.facts.law_changes()), "no change of law on that day"
+def confirmed_hour(said, hour, day):
     return said.watch.confirmed[said.day] == Confirmed(hour, day)
 
 
@@ -388,6 +385,14 @@ def change_of_law(said, day):
 def untested_hour(said, day=None):
     assert day in (None, *said.facts.law_changes()), "no change of law on that day"
     return not _is_tested(said)
+
+
+@claim(
+    r"confirmed hour before {change_day} was {hour}, since {day}",
+    r"bestätigte Uhrzeit vor dem {change_day} war {hour}, seit {day}",
+)
+def hour_of_the_former_law(said, hour, day, change_day):
+    return untested_hour(said, change_day) and confirmed_hour(said, hour, day)
 
 
 @claim(

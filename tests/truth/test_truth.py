@@ -33,7 +33,7 @@ EXPECTED = {
     "salzuflen": {
         "2026-04-02 alert": "days_of_a_law",
         "2026-04-02 index.html": "day_of_an_event untested_hour best_hour",
-        "2026-04-06 digest": "days_of_a_law untested_hour jump",
+        "2026-04-06 digest": "days_of_a_law hour_of_the_former_law jump",
         "2026-04-28 rule/e5.html": "best_hour change_at_the_pump",
         "2026-04-28 events.html": "hours_around_a_change_of_law change_of_law_is_no_shift",
     },
