@@ -136,10 +136,10 @@ def greatest_loss_under_other_assumptions(said, hour, number):
     r"law's {hour} saves {number}",
     r"{hour} (?:was|is) {number} ct/l behind the best",
     r"gesetzliche \({hour}\)~{number} ct/l weniger",
-    r"lag {hour}~{number} ct/l hinter",
+    r"hatte {hour}~Rückstand von {number}",
 )
 def loss_of_an_hour(said, hour, number):
-    if said.says("all stored|alle gespeicherten"):
+    if said.says("stored periods|gespeicherten Zeiträumen"):
         losses = said.watch.free_losses(None)
         return _is_rounded(number, losses[hour] - losses.min(), 3)
     return _is_rounded(number, _losses(said)[hour], 3)
@@ -379,7 +379,7 @@ def change_of_law(said, day):
 
 
 @claim(
-    r"not tested since(?: {day})?|no confirmed hour (?:yet|since)|no hour is confirmed under",
+    r"not tested since(?: {day})?|no confirmed hour (?:yet|since)|no hour has been confirmed",
     r"(?:seit dem {day} )?nicht geprüft|noch keine (?:Uhrzeit bestätigt|bestätigte Uhrzeit)",
 )
 def untested_hour(said, day=None):
