@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from market import days, paper
 from mishaps import statuses, write_twelve
-from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor
+from rig import FROM_FOLDER, NO_SITE, ONE_WATCH, Monitor, text_of
 
 from monitor._profiles.completeness import dropped_shares
 from monitor._store import sums
@@ -111,3 +111,14 @@ def test_if_the_whole_market_stops_at_noon_for_good_the_first_days_count_too(run
     running("run", "--now", "2026-02-17T06:30")
     assert statuses(running, "2026-02-09", "2026-02-16") == ["usable"] * 8
     assert running.json("profile", "2026-02-09")["prices"][0] == pytest.approx(corrected(None)[0])
+
+
+def test_result_and_digest_say_that_stations_were_quiet_or_have_dropped_out(running):
+    write_twelve(running.archive, "2026-02-09", "2026-02-22", stations=TWENTY[:4])
+    running("run", "--now", "2026-02-23T08:00")
+    for text in (
+        " ".join(running.json("result")["warnings"]),
+        text_of(running.mails("digest")[-1]),
+    ):
+        assert "half the usual" in text
+        assert "80%" in text
