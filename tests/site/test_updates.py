@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import weakref
 
 import pytest
 from market import later, noon_rule, paper, switching, write_days
@@ -105,6 +106,15 @@ def test_a_page_cannot_be_given_what_its_fingerprint_would_miss():
     for opaque in (sqlite3.Connection, lambda: "a figure"):
         with pytest.raises(ValueError, match="Unable to serialize"):
             site.page("index.html", "index.html.j2", figure=opaque)
+
+
+def test_a_page_does_not_keep_the_other_files_in_memory():
+    site = builder.Builder(simulated=False, url=None, history_page="", rule_page=None)
+    site.text("data/e5.csv", "many rows")
+    site.page("index.html", "index.html.j2")
+    page, data = site.files["index.html"], weakref.ref(site.files["data/e5.csv"])
+    del site
+    assert page.render and data() is None
 
 
 def test_an_idle_cycle_builds_nothing_but_any_new_table_counts(copied, monkeypatch):

@@ -105,10 +105,12 @@ class Builder:
     def page(self, path: str, template: str, **values: object) -> None:
         """Add a page. The `values` must be plain data, and are all that its template sees."""
         values |= self._on_every_page | {"path": path, "root": "../" * path.count("/")}
+        # A reference to `self` would be a cycle, which keeps the whole site in memory for long.
+        jinja = self._jinja
         self.files[path] = SiteFile(
             path,
             fingerprint_inputs(template, values),
-            lambda: self._jinja.get_template(template).render(values).encode(),
+            lambda: jinja.get_template(template).render(values).encode(),
         )
 
     def figure(self, chart: Chart | None, *, wide: bool = False) -> Figure | None:
