@@ -106,7 +106,8 @@ def stored_sums(db: Database, day: date) -> Sums:
 def front_page_bytes(site: Path) -> int:
     """With its style sheet and both widths of every chart."""
     page = site / "index.html"
-    loaded = set(re.findall(r'"([^"]+\.(?:svg|css))"', page.read_text(encoding="utf-8")))
+    charts = re.findall(r'src(?:set)?="([^"]+\.svg)"', page.read_text(encoding="utf-8"))
+    loaded = {"style.css", *charts}
     return page.stat().st_size + sum((site / name).stat().st_size for name in loaded)
 
 
