@@ -165,9 +165,14 @@ def test_polled_prices_are_never_given_the_timing_of_rises(monitor, shared, log,
     assert known == {"hour", "tolerance_minutes"}
     for row in csv.DictReader(monitor("history", "--csv").stdout.splitlines()):
         assert {row[key] for key in row if "rises" in key or "jump" in key} == {""}
-    page = (monitor.site / "watch/diesel.html").read_text(encoding="utf-8")
-    for text in (page, monitor("result", "--tables").stdout):
+    watch_page, rule_page = (
+        (monitor.site / folder / "diesel.html").read_text(encoding="utf-8")
+        for folder in ("watch", "rule")
+    )
+    tables = monitor("result", "--tables").stdout
+    for text in (rule_page, tables):
         assert "No figures on the timing of rises" in text
+    for text in (watch_page, rule_page, tables):
         assert not re.search("jumped|contradict|% of rises|outside the", text)
 
 
