@@ -27,6 +27,7 @@ from monitor._cli import cli
 PROBE = (Path(__file__).parent / "probe.txt.j2").read_text()
 MOST_ROWS = 100
 HAS_1_1 = monitor.__version__ != "1.0.0"
+HAS_1_3 = hasattr(monitor, "read_result")
 # With this key, later releases decide on shifts as the first did.
 FIRST_SHIFT_RULE = "accumulated_loss_ct = 0\n" if HAS_1_1 else ""
 NOTIFY = '[notify]\nurls_file = "chat.key"\n' if HAS_1_1 else ""
@@ -408,7 +409,20 @@ def three_months(installation: Installation, templates: dict[str, str]) -> dict:
             "result --tables",
         )
         answers |= _frames(state) | _row_files(state)
+    if HAS_1_3:
+        installation.ask("result --fuel e10 --days all --weights equal --json")
+        answers["read_result"] = _period(state)
     return answers | _views(state) | _site(state)
+
+
+def _period(state):
+    found = monitor.read_result(
+        state, "e5", start="2026-02-02", end=date(2026, 2, 20), fuel="e10", weights=range(24)
+    )
+    names = ("start", "end", "days_used", "mean_stations", "regime", "note", "warnings")
+    fields = json.loads(json.dumps({name: getattr(found, name) for name in names}, default=str))
+    frame = found.solution.to_frame().reset_index()
+    return fields | {"hours": _table(frame.columns, frame.to_numpy().tolist())}
 
 
 def _frames(state):

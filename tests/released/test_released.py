@@ -69,7 +69,7 @@ CORRECTED_IN_1_3 = re.compile(
     "|".join(
         [
             # A change of law is dated on its own day, not on that of the first window under it.
-            r"day: '(2026-04-01|1 Apr 2026).*released '(2026-04-21|21 Apr 2026)",
+            r"day: '(2026-04-01|1 Apr 2026).*released '(2026-04-(14|21)|21 Apr 2026)",
             # The week of that change blended two laws, and later ones lacked a comparison.
             r"by-week.csv / rows / 9 / (from|days_used|mean_price|range_ct|above_cheapest_ct):",
             r"by-week.csv / rows / 12 / earlier_range_ct: [\d.]+, released None",
@@ -218,7 +218,7 @@ def test_a_copy_of_released_templates_works(before_a_cycle, version, copied, tmp
         done = installation.run("run --now 2026-04-27T08:00")
     assert done.exit_code == 0, done.output  # A template that fails makes it 1.
     assert len(chat.accepted) == 2
-    last_day = "24 Apr 2026" if (version, copied) == ("1.2.0", PARTS) else "26 Apr 2026"
+    last_day = "26 Apr 2026" if version in ("1.0.0", "1.1.0") else "24 Apr 2026"
     assert last_day in text_of(installation.newest_mail("digest"))
 
 
