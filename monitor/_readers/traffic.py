@@ -317,10 +317,10 @@ def _read_raw(stream: io.BufferedReader, name: object) -> Iterator[pd.DataFrame]
 
 
 def _raw_header(lines: list[str], name: object) -> _RawHeader:
-    index, directions, structure = lines
+    station, directions, structure = lines
     lane_counts = re.match(r"R([\d ]\d) ([\d ]\d)", directions)
     shape = re.match(r"S([\d ]\d) ([\d ]\d)([^;]*)", structure)
-    if not lane_counts or not shape or len(index) < 14:
+    if not lane_counts or not shape or len(station) < 14:
         raise InputError(name, "the three header lines are incomplete")
     lanes, groups, classes = int(lane_counts[1]) + int(lane_counts[2]), int(shape[1]), int(shape[2])
     class_names = shape[3].lower().split()[groups:]
@@ -332,8 +332,8 @@ def _raw_header(lines: list[str], name: object) -> _RawHeader:
         first = lanes * groups + class_names.index("pkw")
         cells = [first + lane * classes for lane in range(lanes)]
     return _RawHeader(
-        station=_station(index[5:9].strip()),
-        road=index[13].upper(),
+        station=_station(station[5:9].strip()),
+        road=station[13].upper(),
         car_cells=[_FIRST_CELL + _CELL_WIDTH * cell for cell in cells],
         width=_FIRST_CELL + _CELL_WIDTH * lanes * (groups + classes),
     )
