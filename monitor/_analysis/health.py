@@ -15,7 +15,7 @@ from monitor._common.fuels import FUELS
 from monitor._common.language import gettext, in_language
 from monitor._config.scopes import NATIONWIDE
 from monitor._config.watches import watches_from_json
-from monitor._profiles.completeness import Flaw, Origin
+from monitor._profiles.completeness import LONGEST_GAP_DAYS, Flaw, Origin
 from monitor._store import days, fetches, notes, outbox, sums
 from monitor._store.database import Database
 from monitor._store.notes import SourceTrouble
@@ -29,8 +29,6 @@ UNFINISHED_CYCLE = (
     "The cycle that began then did not finish. It was killed, as for lack of memory or by the "
     "watchdog, or it could not use the database. The log says which."
 )
-# A longer hole that nobody asked the source to fill is a period left out, and no gap.
-_LONGEST_GAP_DAYS = 28
 
 
 Code = Literal[
@@ -306,7 +304,7 @@ def _cause(code: Code, day: str | None) -> StaleCause:
 def _holes(stored: list[date], asked: set[date]) -> tuple[list[date], list[date]]:
     """The missing days between stored ones: the gaps, and the days that were not loaded."""
     holes = [days_between(last + DAY, first - DAY) for last, first in pairwise(stored)]
-    expected = asked.union(*(hole for hole in holes if len(hole) <= _LONGEST_GAP_DAYS))
+    expected = asked.union(*(hole for hole in holes if len(hole) <= LONGEST_GAP_DAYS))
     missing = {day for hole in holes for day in hole}
     return sorted(missing & expected), sorted(missing - expected)
 

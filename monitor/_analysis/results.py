@@ -83,6 +83,11 @@ class Result:
         return self.law_conflict is not None
 
     @property
+    def is_distorted(self) -> bool:
+        """Whether a rule, configured or only seen in the rises, has shaped these prices."""
+        return self.window.regime != "free" or self.contradicts_law
+
+    @property
     def announced_since(self) -> date | None:
         """The day since which the announced hour holds."""
         return self.change.window.last if self.change else None

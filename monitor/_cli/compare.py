@@ -94,11 +94,7 @@ def _show(whole: Result, grouping: Grouping, comparison: Comparison) -> None:
     say(local_markets.left_out_sentence(grouping, comparison))
     if grouping == "rivals":
         say(local_markets.rivals_sentence())
-    say(
-        rule.regime_sentence(
-            window.regime, window.legal_hour, is_contradicted=whole.contradicts_law
-        )
-    )
+    say(rule.result_note(whole))
     if window.regime != "free":
         first, last = whole.watch.baseline_span
         say(f"For freely set prices, add `--from {first} --to {last}`.")

@@ -15,11 +15,12 @@ from monitor._model.shifts import Step
 from monitor._pipeline.updates import warn_of_lack
 from monitor._pipeline.workspace import with_current_events
 from monitor._reports.records.history import history_csv, history_records
-from monitor._reports.records.results import event_record, result_note
+from monitor._reports.records.results import event_record
 from monitor._reports.words import best_hour
 from monitor._reports.words.events import current_stories
 from monitor._reports.words.moves import track_record
 from monitor._reports.words.names import watch_description
+from monitor._reports.words.rule import result_note
 
 
 def show_history(

@@ -18,9 +18,9 @@ from monitor._model.clock_order import in_clock_order
 from monitor._model.equilibrium import Solution, normalised
 from monitor._model.settings import Regime
 from monitor._notebooks.snapshot import one_watch, snapshot
-from monitor._reports.records.results import result_note
 from monitor._reports.words import cautions, provenance
 from monitor._reports.words.names import watch_description
+from monitor._reports.words.rule import result_note
 from monitor._store import notes
 
 if TYPE_CHECKING:

@@ -33,7 +33,7 @@ _SILENT_HOURS_OF_HALF = 6
 _END_OF_NIGHT = 7
 _STATIONS_THAT_NEVER_SLEEP_ON = 1000
 # A longer hole parts two ranges that were loaded apart, such as a baseline and the recent days.
-_LONGEST_GAP_DAYS = 28
+LONGEST_GAP_DAYS = 28
 
 # Longer than the three months that a price cap or a tax cut has been decided for.
 _DAYS_DROPOUTS_ARE_MISSED = 120
@@ -199,7 +199,7 @@ def judge_days(
 
     last_counting = date.min
     for previous, day in pairwise([date.min, *sorted(measured)]):
-        follows_on = stands_in(day) and (day - previous).days - 1 <= _LONGEST_GAP_DAYS
+        follows_on = stands_in(day) and (day - previous).days - 1 <= LONGEST_GAP_DAYS
         usual = usual_days(last_counting + DAY if follows_on else day, counting)
         flaws[day] = flaw_of(*measured[day], usual, limits)
         if not counts(flaws[day]):
@@ -227,7 +227,7 @@ def dropped_shares(active: Mapping[date, int]) -> dict[date, float]:
     for previous, day in pairwise([date.min, *active]):
         missing = (day - previous).days - 1
         unbroken = 0 if missing else unbroken + 1
-        if missing > _LONGEST_GAP_DAYS:
+        if missing > LONGEST_GAP_DAYS:
             fullest.clear()
         while fullest and active[fullest[-1]] <= active[day]:
             fullest.pop()

@@ -12,7 +12,7 @@ from monitor._reports.charts.spec import Chart, Plot, Series, file_name
 from monitor._reports.words.best_hour import baseline_source
 from monitor._reports.words.names import stations, watch_title, weights_name
 from monitor._reports.words.provenance import source_line
-from monitor._reports.words.rule import regime_sentence
+from monitor._reports.words.rule import result_note
 from monitor._store.events import Event, EventKind, Facts
 
 
@@ -127,7 +127,7 @@ def lambdas(result: Result) -> Chart | None:
     """The inferred share of price-sensitive buyers by hour, with its band of costs."""
     finding, values = result.finding, result.solution.lambdas
     lowest = {"hour": hour(finding.dearest_hour), "value": number(min(values), 2)}
-    if result.window.regime == "free" and not result.contradicts_law:
+    if not result.is_distorted:
         title = gettext("Buyers appear least price-sensitive at %(hour)s (λ = %(value)s)", **lowest)
     else:
         title = gettext("λ is lowest at %(hour)s (%(value)s)", **lowest)
@@ -176,7 +176,7 @@ def paths(result: Result) -> Chart | None:
         more=number(max(changes), 1),
         cheapest=hour(finding.cheapest_hour),
     )
-    if result.window.regime != "free" or result.contradicts_law:
+    if result.is_distorted:
         # Figures in a title get quoted, and these are distorted.
         title = gettext("The model's prices for this period, which recommend nothing")
     alt = gettext(
@@ -223,11 +223,7 @@ def _model_chart(
     """A chart of the model's output, if prices moved. Its download says how far to trust it."""
     if result.finding.optimal_hour is None:
         return None
-    window = result.window
-    trust = regime_sentence(
-        window.regime, window.legal_hour, is_contradicted=result.contradicts_law
-    )
-    source = joined(source_line(result), trust)
+    source = joined(source_line(result), result_note(result))
     return Chart(
         title, alt, Plot(unit, series, caveat=_days(result)), source, _name(result, subject)
     )

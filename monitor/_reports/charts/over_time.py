@@ -155,9 +155,9 @@ def hours(axis: TimeAxis) -> Chart | None:
 
 def savings(axis: TimeAxis) -> Chart | None:
     """Each window's saving with its interval. One that a rule distorts is grey and has none."""
-    free = [each for each in axis.results if _is_free(each)]
+    free = [each for each in axis.results if not each.is_distorted]
     distorted = [
-        each for each in axis.results if each.window.regime != "mixed" and not _is_free(each)
+        each for each in axis.results if each.window.regime != "mixed" and each.is_distorted
     ]
     if not (free or distorted):
         return None
@@ -305,7 +305,7 @@ def _hours_statement(results: Sequence[Result]) -> str:
 
 def _savings_statement(results: Sequence[Result]) -> str:
     """The range of the savings on free prices. A title gets quoted, so it gives no other."""
-    amounts = [each.finding.saving_ct for each in results if _is_free(each)]
+    amounts = [each.finding.saving_ct for each in results if not each.is_distorted]
     if not amounts:
         return gettext("The model's saving in these periods recommends nothing")
     low, high = ct(min(amounts)), ct(max(amounts))
@@ -318,14 +318,10 @@ def _savings_statement(results: Sequence[Result]) -> str:
     return statement
 
 
-def _is_free(result: Result) -> bool:
-    return result.window.regime == "free" and not result.contradicts_law
-
-
 def _by_regime(results: list[Result], describe: Callable[[list[Result]], str]) -> str:
     """Describe the results on free prices and those under a rule apart, as they do not compare."""
     parts = []
-    if free := [each for each in results if _is_free(each)]:
+    if free := [each for each in results if not each.is_distorted]:
         parts.append(gettext("%(value)s with freely set prices", value=describe(free)))
     if ruled := [
         each for each in results if each.window.regime == "rule" and not each.contradicts_law

@@ -110,11 +110,8 @@ def fill_changes(review: RuleReview) -> Chart | None:
 
 def rise_times(review: RuleReview) -> Chart | None:
     """The share of the rises that was reported in each hour, in both periods."""
-    shares, free, baseline = (
-        _rise_shares(review.result),
-        review.baseline_result,
-        review.result.baseline,
-    )
+    shares = _rise_shares(review.result)
+    free, baseline = review.baseline_result, review.result.baseline
     if shares is None:
         return None
     series = [Series(words.rule_period(review), shares, "bars", "accent")]

@@ -69,7 +69,7 @@ def digest_draft(
         "table": [_row(history) for history in histories if history.latest or history.latest_week],
         "window_days": lead.watch.window_days,
         "window_span": window and span(window.first, window.last),
-        "is_distorted": any(each.latest and _is_distorted(each.latest) for each in histories),
+        "is_distorted": any(each.latest and each.latest.is_distorted for each in histories),
         "notes": _notes(histories),
         "history_page": f"history/{lead.watch.slug}.html",
         "rule_page": rule.page_path(lead),
@@ -287,7 +287,7 @@ def _standing(result: Result, moves: Sequence[Move], after: date) -> str:
     differs = result.finding.optimal_hour != result.announced_hour
     return joined(
         gettext("No shift: the confirmed hour for %(watch)s is %(confirmed)s.", **values),
-        best_hour.gap_sentence(result) if differs and not _is_distorted(result) else None,
+        best_hour.gap_sentence(result) if differs and not result.is_distorted else None,
     )
 
 
@@ -306,10 +306,6 @@ def _missing_days(health: Health, first: date) -> str:
     missing = {*health.gaps, *health.incomplete_days, *health.unpriced_days}
     missing.update(each for hole in health.not_loaded for each in days_between(*hole))
     return day_spans(sorted(each for each in missing if each >= first))
-
-
-def _is_distorted(result: Result) -> bool:
-    return result.window.regime != "free" or result.contradicts_law
 
 
 def _distortion(result: Result) -> str | None:

@@ -129,9 +129,7 @@ def _summary(result: Result, week: Week | None, is_shift_news: bool) -> dict[str
         "runner_up": best_hour.runner_up_sentence(result),
         "standing": best_hour.standing_sentence(result, is_shift_news=is_shift_news),
         "pending": best_hour.pending_sentence(result),
-        "regime": rule.regime_sentence(
-            window.regime, window.legal_hour, is_contradicted=result.contradicts_law
-        ),
+        "regime": rule.result_note(result),
         "baseline": _baseline(result),
         "warnings": cautions.warnings(result),
         "window": provenance.window_sentence(result),

@@ -15,10 +15,10 @@ from monitor._reports.records.csv_text import as_csv
 from monitor._reports.records.results import (
     Record,
     pattern_record,
-    result_note,
     settings_record,
     week_record,
 )
+from monitor._reports.words.rule import result_note
 
 _RELEASED_COLUMNS = (
     "day",
@@ -178,7 +178,7 @@ def _result_fields(result: Result) -> Record:
         "near_best_hours": finding.near_best_hours,
         **pattern_record(result.pattern),
     }
-    if result.window.regime != "free" or result.contradicts_law:
+    if result.is_distorted:
         fields["note"] = result_note(result)
     if uncertainty := finding.uncertainty:
         fields["saving_low_ct"], fields["saving_high_ct"] = uncertainty.saving_interval_ct

@@ -93,7 +93,7 @@ def result_record(result: Result, week: Week | None, *, simulated: bool) -> Reco
         "mean_stations": result.finding.mean_stations,
         "regime": window.regime,
         "legal_hour": window.legal_hour,
-        "note": result_note(result),
+        "note": rule.result_note(result),
         "warnings": cautions.warnings(result),
         "simulated": simulated,
         "announced_hour": result.announced_hour,
@@ -112,12 +112,6 @@ def result_record(result: Result, week: Week | None, *, simulated: bool) -> Reco
         "settings": settings_record(result.watch),
         "version": __version__,
     }
-
-
-def result_note(result: Result) -> str:
-    """How far the law under which a result's prices were set lets it be trusted."""
-    regime, legal_hour = result.window.regime, result.window.legal_hour
-    return rule.regime_sentence(regime, legal_hour, is_contradicted=result.contradicts_law)
 
 
 def settings_record(watch: Watch) -> Record:

@@ -8,6 +8,7 @@ from datetime import date
 from monitor._analysis.health import cause_sentences, stale_title
 from monitor._analysis.measured_week import law_conflict_until, load_measured_days
 from monitor._analysis.results import Baseline, find_baseline, load_history
+from monitor._analysis.rule_review import FILL_LITRES
 from monitor._common.calendar import DAY, HOURS, WEEK
 from monitor._common.formats import ct, day, hour, joined, number, percent
 from monitor._common.language import gettext
@@ -24,7 +25,6 @@ from monitor._store.events import Event, EventKind, Facts
 
 _UNRANKED = sys.maxsize
 _HOURS_NAMED = 3
-_LITRES_A_FILL = 50
 
 
 @dataclass(frozen=True)
@@ -177,8 +177,8 @@ def _shift(event: Event, name: str) -> Story:
     else:
         weight = gettext(
             "It beat %(old)s by %(loss)s ct/l, or %(fill)s cents on a %(litres)s-litre fill.",
-            fill=number(_LITRES_A_FILL * facts.loss_ct, 1),
-            litres=_LITRES_A_FILL,
+            fill=number(FILL_LITRES * facts.loss_ct, 1),
+            litres=FILL_LITRES,
             **values,
         )
     lines = [

@@ -116,6 +116,12 @@ def check_sentence(result: Result) -> str | None:
     )
 
 
+def result_note(result: Result) -> str:
+    """How far the law under which a result's prices were set lets it be trusted."""
+    regime, legal_hour = result.window.regime, result.window.legal_hour
+    return regime_sentence(regime, legal_hour, is_contradicted=result.contradicts_law)
+
+
 def rises_per_day(window: Window) -> float | None:
     """The price rises of one station on one day, on average. None for polled prices."""
     finding = window.finding

@@ -181,10 +181,8 @@ def _doubt_sentence(review: RuleReview) -> str | None:
 
 def pump_answer(review: RuleReview) -> Answer:
     """How far the price of a fill depended on the hour, with free pricing and under the rule."""
-    baseline, under_rule = (
-        review.result.baseline,
-        _gap_sentence(rule_period(review), review.under_rule_ct),
-    )
+    baseline = review.result.baseline
+    under_rule = _gap_sentence(rule_period(review), review.under_rule_ct)
     text = joined(under_rule, gettext("There are no freely set prices to compare this with."))
     if baseline and review.before_ct:
         before = _gap_sentence(free_period(review, baseline), review.before_ct)
